@@ -1,0 +1,55 @@
+"""A testbed for the state estimators and controllers of legged robots.
+
+The names below are the public interface. They load on first use, so `import simbench` is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from simbench.controllers import Controller, ControllerSettings
+    from simbench.errors import InputError
+    from simbench.estimators import Estimator, EstimatorSettings
+    from simbench.logs.log import Log
+    from simbench.robot.robot import load_robot
+    from simbench.scenario.running import run
+    from simbench.signals import Command, Estimate, Measurement, Note, Signal
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Command",
+    "Controller",
+    "ControllerSettings",
+    "Estimate",
+    "Estimator",
+    "EstimatorSettings",
+    "InputError",
+    "Log",
+    "Measurement",
+    "Note",
+    "Signal",
+    "load_robot",
+    "run",
+]
+
+_HOMES = {
+    "controllers": ("Controller", "ControllerSettings"),
+    "errors": ("InputError",),
+    "estimators": ("Estimator", "EstimatorSettings"),
+    "logs.log": ("Log",),
+    "robot.robot": ("load_robot",),
+    "scenario.running": ("run",),
+    "signals": ("Command", "Estimate", "Measurement", "Note", "Signal"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

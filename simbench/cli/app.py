@@ -1,0 +1,35 @@
+"""The `simbench` command. Commands import the library when they run, so `--help` is instant."""
+
+import io
+import logging
+import sys
+
+import typer
+
+from simbench.cli import listing, run
+from simbench.errors import InputError
+
+app = typer.Typer(
+    help="A testbed for the state estimators and controllers of legged robots.\n\n"
+    "Exit status: 0 done, 1 a check failed or a run broke, 2 bad input.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("list")(listing.command)
+app.command("run")(run.command)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console that lacks ✓ or µ must not end a run
+            stream.reconfigure(errors="replace")
+    logger = logging.getLogger("simbench")
+    logger.addHandler(logging.StreamHandler())
+    logger.setLevel(logging.INFO)
+    try:
+        app(prog_name="simbench")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,31 @@
+"""simbench run"""
+
+from typing import Annotated
+
+import typer
+
+import simbench
+from simbench.cli import shared
+
+
+def command(
+    scenario: shared.ScenarioArgument,
+    case: Annotated[str | None, typer.Option(metavar="NAME", help="Default: every case.")] = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Seed of the noise.")] = None,
+    overrides: shared.SetOption = None,
+    out: shared.OutOption = None,
+    no_report: shared.NoReportOption = False,
+) -> None:
+    """Simulate a scenario, print its scores and write a report."""
+    result = shared.with_progress(
+        lambda progress: simbench.run(
+            scenario,
+            case=case,
+            seed=seed,
+            overrides=overrides,
+            out=out,
+            report=not no_report,
+            progress=progress,
+        )
+    )
+    shared.show_result(result)

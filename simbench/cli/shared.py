@@ -1,0 +1,78 @@
+"""Options and displays that several commands have in common."""
+
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, TypeVar
+
+import typer
+from rich import progress
+from rich.console import Console
+
+from simbench.scenario.interruption import Interrupted
+
+if TYPE_CHECKING:
+    from simbench.scoring.results import Result
+
+Outcome = TypeVar("Outcome")
+
+ScenarioArgument = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A bundled name or the path of a TOML file.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting; may be repeated."),
+]
+OutOption = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Default: a new folder in results/runs."),
+]
+NoReportOption = Annotated[bool, typer.Option("--no-report", help="Skip report.html.")]
+JobsOption = Annotated[
+    int | None, typer.Option("--jobs", metavar="N", help="Processes; default: one per core.")
+]
+
+
+def console() -> Console:
+    """Piped output is not folded to 80 columns."""
+    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 160
+    return Console(width=width, highlight=False, markup=False, emoji=False)
+
+
+def with_progress(work: Callable[[Callable[[str, int, int], None]], Outcome]) -> Outcome:
+    """Do the work under a progress bar. If it is interrupted, return what it had saved."""
+    try:
+        with _progress_bar() as show:
+            return work(show)
+    except Interrupted as interrupted:
+        print("Interrupted.", file=sys.stderr)
+        return interrupted.result
+
+
+def show_result(result: "Result") -> None:
+    from simbench.report.terminal import print_result
+
+    print_result(result, console())
+    report = result.folder / "report.html"
+    print(f"Report: {report}" if report.exists() else f"Saved in {result.folder}")
+    raise typer.Exit(1 if result.broke else 0)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    errors = Console(stderr=True)
+    with progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeRemainingColumn(),
+        console=errors,
+        transient=True,
+        disable=not errors.is_terminal,
+    ) as bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda what, done, total: bar.update(
+            task, description=what, completed=done, total=total
+        )

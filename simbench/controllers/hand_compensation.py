@@ -1,0 +1,97 @@
+"""Holds a hand still in the world while the robot sways on its flexibility."""
+
+import math
+from collections.abc import Collection, Mapping
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat
+
+from simbench.controllers.base import Controller, ControllerSettings
+from simbench.controllers.whole_body_ik import POSITION, Task, WholeBodyIk
+from simbench.maths.compiled import add, apply, cross, kernel, product, put, scaled, transpose
+from simbench.maths.rotations import exp
+from simbench.signals import Array, Command, Estimate, Measurement, Note
+
+_SWAY_FADE_IN = 2.0  # s
+_RESPONSE = 0.04  # s in which a hand makes up a jump of its target
+
+
+class HandCompensation(Controller):
+    """Keeps a hand still in the world (Benallegue and Lamiraux, 2015, section 4).
+
+    By priority: the feet and the centre of mass, the trunk, the hand, and the other hand, which
+    repeats the motion of the first as a counterweight.
+    """
+
+    feedback_needs = (
+        "flexibility",
+        "flexibility_rate",
+        "flexibility_position",
+        "flexibility_velocity",
+    )
+    switch = "compensate"
+
+    class Settings(ControllerSettings):
+        compensate: bool = Field(True, description="false holds the hand in the control frame")
+        hand: str = "right_hand"
+        counterweight: str = "left_hand"
+        trunk: str = "chest"
+        sway: NonNegativeFloat = Field(0.0, description="amplitude of the trunk's pitch, rad")
+        sway_frequency: PositiveFloat = Field(0.5, description="Hz")
+
+    def reset(self) -> None:
+        robot, settings = self.robot, self.settings
+        for key in ("hand", "counterweight", "trunk"):
+            robot.frame_id(getattr(settings, key), key)
+        gain = 1 - math.exp(-self.period / _RESPONSE)
+        self._waist = Task(robot.base, 1, (0, 0, 1, 1, 1, 1))
+        self._hand = Task(settings.hand, 2, (1, 1, 1, 0.3, 0.3, 0.3), gain)
+        self._counterweight = Task(settings.counterweight, 3, POSITION, gain)
+        tasks = [Task(foot, 0) for foot in robot.contacts]
+        tasks += [Task(None, 0, (1, 1, 0, 0, 0, 0)), self._waist, self._hand, self._counterweight]
+        self._ik = WholeBodyIk(robot, self.period, tasks, self.moves())
+        self._target = self._hand.position, self._hand.rotation
+        self._hands_apart = self._counterweight.position - self._hand.position
+
+    def moves(self) -> Collection[str]:
+        """The limbs. The joints of the trunk keep their posture, so it turns with the waist."""
+        robot, settings = self.robot, self.settings
+        limbs = robot.joints_to(*robot.contacts, settings.hand, settings.counterweight)
+        return limbs - robot.joints_to(settings.trunk)
+
+    def step(self, measurement: Measurement, estimate: Estimate) -> Command:
+        settings, hand, time = self.settings, self._hand, measurement.time
+        if settings.sway:
+            fade = math.sin(math.pi / 2 * min(time / _SWAY_FADE_IN, 1.0)) ** 2
+            pitch = fade * settings.sway * math.sin(math.tau * settings.sway_frequency * time)
+            self._waist.rotation = exp(np.array([0.0, pitch, 0.0]))
+        motion = [getattr(estimate, name) for name in self.feedback_needs]
+        if not settings.compensate:
+            motion = [np.zeros(3)] * 4
+        # The IMU's mean and the servos' interpolation each lag by half a period.
+        hand.position, hand.rotation, hand.velocity = in_control(
+            *self._target, *motion, self.period
+        )
+        self._counterweight.position = hand.position + self._hands_apart
+        self._counterweight.velocity = hand.velocity
+        return Command(joint_positions=self._ik.step())
+
+    def notes(self) -> Mapping[str, Note]:
+        return {"hand_target": Note(self._target[0], "m")}
+
+
+@kernel
+def in_control(
+    p_r: Array, R_r: Array, Omega: Array, omega: Array, p: Array, p_dot: Array, lead: float
+) -> tuple[Array, Array, Array]:
+    """A fixed pose (p_r, R_r) of the world as the control frame sees it, `lead` seconds ahead.
+
+    Returns its position, its rotation, and its velocity by eqs. 25 and 26.
+    """
+    to_control = transpose(product(exp(scaled(omega, lead)), exp(Omega)))
+    position = apply(to_control, add(p_r, add(p, p_dot, lead), -1.0))
+    spin = apply(to_control, scaled(omega, -1.0))
+    velocity = np.empty(6)
+    put(velocity, 0, add(cross(spin, position), apply(to_control, p_dot), -1.0))
+    put(velocity, 3, spin)
+    return position, product(to_control, R_r), velocity

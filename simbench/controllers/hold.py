@@ -1,0 +1,16 @@
+"""The controller of a scenario that names none."""
+
+from collections.abc import Collection
+
+from simbench.controllers.base import Controller
+from simbench.signals import Command, Estimate, Measurement
+
+
+class Hold(Controller):
+    """Keeps the standing posture."""
+
+    def step(self, measurement: Measurement, estimate: Estimate) -> Command:
+        return Command(joint_positions=self.robot.standing[7:])
+
+    def moves(self) -> Collection[str]:
+        return ()

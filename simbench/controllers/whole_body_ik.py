@@ -1,0 +1,183 @@
+"""Whole-body differential inverse kinematics, with priorities and joint limits."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+
+import daqp
+import numpy as np
+import pinocchio as pin
+from scipy.linalg import lapack
+
+from simbench.maths.compiled import kernel, product, transpose
+from simbench.maths.rotations import log
+from simbench.robot.robot import Robot
+from simbench.signals import Array
+
+# One QP stands in for a strict hierarchy: a level weighs this many times the next, so it gives
+# up about that small a share of any conflict. Unlike projections, it is smooth at singularities.
+_LEVEL_RATIO = 1e3
+_LAST_LEVEL = 3
+_DAMPING = 1e-2  # on every step, against a weight of 1 on the last level
+_POSTURE_GAIN = 0.01  # share of the way back to the standing posture that spare joints go a tick
+_UNBOUNDED = 1e30
+
+POSE, POSITION = (1, 1, 1, 1, 1, 1), (1, 1, 1, 0, 0, 0)
+
+
+@dataclass
+class Task:
+    """Brings a frame, or with `frame=None` the centre of mass, to a target.
+
+    Attributes:
+        priority: 0 comes first, 3 last.
+        axes: Weights on x, y, z and the rotations about them, along the control frame's axes.
+        gain: The share of the error to remove in one step.
+        velocity: Linear then angular velocity of the target, fed forward.
+    """
+
+    frame: str | None
+    priority: int
+    axes: Sequence[float] = POSE
+    gain: float = 1.0
+    position: Array = field(default_factory=lambda: np.zeros(3))
+    rotation: Array = field(default_factory=lambda: np.eye(3))
+    velocity: Array = field(default_factory=lambda: np.zeros(6))
+
+
+class WholeBodyIk:
+    """Moves its own copy of the rigid robot in the control frame. Targets start where it stands."""
+
+    def __init__(
+        self, robot: Robot, period: float, tasks: Sequence[Task], joints: Collection[str]
+    ) -> None:
+        self.configuration = robot.standing.copy()
+        self._robot, self._period, self._tasks = robot, period, tasks
+        self._data = robot.model.createData()
+        self._joints = np.array(sorted(map(robot.joint_index, joints)), dtype=int)
+        self._columns = np.concatenate([np.arange(6), 6 + self._joints])
+        self._frames = [robot.frame_id(task.frame) if task.frame else None for task in tasks]
+        self._weights = np.array(
+            [_LEVEL_RATIO ** (_LAST_LEVEL - task.priority) * np.square(task.axes) for task in tasks]
+        )
+        self._jacobians = np.zeros((len(tasks), 6, robot.model.nv))
+        self._wanted = np.zeros((len(tasks), 6))
+        self._limits = np.array(
+            [robot.lower_limits, robot.upper_limits, robot.velocity_limits * period]
+        ).clip(-_UNBOUNDED, _UNBOUNDED)
+        for task in tasks:
+            if task.frame:
+                placement = robot.placement(task.frame)
+                task.position, task.rotation = (
+                    placement.translation.copy(),
+                    placement.rotation.copy(),
+                )
+            else:
+                task.position = pin.centerOfMass(robot.model, self._data, robot.standing).copy()
+
+    def step(self) -> Array:
+        """Advance by one period, and return the joint positions."""
+        model, data, q = self._robot.model, self._data, self.configuration
+        pin.computeJointJacobians(model, data, q)
+        for row, (task, frame) in enumerate(zip(self._tasks, self._frames, strict=True)):
+            if frame is None:
+                self._jacobians[row, :3] = pin.jacobianCenterOfMass(model, data, False)
+                now = pin.SE3(task.rotation, data.com[0])
+            else:
+                now = pin.updateFramePlacement(model, data, frame)
+                jacobian = pin.getFrameJacobian(model, data, frame, pin.LOCAL_WORLD_ALIGNED)
+                self._jacobians[row] = jacobian
+            _wanted_motion(
+                self._wanted[row],
+                now.homogeneous,
+                task.position,
+                task.rotation,
+                task.velocity,
+                task.gain,
+                self._period,
+            )
+        hessian, gradient, lower, upper = _problem(
+            self._jacobians,
+            self._wanted,
+            self._weights,
+            self._columns,
+            q[7:],
+            self._robot.standing[7:],
+            self._limits,
+        )
+        step = np.zeros(model.nv)
+        step[self._columns] = _minimum(hessian, gradient, lower, upper)
+        self.configuration = pin.integrate(model, q, step)
+        return self.configuration[7:]
+
+
+def _minimum(hessian: Array, gradient: Array, lower: Array, upper: Array) -> Array:
+    """The minimum of a quadratic within bounds, which at most ticks are not reached."""
+    factor, step, failed = lapack.dposv(hessian, -gradient)
+    if not failed and ((lower <= step) & (step <= upper)).all():
+        return step
+    # The spread of the weights makes DAQP refuse the Hessian, so it is given the whitened problem.
+    basis = np.ascontiguousarray(lapack.dtrtri(np.triu(factor))[0])
+    size = len(step)
+    change, _, outcome, _ = daqp.solve(
+        np.eye(size), np.zeros(size), basis, upper - step, lower - step
+    )
+    if failed or outcome < 0:
+        raise RuntimeError(f"the inverse kinematics found no solution (DAQP status {outcome})")
+    return np.clip(step + basis @ change, lower, upper)
+
+
+@kernel
+def _wanted_motion(
+    out: Array,
+    now: Array,
+    position: Array,
+    rotation: Array,
+    velocity: Array,
+    gain: float,
+    dt: float,
+) -> None:
+    turn = log(product(rotation, transpose(now[:3, :3].copy())))
+    for i in range(3):
+        out[i] = gain * (position[i] - now[i, 3]) + velocity[i] * dt
+        out[3 + i] = gain * turn[i] + velocity[3 + i] * dt
+
+
+@kernel
+def _problem(
+    jacobians: Array,
+    wanted: Array,
+    weights: Array,
+    columns: Array,
+    positions: Array,
+    posture: Array,
+    limits: Array,
+) -> tuple[Array, Array, Array, Array]:
+    """The QP over the step of the base and the free joints: Hessian, gradient and bounds."""
+    size = len(columns)
+    hessian, gradient, row = np.zeros((size, size)), np.zeros(size), np.empty(size)
+    shortfall = 0.0
+    for task in range(len(wanted)):
+        for axis in range(6):
+            weight = weights[task, axis]
+            if weight == 0.0:
+                continue
+            shortfall += min(weight, _LEVEL_RATIO) * wanted[task, axis] ** 2
+            for i in range(size):
+                row[i] = jacobians[task, axis, columns[i]]
+            for i in range(size):
+                if row[i] != 0.0:
+                    gradient[i] -= weight * row[i] * wanted[task, axis]
+                    for j in range(size):
+                        hessian[i, j] += weight * row[i] * row[j]
+    lower, upper = np.empty(size), np.empty(size)
+    for i in range(size):
+        # Damping that grows with the error calms a limb stretched for a target out of its reach.
+        hessian[i, i] += _DAMPING + 10 * shortfall
+        lower[i], upper[i] = -_UNBOUNDED, _UNBOUNDED
+        if i >= 6:
+            joint = columns[i] - 6
+            position, most = positions[joint], limits[2, joint]
+            gradient[i] -= _DAMPING * _POSTURE_GAIN * (posture[joint] - position)
+            lower[i] = min(max(limits[0, joint] - position, -most), most)
+            upper[i] = max(min(limits[1, joint] - position, most), -most)
+    return hessian, gradient, lower, upper

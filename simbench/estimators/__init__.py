@@ -1,0 +1,14 @@
+"""State estimators, one method to a file."""
+
+from simbench.estimators.base import Estimator, EstimatorSettings
+
+__all__ = ["Estimator", "EstimatorSettings"]
+
+# Named rather than imported, so that listing them compiles and loads nothing.
+BUILT_IN = {
+    "flex-ekf": "simbench.estimators.flex_ekf:FlexibilityEkf",
+    "flex-dynamics-ekf": "simbench.estimators.flex_dynamics_ekf:FlexibilityDynamicsEkf",
+    "tilt": "simbench.estimators.tilt:TiltObserver",
+    "mahony": "simbench.estimators.mahony:Mahony",
+    "vqf": "simbench.estimators.vqf:Vqf",
+}

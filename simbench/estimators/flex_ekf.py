@@ -1,0 +1,253 @@
+"""The 18-state filter for the deformation of a humanoid's flexibility."""
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat
+
+from simbench.estimators.base import Estimator, EstimatorSettings, rows
+from simbench.maths import kalman
+from simbench.maths.compiled import (
+    add,
+    add_block,
+    apply,
+    cross,
+    identity,
+    kernel,
+    product,
+    put,
+    scaled,
+    transpose,
+)
+from simbench.maths.rotations import exp, log, matrix_from_quat, skew
+from simbench.signals import GRAVITY, Array, Estimate, Flags, Kinematics, Measurement, Signal
+
+SIZE = 18
+_SAME_SPOT = 0.002  # m in the control frame, within which a foot lands where it had been
+
+
+class FlexibilityEkf(Estimator):
+    """Pose of the control frame in the world (Benallegue and Lamiraux, 2015).
+
+    The state is (p, Ω, ṗ, ω, p̈, ω̇) with R = exp(Ω), predicted at constant acceleration. Besides
+    the IMU, each contact gives the pseudo-measurement that it has not moved.
+
+    Departure: the error in rotation is multiplicative, R = exp(δ) R̂, which makes the Jacobians
+    short enough to write out.
+    """
+
+    needs = Signal.IMU | Signal.ENCODERS | Signal.CONTACTS
+    covariance_rows = rows(flexibility=3, flexibility_rate=9)
+
+    class Settings(EstimatorSettings):
+        gyro_noise: PositiveFloat = Field(0.005, description="rad/s")
+        accel_noise: PositiveFloat = Field(0.08, description="with the encoders' share, m/s^2")
+        contact_noise: PositiveFloat = Field(5e-5, description="m")
+        rotation_walk: NonNegativeFloat = Field(1e-3, description="covers gyro bias, rad/√s")
+        linear_jerk: PositiveFloat = Field(0.3, description="m/s^2 per √s")
+        angular_jerk: PositiveFloat = Field(1.0, description="rad/s^2 per √s")
+        initial_rotation: PositiveFloat = Field(0.01, description="uncertainty of the guess, rad")
+
+    def reset(self, guess: Estimate) -> None:
+        settings = self.settings
+        self._guess: Estimate | None = guess
+        self._x = np.zeros(SIZE)
+        initial = [1e-3, settings.initial_rotation, 0.01, 0.01, 0.1, 0.1]
+        self._P = np.diag(np.repeat(initial, 3) ** 2)
+        walks = [0, settings.rotation_walk, 0, 0, settings.linear_jerk, settings.angular_jerk]
+        self._walks = np.repeat(walks, 3) ** 2
+        noises = [settings.gyro_noise, settings.accel_noise, settings.contact_noise]
+        self._variances = np.array(noises) ** 2
+        if len(self.robot.contacts) == 1:
+            self.unobservable = frozenset({"flexibility.z"})
+
+    def step(self, measurement: Measurement) -> Estimate:
+        rigid, down = measurement.rigid, measurement.in_contact
+        if self._guess:
+            self._start(self._guess, rigid)
+        if down.tobytes() != self._down.tobytes():
+            self._replant(down, rigid.contact_positions_in_control)
+        nis, dof = _step(
+            self._x,
+            self._P,
+            measurement.dt,
+            self._walks,
+            self._variances,
+            measurement.imu_is_fresh,
+            measurement.gyro,
+            measurement.accel,
+            rigid.rotation_imu_to_control,
+            rigid.imu_position_in_control,
+            rigid.imu_velocity_in_control,
+            rigid.imu_angular_velocity_in_control,
+            rigid.imu_acceleration_in_control,
+            rigid.contact_positions_in_control,
+            self._anchors,
+            down,
+        )
+        x = self._x.copy()
+        return Estimate(
+            flexibility_position=x[0:3],
+            flexibility=x[3:6],
+            flexibility_velocity=x[6:9],
+            flexibility_rate=x[9:12],
+            covariance=self._P.copy(),
+            nis=nis,
+            nis_dof=dof,
+        )
+
+    def _start(self, guess: Estimate, rigid: Kinematics) -> None:
+        """Contacts start where the control frame has them, as in eq. 13.
+
+        A recording gives no guess of the flexibility: the guessed attitude then places them.
+        """
+        self._guess = None
+        self._planted = rigid.contact_positions_in_control.copy()
+        self._anchors = self._planted.copy()
+        self._down = np.ones(len(self._planted), dtype=bool)
+        if guess.flexibility is not None:
+            self._x[3:6] = guess.flexibility
+        elif guess.imu_quat_xyzw is not None and guess.imu_position is not None:
+            R = matrix_from_quat(guess.imu_quat_xyzw) @ rigid.rotation_imu_to_control.T
+            self._x[0:3] = guess.imu_position - R @ rigid.imu_position_in_control
+            self._x[3:6] = log(R)
+            self._anchors = self._in_world(self._planted)
+
+    def _replant(self, down: Flags, contacts: Array) -> None:
+        """Departure: a foot that lands somewhere new is anchored where the filter then sees it.
+
+        Eq. 13 would anchor it where the control frame has it, which drifts as the robot walks.
+        """
+        moved = np.linalg.norm(contacts - self._planted, axis=1) > _SAME_SPOT
+        landed = down & ~self._down & moved
+        self._planted[landed] = contacts[landed]
+        self._anchors[landed] = self._in_world(contacts[landed])
+        self._down = down.copy()
+
+    def _in_world(self, points: Array) -> Array:
+        return points @ exp(self._x[3:6]).T + self._x[0:3]
+
+
+@kernel
+def predict(x: Array, dt: float) -> Array:
+    """Advance x in place by eq. 8, and return the Jacobian F."""
+    turn = add(scaled(x[9:12], dt), x[15:18], dt * dt / 2)
+    increment = exp(turn)
+    put(x, 3, log(product(increment, exp(x[3:6]))))
+    for i in range(3):
+        x[i] += dt * x[6 + i] + dt * dt / 2 * x[12 + i]
+        x[6 + i] += dt * x[12 + i]
+        x[9 + i] += dt * x[15 + i]
+
+    F, S = identity(SIZE), skew(turn)
+    for i in range(12):
+        F[i, i + 6] = dt
+    for i in range(6):
+        F[i, i + 12] = dt * dt / 2
+    for i in range(3):
+        for j in range(3):
+            F[3 + i, 3 + j] = increment[i, j]
+            F[3 + i, 9 + j] += dt * S[i, j] / 2
+            F[3 + i, 15 + j] += dt * dt * S[i, j] / 4
+    return F
+
+
+@kernel
+def imu_model(
+    x: Array, R_s: Array, p_s: Array, v_s: Array, omega_s: Array, a_s: Array
+) -> tuple[Array, Array]:
+    """The gyro's and accelerometer's readings by eqs. 10 and 11, and their Jacobian.
+
+    The suffix s marks the IMU's rotation, position and rates in the control frame.
+    """
+    R, omega, omega_dot = exp(x[3:6]), x[9:12], x[15:18]
+    to_imu = transpose(product(R, R_s))
+    r, u, W = apply(R, p_s), apply(R, v_s), skew(omega)
+    lever = skew(omega_dot)
+    add_block(lever, 0, 0, product(W, W), 1.0)
+    force = add(add(x[12:15], apply(lever, r), 1.0), cross(omega, u), 2.0)
+    force[2] += GRAVITY
+
+    y = np.empty(6)
+    put(y, 0, apply(to_imu, add(omega, apply(R, omega_s), 1.0)))
+    put(y, 3, apply(to_imu, add(force, apply(R, a_s), 1.0)))
+
+    by_rotation = skew(force)
+    add_block(by_rotation, 0, 0, product(lever, skew(r)), -1.0)
+    add_block(by_rotation, 0, 0, product(W, skew(u)), -2.0)
+    by_rate = skew(add(cross(omega, r), u, 2.0))
+    add_block(by_rate, 0, 0, product(W, skew(r)), 1.0)
+    H = np.zeros((6, SIZE))
+    add_block(H, 0, 3, product(to_imu, W), 1.0)
+    add_block(H, 0, 9, to_imu, 1.0)
+    add_block(H, 3, 3, product(to_imu, by_rotation), 1.0)
+    add_block(H, 3, 9, product(to_imu, by_rate), -1.0)
+    add_block(H, 3, 12, to_imu, 1.0)
+    add_block(H, 3, 15, product(to_imu, skew(r)), -1.0)
+    return y, H
+
+
+@kernel
+def contact_model(x: Array, p_c: Array) -> tuple[Array, Array]:
+    """Where the world has the contact p_c of the control frame (eq. 13), and the Jacobian."""
+    arm = apply(exp(x[3:6]), p_c)
+    H = np.zeros((3, SIZE))
+    add_block(H, 0, 0, identity(3), 1.0)
+    add_block(H, 0, 3, skew(arm), -1.0)
+    return add(x[0:3], arm, 1.0), H
+
+
+@kernel
+def corrected(x: Array, error: Array) -> Array:
+    result = add(x, error, 1.0)
+    put(result, 3, log(product(exp(error[3:6]), exp(x[3:6]))))
+    return result
+
+
+@kernel
+def _step(
+    x: Array,
+    P: Array,
+    dt: float,
+    walks: Array,
+    variances: Array,
+    imu_is_fresh: bool,
+    gyro: Array,
+    accel: Array,
+    R_s: Array,
+    p_s: Array,
+    v_s: Array,
+    omega_s: Array,
+    a_s: Array,
+    contacts: Array,
+    anchors: Array,
+    down: Flags,
+) -> tuple[float, int]:
+    """One prediction and update, in place. Returns the NIS and its degrees of freedom."""
+    Q = np.zeros((SIZE, SIZE))
+    for i in range(SIZE):
+        Q[i, i] = walks[i] * dt
+    kalman.propagate(P, predict(x, dt), Q)
+
+    most = 6 + 3 * len(down)
+    H, innovation, noise = np.zeros((most, SIZE)), np.empty(most), np.empty(most)
+    count = 0
+    if imu_is_fresh:
+        # Departure: a sample is a mean over the period, so it is modelled at the period's middle.
+        middle = x.copy()
+        back = predict(middle, -dt / 2)
+        R_s = product(exp(scaled(omega_s, -dt / 2)), R_s)
+        y, jacobian = imu_model(middle, R_s, add(p_s, v_s, -dt / 2), v_s, omega_s, a_s)
+        add_block(H, 0, 0, product(jacobian, back), 1.0)
+        for i in range(3):
+            innovation[i], innovation[3 + i] = gyro[i] - y[i], accel[i] - y[3 + i]
+            noise[i], noise[3 + i] = variances[0], variances[1]
+        count = 6
+    for contact in range(len(down)):
+        if down[contact]:
+            y, jacobian = contact_model(x, contacts[contact])
+            add_block(H, count, 0, jacobian, 1.0)
+            for i in range(3):
+                innovation[count + i], noise[count + i] = anchors[contact, i] - y[i], variances[2]
+            count += 3
+    error, nis = kalman.update(P, H, innovation[:count], noise)
+    put(x, 0, corrected(x, error))
+    return nis, count

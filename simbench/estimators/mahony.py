@@ -1,0 +1,46 @@
+"""The explicit complementary filter, as a baseline."""
+
+import math
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat
+
+from simbench.estimators.base import Estimator, EstimatorSettings
+from simbench.maths.compiled import add, cross, dot, kernel, product, put, scaled
+from simbench.maths.rotations import exp, matrix_from_quat, quat_from_matrix
+from simbench.signals import Array, Estimate, Measurement
+
+
+class Mahony(Estimator):
+    """Attitude from the IMU alone (Mahony, Hamel and Pflimlin, 2008).
+
+    It takes the accelerometer for the vertical, so linear acceleration is noise to it.
+    """
+
+    class Settings(EstimatorSettings):
+        kp: NonNegativeFloat = Field(1.0, description="proportional gain, 1/s")
+        ki: NonNegativeFloat = Field(0.3, description="gain of the gyro bias, 1/s^2")
+
+    def reset(self, guess: Estimate) -> None:
+        self._quat = np.array(
+            (0.0, 0.0, 0.0, 1.0) if guess.imu_quat_xyzw is None else guess.imu_quat_xyzw
+        )
+        self._bias = np.zeros(3)
+
+    def step(self, measurement: Measurement) -> Estimate:
+        gains = self.settings.kp, self.settings.ki
+        readings = measurement.dt, measurement.gyro, measurement.accel
+        self._quat = _step(self._quat, self._bias, *gains, *readings)
+        return Estimate(imu_quat_xyzw=self._quat, gyro_bias=self._bias.copy())
+
+
+@kernel
+def _step(
+    quat: Array, b: Array, kp: float, ki: float, dt: float, gyro: Array, accel: Array
+) -> Array:
+    """Return the next quaternion, and move the bias b in place."""
+    R, length = matrix_from_quat(quat), math.sqrt(dot(accel, accel))
+    omega_mes = scaled(cross(accel, R[2]), 1 / length if length > 0 else 0.0)
+    put(b, 0, add(b, omega_mes, -ki * dt))
+    omega = add(add(gyro, b, -1.0), omega_mes, kp)
+    return quat_from_matrix(product(R, exp(scaled(omega, dt))))

@@ -1,0 +1,39 @@
+"""The VQF orientation filter, through its authors' library, as a baseline."""
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+from vqf import VQF
+
+from simbench.estimators.base import Estimator, EstimatorSettings
+from simbench.maths.compiled import product
+from simbench.maths.rotations import exp, matrix_from_quat, quat_from_matrix
+from simbench.signals import Array, Estimate, Measurement
+
+_WXYZ_TO_XYZW = np.array([1, 2, 3, 0])
+
+
+class Vqf(Estimator):
+    """Attitude from the IMU alone, with gyro bias (Laidig and Seel, 2023).
+
+    The library starts from its first sample and takes no guess, so the guess gives only the
+    heading. It assumes a fixed rate: the gyro is scaled so that an uneven step turns it by the
+    right angle.
+    """
+
+    class Settings(EstimatorSettings):
+        tau_acc: PositiveFloat = Field(3.0, description="time constant of the accelerometer, s")
+
+    def reset(self, guess: Estimate) -> None:
+        self._filter = VQF(self.period, tauAcc=self.settings.tau_acc)
+        self._guess = guess.imu_quat_xyzw
+        self._heading: Array | None = None
+
+    def step(self, measurement: Measurement) -> Estimate:
+        stretch = measurement.dt / self.period or 1.0
+        self._filter.update(stretch * measurement.gyro, measurement.accel)
+        rotation = matrix_from_quat(self._filter.getQuat6D()[_WXYZ_TO_XYZW])
+        if self._heading is None:
+            gap = np.eye(3) if self._guess is None else matrix_from_quat(self._guess) @ rotation.T
+            yaw = np.arctan2(gap[1, 0] - gap[0, 1], gap[0, 0] + gap[1, 1])
+            self._heading = exp(np.array([0.0, 0.0, yaw]))
+        return Estimate(imu_quat_xyzw=quat_from_matrix(product(self._heading, rotation)))

@@ -1,0 +1,1 @@
+"""Logs and recordings on disk: simbench's HDF5, CSV, ROS bags and TUM."""

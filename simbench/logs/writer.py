@@ -1,0 +1,114 @@
+"""Writes log.h5 a row at a time, in constant memory."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FORMAT_VERSION = 1
+_BLOCK = 1024  # rows that are held in memory
+
+
+class _Stream:
+    def __init__(self, file: h5py.File, name: str, first: NDArray[Any], unit: str) -> None:
+        self.blank = False if first.dtype == bool else np.nan
+        self.buffer = np.full((_BLOCK, *first.shape), self.blank)
+        self.dataset = file.create_dataset(
+            name,
+            shape=(0, *first.shape),
+            maxshape=(None, *first.shape),
+            chunks=self.buffer.shape,
+            dtype=self.buffer.dtype,
+            fillvalue=self.blank,
+            track_times=False,
+        )
+        self.dataset.attrs["unit"] = unit
+
+
+class LogWriter:
+    """Every stream has one row per tick. A row for which nothing was put holds NaN."""
+
+    def __init__(self, path: Path, metadata: Mapping[str, Any]) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Whole chunks are written once, so caching them would only hold on to memory.
+        self._file = h5py.File(path, "w", rdcc_nbytes=0)
+        self._file.attrs["format_version"] = FORMAT_VERSION
+        self.describe(metadata)
+        self._streams: dict[str, _Stream] = {}
+        self._layouts: dict[str, list[tuple[str, str, str]]] = {}
+        self._row = self._flushed = 0
+
+    def describe(self, metadata: Mapping[str, Any]) -> None:
+        """Store facts about the whole run, each as a JSON attribute of the file."""
+        for key, value in metadata.items():
+            self._file.attrs[key] = json.dumps(value)
+
+    def put(self, name: str, value: ArrayLike, unit: str) -> None:
+        if (stream := self._streams.get(name)) is None:
+            if (first := np.asarray(value)).size == 0:
+                return
+            stream = self._streams[name] = _Stream(self._file, name, first, unit)
+        stream.buffer[self._row] = value
+
+    def put_signal(self, group: str, signal: Any) -> None:
+        """Put each field of a signal that has a unit and a value."""
+        if (layout := self._layouts.get(group)) is None:
+            layout = self._layouts[group] = _layout(group, signal)
+        streams, row = self._streams, self._row
+        for field, name, unit in layout:
+            if (value := getattr(signal, field)) is not None:
+                if stream := streams.get(name):
+                    stream.buffer[row] = value
+                else:
+                    self.put(name, value, unit)
+
+    def put_once(self, group: str, signal: Any) -> None:
+        """Store a signal that belongs to no tick, such as the starting guess."""
+        for field, name, unit in _layout(group, signal):
+            if (value := getattr(signal, field)) is not None:
+                self._file.create_dataset(name, data=value, track_times=False).attrs["unit"] = unit
+
+    def append(self, name: str, value: NDArray[Any], unit: str) -> None:
+        """Add to a compressed stream that has a pace of its own, such as camera images."""
+        if name not in self._file:
+            self._file.create_dataset(
+                name,
+                shape=(0, *value.shape),
+                maxshape=(None, *value.shape),
+                chunks=(1, *value.shape),
+                dtype=value.dtype,
+                compression="gzip",
+                track_times=False,
+            ).attrs["unit"] = unit
+        dataset = self._file[name]
+        dataset.resize(len(dataset) + 1, axis=0)
+        dataset[-1] = value
+
+    def end_row(self) -> None:
+        self._row += 1
+        if self._row == _BLOCK:
+            self._flush()
+
+    def close(self) -> None:
+        """A row that was begun and not ended is left out."""
+        self._flush()
+        self._file.close()
+
+    def _flush(self) -> None:
+        start, stop = self._flushed, self._flushed + self._row
+        for stream in self._streams.values():
+            stream.dataset.resize(stop, axis=0)
+            stream.dataset[start:stop] = stream.buffer[: self._row]
+            stream.buffer[:] = stream.blank
+        self._file.flush()
+        self._flushed, self._row = stop, 0
+
+
+def _layout(group: str, signal: Any) -> list[tuple[str, str, str]]:
+    logged = (field for field in fields(signal) if "unit" in field.metadata)
+    return [(field.name, f"{group}/{field.name}", field.metadata["unit"]) for field in logged]

@@ -1,0 +1,1 @@
+"""Rotations and the Kalman update, callable from Python and from compiled kernels."""

@@ -1,0 +1,135 @@
+"""The decorator for per-sample kernels, and the small-matrix operations that they share.
+
+numba takes seconds to compile a slice assignment or a linear-algebra call, and a tenth of that
+for a loop. Kernels therefore use the loops below.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+
+from simbench.signals import Array
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and cache beside the source or, failing that, in the user's cache."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # neither place is writable
+        return cast(Function, numba.njit(**options)(function))
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Says once why the first run is slow."""
+
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced and started.data["dispatcher"].__module__.startswith("simbench"):
+            self.announced = True
+            logging.getLogger(__name__).info("Compiling kernels; later runs reuse them.")
+
+    def on_end(self, ended: Any) -> None:
+        """The listener interface demands this method; there is nothing to say at the end."""
+
+
+event.register("numba:compile", _Announcer())
+
+
+@kernel
+def identity(size: int) -> Array:
+    result = np.zeros((size, size))
+    for i in range(size):
+        result[i, i] = 1.0
+    return result
+
+
+@kernel
+def vector(x: float, y: float, z: float) -> Array:
+    result = np.empty(3)
+    result[0], result[1], result[2] = x, y, z
+    return result
+
+
+@kernel
+def dot(a: Array, b: Array) -> float:
+    total = 0.0
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return total
+
+
+@kernel
+def cross(a: Array, b: Array) -> Array:
+    return vector(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
+
+
+@kernel
+def add(a: Array, b: Array, scale: float) -> Array:
+    """a + scale b, for vectors."""
+    result = np.empty(len(a))
+    for i in range(len(a)):
+        result[i] = a[i] + scale * b[i]
+    return result
+
+
+@kernel
+def scaled(a: Array, scale: float) -> Array:
+    result = np.empty(len(a))
+    for i in range(len(a)):
+        result[i] = scale * a[i]
+    return result
+
+
+@kernel
+def apply(A: Array, x: Array) -> Array:
+    """A x."""
+    result = np.zeros(A.shape[0])
+    for i in range(A.shape[0]):
+        for j in range(A.shape[1]):
+            result[i] += A[i, j] * x[j]
+    return result
+
+
+@kernel
+def transpose(A: Array) -> Array:
+    result = np.empty((A.shape[1], A.shape[0]))
+    for i in range(A.shape[0]):
+        for j in range(A.shape[1]):
+            result[j, i] = A[i, j]
+    return result
+
+
+@kernel
+def product(A: Array, B: Array) -> Array:
+    """A B. Zeros in A cost nothing, which suits sparse Jacobians."""
+    result = np.zeros((A.shape[0], B.shape[1]))
+    for i in range(A.shape[0]):
+        for k in range(A.shape[1]):
+            a = A[i, k]
+            if a != 0.0:
+                for j in range(B.shape[1]):
+                    result[i, j] += a * B[k, j]
+    return result
+
+
+@kernel
+def add_block(A: Array, row: int, column: int, block: Array, scale: float) -> None:
+    """Add `scale` times `block` to A, with its first entry at (row, column)."""
+    for i in range(block.shape[0]):
+        for j in range(block.shape[1]):
+            A[row + i, column + j] += scale * block[i, j]
+
+
+@kernel
+def put(x: Array, start: int, part: Array) -> None:
+    """Copy `part` into the vector x, from `start` on."""
+    for i in range(len(part)):
+        x[start + i] = part[i]

@@ -1,0 +1,46 @@
+"""The two halves of a Kalman filter, for covariances that are changed in place."""
+
+import numpy as np
+
+from simbench.maths.compiled import kernel, product, transpose
+from simbench.signals import Array
+
+
+@kernel
+def propagate(P: Array, F: Array, Q: Array) -> None:
+    """P ← F P Fᵀ + Q."""
+    moved = product(F, transpose(product(F, P)))
+    for i in range(len(P)):
+        for j in range(i + 1):
+            P[i, j] = P[j, i] = moved[i, j] + Q[i, j]
+
+
+@kernel
+def update(P: Array, H: Array, innovation: Array, variances: Array) -> tuple[Array, float]:
+    """Shrink P by independent measurements; return the state's correction and the NIS.
+
+    Taking the rows of H one at a time gives the result of the batch update with no matrix
+    inverse, and keeps P exactly symmetric.
+    """
+    size = len(P)
+    correction, PHt = np.zeros(size), np.empty(size)
+    nis = 0.0
+    for row in range(len(innovation)):
+        residual, S = innovation[row], variances[row]
+        for i in range(size):
+            PHt[i] = 0.0
+        for j in range(size):
+            h = H[row, j]
+            if h != 0.0:
+                residual -= h * correction[j]
+                for i in range(size):
+                    PHt[i] += h * P[j, i]
+        for i in range(size):
+            S += H[row, i] * PHt[i]
+        weight = 1.0 / S
+        nis += residual * residual * weight
+        for i in range(size):
+            correction[i] += PHt[i] * weight * residual
+            for j in range(size):
+                P[i, j] -= PHt[i] * PHt[j] * weight
+    return correction, nis

@@ -1,0 +1,92 @@
+"""Rotations as matrices, rotation vectors and xyzw quaternions, one at a time.
+
+For whole logs, use `scipy.spatial.transform.Rotation`.
+"""
+
+import math
+
+import numpy as np
+
+from simbench.maths.compiled import cross, dot, kernel, vector
+from simbench.signals import Array
+
+
+@kernel
+def skew(v: Array) -> Array:
+    """The matrix S with S x = v × x."""
+    S = np.zeros((3, 3))
+    S[2, 1], S[0, 2], S[1, 0] = v[0], v[1], v[2]
+    S[1, 2], S[2, 0], S[0, 1] = -v[0], -v[1], -v[2]
+    return S
+
+
+@kernel
+def matrix_from_quat(quat_xyzw: Array) -> Array:
+    """The quaternion need not have unit length."""
+    x, y, z, w = quat_xyzw[0], quat_xyzw[1], quat_xyzw[2], quat_xyzw[3]
+    s = 2.0 / (x * x + y * y + z * z + w * w)
+    R = np.empty((3, 3))
+    R[0, 0], R[0, 1], R[0, 2] = 1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)
+    R[1, 0], R[1, 1], R[1, 2] = s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w)
+    R[2, 0], R[2, 1], R[2, 2] = s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y)
+    return R
+
+
+@kernel
+def quat_from_matrix(R: Array) -> Array:
+    """The unit xyzw quaternion with w ≥ 0, built on its largest component (Shepperd, 1978)."""
+    quat = np.empty(4)
+    trace = R[0, 0] + R[1, 1] + R[2, 2]
+    i = 0 if R[0, 0] >= R[1, 1] else 1
+    i = i if R[i, i] >= R[2, 2] else 2
+    if trace >= R[i, i]:
+        quat[0], quat[1], quat[2] = R[2, 1] - R[1, 2], R[0, 2] - R[2, 0], R[1, 0] - R[0, 1]
+        quat[3] = 1.0 + trace
+    else:
+        j, k = (i + 1) % 3, (i + 2) % 3
+        quat[i], quat[j], quat[k] = 1.0 - trace + 2 * R[i, i], R[j, i] + R[i, j], R[k, i] + R[i, k]
+        quat[3] = R[k, j] - R[j, k]
+    norm = math.copysign(math.sqrt(dot(quat, quat)), quat[3])
+    for n in range(4):
+        quat[n] /= norm
+    return quat
+
+
+@kernel
+def exp(rotation_vector: Array) -> Array:
+    """The matrix of a rotation vector."""
+    angle = math.sqrt(dot(rotation_vector, rotation_vector))
+    scale = math.sin(angle / 2) / angle if angle > 1e-12 else 0.5
+    quat = np.empty(4)
+    for i in range(3):
+        quat[i] = scale * rotation_vector[i]
+    quat[3] = math.cos(angle / 2)
+    return matrix_from_quat(quat)
+
+
+@kernel
+def log(R: Array) -> Array:
+    """The rotation vector of a matrix, at most π long."""
+    q = quat_from_matrix(R)
+    sine = math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2])
+    scale = 2 * math.atan2(sine, q[3]) / sine if sine > 1e-12 else 2.0
+    return vector(scale * q[0], scale * q[1], scale * q[2])
+
+
+def rotation_between(start: Array, end: Array) -> Array:
+    """The smallest rotation that turns the direction `start` into the direction `end`."""
+    axis = cross(start, end)
+    angle = math.atan2(math.hypot(*axis), start @ end)
+    if math.hypot(*axis) < 1e-12:  # parallel or opposite: any perpendicular axis serves
+        axis = cross(start, np.eye(3)[np.argmin(np.abs(start))])
+    return exp(angle * axis / math.hypot(*axis))
+
+
+def heading(rotation_to_world: Array) -> float:
+    """The direction of a frame's x axis seen from above, in (−π, π]."""
+    return math.atan2(rotation_to_world[1, 0], rotation_to_world[0, 0])
+
+
+def wrap(angle: float) -> float:
+    """The same angle in [−π, π]."""
+    return math.remainder(angle, math.tau)

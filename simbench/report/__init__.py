@@ -1,0 +1,1 @@
+"""Results for people: the terminal table, plots and the HTML page."""

@@ -1,0 +1,32 @@
+"""Metrics as text, in the unit that reads best."""
+
+import math
+
+# By the suffix of a metric's name: its unit, and the smaller unit for values below the threshold.
+_UNITS = (
+    ("_m_s", "m/s", "mm/s", 1.0),
+    ("_rad_s", "rad/s", "mrad/s", 1.0),
+    ("_n_s", "N·s", "", 0.0),
+    ("_rad", "rad", "mrad", 0.1),
+    ("_m", "m", "mm", 1.0),
+    ("_s", "s", "", 0.0),
+)
+
+
+def quantity(metric: str, value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    for suffix, unit, smaller, threshold in _UNITS:
+        if metric.endswith(suffix):
+            small = abs(value) < threshold
+            return f"{digits(1e3 * value)} {smaller}" if small else f"{digits(value)} {unit}"
+    return digits(value)
+
+
+def digits(value: float) -> str:
+    """Three significant digits, and no exponent for a number of everyday size."""
+    return f"{value:.0f}" if 999.5 <= abs(value) < 1e7 else f"{value:.3g}"
+
+
+def microseconds(timing: dict[str, float]) -> str:
+    return f"{digits(1e6 * timing['step_median_s'])} / {digits(1e6 * timing['step_p99_s'])} µs"

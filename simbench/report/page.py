@@ -1,0 +1,54 @@
+"""report.html for a run or a replay."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import matplotlib
+from PIL import Image
+
+from simbench.logs.log import Log
+from simbench.report import estimate_charts, sensor_charts, standing_charts
+from simbench.report.charts import STYLE, Chart
+from simbench.report.html import write_page
+from simbench.report.scores import ranking, score_rows, timing_rows
+from simbench.scoring.results import Result
+
+# Each yields nothing for a log that lacks its streams.
+_ACROSS_CASES = (standing_charts.hand, standing_charts.sway)
+_OF_A_CASE = (
+    estimate_charts.tilt,
+    standing_charts.pressure,
+    estimate_charts.bands,
+    sensor_charts.signals,
+)
+
+
+def overview_charts(logs: Mapping[str, Log]) -> Iterator[Chart]:
+    for charts in _ACROSS_CASES:
+        yield from charts({name: log for name, log in logs.items() if _has_rows(log)})
+
+
+def case_charts(log: Log) -> Iterator[Chart]:
+    for charts in _OF_A_CASE if _has_rows(log) else ():
+        yield from charts(log)
+
+
+def write_report(
+    result: Result, path: Path, stills: Mapping[str, Mapping[float, Image.Image]]
+) -> None:
+    with matplotlib.rc_context(STYLE):
+        write_page(
+            "run.html",
+            path,
+            result=result,
+            scores=score_rows(result),
+            timings=timing_rows(result),
+            ranking=ranking,
+            stills=stills,
+            overview=overview_charts(result.logs),
+            case_charts=case_charts,
+        )
+
+
+def _has_rows(log: Log) -> bool:
+    return "time" in log and len(log.time) > 1

@@ -1,0 +1,67 @@
+"""The table of scores by case, which the terminal and the page both show."""
+
+from dataclasses import dataclass
+
+from simbench.report.numbers import microseconds, quantity
+from simbench.scoring.results import STATUS, CaseResult, Result
+
+_RANKED_BY = ("final_pitch_error_max_rad", "position_rmse_m", "tilt_rmse_rad")
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: str
+    expected: str = ""
+    met: bool | None = None
+    paper: str = ""
+
+
+@dataclass(frozen=True)
+class Row:
+    """`is_key` marks what the scenario is about: it has a bound or a published figure."""
+
+    name: str
+    cells: list[Cell]
+
+    @property
+    def is_key(self) -> bool:
+        return any(cell.expected or cell.paper for cell in self.cells)
+
+
+def score_rows(result: Result) -> list[Row]:
+    cases = list(result.cases.values())
+    names = [STATUS, *(name for case in cases for name in (*case.metrics, *case.verdicts))]
+    ordered = sorted(dict.fromkeys(names), key=lambda name: "." in name)
+    return [Row(name, [_cell(case, name) for case in cases]) for name in ordered]
+
+
+def timing_rows(result: Result) -> list[Row]:
+    cases = list(result.cases.values())
+    return [
+        Row(
+            label,
+            [Cell(microseconds(c.timing[label]) if label in c.timing else "–") for c in cases],
+        )
+        for label in dict.fromkeys(label for case in cases for label in case.timing)
+    ]
+
+
+def _cell(case: CaseResult, name: str) -> Cell:
+    value = case.status if name == STATUS else quantity(name, case.metrics.get(name))
+    paper = quantity(name, case.paper[name]) if name in case.paper else ""
+    verdict = case.verdicts.get(name)
+    if verdict is None or (name == STATUS and verdict.met and case.status == "ok"):
+        return Cell(value, paper=paper)
+    return Cell(value, verdict.expected, verdict.met, paper)
+
+
+def ranking(case: CaseResult) -> tuple[str, list[tuple[str, float]]]:
+    """The metric that tells the case's estimators apart, and their labels and values, best first."""
+    for metric in _RANKED_BY:
+        if metric == "position_rmse_m" and not case.log.setting("scoring.trajectory"):
+            continue
+        values = {label: case.metrics.get(f"{label}.{metric}") for label in case.log.labels}
+        scored = [(label, value) for label, value in values.items() if value is not None]
+        if len(scored) > 1:
+            return metric, sorted(scored, key=lambda entry: entry[1])
+    return "", []

@@ -1,0 +1,57 @@
+"""The standing robot as one body on one spring, worked out from its description."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.errors import InputError
+from simbench.robot.robot import Robot
+from simbench.signals import GRAVITY, Array
+
+
+@dataclass(frozen=True)
+class Stance:
+    """
+    Attributes:
+        pivot: The middle of the bushes, in the world.
+        height: Of the centre of mass above the pivot, m.
+        stiffness: Of all bushes together in roll, pitch and yaw, N m/rad.
+        damping: Likewise, N m s/rad.
+    """
+
+    pivot: Array
+    height: float
+    stiffness: Array
+    damping: Array
+
+
+def stance_of(robot: Robot) -> Stance:
+    bushes = robot.description.bushes
+    if bushes is None:
+        raise InputError(f"needs a robot with [bushes], and {robot.path} has none")
+    centers = np.array([robot.placement(c).act(robot.pivot_in_contact) for c in robot.contacts])
+    pivot = centers.mean(axis=0)
+    com = pin.centerOfMass(robot.model, robot.model.createData(), robot.standing)
+    # Feet that stand apart resist through their vertical springs. Friction holds them sideways,
+    # for which the same spring stands in.
+    x2, y2, _ = np.sum((centers - pivot) ** 2, axis=0)
+    spread = np.array([y2, x2, x2 + y2])
+    return Stance(
+        pivot,
+        float(com[2] - pivot[2]),
+        len(centers) * np.array(bushes.stiffness) + bushes.vertical_stiffness * spread,
+        len(centers) * np.array(bushes.damping) + bushes.vertical_damping * spread,
+    )
+
+
+def check_holds_up(robot: Robot) -> None:
+    """Refuse bushes that are softer than gravity's toppling stiffness m g h."""
+    stance = stance_of(robot)
+    toppling = robot.mass * GRAVITY * stance.height
+    for axis, stiffness in zip(("roll", "pitch"), stance.stiffness, strict=False):
+        if stiffness <= toppling:
+            raise InputError(
+                f"{robot.path}: bushes.stiffness: too soft to hold the robot up: together they give"
+                f" {stiffness:.0f} N m/rad in {axis}, and must exceed m g h = {toppling:.0f}"
+            )

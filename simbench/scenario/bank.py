@@ -1,0 +1,152 @@
+"""Runs any number of estimators on the same measurements, live or in replay."""
+
+import copy
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import fields
+from time import perf_counter_ns
+from typing import Any, cast
+
+import numpy as np
+
+from simbench.errors import InputError
+from simbench.estimators import Estimator
+from simbench.estimators.completion import complete
+from simbench.logs.writer import LogWriter
+from simbench.robot.kinematics import KinematicsTracker
+from simbench.robot.robot import Robot
+from simbench.scenario.plugins import Plugin, describe_fault
+from simbench.signals import Array, Estimate, Measurement
+
+KINEMATICS = "(kinematics)"  # in the timings, beside the estimators' labels
+
+_SHAPES: dict[str, tuple[int, ...] | None] = {field.name: (3,) for field in fields(Estimate)} | {
+    "imu_quat_xyzw": (4,),
+    "base_quat_xyzw": (4,),
+    "contact_wrench": (6,),
+    "nis": (),
+    "nis_dof": (),
+    "covariance": None,
+}
+
+
+class BadEstimate(Exception):
+    """An estimator returned something that is no usable estimate."""
+
+
+class EstimatorBank:
+    """An estimator that breaks is dropped, with the reason in `faults`; the others go on."""
+
+    def __init__(
+        self,
+        plugins: Mapping[str, Plugin[Estimator]],
+        robot: Robot | None,
+        period: float,
+        landmarks: Array,
+        guess: Estimate,
+    ) -> None:
+        self.faults: dict[str, str] = {}
+        self.estimators: dict[str, Estimator] = {}
+        self._kinematics = KinematicsTracker(robot) if robot else None
+        self._durations: dict[str, Counter[int]] = {n: Counter() for n in (KINEMATICS, *plugins)}
+        for label, found in plugins.items():
+            try:
+                estimator = found.cls(cast(Robot, robot), period, found.settings, landmarks.copy())
+                estimator.reset(copy.deepcopy(guess))
+                self.estimators[label] = estimator
+            except InputError as error:
+                raise error.under(f"estimators.{label}") from None
+            except (Exception, SystemExit) as error:
+                self.faults[label] = (
+                    f"estimator '{label}' broke at the start: {describe_fault(error)}"
+                )
+        self._scored_rows = {
+            label: np.ix_(*[list(estimator.covariance_rows.values())] * 2)
+            for label, estimator in self.estimators.items()
+            if estimator.covariance_rows
+        }
+
+    def step(self, measurement: Measurement) -> dict[str, Estimate]:
+        """Add the kinematics to the measurement, and return the estimates by label."""
+        if self._kinematics:
+            started = perf_counter_ns()
+            measurement.kinematics = self._kinematics.update(measurement)
+            self._durations[KINEMATICS][(perf_counter_ns() - started) // 100] += 1
+        estimates = {}
+        for label, estimator in list(self.estimators.items()):
+            # A user's estimator may work in place on what it is given; ours do not.
+            ours = type(estimator).__module__.startswith("simbench.")
+            given = measurement if ours else _copied(measurement)
+            try:
+                started = perf_counter_ns()
+                returned = estimator.step(given)
+                self._durations[label][(perf_counter_ns() - started) // 100] += 1
+                estimate = _checked(returned, estimator)
+                complete(estimate, measurement.kinematics)
+                estimates[label] = estimate
+            except (Exception, SystemExit) as error:
+                cause = error if isinstance(error, BadEstimate) else describe_fault(error)
+                self.faults[label] = f"estimator '{label}' broke at {measurement.time:g} s: {cause}"
+                del self.estimators[label]
+        return estimates
+
+    def record(self, writer: LogWriter, estimates: Mapping[str, Estimate]) -> None:
+        for label, estimate in estimates.items():
+            group = f"estimates/{label}"
+            writer.put_signal(group, estimate)
+            if estimate.covariance is not None and (rows := self._scored_rows.get(label)):
+                writer.put(f"{group}/covariance", estimate.covariance[rows], "SI units squared")
+            for name, note in self.estimators[label].notes().items():
+                writer.put(f"{group}/{name}", note.value, note.unit)
+
+    def covariance_metadata(self) -> dict[str, Any]:
+        """For each estimator, the names of the rows of its logged covariance."""
+        return {
+            label: {"states": list(e.covariance_rows), "unobservable": sorted(e.unobservable)}
+            for label, e in self.estimators.items()
+            if e.covariance_rows
+        }
+
+    def timings(self) -> dict[str, dict[str, float]]:
+        """The median and the 99th percentile of each estimator's time per step."""
+        timings = {}
+        for label, counts in self._durations.items():
+            if counts:
+                tenths_of_us, weights = zip(*sorted(counts.items()), strict=True)
+                shares = np.cumsum(weights) / sum(weights)
+                median, p99 = (tenths_of_us[i] / 1e7 for i in np.searchsorted(shares, [0.5, 0.99]))
+                timings[label] = {"step_median_s": median, "step_p99_s": p99}
+        return timings
+
+
+def _copied(signal: Any) -> Any:
+    twin = copy.copy(signal)
+    for name in signal.__slots__:
+        value = getattr(signal, name)
+        if isinstance(value, np.ndarray):
+            setattr(twin, name, value.copy())
+        elif name in ("kinematics", "sightings") and value is not None:
+            setattr(twin, name, _copied(value))
+    return twin
+
+
+def _checked(returned: object, estimator: Estimator) -> Estimate:
+    """A new estimate that holds the returned one's values as finite arrays of the right shape."""
+    if not isinstance(returned, Estimate):
+        raise BadEstimate(f"step returned {type(returned).__name__}, not an Estimate")
+    values: dict[str, Any] = {}
+    for name, shape in _SHAPES.items():
+        if (value := getattr(returned, name)) is not None:
+            values[name] = value = np.asarray(value, dtype=float)
+            if shape is None:
+                shape = (max([len(value) - 1, *estimator.covariance_rows.values()]) + 1,) * 2
+            if value.shape != shape:
+                raise BadEstimate(f"its {name} has the shape {value.shape}, not {shape}")
+    if values and not math.isfinite(np.concatenate(list(values.values()), axis=None).sum()):
+        bad = (name for name, value in values.items() if not np.isfinite(value.sum()))
+        raise BadEstimate(f"it returned NaN or infinity in {', '.join(bad)}")
+    for name in ("up_in_imu", "imu_quat_xyzw", "base_quat_xyzw"):
+        if name in values and not any(values[name].tolist()):
+            raise BadEstimate(f"its {name} is zero, which is no direction or rotation")
+    return Estimate(**values)

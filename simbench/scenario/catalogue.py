@@ -1,0 +1,31 @@
+"""What can be named on the command line. It loads neither the physics nor the compiler."""
+
+import ast
+from importlib.util import find_spec
+from pathlib import Path
+
+from simbench import bundled
+from simbench.controllers import Controller
+from simbench.estimators import Estimator
+from simbench.scenario.plugins import available
+from simbench.textfiles import read_toml
+
+
+def catalogue() -> dict[str, dict[str, str]]:
+    """The scenarios, robots, estimators and controllers, each by name with a line about it."""
+    return {
+        "scenarios": {n: read_toml(path)["description"] for n, path in bundled.scenarios().items()},
+        "robots": {n: read_toml(path)["description"] for n, path in bundled.robots().items()},
+        "estimators": {n: _summary(target) for n, target in available(Estimator).items()},
+        "controllers": {n: _summary(target) for n, target in available(Controller).items()},
+    }
+
+
+def _summary(target: str) -> str:
+    """The first line of a built-in class's docstring, read without importing it."""
+    module, _, name = target.partition(":")
+    if module.startswith("simbench.") and (spec := find_spec(module)) and spec.origin:
+        for node in ast.parse(Path(spec.origin).read_bytes()).body:
+            if isinstance(node, ast.ClassDef) and node.name == name:
+                return (ast.get_docstring(node) or "").partition("\n")[0]
+    return target

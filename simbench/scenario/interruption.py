@@ -1,0 +1,36 @@
+"""Lets Ctrl-C and SIGTERM end a run between two ticks, so that its log stays whole."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class Interrupted(KeyboardInterrupt):
+    """Raised once what had been done is saved. It is in `result`."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__("interrupted; what had been done is saved")
+        self.result = result
+
+
+@contextmanager
+def stop_requests() -> Iterator[threading.Event]:
+    """An event that the first signal sets. A second signal interrupts at once."""
+    requested = threading.Event()
+
+    def on_signal(number: int, frame: object) -> None:
+        if requested.is_set():
+            raise KeyboardInterrupt
+        requested.set()
+
+    # Python delivers signals to the main thread only.
+    on_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if on_main else ()
+    previous = {number: signal.signal(number, on_signal) for number in numbers}
+    try:
+        yield requested
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler or signal.SIG_DFL)

@@ -1,0 +1,156 @@
+"""A scenario is layers of tables: the files it extends, its own, a case's, and `--set`."""
+
+import copy
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from simbench import bundled
+from simbench.errors import InputError, unknown
+from simbench.textfiles import MAX_NESTING, parse_toml, read_toml
+
+Table: TypeAlias = dict[str, Any]
+Overrides: TypeAlias = Mapping[str, Any] | Sequence[str]
+"""Dotted keys with their values, or `KEY=VALUE` texts as `--set` takes them."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    source: str
+    table: Table
+
+
+def scenario_path(name_or_path: str | Path, folder: Path = Path()) -> Path:
+    known = bundled.scenarios()
+    path = known.get(str(name_or_path), folder / Path(name_or_path).expanduser())
+    if not path.is_file():
+        raise unknown("scenario", str(name_or_path), [*known, "the path of a TOML file"])
+    return path
+
+
+def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
+    """The file's layer after those of the files that it extends."""
+    table, folder = read_toml(path), path.resolve().parent
+    try:
+        if path.resolve() in children or len(children) > MAX_NESTING:
+            raise InputError(f"goes round in a circle, or over {MAX_NESTING} deep", "extends")
+        if not isinstance(parent := table.pop("extends", ""), str):
+            raise InputError("should be a scenario's name or path", "extends")
+        try:
+            parent_path = scenario_path(parent, folder) if parent else None
+        except InputError as error:
+            raise error.under("extends") from None
+    except InputError as error:
+        raise error.found_in(path) from None
+    above = read_layers(parent_path, (*children, path.resolve())) if parent_path else []
+    return [*above, Layer(str(path), anchored(table, folder))]
+
+
+def anchored(table: Table, folder: Path) -> Table:
+    """The table with its robot and plug-in files named in full, so that it works from anywhere."""
+
+    def anchor(keys: tuple[str, ...], value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: anchor((*keys, key), inner) for key, inner in value.items()}
+        if not isinstance(value, str):
+            return value
+        match keys[2:] if keys[0] == "cases" else keys:
+            case ("robot",) if value not in bundled.robots():
+                path = folder / Path(value).expanduser()
+                return str(path.resolve()) if path.exists() or path.suffix else value
+            case ("controller", "type") | ("estimators", _, "type") if ".py:" in value:
+                file, _, name = value.rpartition(":")
+                return f"{(folder / Path(file).expanduser()).resolve()}:{name}"
+        return value
+
+    return {key: anchor((key,), value) for key, value in table.items()}
+
+
+def merged(base: Table, changes: Table) -> Table:
+    """Tables merge key by key, and `false` removes a key. Lists and plain values are replaced.
+
+    A table whose `type` changes starts afresh, as the old settings mean nothing to the new type.
+    """
+    result = copy.deepcopy(base)
+    if "type" in base and changes.get("type", base["type"]) != base["type"]:
+        result = {key: base[key] for key in ("feedback",) if key in base}
+    for key, value in changes.items():
+        old = result.get(key)
+        if value is False and key in result and not isinstance(old, bool):
+            del result[key]
+        elif isinstance(old, dict | list) and isinstance(value, dict):
+            try:
+                result[key] = (
+                    merged(old, value) if isinstance(old, dict) else _with_items(old, value)
+                )
+            except InputError as error:
+                raise error.under(key) from None
+        else:
+            result[key] = copy.deepcopy(value)
+    return result
+
+
+def _with_items(items: list[Any], changes: Table) -> list[Any]:
+    """A list is reached by position, as in `pushes.0.force`."""
+    by_position = {str(position): item for position, item in enumerate(items)}
+    for position in changes:
+        if position not in by_position:
+            raise unknown("position in the list", position, by_position, position)
+    return list(merged(by_position, changes).values())
+
+
+def difference(base: Table, other: Table) -> Table:
+    """The changes that `merged` needs to turn `base` into `other`."""
+    if base.get("type") != other.get("type"):
+        return other
+    changes: Table = {key: False for key in base if key not in other}
+    for key, value in other.items():
+        if value != base.get(key):
+            nested = isinstance(value, dict) and isinstance(base.get(key), dict)
+            changes[key] = difference(base[key], value) if nested else value
+    return changes
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself, so that names and paths need no quotes."""
+    try:
+        return parse_toml(f"value = {text}")["value"]
+    except InputError:
+        return text.strip()
+
+
+def split_assignment(text: str, option: str = "--set") -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{option} {text}: should be KEY=VALUE, as in sensors.imu.gyro_noise=0.01")
+    return key.strip(), value
+
+
+def as_mapping(overrides: Overrides | None) -> dict[str, Any]:
+    if isinstance(overrides, Mapping):
+        return dict(overrides)
+    return {key: parse_value(value) for key, value in map(split_assignment, overrides or ())}
+
+
+def override_layers(overrides: Overrides | None) -> Iterator[Layer]:
+    for key, value in as_mapping(overrides).items():
+        parts = [part for part in re.split(r"[.\[\]]+", key) if part]
+        if not 0 < len(parts) <= MAX_NESTING:
+            raise InputError(f"--set {key}: should be a key of 1 to {MAX_NESTING} dotted parts")
+        nested = str(value) if isinstance(value, Path) else value
+        for part in reversed(parts):
+            nested = {part: nested}
+        yield Layer("--set", anchored(nested, Path.cwd()))
+
+
+def holds(table: Any, key: str) -> bool:
+    """Whether a table gives a value at the dotted key."""
+    for part in key.split("."):
+        if isinstance(table, list):
+            return True
+        if not isinstance(table, dict) or part not in table:
+            return False
+        table = table[part]
+    return True

@@ -1,0 +1,136 @@
+"""Turns a scenario's name or file, and the user's overrides, into checked cases."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from simbench.errors import InputError, unknown
+from simbench.robot.robot import Robot
+from simbench.scenario.case import Case, resolve_case
+from simbench.scenario.layers import (
+    Layer,
+    Overrides,
+    Table,
+    difference,
+    holds,
+    merged,
+    override_layers,
+    read_layers,
+    scenario_path,
+)
+from simbench.scenario.schema import MAIN, check_name
+from simbench.scenario.targets import Outcome, figures, outcomes
+
+_BY_CASE = ("cases", "expect", "paper")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A scenario that is ready to run."""
+
+    name: str
+    cases: dict[str, Case]
+    expect: dict[str, Outcome]
+    paper: dict[str, dict[str, float]]
+
+    @property
+    def main(self) -> Case:
+        return self.cases[MAIN]
+
+    def select(self, case: str | None) -> list[Case]:
+        if case is not None and case not in self.cases:
+            raise unknown("case", case, self.cases).found_in(self.name)
+        return list(self.cases.values()) if case is None else [self.cases[case]]
+
+    def table(self) -> Table:
+        """Every setting, as a scenario that repeats this one."""
+        main = self.main.table()
+        others = {n: difference(main, case.table()) for n, case in self.cases.items() if n != MAIN}
+        expect = {
+            name: {"status": outcome.status}
+            | {key: bound.model_dump(exclude_none=True) for key, bound in outcome.metrics.items()}
+            for name, outcome in self.expect.items()
+        }
+        by_case = zip(_BY_CASE, (others, expect, self.paper), strict=True)
+        return main | {key: tables for key, tables in by_case if tables}
+
+    def toml(self) -> str:
+        return tomli_w.dumps(self.table())
+
+
+def load(scenario: str | Path, overrides: Overrides | None = None, seed: int | None = None) -> Plan:
+    """Overrides win over the scenario and over each of its cases."""
+    path = scenario_path(scenario)
+    on_top = list(override_layers(overrides))
+    if seed is not None:
+        on_top.append(Layer("--seed", {"seed": seed}))
+    return plan_from(path.stem, read_layers(path), on_top)
+
+
+def plan_from(name: str, files: Sequence[Layer], on_top: Sequence[Layer] = ()) -> Plan:
+    layers = [*files, *on_top]
+    try:
+        by_case = reduce(merged, (_only(layer.table, by_case=True) for layer in layers))
+        for key in _BY_CASE:
+            _check_tables(by_case.setdefault(key, {}), key)
+        if MAIN in by_case["cases"]:
+            raise InputError("the scenario as written is the case 'main'", f"cases.{MAIN}")
+        changes = {MAIN: {}, **by_case["cases"]}
+    except InputError as error:
+        raise _blamed(error, files, on_top) from None
+
+    cases: dict[str, Case] = {}
+    robots: dict[str, Robot] = {}
+    for case, change in changes.items():
+        try:
+            if misplaced := change.keys() & {*_BY_CASE, "extends"}:
+                raise InputError("belongs at the top of the scenario", misplaced.pop())
+            tables = [*(_only(layer.table) for layer in files), change]
+            tables += [_only(layer.table) for layer in on_top]
+            cases[case] = resolve_case(case, reduce(merged, tables), robots)
+        except InputError as error:
+            in_case = case != MAIN and not any(holds(layer.table, error.key) for layer in on_top)
+            raise _blamed(
+                error.under(f"cases.{case}") if in_case else error, files, on_top
+            ) from None
+    written = [*(layer.table for layer in layers), *changes.values()]
+    labels = {label for table in written for label in table.get("estimators") or ()}
+    try:
+        expect = outcomes(by_case["expect"], cases, labels)
+        return Plan(name, cases, expect, figures(by_case["paper"], cases, labels))
+    except InputError as error:
+        raise _blamed(error, files, on_top) from None
+
+
+def _only(table: Table, by_case: bool = False) -> Table:
+    return {key: value for key, value in table.items() if (key in _BY_CASE) == by_case}
+
+
+def _check_tables(tables: Any, key: str) -> None:
+    if not isinstance(tables, dict):
+        raise InputError("should hold one table for each case", key)
+    for name, table in tables.items():
+        try:
+            check_name(name)
+            if not isinstance(table, dict):
+                raise InputError(f"should be a table for the case of this name, not {table!r}")
+        except InputError as error:
+            raise error.under(f"{key}.{name}") from None
+
+
+def _blamed(error: InputError, files: Sequence[Layer], on_top: Sequence[Layer]) -> InputError:
+    """Name the last layer that gives the key at fault, or the table that holds it."""
+    key = error.key
+    while key:
+        for layer in reversed(on_top):
+            if holds(layer.table, key):
+                return error.found_in(f"{files[-1].source} with {layer.source}")
+        for layer in reversed(files):
+            if holds(layer.table, key):
+                return error.found_in(layer.source)
+        key = key.rpartition(".")[0]
+    return error.found_in(files[-1].source)

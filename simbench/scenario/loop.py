@@ -1,0 +1,133 @@
+"""The one loop: world, sensors, estimators, controller, and round again."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import fields
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from simbench.logs.writer import LogWriter
+from simbench.scenario.case import Case
+from simbench.scenario.plugins import describe_fault
+from simbench.scenario.schema import TRUTH
+from simbench.scoring.results import Status
+from simbench.sensors.suite import SensorSuite
+from simbench.signals import Command, Estimate, Measurement, Truth
+from simbench.world.world import World
+
+_KNOWABLE = {f.name for f in fields(Estimate)} & {f.name for f in fields(Truth)}
+
+
+class Loop:
+    """One case in progress. Whoever drives it calls `tick` until `status` is no longer "ok".
+
+    Attributes:
+        feedback: The label of the estimator that feeds the controller.
+        faults: Why the loop itself stopped, if it broke.
+    """
+
+    def __init__(self, case: Case, log_path: Path, resources: ExitStack) -> None:
+        scenario, robot = case.scenario, case.robot
+        self.case = case
+        self.feedback = case.feedback
+        self.status: Status = "ok"
+        self.faults: list[str] = []
+        self.ticks = 0
+        self.planned_ticks = round(scenario.duration / scenario.control_period) + 1
+        self.controller = case.new_controller()
+        self.bank = case.new_estimators()
+        self.world = resources.enter_context(
+            World(
+                robot,
+                scenario.control_period,
+                scenario.physics,
+                scenario.plant,
+                scenario.pushes,
+                scenario.track,
+                self._idle_joints(),
+            )
+        )
+        self.sensors = SensorSuite(
+            scenario.sensors, robot, case.signals, scenario.control_period, scenario.seed
+        )
+        self.writer = LogWriter(
+            log_path,
+            {
+                "case": case.name,
+                "settings": case.table(),
+                "joints": robot.joints,
+                "contacts": robot.contacts,
+                "covariances": self.bank.covariance_metadata(),
+            },
+        )
+        resources.callback(self.writer.close)
+        self.writer.put_once("guess", case.guess)
+        self.estimates: dict[str, Estimate] = {}
+        self.command = Command()
+
+    def tick(self) -> None:
+        """Act for one period on the last command, then sense, estimate, decide and log."""
+        truth = self.world.step(self.command) if self.ticks else self.world.truth
+        self.measurement = self.sensors.read(truth, self.command)
+        self.estimates = self.bank.step(self.measurement)
+        self._record(truth, self.measurement)
+        try:
+            self._control(truth, self.measurement)
+        except (Exception, SystemExit) as error:
+            self.status = "error"
+            self.faults.append(f"the controller broke at {truth.time:g} s: {describe_fault(error)}")
+        self.writer.end_row()
+        self.ticks += 1
+        if self.status == "ok" and self.world.has_fallen():
+            self.status = "fell"
+
+    def _control(self, truth: Truth, measurement: Measurement) -> None:
+        if self.feedback in self.bank.faults:
+            self.status = "error"
+            return
+        if self.feedback == TRUTH:  # the one way for truth to reach a controller
+            estimate = Estimate(**{name: getattr(truth, name) for name in _KNOWABLE})
+        else:
+            estimate = self.estimates[self.feedback] if self.feedback else Estimate()
+        self.command = _checked(self.controller.step(measurement, estimate), truth)
+        self.writer.put_signal("command", self.command)
+        for name, note in self.controller.notes().items():
+            self.writer.put(f"controller/{name}", note.value, note.unit)
+
+    def _record(self, truth: Truth, measurement: Measurement) -> None:
+        writer = self.writer
+        writer.put("time", truth.time, "s")
+        writer.put_signal("truth", truth)
+        for frame, position in truth.frame_positions.items():
+            writer.put(f"truth/frames/{frame}/position", position, "m")
+        writer.put_signal("sensors", measurement)
+        if measurement.sightings:
+            writer.put_signal("sensors/sightings", measurement.sightings)
+        self.bank.record(writer, self.estimates)
+
+    def _idle_joints(self) -> set[str]:
+        scenario, robot = self.case.scenario, self.case.robot
+        if not scenario.physics.weld_idle_joints:
+            return set()
+        loaded = robot.joints_to(*robot.contacts, *(push.frame for push in scenario.pushes))
+        return set(robot.joints) - loaded - set(self.controller.moves())
+
+
+Driver: TypeAlias = Callable[[Loop], None]
+"""Ticks a loop for as long as it should run."""
+
+
+def _checked(command: object, truth: Truth) -> Command:
+    if not isinstance(command, Command):
+        raise TypeError(f"step returned {type(command).__name__}, not a Command")
+    values = {}
+    for name in ("joint_positions", "joint_torques"):
+        if (value := getattr(command, name)) is not None:
+            values[name] = value = np.array(value, dtype=float)
+            if value.shape != truth.joint_positions.shape or not np.isfinite(value).all():
+                raise ValueError(f"{name} should be {len(truth.joint_positions)} finite numbers")
+    if len(values) > 1:
+        raise ValueError("a command holds positions or torques, not both")
+    return Command(**values)

@@ -1,0 +1,59 @@
+"""Pictures of a run, rendered afterwards from its log, so that they cannot change it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+from PIL import Image
+
+from simbench.logs.log import Log
+from simbench.scenario.case import Case
+from simbench.world import stage
+from simbench.world.client import Client
+from simbench.world.puppet import Puppet
+
+_STILLS = 4
+_STILL_SIZE = (300, 380)
+_OVERSAMPLING = 2  # the software renderer does not smooth edges itself
+
+
+def frames(
+    case: Case, log: Log, rows: Iterable[int], size: tuple[int, int]
+) -> Iterator[Image.Image]:
+    """The true robot at each row, seen by a camera that follows it if it walks."""
+    with closing(Client()) as client:
+        stage.add_floor(client, case.robot)
+        stage.add_landmarks(client, case.scenario.landmarks)
+        puppet, view = Puppet(client, case.robot), stage.view_of(case.robot)
+        width, height = (_OVERSAMPLING * side for side in size)
+        if case.robot.description.mount == "planar":
+            view = replace(view, distance=view.distance * max(1.0, 1.1 * height / width))
+        feet = log["truth/contact_positions"].mean(axis=1) * (1, 1, 0)
+        second = round(1 / case.scenario.control_period)
+        streams = ("base_position", "base_quat_xyzw", "joint_positions", "bush_angles")
+        for row in rows:
+            puppet.pose(
+                *(
+                    log.rows(f"truth/{s}", row) if f"truth/{s}" in log else np.empty(0)
+                    for s in streams
+                )
+            )
+            ground = feet[max(row - second, 0) : row + second].mean(axis=0)
+            picture = stage.photograph(
+                client, replace(view, target=view.target + ground), width, height
+            )
+            yield Image.fromarray(picture).reduce(_OVERSAMPLING)
+
+
+def stills(case: Case, log: Log) -> dict[float, Image.Image]:
+    """A few telling moments, by time: the extremes of the sway, or else evenly spread ones."""
+    if "truth/base_position" not in log or not len(log.time):
+        return {}
+    rows = np.linspace(0, len(log.time) - 1, _STILLS).astype(int)
+    if "truth/flexibility" in log:
+        flexibility = log["truth/flexibility"]
+        sway = flexibility[:, np.ptp(flexibility, axis=0).argmax()]
+        if len({rows[0], sway.argmin(), sway.argmax(), rows[-1]}) == _STILLS:
+            rows[1:3] = sorted((sway.argmin(), sway.argmax()))
+    return dict(zip(log.time[rows], frames(case, log, rows, _STILL_SIZE), strict=True))

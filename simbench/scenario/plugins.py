@@ -1,0 +1,115 @@
+"""Finds an estimator or a controller by name, entry point, module or file."""
+
+import hashlib
+import importlib
+import sys
+import traceback
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from inspect import isabstract
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Generic, TypeVar
+
+from simbench import controllers, estimators
+from simbench.errors import InputError, unknown
+from simbench.settings import Settings, validate
+
+Kind = TypeVar("Kind", estimators.Estimator, controllers.Controller)
+
+
+@dataclass(frozen=True)
+class Plugin(Generic[Kind]):
+    """A class, and the settings that it will be built with."""
+
+    type_name: str
+    cls: type[Kind]
+    settings: Settings
+
+    def table(self) -> dict[str, Any]:
+        return {"type": self.type_name, **self.settings.model_dump(mode="json", exclude_none=True)}
+
+
+def available(base: type[Kind]) -> dict[str, str]:
+    """Built-in and installed names, each with its `module:Class`."""
+    package = estimators if base is estimators.Estimator else controllers
+    installed = {entry.name: entry.value for entry in entry_points(group=package.__name__)}
+    return installed | package.BUILT_IN
+
+
+def plugin(base: type[Kind], table: Mapping[str, Any], default_type: str, key: str) -> Plugin[Kind]:
+    """Resolve the table at `key`: its `type`, and the rest as that type's settings."""
+    settings = dict(table)
+    type_name = settings.pop("type", default_type)
+    try:
+        if not isinstance(type_name, str):
+            raise InputError(f"should be text, not {type_name!r}")
+        cls = _find(base, type_name)
+    except InputError as error:
+        raise error.under(f"{key}.type" if "type" in table else key) from None
+    return Plugin(type_name, cls, validate(cls.Settings, settings, key))
+
+
+def describe_fault(error: BaseException) -> str:
+    """An exception in one line, with the place where it was raised."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename[0] != "<"]
+    frames = [frame for frame in frames if "site-packages" not in frame.filename] or frames
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{type(error).__name__}: {error}{place}"
+
+
+def _find(base: type[Kind], type_name: str) -> type[Kind]:
+    kind = base.__name__.lower()
+    target = type_name if ":" in type_name else available(base).get(type_name)
+    if target is None:
+        choices = [*available(base), "file.py:Class", "package.module:Class"]
+        raise unknown(kind, type_name, choices)
+    source, _, name = target.rpartition(":")
+    if source.endswith(".py") and not Path(source).is_file():
+        raise InputError(f"no such file: {source}")
+    try:
+        module = _import_file(Path(source)) if source.endswith(".py") else _import_module(source)
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{source} cannot be imported: {describe_fault(error)}") from None
+    classes = {
+        key: value
+        for key, value in vars(module).items()
+        if isinstance(value, type) and issubclass(value, base) and value is not base
+    }
+    if name not in classes:
+        raise unknown(f"subclass of simbench.{base.__name__} in {source}", name, classes)
+    if isabstract(cls := classes[name]):
+        raise InputError(f"{name} lacks the method {' and '.join(sorted(cls.__abstractmethods__))}")
+    return cls
+
+
+@contextmanager
+def _searching(folder: Path) -> Iterator[None]:
+    sys.path.append(str(folder))
+    try:
+        yield
+    finally:
+        sys.path.remove(str(folder))
+
+
+def _import_module(name: str) -> ModuleType:
+    with _searching(Path.cwd()):
+        return importlib.import_module(name)
+
+
+def _import_file(path: Path) -> ModuleType:
+    """Import a file once for each version of its text. It may import the files beside it."""
+    source = path.read_bytes()
+    name = f"_simbench_plugin_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = sys.modules[name] = ModuleType(name)
+        module.__file__ = str(path)
+        try:
+            with _searching(path.parent):
+                exec(compile(source, path, "exec"), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name]

@@ -1,0 +1,74 @@
+"""The schema of one case of a scenario."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from simbench.errors import InputError
+from simbench.scoring.settings import Scoring
+from simbench.sensors.settings import SensorSettings
+from simbench.settings import Settings, Vector3
+from simbench.world.settings import Landmark, Physics, Plant, Push
+
+MAIN = "main"
+TRUTH = "truth"
+MAX_DURATION = 86_400.0
+MAX_SEED = 2**63 - 1
+
+
+def check_name(name: str) -> str:
+    """Labels and case names become folders, streams and the first part of metric names."""
+    if not re.fullmatch(r"\w[\w-]{0,63}", name):
+        raise InputError(f"'{name}' should be 1 to 64 letters, digits, '_' and '-'")
+    return name
+
+
+Name = Annotated[str, AfterValidator(check_name)]
+
+
+class Guess(Settings):
+    """How far the estimators' starting guess is from the standing robot."""
+
+    rotation_error: Vector3 = Field((0.0, 0.0, 0.0), description="rotation vector, rad")
+    position_error: Vector3 = Field((0.0, 0.0, 0.0), description="m")
+
+
+class Scenario(Settings):
+    format_version: Literal[1] = 1
+    description: str = ""
+    robot: str
+    duration: float = Field(gt=0, le=MAX_DURATION, description="s")
+    seed: int = Field(0, ge=0, le=MAX_SEED)
+    control_period: float = Field(0.005, ge=1e-4, le=0.1, description="s")
+    track: tuple[str, ...] = Field((), description="frames whose true position is logged")
+    posture: dict[str, float] = Field({}, description="in place of the robot's own, rad")
+    physics: Physics = Physics()
+    plant: Plant = Plant()
+    sensors: SensorSettings = SensorSettings()
+    guess: Guess = Guess()
+    scoring: Scoring = Scoring()
+    estimators: dict[Name, dict[str, Any]] = Field({})
+    controller: dict[str, Any] = Field({})
+    pushes: tuple[Push, ...] = ()
+    landmarks: tuple[Landmark, ...] = Field((), max_length=32)
+    # Loading takes the four below out first; they are here to be offered as valid choices.
+    extends: None = None
+    cases: None = None
+    expect: None = None
+    paper: None = None
+
+    @model_validator(mode="after")
+    def _rates_fit(self) -> Self:
+        substeps = self.control_period / self.physics.step
+        if substeps < 1 - 1e-9 or abs(substeps - round(substeps)) > 1e-6:
+            problem = f"should be a whole number of physics steps of {self.physics.step:g} s"
+            raise InputError(problem, "control_period")
+        camera_rate = self.sensors.camera.rate if self.landmarks else None
+        for sensor, rate in (("imu", self.sensors.imu.rate), ("camera", camera_rate)):
+            if rate and rate * self.control_period > 1 + 1e-9:
+                problem = f"should be at most the control rate, {1 / self.control_period:g} Hz"
+                raise InputError(f"{problem}; shorten control_period", f"sensors.{sensor}.rate")
+        if TRUTH in self.estimators:
+            raise InputError("this label is kept for the true state", f"estimators.{TRUTH}")
+        return self

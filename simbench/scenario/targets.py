@@ -1,0 +1,85 @@
+"""The tables `[expect]` and `[paper]`, whose keys are cases and then the names of metrics."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from simbench.errors import InputError, unknown
+from simbench.scenario.case import Case
+from simbench.scenario.layers import Table
+from simbench.scoring.expectations import Expectation
+from simbench.scoring.names import OF_AN_ESTIMATOR, OF_THE_ROBOT
+from simbench.scoring.results import STATUS
+from simbench.settings import validate
+
+_STATUSES = ("ok", "fell")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a case must show."""
+
+    status: str = "ok"
+    metrics: dict[str, Expectation] = field(default_factory=dict)
+
+
+def outcomes(
+    tables: Table, cases: Mapping[str, Case], labels: Collection[str]
+) -> dict[str, Outcome]:
+    """`labels` are all the estimators that were ever written down, those since removed included."""
+    result = {}
+    for case, table in tables.items():
+        key, bounds = f"expect.{case}", dict(table)
+        if (status := bounds.pop(STATUS, "ok")) not in _STATUSES:
+            raise unknown(STATUS, str(status), _STATUSES, f"{key}.{STATUS}")
+        result[case] = Outcome(status)
+        for metric, value in _by_metric(bounds, _case(cases, case, key), labels, key):
+            bound = validate(Expectation, value, f"{key}.{metric}")
+            other = _case(cases, bound.of_case or case, f"{key}.{metric}.of_case")
+            if _applies(bound.of_metric or metric, other, labels, f"{key}.{metric}.of_metric"):
+                result[case].metrics[metric] = bound
+    return result
+
+
+def figures(
+    tables: Table, cases: Mapping[str, Case], labels: Collection[str]
+) -> dict[str, dict[str, float]]:
+    result = {}
+    for case, table in tables.items():
+        key = f"paper.{case}"
+        result[case] = dict(_by_metric(table, _case(cases, case, key), labels, key))
+        for metric, value in result[case].items():
+            if type(value) not in (int, float) or not 0 <= value < float("inf"):
+                raise InputError(f"should be a number from 0 up, not {value!r}", f"{key}.{metric}")
+    return result
+
+
+def _case(cases: Mapping[str, Case], name: str, key: str) -> Case:
+    if name not in cases:
+        raise unknown("case", name, cases, key)
+    return cases[name]
+
+
+def _by_metric(
+    table: Table, case: Case, labels: Collection[str], key: str
+) -> Iterator[tuple[str, Any]]:
+    """TOML reads `label.metric = …` as a table within a table; give it its full name again."""
+    for name, value in table.items():
+        entries = {name: value}
+        if isinstance(value, dict) and (name in labels or value.keys() & OF_AN_ESTIMATOR):
+            entries = {f"{name}.{metric}": inner for metric, inner in value.items()}
+        yield from ((m, v) for m, v in entries.items() if _applies(m, case, labels, f"{key}.{m}"))
+
+
+def _applies(metric: str, case: Case, labels: Collection[str], key: str) -> bool:
+    """Whether the case has this metric's estimator. A name that means nothing is an error."""
+    label, _, name = metric.rpartition(".")
+    if label and label not in labels:
+        raise unknown("estimator", label, case.estimators, key)
+    if label and name not in OF_AN_ESTIMATOR:
+        raise unknown("metric", name, OF_AN_ESTIMATOR, key)
+    if not label and name not in OF_THE_ROBOT:
+        raise unknown(
+            "metric", name, [*OF_THE_ROBOT, *(f"LABEL.{m}" for m in OF_AN_ESTIMATOR)], key
+        )
+    return not label or label in case.estimators

@@ -1,0 +1,31 @@
+"""How far each estimator is from the truth, with no alignment."""
+
+import numpy as np
+
+from simbench.logs.log import Log
+from simbench.scoring.errors import comparable, error_size, known, rms, scored
+
+# The first state of each that both truth and estimate have is the one that is scored.
+_ERRORS = {
+    "tilt_rmse_rad": ("up_in_imu",),
+    "orientation_rmse_rad": ("base_orientation", "imu_orientation"),
+    "position_rmse_m": ("base_position", "imu_position"),
+    "velocity_rmse_m_s": ("velocity_in_imu", "imu_velocity", "base_velocity"),
+}
+
+
+def accuracy(log: Log, label: str) -> dict[str, float]:
+    metrics, rows = {}, scored(log)
+    for metric, states in _ERRORS.items():
+        state = next((state for state in states if comparable(log, label, state)), None)
+        if state is None:
+            continue
+        errors = error_size(log, label, state)
+        if len(counted := known(errors[rows])):
+            metrics[metric] = rms(counted)
+            if state == "up_in_imu":
+                metrics["tilt_max_rad"] = float(counted.max())
+        instant = log.setting("scoring.tilt_error_at")
+        if state == "up_in_imu" and instant is not None and instant <= log.time[-1] - log.time[0]:
+            metrics["tilt_error_at_rad"] = float(np.interp(instant, log.time - log.time[0], errors))
+    return metrics

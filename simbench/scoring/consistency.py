@@ -1,0 +1,65 @@
+"""Whether a filter's covariance tells the truth: NEES and NIS, each divided by its dimension."""
+
+import numpy as np
+
+from simbench.logs.log import Log
+from simbench.scoring.errors import blocks, comparable, error, known, scored
+from simbench.signals import Array
+
+
+def states_of(log: Log, label: str) -> list[str]:
+    """The rows of an estimator's logged covariance, such as `base_position.x`."""
+    if f"estimates/{label}/covariance" not in log:
+        return []
+    return list(log.metadata["covariances"][label]["states"])
+
+
+def observable_states(log: Log, label: str) -> list[str]:
+    """Those that the filter can observe and the log has the truth of."""
+    return [
+        state
+        for state in states_of(log, label)
+        if state not in log.metadata["covariances"][label]["unobservable"]
+        and comparable(log, label, state.partition(".")[0])
+    ]
+
+
+def state_errors(log: Log, label: str, states: list[str], rows: slice = slice(None)) -> Array:
+    parts = [state.partition(".") for state in states]
+    errors = {name: error(log, label, name, rows) for name in {name for name, _, _ in parts}}
+    return np.column_stack([errors[name][:, "xyz".index(axis)] for name, _, axis in parts])
+
+
+def nees(log: Log, label: str) -> Array:
+    """The normalised estimation error squared at each tick, over the observable states."""
+    states = observable_states(log, label)
+    chosen = [states_of(log, label).index(state) for state in states]
+    result = np.full(len(log.time), np.nan)
+    for rows in blocks(log):
+        errors = state_errors(log, label, states, rows)
+        covariances = log.rows(f"estimates/{label}/covariance", rows)[:, chosen][:, :, chosen]
+        valid = np.isfinite(errors).all(axis=1) & np.isfinite(covariances).all(axis=(1, 2))
+        try:
+            weighted = np.linalg.solve(covariances[valid], errors[valid, :, None])[..., 0]
+        except np.linalg.LinAlgError:  # a filter that claims to be certain is infinitely wrong
+            weighted = np.copysign(np.inf, errors[valid])
+        with np.errstate(invalid="ignore"):
+            result[rows][valid] = np.sum(errors[valid] * weighted, axis=1)
+    return result
+
+
+def consistency(log: Log, label: str) -> dict[str, float]:
+    metrics, rows, group = {}, scored(log), f"estimates/{label}"
+    if (states := observable_states(log, label)) and len(values := known(nees(log, label)[rows])):
+        metrics["nees_ratio"] = float(values.mean() / len(states))
+    if f"{group}/nis" in log and f"{group}/nis_dof" in log:
+        nis, dof = known(np.column_stack([log[f"{group}/nis"], log[f"{group}/nis_dof"]])[rows]).sum(
+            0
+        )
+        if dof:
+            metrics["nis_ratio"] = float(nis / dof)
+    for yaw in ("flexibility.z", "base_orientation.z", "imu_orientation.z"):
+        if yaw in (logged := states_of(log, label)):
+            variance = log.rows(f"{group}/covariance", -1).diagonal()[logged.index(yaw)]
+            metrics["final_yaw_sigma_rad"] = float(np.sqrt(np.abs(variance)))
+    return metrics

@@ -1,0 +1,60 @@
+"""Estimate against truth, row by row. A row that lacks either is NaN."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from simbench.logs.log import Log
+from simbench.signals import Array, Flags
+
+_BLOCK = 100_000  # rows at a time, which bounds the memory that a long recording needs
+
+
+def stream_of(state: str) -> str:
+    """The stream that holds a state: `base_orientation` is in `base_quat_xyzw`."""
+    return state.replace("_orientation", "_quat_xyzw")
+
+
+def comparable(log: Log, label: str, state: str) -> bool:
+    return f"truth/{stream_of(state)}" in log and f"estimates/{label}/{stream_of(state)}" in log
+
+
+def scored(log: Log) -> Flags:
+    """The rows that count: those from `scoring.start` on."""
+    return log.time - log.time[0] >= log.setting("scoring.start", 0.0) - 1e-9
+
+
+def blocks(log: Log) -> list[slice]:
+    return [slice(start, start + _BLOCK) for start in range(0, len(log.time), _BLOCK)]
+
+
+def error(log: Log, label: str, state: str, rows: slice = slice(None)) -> Array:
+    """Estimate minus truth. For a rotation it is a rotation vector along the world's axes."""
+    name = stream_of(state)
+    estimate, truth = log.rows(f"estimates/{label}/{name}", rows), log.rows(f"truth/{name}", rows)
+    if state == "up_in_imu":
+        sine = np.linalg.norm(np.cross(estimate, truth), axis=1)
+        return np.arctan2(sine, np.sum(estimate * truth, axis=1))[:, None]
+    if state != "flexibility" and name == state:
+        return estimate - truth
+    rotation = Rotation.from_rotvec if state == "flexibility" else Rotation.from_quat
+    valid = np.isfinite(estimate).all(axis=1) & np.isfinite(truth).all(axis=1)
+    result = np.full((len(valid), 3), np.nan)
+    if valid.any():
+        result[valid] = (rotation(estimate[valid]) * rotation(truth[valid]).inv()).as_rotvec()
+    return result
+
+
+def error_size(log: Log, label: str, state: str) -> Array:
+    parts = [np.linalg.norm(error(log, label, state, rows), axis=1) for rows in blocks(log)]
+    return np.concatenate(parts)
+
+
+def known(values: Array) -> Array:
+    """The rows that hold no NaN."""
+    return values[np.isfinite(values).all(axis=tuple(range(1, values.ndim)))]
+
+
+def rms(values: Array) -> float:
+    """The root mean square of the known values; NaN if there are none."""
+    values = known(values)
+    return float(np.sqrt(np.mean(values**2))) if len(values) else np.nan

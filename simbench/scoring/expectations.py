@@ -1,0 +1,60 @@
+"""A scenario's `[expect]`: bounds on metrics, and whether a run kept them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+from pydantic import model_validator
+
+from simbench.errors import InputError
+from simbench.settings import Settings
+
+
+class Expectation(Settings):
+    """With `of_case` or `of_metric`, the bounds are multiples of that other figure."""
+
+    min: float | None = None
+    max: float | None = None
+    of_case: str | None = None
+    of_metric: str | None = None
+
+    @model_validator(mode="after")
+    def _bounds(self) -> Self:
+        if self.min is None and self.max is None:
+            raise InputError("needs min, max or both")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise InputError(f"should be at most max, {self.max:g}", "min")
+        return self
+
+    def __str__(self) -> str:
+        bounds = (("≥", self.min), ("≤", self.max))
+        text = ", ".join(f"{sign} {bound:.3g}" for sign, bound in bounds if bound is not None)
+        other = " ".join(filter(None, (self.of_case, self.of_metric)))
+        return f"{text} × {other}" if other else text
+
+
+@dataclass(frozen=True)
+class Verdict:
+    expected: str
+    met: bool
+
+
+def judge(
+    case: str, expected: Mapping[str, Expectation], metrics: Mapping[str, Mapping[str, float]]
+) -> dict[str, Verdict]:
+    """Hold a case's metrics against its bounds, given the metrics of every case that ran.
+
+    A missing metric fails. A bound that refers to a case that did not run is not judged.
+    """
+    verdicts = {}
+    for name, bound in expected.items():
+        value, scale = metrics[case].get(name, math.nan), 1.0
+        if bound.of_case or bound.of_metric:
+            if (other := metrics.get(bound.of_case or case)) is None:
+                continue
+            scale = other.get(bound.of_metric or name, math.nan)
+        above = bound.min is None or value >= bound.min * scale
+        below = bound.max is None or value <= bound.max * scale
+        verdicts[name] = Verdict(str(bound), above and below)
+    return verdicts

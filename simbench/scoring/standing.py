@@ -1,0 +1,81 @@
+"""Scores of a robot that stands on its flexibility: hand travel, sway and settling."""
+
+import numpy as np
+from scipy.spatial import ConvexHull, QhullError
+from scipy.spatial.distance import cdist
+
+from simbench.logs.log import Log
+from simbench.scoring.errors import comparable, error, rms, scored
+from simbench.signals import Array
+
+SETTLED = 0.005  # rad from the final flexibility
+
+
+def diameter(points: Array) -> float:
+    """The largest distance between any two points."""
+    try:
+        points = points[ConvexHull(points).vertices]
+    except QhullError:  # flat or nearly so: every point remains a candidate
+        points = np.unique(points, axis=0)
+    chunks = np.array_split(points, 1 + len(points) ** 2 // 1_000_000)
+    return max(float(cdist(chunk, points).max()) for chunk in chunks if len(chunk))
+
+
+def hand_path(log: Log) -> Array | None:
+    """The true path of the controller's hand, if the scenario tracks it."""
+    stream = f"truth/frames/{log.setting('controller.hand', 'right_hand')}/position"
+    return log[stream] if stream in log else None
+
+
+def disturbance_end(log: Log) -> int:
+    """The last row at which a push acted or the reference of the centre of mass moved."""
+    if "truth/push_force" not in log:
+        return 0
+    disturbed = log["truth/push_force"].any(axis=1) | log["truth/push_torque"].any(axis=1)
+    if "controller/com_reference" in log:
+        disturbed[1:] |= _jumps(log["controller/com_reference"])
+    return int(np.flatnonzero(disturbed).max(initial=0))
+
+
+def standing(log: Log) -> dict[str, float]:
+    metrics, rows = {}, scored(log)
+    if (hand := hand_path(log)) is not None and rows.any():
+        metrics["hand_travel_m"] = diameter(hand[rows])
+    if "truth/flexibility" in log and rows.any():
+        flexibility = log["truth/flexibility"][rows]
+        metrics["flexibility_swing_rad"] = diameter(flexibility)
+        metrics["flexibility_peak_rad"] = float(np.linalg.norm(flexibility, axis=1).max())
+    if log.setting("scoring.settling") and "truth/flexibility" in log:
+        metrics |= _settling(log)
+    return metrics
+
+
+def pressure(log: Log, label: str) -> dict[str, float]:
+    """The error of the forward centre of pressure, once the disturbance has ended."""
+    if not comparable(log, label, "center_of_pressure"):
+        return {}
+    rows = scored(log) & (np.arange(len(log.time)) >= disturbance_end(log))
+    return {"cop_forward_rmse_m": rms(error(log, label, "center_of_pressure")[rows, 0])}
+
+
+def _jumps(reference: Array) -> Array:
+    return (np.abs(np.diff(reference, axis=0)) > 0).any(axis=1)
+
+
+def _settling(log: Log) -> dict[str, float]:
+    """A run that was cut short has no final value to settle on, and so no score."""
+    if log.metadata.get("status") in ("fell", "interrupted"):
+        return {}
+    end = disturbance_end(log)
+    flexibility = log["truth/flexibility"][end:]
+    unsettled = np.flatnonzero(np.linalg.norm(flexibility - flexibility[-1], axis=1) > SETTLED)
+    metrics = {
+        "settling_time_s": float(log.time[end + unsettled.max(initial=-1) + 1] - log.time[end])
+    }
+    if "controller/com_reference" in log:
+        reference = log["controller/com_reference"]
+        misses = np.linalg.norm(log["truth/com_position"][:, :2] - reference, axis=1)
+        # Just before each jump but the first, and at the end of the run.
+        ends_of_holds = [*np.flatnonzero(_jumps(reference))[1:], -1]
+        metrics["com_error_m"] = float(misses[ends_of_holds].max())
+    return metrics

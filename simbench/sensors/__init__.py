@@ -1,0 +1,1 @@
+"""From Truth to Measurement: what real sensors would have read."""

@@ -1,0 +1,78 @@
+"""The one place that turns a user's file into text, however their editor saved it."""
+
+import codecs
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from simbench.errors import InputError
+
+MAX_TOML_BYTES = 1_000_000
+MAX_NESTING = 16
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(start: bytes) -> str:
+    """The encoding of a file, from its first bytes or from all of them.
+
+    What has no byte-order mark and is neither UTF-16 nor UTF-8 is taken for Windows-1252.
+    """
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    head = start[:4096]
+    if head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(start)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """The text of a file, with Unix line ends."""
+    try:
+        with path.open("rb") as file:
+            raw = file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(raw) > max_bytes:
+        raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB")
+    try:
+        text = raw.decode(detect_encoding(raw))
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: byte {error.start} is not text; save it as UTF-8") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_TOML_BYTES)
+    try:
+        return parse_toml(text)
+    except InputError as error:
+        raise error.found_in(path) from None
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    too_deep = InputError(f"nested deeper than the limit of {MAX_NESTING} levels")
+    try:
+        table = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        raise InputError(f"not valid TOML: {error}") from None
+    level: list[Any] = [table]
+    for _ in range(MAX_NESTING):
+        containers = [item for item in level if isinstance(item, dict | list)]
+        level = [v for c in containers for v in (c.values() if isinstance(c, dict) else c)]
+    if level:
+        raise too_deep
+    return table

@@ -1,0 +1,1 @@
+"""The simulated world. This package alone imports PyBullet, and `settings` does not."""

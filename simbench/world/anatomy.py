@@ -1,0 +1,164 @@
+"""Derives the simulated copy of a robot from its rigid model: mount, bushes, soles, errors."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.errors import InputError, unknown
+from simbench.robot.robot import Robot
+from simbench.robot.tree import Joint, Link, Shape, Tree, merge, pose
+from simbench.world.settings import Plant
+
+_X, _Y, _Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
+_BUSH_AXES = {"roll": _X, "pitch": _Y, "yaw": _Z}
+# The share of a foot's mass that lies below the bush. The solver converges slowly on a light
+# sole under a heavy robot, and what it leaves unsolved acts as a hidden spring.
+_SOLE_SHARE = 0.8
+_CORNER_RADIUS = 0.005
+
+
+@dataclass(frozen=True)
+class Anatomy:
+    """
+    Attributes:
+        bodies: The rigid bodies to simulate.
+        homes: For each frame of the robot, its body and its placement in that body.
+        root: The placement of the first body in the world, at the start.
+        bush_joints: Roll, pitch and yaw, for each contact in turn.
+        feet: For each contact, the body that touches the ground.
+    """
+
+    bodies: Tree
+    homes: dict[str, tuple[str, pin.SE3]]
+    root: pin.SE3
+    bush_joints: list[str]
+    feet: list[str]
+
+
+def check_simulable(robot: Robot, plant: Plant) -> None:
+    description = robot.description
+    if description.mount != "pivot" and not (
+        robot.contacts and (description.soles or description.point_feet)
+    ):
+        problem = "to be simulated, a robot needs contacts, and a [soles] or [point_feet] table"
+        raise InputError(f"{robot.path}: {problem}", "robot")
+    for name in plant.inertia_scale:
+        if name not in robot.tree:
+            raise unknown("link", name, robot.tree, f"plant.inertia_scale.{name}")
+
+
+def anatomy_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> Anatomy:
+    description = robot.description
+    tree = {name: _scaled(link, plant, name) for name, link in robot.tree.items()}
+    root, bush_joints = robot.placement(robot.base), []
+    if description.mount != "free":
+        tree, root = _mounted(tree, robot), pin.SE3.Identity()
+    if description.mount == "pivot":
+        bush_joints = [f"mount.{axis}" for axis in _BUSH_AXES]
+    elif description.bushes:  # what is drawn on a contact link belongs to the sole
+        tree |= {name: replace(tree[name], visuals=()) for name in robot.contacts}
+    bodies, homes = merge(
+        tree, {name: robot.standing[7 + robot.joint_index(name)] for name in welded}
+    )
+    _give_collision_shapes(bodies, robot)
+    feet = []
+    for contact in robot.contacts if description.mount != "pivot" else ():
+        foot, placement = homes[contact]
+        if description.bushes:
+            bush_joints += [f"{contact}.{axis}" for axis in _BUSH_AXES]
+            foot, placement = _add_bush(bodies, robot, contact, foot, placement)
+        shapes = _ground_shapes(robot, contact)
+        shapes = [replace(shape, origin=placement * shape.origin) for shape in shapes]
+        if foot in feet:
+            raise InputError(f"{robot.path}: contacts: '{contact}' shares a body with another")
+        bodies[foot] = replace(bodies[foot], collisions=tuple(shapes))
+        feet.append(foot)
+    return Anatomy(bodies, homes, root, bush_joints, feet)
+
+
+def _share(inertia: pin.Inertia, share: float, rotational: float = 1.0) -> pin.Inertia:
+    return pin.Inertia(share * inertia.mass, inertia.lever, share * rotational * inertia.inertia)
+
+
+def _scaled(link: Link, plant: Plant, name: str) -> Link:
+    inertia = _share(link.inertia, plant.mass_scale, plant.inertia_scale.get(name, 1.0))
+    return replace(link, inertia=inertia)
+
+
+def _gimbal(prefix: str, parent: str, origin: pin.SE3) -> Tree:
+    """Three massless links that turn about one point."""
+    links: Tree = {}
+    for axis, direction in _BUSH_AXES.items():
+        name = f"{prefix}.{axis}"
+        links[name] = Link(Joint(name, "revolute", parent, origin, direction))
+        parent, origin = name, pin.SE3.Identity()
+    return links
+
+
+def _mounted(tree: Tree, robot: Robot) -> Tree:
+    """Hang the robot from a fixed link, by a ball joint or by the three joints of a plane."""
+    base = robot.placement(robot.base)
+    if robot.description.mount == "pivot":
+        center = pose(robot.placement(robot.contacts[0]).act(robot.pivot_in_contact))
+        mount = _gimbal("mount", "mount", center)
+    else:
+        center = base
+        mount = {
+            "mount.x": Link(Joint("mount.x", "prismatic", "mount", base, _X)),
+            "mount.z": Link(Joint("mount.z", "prismatic", "mount.x", axis=_Z)),
+            "mount.pitch": Link(Joint("mount.pitch", "revolute", "mount.z", axis=_Y)),
+        }
+    joint = Joint("mount.base", "fixed", list(mount)[-1], center.inverse() * base)
+    return {"mount": Link(), **mount, **tree, robot.base: replace(tree[robot.base], joint=joint)}
+
+
+def _add_bush(
+    bodies: Tree, robot: Robot, contact: str, foot: str, placement: pin.SE3
+) -> tuple[str, pin.SE3]:
+    """Split a sole off the foot, leaving the mass where it was; return the contact's new home."""
+    center = placement * pose(robot.pivot_in_contact)
+    contact_in_sole = pose(-robot.pivot_in_contact)
+    inertia = bodies[foot].inertia
+    bodies[foot] = replace(bodies[foot], inertia=_share(inertia, 1 - _SOLE_SHARE), collisions=())
+    bodies |= _gimbal(contact, foot, center)
+    sole = f"{contact}.yaw"
+    bodies[sole] = Link(
+        bodies[sole].joint,
+        center.actInv(_share(inertia, _SOLE_SHARE)),
+        tuple(replace(s, origin=contact_in_sole * s.origin) for s in robot.tree[contact].visuals),
+    )
+    return sole, contact_in_sole
+
+
+def _ground_shapes(robot: Robot, contact: str) -> list[Shape]:
+    """Balls, because each touches the ground at exactly one point, with a known stiffness."""
+    if point_feet := robot.description.point_feet:
+        return [Shape("sphere", (point_feet.radius,))]
+    assert robot.description.soles is not None
+    rotation = robot.placement(contact).rotation
+    return [
+        Shape("sphere", (_CORNER_RADIUS,), pose(rotation.T @ (x, y, _CORNER_RADIUS)))
+        for x, y in robot.sole_corners(contact)
+    ]
+
+
+def _give_collision_shapes(bodies: Tree, robot: Robot) -> None:
+    """Bodies other than the feet collide only so that a fallen robot lies on the floor.
+
+    A mesh is replaced by a ball. Shapes near the ground are dropped, so only soles carry weight.
+    """
+    for name, body in bodies.items():
+        if name not in robot.tree:
+            continue
+        shapes = [shape for shape in body.collisions if shape.kind != "mesh"]
+        if len(shapes) < len(body.collisions) and body.inertia.mass > 0.01 * robot.mass:
+            radius = math.sqrt(np.trace(body.inertia.inertia) / body.inertia.mass / 3)
+            shapes.append(Shape("sphere", (radius,), pose(body.inertia.lever)))
+        placement = robot.placement(name)
+        clear = [
+            s for s in shapes if (placement * s.origin).translation[2] > 0.7 * max(s.size) + 0.03
+        ]
+        bodies[name] = replace(body, collisions=tuple(clear))

@@ -1,0 +1,88 @@
+"""A robot that is only looked at: posed from outside, with no physics."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.robot.robot import Robot
+from simbench.robot.tree import Joint, Link, Rgba, Shape, Tree, merge
+from simbench.robot.urdf_writer import principal_axes
+from simbench.signals import Array
+from simbench.world.anatomy import anatomy_of
+from simbench.world.client import BulletError, Client
+from simbench.world.settings import Plant
+
+_GREY = (0.72, 0.74, 0.78, 1.0)
+_MOST_LINKS = 120  # PyBullet handles 128
+
+
+class Puppet:
+    """With `rgba`, the whole robot takes that colour, as the ghost of an estimate does."""
+
+    def __init__(self, client: Client, robot: Robot, rgba: Rgba | None = None) -> None:
+        self._client = client
+        bodies, bush_joints = merge(robot.tree, {})[0], []
+        if robot.description.bushes and robot.description.mount == "free":
+            anatomy = anatomy_of(robot, Plant())
+            bodies, bush_joints = anatomy.bodies, anatomy.bush_joints
+        try:
+            self.body = client.load(_drawn(bodies, rgba, meshes=True), pin.SE3.Identity(), True)
+        except BulletError:  # a mesh in a dialect that PyBullet cannot read
+            self.body = client.load(_drawn(bodies, rgba, meshes=False), pin.SE3.Identity(), True)
+        joint_ids, link_ids = client.indices(self.body)
+        self._joints = [joint_ids[name] for name in (*robot.joints, *bush_joints)]
+        for link in link_ids.values():
+            client.changeVisualShape(self.body, link, specularColor=(0.25, 0.25, 0.25))
+
+    def pose(
+        self, position: Array, quat_xyzw: Array, joints: Array, bush_angles: Array | None = None
+    ) -> None:
+        angles = np.zeros(len(self._joints))
+        given = np.concatenate([joints, () if bush_angles is None else bush_angles])[: len(angles)]
+        angles[: len(given)] = given
+        self._client.resetBasePositionAndOrientation(self.body, position, quat_xyzw)
+        if self._joints:
+            self._client.resetJointStatesMultiDof(self.body, self._joints, angles[:, None].tolist())
+
+
+def _drawn(bodies: Tree, rgba: Rgba | None, meshes: bool) -> Tree:
+    """Massless links, one for each colour of a body: the window paints a link in one colour."""
+    has_looks = any(body.visuals for body in bodies.values())
+    tree: Tree = {}
+    extras: Tree = {}
+    for name, body in bodies.items():
+        shapes = [shape for shape in body.visuals if _is_drawable(shape, meshes)]
+        if (len(shapes) < len(body.visuals) or not has_looks) and body.inertia.mass > 0:
+            shapes.append(_equivalent_box(body.inertia))
+        by_color = defaultdict(list)
+        for shape in shapes:
+            color = rgba or shape.rgba or _GREY
+            by_color[color].append(replace(shape, rgba=color))
+        groups = [tuple(group) for group in by_color.values()] or [()]
+        if len(bodies) + len(extras) + len(groups) > _MOST_LINKS:
+            groups = [sum(groups, ())]
+        tree[name] = Link(body.joint, visuals=groups[0])
+        for index, group in enumerate(groups[1:]):
+            part = f"{name}.color{index}"
+            extras[part] = Link(Joint(part, "fixed", name), visuals=group)
+    return tree | extras
+
+
+def _is_drawable(shape: Shape, meshes: bool) -> bool:
+    if shape.mesh is None:
+        return True
+    suffix = shape.mesh.suffix.lower()
+    if suffix == ".stl":  # only the binary form, whose size follows from its count of triangles
+        with shape.mesh.open("rb") as file:
+            triangles = int.from_bytes(file.read(84)[80:], "little")
+        return meshes and shape.mesh.stat().st_size == 84 + 50 * triangles
+    return meshes and suffix in (".obj", ".dae")
+
+
+def _equivalent_box(inertia: pin.Inertia) -> Shape:
+    """The uniform box that has this inertia."""
+    moments, frame = principal_axes(inertia)
+    sides = np.sqrt(np.maximum(6 * (moments.sum() - 2 * moments) / inertia.mass, 1e-4))
+    return Shape("box", tuple(sides), frame)

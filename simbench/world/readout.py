@@ -1,0 +1,182 @@
+"""Reads `Truth` out of PyBullet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.maths.compiled import add, apply, cross, kernel, product, put, transpose
+from simbench.maths.rotations import exp, log, matrix_from_quat, quat_from_matrix
+from simbench.robot.robot import Robot
+from simbench.robot.tree import pose
+from simbench.robot.urdf_writer import principal_axes
+from simbench.signals import Array, Truth
+from simbench.world.anatomy import Anatomy
+from simbench.world.client import Client
+
+_BASE, _IMU, _FIRST_CONTACT = 0, 1, 2
+
+
+class Readout:
+    """PyBullet reports each body's inertial frame; the frames of interest are offset from it.
+
+    Its own link frames are not used, because it computes them in single precision.
+    """
+
+    def __init__(
+        self, client: Client, body: int, anatomy: Anatomy, robot: Robot, tracked: Sequence[str]
+    ) -> None:
+        self._client, self._body, self._robot, self._anatomy = client, body, robot, anatomy
+        joint_ids, self._link_ids = client.indices(body)
+        self._links = sorted(self._link_ids.values())[1:]
+        masses = {self._link_ids[name]: link.inertia.mass for name, link in anatomy.bodies.items()}
+        self._mass_shares = np.array([masses[i] for i in sorted(masses)]) / sum(masses.values())
+        self._moving = np.array(
+            [i for i, j in enumerate(robot.joints) if j in joint_ids], dtype=int
+        )
+        names = [robot.joints[index] for index in self._moving] + anatomy.bush_joints
+        self._joints = [joint_ids[name] for name in names]
+        self._contact_of_link = {self._link_ids[foot]: i for i, foot in enumerate(anatomy.feet)}
+        if robot.description.mount == "pivot":
+            client.enableJointForceTorqueSensor(body, self._joints[-1])
+
+        self._tracked = tracked
+        pivot = pose(robot.pivot_in_contact)
+        self._contacts = slice(_FIRST_CONTACT, _FIRST_CONTACT + len(robot.contacts))
+        self._planted = np.array(
+            [robot.placement(c).act(pivot.translation) for c in robot.contacts]
+        )
+        frames = [self.locate(robot.base), self.locate(robot.imu)]
+        for contact in robot.contacts:
+            # Turned so that its axes are the world's when standing: the rest is flexibility.
+            link, offset = self.locate(contact)
+            upright = pin.SE3(robot.placement(contact).rotation.T, pivot.translation)
+            frames.append((link, offset * upright))
+        frames += map(self.locate, tracked)
+        self._rows = [link + 1 for link, _ in frames]
+        self._turns = np.array([offset.rotation for _, offset in frames])
+        self._shifts = np.array([offset.translation for _, offset in frames])
+
+    def locate(self, frame: str) -> tuple[int, pin.SE3]:
+        """The link that carries a frame, and the frame's placement in its inertial frame."""
+        host, placement = self._anatomy.homes[frame]
+        _, inertial = principal_axes(self._anatomy.bodies[host].inertia)
+        return self._link_ids[host], inertial.inverse() * placement
+
+    def position(self, link: int, offset: pin.SE3) -> Array:
+        """Where a located frame is now."""
+        if link < 0:
+            state = self._client.getBasePositionAndOrientation(self._body)
+        else:
+            state = self._client.getLinkState(self._body, link, computeForwardKinematics=True)
+        return state[0] + matrix_from_quat(np.array(state[1])) @ offset.translation
+
+    def read(self, time: float, push_force: Array, push_torque: Array) -> Truth:
+        client, body = self._client, self._body
+        root = (*client.getBasePositionAndOrientation(body), *client.getBaseVelocity(body))
+        states = [root]
+        if self._links:
+            states += client.getLinkStates(
+                body, self._links, computeLinkVelocity=True, computeForwardKinematics=True
+            )
+        rows = np.array([s[0] + s[1] + s[-2] + s[-1] for s in map(states.__getitem__, self._rows)])
+        positions, rotations, quats, velocities = _place(rows, self._turns, self._shifts)
+        spins = rows[:, 10:]
+
+        joints = client.getJointStates(body, self._joints) or ()
+        angles, speeds = [state[0] for state in joints], [state[1] for state in joints]
+        joint_positions, count = self._robot.standing[7:].copy(), len(self._moving)
+        joint_velocities = np.zeros(len(joint_positions))
+        joint_positions[self._moving], joint_velocities[self._moving] = (
+            angles[:count],
+            speeds[:count],
+        )
+
+        feet = self._contacts
+        if self._anatomy.feet:
+            forces, center = self._ground_forces()
+        else:  # the sensor of the pivot's last joint reads in the frame of the body that it bears
+            reaction = (
+                matrix_from_quat(np.array(states[self._rows[feet.start]][1])) @ joints[-1][2][:3]
+            )
+            forces, center = reaction[2:], positions[feet.start]
+        truth = Truth(
+            time=time,
+            base_position=positions[_BASE],
+            base_quat_xyzw=quats[_BASE],
+            base_velocity=velocities[_BASE],
+            base_angular_velocity=spins[_BASE],
+            imu_position=positions[_IMU],
+            imu_quat_xyzw=quats[_IMU],
+            imu_velocity=velocities[_IMU],
+            velocity_in_imu=velocities[_IMU] @ rotations[_IMU],
+            up_in_imu=rotations[_IMU, 2],
+            com_position=self._mass_shares @ np.array([state[0] for state in states]),
+            joint_positions=joint_positions,
+            joint_velocities=joint_velocities,
+            contact_positions=positions[feet],
+            contact_forces=forces,
+            center_of_pressure=center,
+            push_force=push_force,
+            push_torque=push_torque,
+            frame_positions=dict(zip(self._tracked, positions[feet.stop :], strict=True)),
+        )
+        if self._anatomy.bush_joints:
+            truth.bush_angles = np.array(angles[count:])
+            (
+                truth.flexibility,
+                truth.flexibility_rate,
+                truth.flexibility_position,
+                truth.flexibility_velocity,
+            ) = _flexibility(
+                rotations[feet], positions[feet], rows[feet], velocities[feet], self._planted
+            )
+        return truth
+
+    def _ground_forces(self) -> tuple[Array, Array]:
+        """The normal force on each foot, summed over its points, and the centre of pressure."""
+        forces = [0.0] * len(self._contact_of_link)
+        x = y = 0.0
+        for point in self._client.getContactPoints(bodyA=self._body):
+            if (contact := self._contact_of_link.get(point[3])) is not None:
+                position, force = point[6], point[9]
+                forces[contact] += force
+                x, y = x + force * position[0], y + force * position[1]
+        total = sum(forces)
+        center = np.array([x / total, y / total, 0.0]) if total > 0 else np.full(3, np.nan)
+        return np.array(forces), center
+
+
+@kernel
+def _place(states: Array, turns: Array, shifts: Array) -> tuple[Array, Array, Array, Array]:
+    """Offset frames from bodies' rows of position, quaternion, velocity and angular velocity."""
+    count = len(states)
+    positions, velocities = np.empty((count, 3)), np.empty((count, 3))
+    rotations, quats = np.empty((count, 9)), np.empty((count, 4))
+    for i in range(count):
+        body = matrix_from_quat(states[i, 3:7])
+        arm, rotation = apply(body, shifts[i]), product(body, turns[i])
+        put(positions[i], 0, add(states[i, 0:3], arm, 1.0))
+        put(velocities[i], 0, add(states[i, 7:10], cross(states[i, 10:13], arm), 1.0))
+        put(rotations[i], 0, rotation.ravel())
+        put(quats[i], 0, quat_from_matrix(rotation))
+    return positions, rotations.reshape((count, 3, 3)), quats, velocities
+
+
+@kernel
+def _flexibility(
+    rotations: Array, positions: Array, states: Array, velocities: Array, planted: Array
+) -> tuple[Array, Array, Array, Array]:
+    """The mean motion of the feet above their bushes, since they were planted."""
+    share = 1.0 / len(rotations)
+    turn, rate = np.zeros(3), np.zeros(3)
+    for i in range(len(rotations)):
+        turn = add(turn, log(product(rotations[i], transpose(rotations[0]))), share)
+        rate = add(rate, states[i, 10:13], share)
+    rotation = product(exp(turn), rotations[0])
+    position, velocity = np.zeros(3), np.zeros(3)
+    for i in range(len(rotations)):
+        arm = apply(rotation, planted[i])
+        position = add(position, add(positions[i], arm, -1.0), share)
+        velocity = add(velocity, add(velocities[i], cross(rate, arm), -1.0), share)
+    return log(rotation), rate, position, velocity

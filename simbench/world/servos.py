@@ -1,0 +1,103 @@
+"""Turns a `Command` into motor action at each physics step, within the torque limits."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from simbench.robot.robot import Robot
+from simbench.signals import Array, Command
+from simbench.world.client import Client
+from simbench.world.settings import Plant
+
+_POSITION_GAIN = 0.2  # share of the position error that a motor removes in one step
+_NO_LIMIT = 1e6  # N m
+
+
+class Servos:
+    def __init__(
+        self,
+        client: Client,
+        body: int,
+        joint_ids: Mapping[str, int],
+        robot: Robot,
+        plant: Plant,
+        step: float,
+        substeps: int,
+    ) -> None:
+        self._client, self._body, self._robot = client, body, robot
+        self._driven = np.array(
+            [i for i, j in enumerate(robot.joints) if j in joint_ids], dtype=int
+        )
+        self._ids = [joint_ids[robot.joints[index]] for index in self._driven]
+        self._limits = np.minimum(robot.torque_limits[self._driven], _NO_LIMIT)
+        self._forces = np.maximum(self._limits - plant.coulomb_friction, 0.0).tolist()
+        self._gains = [_POSITION_GAIN] * len(self._ids)
+        self._friction = [plant.coulomb_friction] * len(self._ids)
+        bandwidth = plant.joint_bandwidth or math.inf
+        self._lag = np.exp(-math.tau * bandwidth * step * np.arange(1, substeps + 1))
+        self._spline = _spline(step, substeps)
+
+        start = robot.standing[7:][self._driven]
+        self._targets = np.array([start, start, start])
+        self._torques = np.zeros(len(self._ids))
+        self._plan: list[list[float]] = []
+        self._by_torque = False
+        for joint, position in zip(self._ids, start, strict=True):
+            client.resetJointState(body, joint, position)
+            client.changeDynamics(body, joint, jointDamping=plant.viscous_friction)
+
+    def take(self, command: Command) -> None:
+        """Plan the physics steps of one control period."""
+        if command.joint_torques is not None:
+            self._take_torques(command.joint_torques[self._driven])
+            return
+        targets = self._targets
+        wanted = targets[2]
+        if command.joint_positions is not None:
+            wanted = self._robot.with_mimics(command.joint_positions)[self._driven]
+        if self._by_torque:
+            targets[:] = wanted
+        targets[:2] = targets[1:]
+        targets[2] = wanted + self._lag[-1] * (targets[1] - wanted)
+        self._plan, self._by_torque = (self._spline @ targets).tolist(), False
+
+    def act(self, substep: int) -> None:
+        client = self._client
+        if not self._ids:
+            return
+        if self._by_torque:
+            torques = self._plan[substep]
+            client.setJointMotorControlArray(
+                self._body, self._ids, client.TORQUE_CONTROL, forces=torques
+            )
+            return
+        client.setJointMotorControlArray(
+            self._body,
+            self._ids,
+            client.POSITION_CONTROL,
+            targetPositions=self._plan[2 * substep],
+            targetVelocities=self._plan[2 * substep + 1],
+            forces=self._forces,
+            positionGains=self._gains,
+        )
+
+    def _take_torques(self, torques: Array) -> None:
+        if not self._by_torque:  # a motor that holds zero speed with a bounded torque is friction
+            self._client.setJointMotorControlArray(
+                self._body, self._ids, self._client.VELOCITY_CONTROL, forces=self._friction
+            )
+        wanted = np.clip(torques, -self._limits, self._limits)
+        plan = wanted + np.outer(self._lag, self._torques - wanted)
+        self._plan, self._torques, self._by_torque = plan.tolist(), plan[-1], True
+
+
+def _spline(step: float, substeps: int) -> Array:
+    """Weights on the last three targets, giving a position and a speed for each step in turn.
+
+    This quadratic B-spline spreads each change of speed over a whole period, at the price of half
+    a period of lag. A jump in speed would put a spike into the accelerometer and tip the soles.
+    """
+    s = np.arange(substeps + 1)[:, None] / substeps
+    path = np.hstack([(1 - s) ** 2 / 2, 0.5 + s - s**2, s**2 / 2])
+    return np.hstack([path[:-1], np.diff(path, axis=0) / step]).reshape(-1, 3)

@@ -1,0 +1,75 @@
+"""The scenario's tables that describe the world."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from simbench.errors import InputError
+from simbench.settings import Settings, Vector3
+
+Level = Annotated[int, Field(ge=0, le=255)]
+
+
+class Physics(Settings):
+    """A longer step or fewer iterations leave the solver unconverged, which softens the bushes."""
+
+    step: float = Field(0.001, ge=1e-5, le=0.01, description="s")
+    iterations: int = Field(50, ge=1, le=1000, description="of the constraint solver")
+    weld_idle_joints: bool = Field(
+        False, description="make rigid the joints that no controller moves and no push loads"
+    )
+
+
+class Plant(Settings):
+    """How the simulated robot differs from the model that estimators and controllers get."""
+
+    mass_scale: float = Field(1.0, ge=0.01, le=100, description="on every mass and inertia")
+    inertia_scale: dict[str, PositiveFloat] = Field({}, description="by link, masses unchanged")
+    stiffness_scale: PositiveFloat = Field(1.0, description="on the bushes")
+    damping_scale: PositiveFloat = Field(1.0, description="on the bushes")
+    ground_friction: NonNegativeFloat = Field(0.8, description="Coulomb coefficient")
+    viscous_friction: NonNegativeFloat = Field(0.0, description="in each joint, N m s/rad")
+    coulomb_friction: NonNegativeFloat = Field(0.0, description="in each joint, N m")
+    joint_bandwidth: PositiveFloat | None = Field(None, description="first-order lag, Hz")
+
+
+class Landmark(Settings):
+    """A coloured sphere whose place the estimators know."""
+
+    position: Vector3
+    color: tuple[Level, Level, Level]
+    radius: PositiveFloat = 0.1
+
+
+class Push(Settings):
+    """A force at a frame's origin and a torque on its link, both along the world's axes."""
+
+    frame: str
+    start: NonNegativeFloat = Field(0.0, description="s")
+    duration: PositiveFloat = Field(description="s")
+    force: Vector3 = Field((0.0, 0.0, 0.0), description="at the peak, N")
+    torque: Vector3 = Field((0.0, 0.0, 0.0), description="at the peak, N m")
+    shape: Literal["half-sine", "constant", "sine"] = "half-sine"
+    rise: NonNegativeFloat = Field(0.0, description="time to fade in, and to fade out, s")
+    frequency: PositiveFloat | None = Field(None, description="of the shape 'sine', Hz")
+
+    @model_validator(mode="after")
+    def _frequency_fits_shape(self) -> Self:
+        if (self.shape == "sine") != (self.frequency is not None):
+            raise InputError("goes with the shape 'sine', which needs it", "frequency")
+        return self
+
+    def strength(self, time: float) -> float:
+        """The share of the peak that acts at this time."""
+        elapsed = time - self.start
+        if not 0.0 <= elapsed < self.duration:
+            return 0.0
+        share = 1.0
+        if self.shape == "half-sine":
+            share = math.sin(math.pi * elapsed / self.duration)
+        elif self.frequency:
+            share = math.sin(math.tau * self.frequency * elapsed)
+        if (edge := min(elapsed, self.duration - elapsed)) < self.rise:
+            share *= math.sin(math.pi / 2 * edge / self.rise) ** 2
+        return share

@@ -1,0 +1,164 @@
+"""A robot on a floor in PyBullet, stepped one control period at a time."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from types import TracebackType
+from typing import Self
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.maths.rotations import matrix_from_quat
+from simbench.robot.robot import Robot
+from simbench.signals import GRAVITY, Array, Command, Truth
+from simbench.world.anatomy import Anatomy, anatomy_of
+from simbench.world.bushes import Springs
+from simbench.world.client import Client
+from simbench.world.readout import Readout
+from simbench.world.rotors import add_rotors
+from simbench.world.servos import Servos
+from simbench.world.settings import Physics, Plant, Push
+
+_SETTLING = 0.2  # s before time zero, in which the feet take the robot's weight
+_FALLEN_TILT = 0.9  # rad
+_FALLEN_HEIGHT = 0.6  # of the centre of mass, as a share of its height when standing
+_CORNERS = 4
+
+
+class World:
+    """Each run needs a world of its own: PyBullet does not repeat a run from a restored state.
+
+    Attributes:
+        truth: The state at the current tick.
+        pushes: The pushes to apply; the window adds the user's to them.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        period: float,
+        physics: Physics = Physics(),
+        plant: Plant = Plant(),
+        pushes: Sequence[Push] = (),
+        tracked: Sequence[str] = (),
+        welded: Collection[str] = (),
+    ) -> None:
+        self.pushes = list(pushes)
+        self._period, self._step = period, physics.step
+        self._substeps = round(period / physics.step)
+        self.client = client = Client()
+        client.setGravity(0, 0, -GRAVITY)
+        client.setPhysicsEngineParameter(
+            fixedTimeStep=physics.step,
+            numSolverIterations=physics.iterations,
+            deterministicOverlappingPairs=True,
+        )
+        anatomy = anatomy_of(robot, plant, welded)
+        unseen = {name: replace(link, visuals=()) for name, link in anatomy.bodies.items()}
+        self.body = client.load(unseen, anatomy.root, fixed=robot.description.mount != "free")
+        joint_ids, link_ids = client.indices(self.body)
+        self._check_mass(robot.mass * plant.mass_scale, link_ids.values())
+        for joint in joint_ids.values():  # PyBullet locks every joint with a motor
+            client.setJointMotorControl2(self.body, joint, client.VELOCITY_CONTROL, force=0.0)
+        if anatomy.feet:
+            self._add_ground([link_ids[foot] for foot in anatomy.feet], robot, plant)
+        add_rotors(client, self.body, joint_ids, robot)
+        self._servos = Servos(
+            client, self.body, joint_ids, robot, plant, self._step, self._substeps
+        )
+        self._springs = self._add_springs(anatomy, joint_ids, robot, plant)
+        self._readout = Readout(client, self.body, anatomy, robot, tracked)
+        self._push_points: dict[str, tuple[int, pin.SE3]] = {}
+
+        self._ticks = -max(1, round(_SETTLING / period))
+        while self._ticks < 0:
+            self.step(Command())
+        self._standing_height = self.truth.com_position[2]
+
+    def step(self, command: Command) -> Truth:
+        start = self._ticks * self._period
+        self._servos.take(command)
+        acting = [p for p in self.pushes if -self._period < start - p.start < p.duration]
+        force, torque = np.zeros(3), np.zeros(3)
+        for substep in range(self._substeps):
+            self._servos.act(substep)
+            if self._springs:
+                self._springs.act()
+            for push in acting:
+                self._apply(push, start + (substep + 0.5) * self._step, force, torque)
+            self.client.stepSimulation()
+        self._ticks += 1
+        self.truth: Truth = self._readout.read(round(self._ticks * self._period, 9), force, torque)
+        return self.truth
+
+    def has_fallen(self) -> bool:
+        upright = matrix_from_quat(self.truth.base_quat_xyzw)[2, 2] > np.cos(_FALLEN_TILT)
+        return not (upright and self.truth.com_position[2] > _FALLEN_HEIGHT * self._standing_height)
+
+    def position(self, frame: str) -> Array:
+        """Where any frame of the robot is now."""
+        return self._readout.position(*self._locate(frame))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self.client.close()
+
+    def _locate(self, frame: str) -> tuple[int, pin.SE3]:
+        if frame not in self._push_points:
+            self._push_points[frame] = self._readout.locate(frame)
+        return self._push_points[frame]
+
+    def _apply(self, push: Push, time: float, mean_force: Array, mean_torque: Array) -> None:
+        """Apply a push for one step, and add it to the period's means."""
+        client, strength = self.client, push.strength(time)
+        link, _ = self._locate(push.frame)
+        if any(push.force):
+            force, point = strength * np.array(push.force), self.position(push.frame)
+            client.applyExternalForce(self.body, link, force, point, client.WORLD_FRAME)
+            mean_force += force / self._substeps
+        if any(push.torque):
+            torque = strength * np.array(push.torque)
+            client.applyExternalTorque(self.body, link, torque, client.WORLD_FRAME)
+            mean_torque += torque / self._substeps
+
+    def _check_mass(self, expected: float, links: Collection[int]) -> None:
+        mass = sum(self.client.getDynamicsInfo(self.body, link)[0] for link in links)
+        if not np.isclose(mass, expected, rtol=1e-6):
+            raise RuntimeError(
+                f"the robot weighs {mass:g} kg in PyBullet, {expected:g} in Pinocchio"
+            )
+
+    def _add_ground(self, feet: Sequence[int], robot: Robot, plant: Plant) -> None:
+        client = self.client
+        ground = client.createMultiBody(0, client.createCollisionShape(client.GEOM_PLANE))
+        client.changeDynamics(ground, -1, lateralFriction=plant.ground_friction)
+        for foot in feet:
+            # Without the anchor, a loaded sole creeps by millimetres. A rolling ball must have none.
+            flat = robot.description.soles is not None
+            client.changeDynamics(self.body, foot, lateralFriction=1.0, frictionAnchor=flat)
+            if bushes := robot.description.bushes:
+                client.changeDynamics(
+                    self.body,
+                    foot,
+                    contactStiffness=plant.stiffness_scale * bushes.vertical_stiffness / _CORNERS,
+                    contactDamping=plant.damping_scale * bushes.vertical_damping / _CORNERS,
+                )
+
+    def _add_springs(
+        self, anatomy: Anatomy, joint_ids: dict[str, int], robot: Robot, plant: Plant
+    ) -> Springs | None:
+        if (bushes := robot.description.bushes) is None:
+            return None
+        count = len(robot.contacts)
+        return Springs(
+            self.client,
+            self.body,
+            [joint_ids[name] for name in anatomy.bush_joints],
+            [plant.stiffness_scale * k for k in bushes.stiffness] * count,
+            [plant.damping_scale * c for c in bushes.damping] * count,
+            self._step,
+        )
