@@ -67,6 +67,8 @@ class Truth:
     flexibility_position: Array | None = unit("m", default=None)
     flexibility_velocity: Array | None = unit("m/s", default=None)
     bush_angles: Array | None = unit("rad", default=None)
+    camera_position: Array | None = unit("m", default=None)
+    camera_quat_xyzw: Array | None = unit("1", default=None)
     frame_positions: Mapping[str, Array] = field(default_factory=dict)
 
 
@@ -90,6 +92,16 @@ class Kinematics:
     imu_acceleration_in_control: Array
     contact_positions_in_control: Array
     com_in_control: Array
+
+
+@dataclass(slots=True, kw_only=True)
+class CameraImage:
+    """The pixel at (row, column) looks along ((column − cx) / f, (row − cy) / f, 1)."""
+
+    color: NDArray[np.uint8]  # (rows, columns, 3)
+    depth: NDArray[np.float32]  # along the optical axis, m; 0 where nothing is in range
+    focal_length: float  # f, px
+    principal_point: tuple[float, float]  # cx, cy
 
 
 @dataclass(slots=True, kw_only=True)

@@ -10,4 +10,6 @@ BUILT_IN = {
     "hand-compensation": "simbench.controllers.hand_compensation:HandCompensation",
     "stabilizer": "simbench.controllers.stabilizer:Stabilizer",
     "joint-waves": "simbench.controllers.joint_waves:JointWaves",
+    "walk": "simbench.controllers.walk:Walk",
+    "posture-regulation": "simbench.controllers.posture_regulation:PostureRegulation",
 }

@@ -11,4 +11,6 @@ BUILT_IN = {
     "tilt": "simbench.estimators.tilt:TiltObserver",
     "mahony": "simbench.estimators.mahony:Mahony",
     "vqf": "simbench.estimators.vqf:Vqf",
+    "torso-ekf": "simbench.estimators.torso_ekf:TorsoEkf",
+    "landmark-ekf": "simbench.estimators.landmark_ekf:LandmarkEkf",
 }

@@ -8,6 +8,7 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from simbench.errors import InputError
 from simbench.estimators.base import Estimator, EstimatorSettings
+from simbench.estimators.odometry import leg_velocity
 from simbench.maths.compiled import add, apply, cross, dot, kernel, put, scaled
 from simbench.maths.rotations import exp
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
@@ -80,12 +81,8 @@ def _step(
 
     x1 is minus the IMU's velocity, x2 the vertical, and r the contacts, all in the IMU's frame.
     """
-    x1, load = np.zeros(3), 0.0
-    for i in range(len(down)):
-        if down[i]:
-            weight = max(forces[i], 1e-9)
-            load += weight
-            x1 = add(x1, add(add(r_dot[i], cross(y_g, r[i]), 1.0), x1, -1.0), weight / load)
+    velocity, any_down = leg_velocity(y_g, r, r_dot, forces, down)
+    x1 = scaled(velocity, -1.0)
     x1_hat, x2_hat = state[:3], state[3:]
     if math.isnan(x1_hat[0]):
         put(state, 0, x1)
@@ -98,7 +95,7 @@ def _step(
         x1_hat, x2_hat = apply(half_turn, x1_hat), apply(half_turn, x2_hat)
         drift = add(scaled(x2_hat, GRAVITY), y_a, -1.0)
         error = np.zeros(3)  # in flight nothing is measured
-        if load > 0:
+        if any_down:
             error = add(add(x1, x1_hat, -1.0), drift, -h / 2)
             error = scaled(error, 1 / (1 + alpha * h / 2))
         x1_hat = apply(half_turn, add(x1_hat, add(drift, error, alpha), h))

@@ -43,6 +43,7 @@ class Robot:
         bare = {name: Link(link.joint, link.inertia) for name, link in self.tree.items()}
         self.model = pin.buildModelFromXML(urdf_text(bare), pin.JointModelFreeFlyer())
         self.model.gravity.linear = np.array([0.0, 0.0, -GRAVITY])
+        self._data = self.model.createData()
         self.mass: float = pin.computeTotalMass(self.model)
         self.joints: tuple[str, ...] = tuple(self.model.names)[2:]
         moving = moving_joints(self.tree)
@@ -117,11 +118,10 @@ class Robot:
         return joint_positions
 
     def placement(self, frame: str, configuration: Array | None = None) -> pin.SE3:
-        """A frame in the world, by default when standing. Too slow for use at every tick."""
-        data = self.model.createData()
+        """A frame in the world, by default when standing."""
         q = self.standing if configuration is None else configuration
-        pin.framesForwardKinematics(self.model, data, q)
-        return data.oMf[self.frame_id(frame)].copy()
+        pin.forwardKinematics(self.model, self._data, q)
+        return pin.updateFramePlacement(self.model, self._data, self.frame_id(frame)).copy()
 
     def sole_corners(self, contact: str) -> list[tuple[float, float]]:
         """The corners of a sole, forward and leftward of its contact frame when standing."""

@@ -1,7 +1,7 @@
 """The one loop: world, sensors, estimators, controller, and round again."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import fields
 from pathlib import Path
 from typing import TypeAlias
@@ -14,7 +14,9 @@ from simbench.scenario.plugins import describe_fault
 from simbench.scenario.schema import TRUTH
 from simbench.scoring.results import Status
 from simbench.sensors.suite import SensorSuite
-from simbench.signals import Command, Estimate, Measurement, Truth
+from simbench.signals import Command, Estimate, Measurement, Signal, Truth
+from simbench.world.camera import CameraScene
+from simbench.sensors.camera import Camera
 from simbench.world.world import World
 
 _KNOWABLE = {f.name for f in fields(Estimate)} & {f.name for f in fields(Truth)}
@@ -49,8 +51,11 @@ class Loop:
                 self._idle_joints(),
             )
         )
+        camera = None
+        if Signal.CAMERA in case.signals:
+            camera = camera_of(case, resources.enter_context(closing(camera_scene(case))))
         self.sensors = SensorSuite(
-            scenario.sensors, robot, case.signals, scenario.control_period, scenario.seed
+            scenario.sensors, robot, case.signals, scenario.control_period, scenario.seed, camera
         )
         self.writer = LogWriter(
             log_path,
@@ -105,6 +110,11 @@ class Loop:
         writer.put_signal("sensors", measurement)
         if measurement.sightings:
             writer.put_signal("sensors/sightings", measurement.sightings)
+        camera, wanted = self.sensors.camera, self.case.scenario.sensors.camera.log_frames
+        if wanted and camera and camera.image and camera.taken_at == truth.time:
+            writer.append("camera/time", np.array(truth.time), "s")
+            writer.append("camera/color", camera.image.color, "levels out of 255")
+            writer.append("camera/depth", camera.image.depth, "m")
         self.bank.record(writer, self.estimates)
 
     def _idle_joints(self) -> set[str]:
@@ -117,6 +127,18 @@ class Loop:
 
 Driver: TypeAlias = Callable[[Loop], None]
 """Ticks a loop for as long as it should run."""
+
+
+def camera_scene(case: Case) -> CameraScene:
+    lens = case.scenario.sensors.camera
+    size, depths = (lens.width, lens.height), (lens.near, lens.far)
+    return CameraScene(case.scenario.landmarks, size, lens.field_of_view, depths)
+
+
+def camera_of(case: Case, scene: CameraScene) -> Camera:
+    scenario = case.scenario
+    colors = np.array([mark.color for mark in scenario.landmarks], dtype=float)
+    return Camera(scenario.sensors.camera, scene.render, colors, case.landmarks[:, 3], scenario.seed)
 
 
 def _checked(command: object, truth: Truth) -> Command:

@@ -1,5 +1,6 @@
 """The schema of one case of a scenario."""
 
+import math
 import re
 from typing import Annotated, Any, Literal, Self
 
@@ -8,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from simbench.errors import InputError
 from simbench.scoring.settings import Scoring
 from simbench.sensors.settings import SensorSettings
+from simbench.sensors.spheres import COLOR_TOLERANCE
 from simbench.settings import Settings, Vector3
 from simbench.world.settings import Landmark, Physics, Plant, Push
 
@@ -69,6 +71,13 @@ class Scenario(Settings):
             if rate and rate * self.control_period > 1 + 1e-9:
                 problem = f"should be at most the control rate, {1 / self.control_period:g} Hz"
                 raise InputError(f"{problem}; shorten control_period", f"sensors.{sensor}.rate")
+        taken = {"the white background": (255, 255, 255)}
+        for index, mark in enumerate(self.landmarks):
+            for other, color in taken.items():
+                if math.dist(mark.color, color) < 2 * COLOR_TOLERANCE:
+                    problem = f"is too like that of {other} for the camera to tell them apart"
+                    raise InputError(problem, f"landmarks.{index}.color")
+            taken[f"landmark {index}"] = mark.color
         if TRUTH in self.estimators:
             raise InputError("this label is kept for the true state", f"estimators.{TRUTH}")
         return self

@@ -50,8 +50,8 @@ class FeetSettings(Settings):
 
 
 class CameraSettings(Settings):
-    width: int = Field(256, ge=16, le=2048, description="pixels")
-    height: int = Field(256, ge=16, le=2048, description="pixels")
+    width: int = Field(400, ge=16, le=2048, description="pixels")
+    height: int = Field(400, ge=16, le=2048, description="pixels")
     field_of_view: float = Field(2.0944, gt=0.05, lt=3.0, description="top to bottom, rad")
     near: PositiveFloat = Field(0.2, description="m")
     far: PositiveFloat = Field(12.0, description="m")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from simbench.robot.robot import Robot
+from simbench.sensors.camera import Camera
 from simbench.sensors.encoders import Encoders
 from simbench.sensors.feet import FootForces
 from simbench.sensors.imu import Imu
@@ -12,8 +13,15 @@ from simbench.signals import Command, Measurement, Signal, Truth
 
 class SensorSuite:
     def __init__(
-        self, settings: SensorSettings, robot: Robot, signals: Signal, period: float, seed: int
+        self,
+        settings: SensorSettings,
+        robot: Robot,
+        signals: Signal,
+        period: float,
+        seed: int,
+        camera: Camera | None = None,
     ) -> None:
+        self.camera = camera
         self.imu = Imu(settings.imu, period, seed) if Signal.IMU in signals else None
         self._encoders = Encoders(settings.encoders, len(robot.joints), seed)
         self._feet = FootForces(settings.feet, robot, seed)
@@ -23,7 +31,7 @@ class SensorSuite:
     def read(self, truth: Truth, last_command: Command) -> Measurement:
         dt = 0.0 if self._time is None else truth.time - self._time
         measurement, self._time = Measurement(time=truth.time, dt=dt), truth.time
-        for sensor in (self.imu, self._encoders, self._feet):
+        for sensor in (self.imu, self._encoders, self._feet, self.camera):
             if sensor:
                 sensor.read(truth, measurement)
         if (limits := self._torque_limits) is not None:

@@ -1,6 +1,7 @@
 """Reads `Truth` out of PyBullet."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pinocchio as pin
@@ -53,6 +54,8 @@ class Readout:
             upright = pin.SE3(robot.placement(contact).rotation.T, pivot.translation)
             frames.append((link, offset * upright))
         frames += map(self.locate, tracked)
+        if robot.description.camera:
+            frames.append(self.locate(robot.description.camera.frame))
         self._rows = [link + 1 for link, _ in frames]
         self._turns = np.array([offset.rotation for _, offset in frames])
         self._shifts = np.array([offset.translation for _, offset in frames])
@@ -74,7 +77,7 @@ class Readout:
     def read(self, time: float, push_force: Array, push_torque: Array) -> Truth:
         client, body = self._client, self._body
         root = (*client.getBasePositionAndOrientation(body), *client.getBaseVelocity(body))
-        states = [root]
+        states: list[Any] = [root]
         if self._links:
             states += client.getLinkStates(
                 body, self._links, computeLinkVelocity=True, computeForwardKinematics=True
@@ -119,8 +122,10 @@ class Readout:
             center_of_pressure=center,
             push_force=push_force,
             push_torque=push_torque,
-            frame_positions=dict(zip(self._tracked, positions[feet.stop :], strict=True)),
+            frame_positions=dict(zip(self._tracked, positions[feet.stop :], strict=False)),
         )
+        if self._robot.description.camera:
+            truth.camera_position, truth.camera_quat_xyzw = positions[-1], quats[-1]
         if self._anatomy.bush_joints:
             truth.bush_angles = np.array(angles[count:])
             (

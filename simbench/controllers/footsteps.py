@@ -1,0 +1,148 @@
+"""The timing of a walk, and where its reference velocity would put the feet."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from pydantic import Field, PositiveFloat
+
+from simbench.settings import Settings
+from simbench.signals import Array
+
+LEFT, RIGHT = 0, 1
+SLOT = 0.05  # s: the MPC's sampling time, and the unit in which phases last
+
+
+class GaitSettings(Settings):
+    single_support: float = Field(0.6, ge=0.2, le=2, description="s")
+    double_support: float = Field(0.2, ge=0.05, le=2, description="s")
+    horizon: float = Field(1.6, ge=0.5, le=4, description="of the MPC, s")
+    step_width: PositiveFloat = Field(0.19, description="between the feet, m")
+    min_step_width: PositiveFloat = Field(0.14, description="m")
+    max_step_width: PositiveFloat = Field(0.42, description="m")
+    max_step_length: PositiveFloat = Field(0.3, description="m")
+    max_step_turn: PositiveFloat = Field(0.3, description="rad")
+    swing_height: PositiveFloat = Field(0.03, description="m")
+    zmp_box: tuple[PositiveFloat, PositiveFloat] = Field((0.1, 0.07), description="sides, m")
+
+
+def turned(angle: float) -> Array:
+    cos, sin = math.cos(angle), math.sin(angle)
+    return np.array([[cos, -sin], [sin, cos]])
+
+
+def outward(side: int) -> float:
+    return 1.0 if side == LEFT else -1.0
+
+
+@dataclass(frozen=True)
+class Step:
+    """A step to come, seen from the foot that supports it."""
+
+    side: int
+    support_yaw: float
+    yaw: float
+    offset: Array
+
+
+@dataclass(frozen=True)
+class Preview:
+    """
+    Attributes:
+        weights: For each slot, the centre of the ZMP's box as a blend of the swinging foot where
+            it last stood, the supporting foot, and then each of `steps`.
+        yaws: For each slot, the heading of that box.
+    """
+
+    steps: list[Step]
+    weights: Array
+    yaws: Array
+
+
+@dataclass
+class Stride:
+    """The state of the walk. Each step is a shift of weight onto the support, then a swing.
+
+    Attributes:
+        feet: x, y and yaw of each sole where it last stood.
+        velocity: Forward, leftward and turning speed of the step under way. With zero, the step
+            brings the feet side by side and the walk ends.
+        left: Slots that remain of the phase.
+    """
+
+    settings: GaitSettings
+    feet: Array
+    phase: Literal["standing", "starting", "shifting", "swinging", "stopping"] = "standing"
+    support: int = RIGHT
+    velocity: Array = field(default_factory=lambda: np.zeros(3))
+    left: int = 0
+
+    @property
+    def swing(self) -> int:
+        return 1 - self.support
+
+    def slots(self, phase: str) -> int:
+        single, double = (
+            round(duration / SLOT)
+            for duration in (self.settings.single_support, self.settings.double_support)
+        )
+        return {"swinging": single, "shifting": double}.get(phase, single + double)
+
+    def advance(self, velocity: Array, landing: Array) -> None:
+        """Move on by one slot. `landing` is where the swinging foot is being put."""
+        self.left = max(self.left - 1, 0)
+        if self.left:
+            return
+        if self.phase == "swinging":
+            self.feet[self.swing], self.support = landing, self.swing
+            self.phase = "shifting" if self.velocity.any() else "stopping"
+            self.velocity = velocity
+        elif self.phase in ("starting", "shifting"):
+            self.phase = "swinging"
+        elif velocity.any():
+            # Lead with the foot on the side towards which the robot is to go or turn.
+            self.support = RIGHT if (velocity[1] or velocity[2]) >= 0 else LEFT
+            self.phase, self.velocity = "starting", velocity
+        else:
+            self.phase = "standing"
+            return
+        self.left = self.slots(self.phase)
+
+    def next_step(self, side: int, support_yaw: float, velocity: Array) -> Step:
+        """The step that moves the point between the feet as the velocity asks."""
+        settings = self.settings
+        duration = SLOT * self.slots("step")
+        turn = min(max(velocity[2] * duration, -settings.max_step_turn), settings.max_step_turn)
+        half = np.array([0.0, outward(side) * settings.step_width / 2])
+        offset = half + turned(turn / 2) @ velocity[:2] * duration + turned(turn) @ half
+        return Step(side, support_yaw, support_yaw + turn, offset)
+
+    def preview(self, velocity: Array, slots: int) -> Preview:
+        """What lies ahead, if the steps after the one under way take this velocity."""
+        single, double = self.slots("swinging"), self.slots("shifting")
+        blend = np.eye(4 + slots // (single + double))
+        between = (blend[0] + blend[1]) / 2
+        steps: list[Step] = []
+        yaws = [self.feet[self.swing, 2], self.feet[self.support, 2]]
+        time = self.left
+        if self.phase in ("standing", "stopping"):
+            began = time - self.slots("stopping")
+            knots = [(began, blend[0]), (began + double, between)]
+        else:
+            knots = [(time - double, between if self.phase == "starting" else blend[0])]
+            knots = [] if self.phase == "swinging" else [*knots, (time, blend[1])]
+            time += 0 if self.phase == "swinging" else single
+            side, speed = self.swing, self.velocity
+            while not steps or time < slots:
+                steps.append(self.next_step(side, yaws[-1], speed))
+                yaws.append(steps[-1].yaw)
+                old, new = blend[len(steps)], blend[len(steps) + 1]
+                knots += [(time, old), (time + double, new if speed.any() else (old + new) / 2)]
+                if not speed.any():
+                    break
+                side, speed, time = 1 - side, velocity, time + double + single
+        times, blends = zip(*knots, strict=True)
+        ahead = np.arange(1, slots + 1)
+        weights = np.array([np.interp(ahead, times, w) for w in np.transpose(blends)[: len(yaws)]]).T
+        return Preview(steps, weights, weights @ yaws)

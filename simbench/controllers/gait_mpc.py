@@ -1,0 +1,123 @@
+"""Intrinsically stable MPC of a linear inverted pendulum, with automatic footsteps.
+
+After Scianca, De Simone, Lanari and Oriolo (2020). Departure: the unknowns are the ZMP's offsets
+inside its moving box and the steps' offsets from their supports, which turns every inequality
+into a plain bound.
+"""
+
+import math
+from dataclasses import dataclass
+
+import daqp
+import numpy as np
+
+from simbench.controllers.footsteps import SLOT, GaitSettings, Preview, outward, turned
+from simbench.signals import GRAVITY, Array
+
+# Against a weight of 1 on the square of the ZMP's speed.
+_CENTRING = 300.0
+_FOOTSTEP = 3000.0
+_INSTABILITY = 1e7
+_EQUALITY = 5  # DAQP's mark
+
+
+@dataclass
+class Pendulum:
+    """c̈ = η² (c − z): the centre of mass c at a constant height over the ZMP z, in x and y."""
+
+    eta: float
+    com: Array
+    com_velocity: Array
+    zmp: Array
+
+    @classmethod
+    def at_rest(cls, com: Array) -> "Pendulum":
+        return cls(math.sqrt(GRAVITY / com[2]), com[:2].copy(), np.zeros(2), com[:2].copy())
+
+    @property
+    def capture_point(self) -> Array:
+        return self.com + self.com_velocity / self.eta
+
+    def advance(self, zmp_velocity: Array, dt: float) -> None:
+        cosh, sinh = math.cosh(self.eta * dt), math.sinh(self.eta * dt)
+        lead, speed = self.com - self.zmp, self.com_velocity - zmp_velocity
+        self.zmp = self.zmp + zmp_velocity * dt
+        self.com = self.zmp + cosh * lead + sinh / self.eta * speed
+        self.com_velocity = zmp_velocity + self.eta * sinh * lead + cosh * speed
+
+
+@dataclass(frozen=True)
+class Decision:
+    """
+    Attributes:
+        footsteps: x, y and yaw of each step in the preview.
+        feasible: False if no ZMP inside its boxes keeps the pendulum from diverging. The decision
+            is then the one that comes nearest.
+    """
+
+    zmp_velocity: Array
+    footsteps: Array
+    feasible: bool
+
+
+def decide(
+    pendulum: Pendulum,
+    preview: Preview,
+    planted: Array,
+    settings: GaitSettings,
+    committed: tuple[Array, float] | None = None,
+) -> Decision:
+    """
+    Args:
+        planted: x and y of the swinging foot where it last stood, and of the support.
+        committed: Where the foot in the air is heading, and how far that can still be moved.
+    """
+    slots, steps = len(preview.yaws), preview.steps
+    size = 2 * (slots + len(steps))
+    # Each foot, and from them the ZMP at each slot, is an affine function of the unknowns.
+    feet_at = np.vstack([planted, *[planted[1]] * len(steps)])
+    feet_by = np.zeros((len(feet_at), 2, size))
+    for k, step in enumerate(steps):
+        feet_by[2 + k :, :, 2 * (slots + k) : 2 * (slots + k + 1)] = turned(step.support_yaw)
+    zmp_at, zmp_by = preview.weights @ feet_at, np.tensordot(preview.weights, feet_by, 1)
+    k, cos, sin = np.arange(slots), np.cos(preview.yaws), np.sin(preview.yaws)
+    zmp_by[k, 0, 2 * k], zmp_by[k, 0, 2 * k + 1] = cos, -sin
+    zmp_by[k, 1, 2 * k], zmp_by[k, 1, 2 * k + 1] = sin, cos
+    speed_at = np.diff(zmp_at, axis=0, prepend=pendulum.zmp[None]) / SLOT
+    speed_by = np.diff(zmp_by, axis=0, prepend=0.0) / SLOT
+
+    J = speed_by.reshape(-1, size)
+    weights = np.repeat([_CENTRING, _FOOTSTEP], [2 * slots, 2 * len(steps)])
+    wanted = np.concatenate([np.zeros(2 * slots), *(step.offset for step in steps)])
+    hessian, gradient = J.T @ J + np.diag(weights), J.T @ speed_at.ravel() - weights * wanted
+    lower, upper = _bounds(preview, planted[1], settings, committed)
+
+    # Stability: the capture point equals the ZMP's future, discounted at the rate η.
+    discount = -np.diff(np.exp(-pendulum.eta * SLOT * np.arange(slots + 1))) / pendulum.eta
+    A = np.tensordot(discount, speed_by, 1)
+    b = pendulum.capture_point - pendulum.zmp - discount @ speed_at
+    sense = np.repeat([0, _EQUALITY], [size, 2]).astype(np.intc)
+    x, _, outcome, _ = daqp.solve(hessian, gradient, A, np.append(upper, b), np.append(lower, b), sense)
+    if outcome < 1:
+        hessian, gradient = hessian + _INSTABILITY * A.T @ A, gradient - _INSTABILITY * A.T @ b
+        x = np.clip(daqp.solve(hessian, gradient, A[:0], upper, lower)[0], lower, upper)
+    footsteps = np.column_stack([(feet_at + feet_by @ x)[2:], [step.yaw for step in steps]])
+    return Decision(speed_at[0] + speed_by[0] @ x, footsteps, outcome >= 1)
+
+
+def _bounds(
+    preview: Preview, support: Array, settings: GaitSettings, committed: tuple[Array, float] | None
+) -> tuple[Array, Array]:
+    box = np.tile(settings.zmp_box, (len(preview.yaws), 1)) / 2
+    lower, upper = [*-box], [*box]
+    widths = np.array([settings.min_step_width, settings.max_step_width])
+    for k, step in enumerate(preview.steps):
+        right, left = sorted(outward(step.side) * widths)
+        low, high = np.array([[-settings.max_step_length, right], [settings.max_step_length, left]])
+        if k == 0 and committed:
+            target, reach = committed
+            offset = np.clip((target - support) @ turned(step.support_yaw), low, high)
+            low, high = np.maximum(low, offset - reach), np.minimum(high, offset + reach)
+        lower.append(low)
+        upper.append(high)
+    return np.concatenate(lower), np.concatenate(upper)

@@ -1,0 +1,65 @@
+"""Scores of an estimated path: drift, and ATE and RPE as Sturm et al. (2012) define them."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from simbench.logs.log import Log
+from simbench.scoring.errors import comparable, rms, scored
+from simbench.signals import Array
+
+_MOST_POSES = 200_000  # a longer path is thinned evenly
+
+
+def aligned(points: Array, onto: Array) -> Array:
+    """The points after the rotation and translation that best lay them on `onto`; no scaling."""
+    center, target = points.mean(axis=0), onto.mean(axis=0)
+    U, _, Vt = np.linalg.svd((onto - target).T @ (points - center))
+    U[:, 2] *= np.sign(np.linalg.det(U @ Vt))
+    return (points - center) @ (U @ Vt).T + target
+
+
+def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> Array:
+    """How far apart the estimated and true motions end, over each `span` seconds.
+
+    A pose is a position and an xyzw quaternion. Each motion is seen from its own first pose.
+    """
+    ends = np.searchsorted(time, time + span - 1e-9)
+    starts = np.flatnonzero(ends < len(time))
+    starts = starts[time[ends[starts]] - time[starts] < 1.1 * span]  # not across a gap in the truth
+    if not len(starts):
+        return np.empty(0)
+    estimated, true = (
+        Rotation.from_quat(poses[starts, 3:]).inv().apply(poses[ends[starts], :3] - poses[starts, :3])
+        for poses in (estimate, truth)
+    )
+    return np.linalg.norm(estimated - true, axis=1)
+
+
+def trajectory(log: Log, label: str) -> dict[str, float]:
+    bodies = [
+        body
+        for body in ("base", "imu")
+        if comparable(log, label, f"{body}_position") and comparable(log, label, f"{body}_orientation")
+    ]
+    if not bodies or not log.setting("scoring.trajectory"):
+        return {}
+    stride = 1 + len(log.time) // _MOST_POSES
+    rows = slice((len(log.time) - 1) % stride, None, stride)
+    estimate, truth = (
+        np.hstack([log.rows(f"{group}/{bodies[0]}_{part}", rows) for part in ("position", "quat_xyzw")])
+        for group in (f"estimates/{label}", "truth")
+    )
+    valid = scored(log)[rows] & np.isfinite(estimate + truth).all(axis=1)
+    if not valid.any():
+        return {}
+    time, estimate, truth = log.time[rows][valid], estimate[valid], truth[valid]
+    drift = estimate[-1, :3] - truth[-1, :3]
+    misses = aligned(estimate[:, :3], truth[:, :3]) - truth[:, :3]
+    metrics = {
+        "final_drift_xy_m": float(np.hypot(*drift[:2])),
+        "final_drift_z_m": float(abs(drift[2])),
+        "ate_se3_rmse_m": rms(np.linalg.norm(misses, axis=1)),
+    }
+    if len(errors := relative_errors(time, estimate, truth, 1.0)):
+        metrics["rpe_1s_rmse_m"] = rms(errors)
+    return metrics
