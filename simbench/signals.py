@@ -57,6 +57,7 @@ class Truth:
     joint_positions: Array = unit("rad")
     joint_velocities: Array = unit("rad/s")
     contact_positions: Array = unit("m")
+    contact_quats_xyzw: Array = unit("1")  # how each foot has turned since the start
     contact_forces: Array = unit("N")  # normal force on each contact
     center_of_pressure: Array = unit("m")  # NaN in flight
     push_force: Array = unit("N")

@@ -12,4 +12,5 @@ BUILT_IN = {
     "joint-waves": "simbench.controllers.joint_waves:JointWaves",
     "walk": "simbench.controllers.walk:Walk",
     "posture-regulation": "simbench.controllers.posture_regulation:PostureRegulation",
+    "curvet": "simbench.controllers.curvet:Curvet",
 }

@@ -13,4 +13,5 @@ BUILT_IN = {
     "vqf": "simbench.estimators.vqf:Vqf",
     "torso-ekf": "simbench.estimators.torso_ekf:TorsoEkf",
     "landmark-ekf": "simbench.estimators.landmark_ekf:LandmarkEkf",
+    "encoder-ekf": "simbench.estimators.encoder_ekf:EncoderEkf",
 }

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from simbench.logs.log import Log
+from simbench.scoring.errors import spans
 from simbench.signals import Array
 
 TRUTH = "#1d2430"
@@ -50,7 +51,7 @@ def grid(rows: int, columns: int = 1, height: float = 1.7, **options: Any) -> tu
 
 def finish(figure: Figure, bottom_label: str | None = "time (s)") -> Figure:
     """Label the bottom axes, and put one legend of all distinct labels on top."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         entries |= {
             label: line for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
@@ -59,7 +60,7 @@ def finish(figure: Figure, bottom_label: str | None = "time (s)") -> Figure:
             axes.set_xlabel(bottom_label)
     legend_rows = -(-len(entries) // 5)
     if entries:
-        figure.legend(entries.values(), entries, loc="upper center", ncols=min(len(entries), 5))
+        figure.legend(list(entries.values()), list(entries), loc="upper center", ncols=min(len(entries), 5))
     figure.tight_layout(rect=(0, 0, 1, 1 - 0.22 * legend_rows / figure.get_figheight()))
     return figure
 
@@ -75,12 +76,6 @@ def clock(log: Log) -> Array:
 
 def series(log: Log, name: str) -> Array:
     return log.rows(name, thinned(log))
-
-
-def spans(flags: Any) -> list[tuple[int, int]]:
-    """The first row of each stretch of true flags, and the row after its last."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
 
 
 def shade_pushes(axes: Axes, log: Log) -> None:

@@ -63,6 +63,7 @@ class Loop:
                 "case": case.name,
                 "settings": case.table(),
                 "joints": robot.joints,
+                "mount": robot.description.mount,
                 "contacts": robot.contacts,
                 "covariances": self.bank.covariance_metadata(),
             },

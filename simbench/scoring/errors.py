@@ -1,5 +1,7 @@
 """Estimate against truth, row by row. A row that lacks either is NaN."""
 
+from typing import Any
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -58,3 +60,11 @@ def rms(values: Array) -> float:
     """The root mean square of the known values; NaN if there are none."""
     values = known(values)
     return float(np.sqrt(np.mean(values**2))) if len(values) else np.nan
+
+
+def spans(flags: Any) -> list[tuple[int, int]]:
+    """The first row of each stretch of true flags, and the row after its last."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+

@@ -3,12 +3,13 @@
 from simbench.logs.log import Log
 from simbench.scoring.accuracy import accuracy
 from simbench.scoring.consistency import consistency
+from simbench.scoring.curvet import final_pitch, gait
 from simbench.scoring.standing import pressure, standing
 from simbench.scoring.trajectory import trajectory
 from simbench.scoring.walking import walking
 
-_OF_THE_ROBOT = (standing, walking)
-_OF_AN_ESTIMATOR = (accuracy, trajectory, pressure, consistency)
+_OF_THE_ROBOT = (standing, walking, gait)
+_OF_AN_ESTIMATOR = (accuracy, trajectory, final_pitch, pressure, consistency)
 
 
 def score(log: Log) -> dict[str, float]:

@@ -118,6 +118,7 @@ class Readout:
             joint_positions=joint_positions,
             joint_velocities=joint_velocities,
             contact_positions=positions[feet],
+            contact_quats_xyzw=quats[feet],
             contact_forces=forces,
             center_of_pressure=center,
             push_force=push_force,

@@ -15,6 +15,7 @@ SKY = (0.93, 0.95, 0.98)
 LIGHT = (4.0, -3.0, 7.0)
 FIELD_OF_VIEW = 35.0  # degrees
 _TILE_COLORS = ((0.87, 0.88, 0.90, 1.0), (0.77, 0.80, 0.84, 1.0))
+_RINGS = 12  # of a ball, from pole to pole
 _TILES = 32  # along each side
 
 Picture = NDArray[np.uint8]
@@ -50,21 +51,41 @@ def add_floor(client: Client, robot: Robot) -> None:
     cells = np.array([(i, j, 0) for i in range(_TILES) for j in range(_TILES)])
     for parity, color in enumerate(_TILE_COLORS):
         tiles = cells[cells.sum(axis=1) % 2 == parity] - (_TILES // 2, _TILES // 2, 0)
-        vertices = side * (tiles[:, None] + corners).reshape(-1, 3)
-        shape = client.createVisualShape(
-            client.GEOM_MESH,
-            vertices=vertices.tolist(),
-            indices=(4 * np.arange(len(tiles))[:, None] + (0, 1, 2, 0, 2, 3)).ravel().tolist(),
-            normals=[(0.0, 0.0, 1.0)] * len(vertices),
-            uvs=[(0.0, 0.0)] * len(vertices),
-            rgbaColor=color,
-            specularColor=(0, 0, 0),
-        )
-        client.createMultiBody(0, baseVisualShapeIndex=shape)
+        triangles = 4 * np.arange(len(tiles))[:, None] + (0, 1, 2, 0, 2, 3)
+        _add_mesh(client, side * (tiles[:, None] + corners), np.eye(3)[2], triangles, color)
 
 
 def add_ball(client: Client, radius: float, rgba: Sequence[float], at: Sequence[float]) -> int:
-    shape = client.createVisualShape(client.GEOM_SPHERE, radius=radius, rgbaColor=rgba)
+    """PyBullet's own sphere is so coarse that a depth camera finds it 6% too small."""
+    latitude, longitude = np.meshgrid(
+        np.linspace(-np.pi / 2, np.pi / 2, _RINGS + 1), np.linspace(0, 2 * np.pi, 2 * _RINGS + 1)
+    )
+    ring = np.cos(latitude)
+    normals = np.dstack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
+    corner = np.arange(latitude.size).reshape(latitude.shape)[:-1, :-1].reshape(-1, 1)
+    quad = (0, _RINGS + 1, _RINGS + 2, 0, _RINGS + 2, 1)
+    # The corners stand a little proud, so that the flat faces have the right mean radius.
+    proud = radius * (1 + (np.pi / _RINGS) ** 2 / 7)
+    return _add_mesh(client, proud * normals, normals, corner + quad, rgba, at)
+
+
+def _add_mesh(
+    client: Client,
+    vertices: Array,
+    normals: Array,
+    triangles: NDArray[np.intp],
+    rgba: Sequence[float],
+    at: Sequence[float] = (0.0, 0.0, 0.0),
+) -> int:
+    shape = client.createVisualShape(
+        client.GEOM_MESH,
+        vertices=vertices.reshape(-1, 3).tolist(),
+        normals=np.broadcast_to(normals, vertices.shape).reshape(-1, 3).tolist(),
+        indices=triangles.ravel().tolist(),
+        uvs=[(0.0, 0.0)] * (vertices.size // 3),
+        rgbaColor=rgba,
+        specularColor=(0, 0, 0),
+    )
     return int(client.createMultiBody(0, baseVisualShapeIndex=shape, basePosition=at))
 
 

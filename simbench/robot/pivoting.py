@@ -1,0 +1,60 @@
+"""The dynamics of a planar robot that pivots on one foot, for any chain of links."""
+
+from dataclasses import replace
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.errors import InputError
+from simbench.robot.robot import Robot
+from simbench.robot.tree import Joint, Link, Tree
+from simbench.robot.urdf_writer import urdf_text
+from simbench.signals import GRAVITY, Array
+
+
+class PivotingModel:
+    """D q̈ + H q̇ + G = B Γ, with q the robot's joints and then the pitch of its base about y."""
+
+    def __init__(self, robot: Robot, foot: str) -> None:
+        upright = robot.placement(foot, pin.neutral(robot.model)).rotation
+        ground: Tree = {
+            "ground": Link(),
+            "ground.pivot": Link(Joint("ground.pivot", "revolute", "ground", axis=(0.0, 1.0, 0.0))),
+        }
+        mount = Joint("ground.foot", "fixed", "ground.pivot", pin.SE3(upright, np.zeros(3)))
+        tree = ground | _hung_from(robot.tree, foot, mount)
+        bare = {name: Link(link.joint, link.inertia) for name, link in tree.items()}
+        self._model = model = pin.buildModelFromXML(urdf_text(bare))
+        model.gravity.linear = np.array([0.0, 0.0, -GRAVITY])
+        self._data = data = model.createData()
+        axes = pin.computeJointJacobians(model, data, pin.neutral(model))[3:]
+        if not np.allclose(np.abs(axes[1]), 1.0):
+            raise InputError(f"needs a planar robot, whose joints all turn about y: not '{robot.name}'")
+
+        # Pinocchio's coordinates start from the foot; ours are a constant linear map of them.
+        joints = np.eye(model.nv)[[model.idx_vs[model.getJointId(name)] for name in robot.joints]]
+        base = model.getFrameId(robot.base, pin.FrameType.BODY)
+        pitch = pin.computeFrameJacobian(model, data, pin.neutral(model), base, pin.WORLD)[4]
+        self._to_ours = np.vstack([joints, pitch])
+        self._from_ours, self._actuation = np.linalg.inv(self._to_ours), joints.T
+        model.armature = self._actuation @ robot.rotor_inertias
+
+    def acceleration(self, q: Array, q_dot: Array, torques: Array) -> tuple[Array, Array]:
+        """q̈, and its Jacobian by (q, q̇)."""
+        T, inverse = self._to_ours, self._from_ours
+        by_q, by_q_dot, _ = pin.computeABADerivatives(
+            self._model, self._data, inverse @ q, inverse @ q_dot, self._actuation @ torques
+        )
+        return T @ self._data.ddq, np.hstack([T @ by_q @ inverse, T @ by_q_dot @ inverse])
+
+
+def _hung_from(tree: Tree, name: str, mount: Joint) -> Tree:
+    """The same robot with another link for its root. Each joint keeps its name and its sign."""
+    result: Tree = {name: replace(tree[name], joint=mount)}
+    while joint := tree[name].joint:
+        x, y, z = joint.axis
+        hinge = f"{joint.name}.reversed"
+        result[hinge] = Link(replace(joint, parent=name, origin=pin.SE3.Identity(), axis=(-x, -y, -z)))
+        name = joint.parent
+        result[name] = replace(tree[name], joint=Joint(hinge, "fixed", hinge, joint.origin.inverse()))
+    return result | {name: link for name, link in tree.items() if name not in result}

@@ -1,0 +1,68 @@
+"""Scores of a planar walker, phase by phase of its single support."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from simbench.logs.log import Log
+from simbench.scoring.errors import comparable, error, spans
+from simbench.signals import Array
+
+_SHORTEST_PHASE = 0.05  # s; anything briefer is a bounce
+
+
+@dataclass(frozen=True)
+class Phase:
+    """The rows in which one foot alone bears any force."""
+
+    rows: slice
+    stance: int
+
+
+def single_supports(log: Log) -> list[Phase]:
+    """The phases that ended within the log."""
+    if log.metadata.get("mount") != "planar" or "truth/contact_forces" not in log:
+        return []
+    down = log["truth/contact_forces"] > 0
+    return [
+        Phase(slice(start, stop), int(down[start].argmax()))
+        for start, stop in spans(down.sum(axis=1) < 2)
+        if stop < len(down) and log.time[stop] - log.time[start] >= _SHORTEST_PHASE
+    ]
+
+
+def pitch(quats_xyzw: Array) -> Array:
+    return Rotation.from_quat(quats_xyzw).as_rotvec()[:, 1]
+
+
+def gait(log: Log) -> dict[str, float]:
+    if not (phases := single_supports(log)):
+        return {}
+    feet, quats = log["truth/contact_positions"], log["truth/contact_quats_xyzw"]
+    durations = [log.time[phase.rows.stop] - log.time[phase.rows.start] for phase in phases]
+    slips = []
+    for phase in phases:
+        # A ball that rolls moves its centre by its height times its angle, without slipping.
+        center, angle = feet[phase.rows, phase.stance], pitch(quats[phase.rows, phase.stance])
+        slips.append(np.ptp(center[:, 0] - center[0, 2] * angle))
+    metrics = {
+        "cycle_count": float(len(phases) // 2),
+        "single_support_min_s": float(min(durations)),
+        "single_support_max_s": float(max(durations)),
+        "stance_slip_max_m": float(max(slips)),
+    }
+    if len(phases) > 1:
+        ends = [0, *(phase.rows.stop for phase in phases[1::2])]
+        metrics["cycle_advance_min_m"] = float(np.diff(feet[ends, :, 0].mean(axis=1)).min())
+    return metrics
+
+
+def final_pitch(log: Log, label: str) -> dict[str, float]:
+    if not comparable(log, label, "base_orientation") or not (phases := single_supports(log)):
+        return {}
+    errors = np.abs(error(log, label, "base_orientation")[[p.rows.stop - 1 for p in phases], 1])
+    return {
+        "final_pitch_error_max_rad": float(errors.max()),
+        "final_pitch_error_median_rad": float(np.median(errors)),
+    }
