@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from simbench.logs.log import Log
     from simbench.robot.robot import load_robot
     from simbench.scenario.running import run
+    from simbench.scenario.replaying import replay
+    from simbench.logs.exporting import export
     from simbench.signals import Command, Estimate, Measurement, Note, Signal
 
 __version__ = "0.1.0"
@@ -30,7 +32,9 @@ __all__ = [
     "Note",
     "Signal",
     "load_robot",
+    "replay",
     "run",
+    "export",
 ]
 
 _HOMES = {
@@ -40,6 +44,8 @@ _HOMES = {
     "logs.log": ("Log",),
     "robot.robot": ("load_robot",),
     "scenario.running": ("run",),
+    "scenario.replaying": ("replay",),
+    "logs.exporting": ("export",),
     "signals": ("Command", "Estimate", "Measurement", "Note", "Signal"),
 }
 

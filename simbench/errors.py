@@ -35,3 +35,7 @@ def unknown(kind: str, name: str, choices: Iterable[str], key: str = "") -> Inpu
     if len(valid) > _MOST_CHOICES_LISTED:
         listed += f" and {len(valid) - _MOST_CHOICES_LISTED} more"
     return InputError(f"unknown {kind} '{name}'{hint}; valid choices: {listed}", key)
+
+
+def missing_extra(purpose: str, extra: str) -> InputError:
+    return InputError(f"{purpose} needs an extra: in simbench's folder, run pip install '.[{extra}]'")

@@ -76,3 +76,8 @@ def parse_toml(text: str) -> dict[str, Any]:
     if level:
         raise too_deep
     return table
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from simbench.cli import listing, run
+from simbench.cli import export, listing, replay, run
 from simbench.errors import InputError
 
 app = typer.Typer(
@@ -19,6 +19,8 @@ app = typer.Typer(
 )
 app.command("list")(listing.command)
 app.command("run")(run.command)
+app.command("replay")(replay.command)
+app.command("export")(export.command)
 
 
 def main() -> None:

@@ -30,6 +30,13 @@ OutOption = Annotated[
     typer.Option("--out", metavar="DIR", help="Default: a new folder in results/runs."),
 ]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Skip report.html.")]
+RobotOption = Annotated[
+    str | None, typer.Option("--robot", metavar="NAME|FILE", help="A bundled name or a robot.toml.")
+]
+MappingOption = Annotated[
+    Path | None,
+    typer.Option("--mapping", metavar="FILE", help="Other column names, topics and units."),
+]
 JobsOption = Annotated[
     int | None, typer.Option("--jobs", metavar="N", help="Processes; default: one per core.")
 ]

@@ -24,7 +24,7 @@ class GaitSettings(Settings):
     max_step_length: PositiveFloat = Field(0.3, description="m")
     max_step_turn: PositiveFloat = Field(0.3, description="rad")
     swing_height: PositiveFloat = Field(0.03, description="m")
-    zmp_box: tuple[PositiveFloat, PositiveFloat] = Field((0.1, 0.07), description="sides, m")
+    zmp_box: tuple[PositiveFloat, PositiveFloat] = Field((0.14, 0.1), description="sides, m")
 
 
 def turned(angle: float) -> Array:

@@ -19,7 +19,7 @@ _CROUCH_TIME = 0.8  # s
 _RETARGET_SPEED = 1.0  # m/s at which a foot in the air can change its aim
 # Closing the loop: shares of the deviation that the MPC's state takes on in each slot, and the
 # tilt and tilt rate below which a deviation is put down to noise.
-_POSITION_GAIN, _VELOCITY_GAIN = 0.3, 0.5
+_POSITION_GAIN, _VELOCITY_GAIN = 0.1, 0.6
 _QUIET_TILT, _QUIET_RATE = 0.004, 0.02
 _LEG_REACH = 0.45  # share of its height by which the centre of mass may lead the ZMP
 

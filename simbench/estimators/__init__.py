@@ -14,4 +14,8 @@ BUILT_IN = {
     "torso-ekf": "simbench.estimators.torso_ekf:TorsoEkf",
     "landmark-ekf": "simbench.estimators.landmark_ekf:LandmarkEkf",
     "encoder-ekf": "simbench.estimators.encoder_ekf:EncoderEkf",
+    "inekf": "simbench.estimators.inekf:InvariantEkf",
 }
+
+# What a replay runs when it is told nothing, as far as the recording has their signals.
+FOR_ANY_ROBOT = ("tilt", "inekf", "mahony", "vqf")

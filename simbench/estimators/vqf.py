@@ -6,7 +6,7 @@ from vqf import VQF
 
 from simbench.estimators.base import Estimator, EstimatorSettings
 from simbench.maths.compiled import product
-from simbench.maths.rotations import exp, matrix_from_quat, quat_from_matrix
+from simbench.maths.rotations import heading_gap, matrix_from_quat, quat_from_matrix
 from simbench.signals import Array, Estimate, Measurement
 
 _WXYZ_TO_XYZW = np.array([1, 2, 3, 0])
@@ -33,7 +33,6 @@ class Vqf(Estimator):
         self._filter.update(stretch * measurement.gyro, measurement.accel)
         rotation = matrix_from_quat(self._filter.getQuat6D()[_WXYZ_TO_XYZW])
         if self._heading is None:
-            gap = np.eye(3) if self._guess is None else matrix_from_quat(self._guess) @ rotation.T
-            yaw = np.arctan2(gap[1, 0] - gap[0, 1], gap[0, 0] + gap[1, 1])
-            self._heading = exp(np.array([0.0, 0.0, yaw]))
+            guess = rotation if self._guess is None else matrix_from_quat(self._guess)
+            self._heading = heading_gap(rotation, guess)
         return Estimate(imu_quat_xyzw=quat_from_matrix(product(self._heading, rotation)))

@@ -63,6 +63,24 @@ class Log:
         inside = (name.removeprefix(f"{group}/") for name in self if name.startswith(f"{group}/"))
         return list(dict.fromkeys(name.partition("/")[0] for name in inside))
 
+    def blocks(self, size: int = 100_000) -> list[slice]:
+        """The rows in stretches, which bounds the memory that work on a long log needs."""
+        return [slice(start, start + size) for start in range(0, len(self.time), size)]
+
+    def poses(self) -> dict[str, tuple[str, str]]:
+        """The streams of position and orientation, by label, the truth's included.
+
+        They are the base's, or in a log with no robot, the IMU's.
+        """
+        poses = {}
+        for label in ("truth", *self.labels):
+            group = label if label == "truth" else f"estimates/{label}"
+            for body in ("imu", "base"):
+                streams = f"{group}/{body}_position", f"{group}/{body}_quat_xyzw"
+                if all(stream in self for stream in streams):
+                    poses[label] = streams
+        return poses
+
     def setting(self, key: str, default: Any = None) -> Any:
         """A setting of the run by its dotted key, such as `scoring.start`."""
         value = self.metadata.get("settings", {})

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 FORMAT_VERSION = 1
-_BLOCK = 1024  # rows that are held in memory
+BLOCK = 1024  # rows that are held in memory
 
 
 class _Stream:
     def __init__(self, file: h5py.File, name: str, first: NDArray[Any], unit: str) -> None:
         self.blank = False if first.dtype == bool else np.nan
-        self.buffer = np.full((_BLOCK, *first.shape), self.blank)
+        self.buffer = np.full((BLOCK, *first.shape), self.blank)
         self.dataset = file.create_dataset(
             name,
             shape=(0, *first.shape),
@@ -55,6 +55,12 @@ class LogWriter:
             stream = self._streams[name] = _Stream(self._file, name, first, unit)
         stream.buffer[self._row] = value
 
+    def put_rows(self, name: str, values: NDArray[Any], unit: str) -> None:
+        """Put this row and the next ones at once, up to the end of the current block."""
+        self.put(name, values[0], unit)
+        if stream := self._streams.get(name):
+            stream.buffer[self._row : self._row + len(values)] = values
+
     def put_signal(self, group: str, signal: Any) -> None:
         """Put each field of a signal that has a unit and a value."""
         if (layout := self._layouts.get(group)) is None:
@@ -89,9 +95,9 @@ class LogWriter:
         dataset.resize(len(dataset) + 1, axis=0)
         dataset[-1] = value
 
-    def end_row(self) -> None:
-        self._row += 1
-        if self._row == _BLOCK:
+    def end_row(self, count: int = 1) -> None:
+        self._row += count
+        if self._row == BLOCK:
             self._flush()
 
     def close(self) -> None:

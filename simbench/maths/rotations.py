@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from simbench.maths.compiled import cross, dot, kernel, vector
+from simbench.maths.compiled import add_block, cross, dot, identity, kernel, product, vector
 from simbench.signals import Array
 
 
@@ -73,6 +73,16 @@ def log(R: Array) -> Array:
     return vector(scale * q[0], scale * q[1], scale * q[2])
 
 
+@kernel
+def left_jacobian(rotation_vector: Array) -> Array:
+    """J with exp(φ + δ) ≈ exp(J δ) exp(φ)."""
+    angle = max(math.sqrt(dot(rotation_vector, rotation_vector)), 1e-4)
+    J, S = identity(3), skew(rotation_vector)
+    add_block(J, 0, 0, S, 2 * (math.sin(angle / 2) / angle) ** 2)
+    add_block(J, 0, 0, product(S, S), (angle - math.sin(angle)) / angle**3)
+    return J
+
+
 def rotation_between(start: Array, end: Array) -> Array:
     """The smallest rotation that turns the direction `start` into the direction `end`."""
     axis = cross(start, end)
@@ -85,6 +95,12 @@ def rotation_between(start: Array, end: Array) -> Array:
 def heading(rotation_to_world: Array) -> float:
     """The direction of a frame's x axis seen from above, in (−π, π]."""
     return math.atan2(rotation_to_world[1, 0], rotation_to_world[0, 0])
+
+
+def heading_gap(start: Array, end: Array) -> Array:
+    """The rotation about the vertical that brings one attitude nearest to another."""
+    gap = end @ start.T
+    return exp(vector(0.0, 0.0, math.atan2(gap[1, 0] - gap[0, 1], gap[0, 0] + gap[1, 1])))
 
 
 def wrap(angle: float) -> float:

@@ -1,10 +1,13 @@
-"""Lets Ctrl-C and SIGTERM end a run between two ticks, so that its log stays whole."""
+"""Long work reports its progress, and stops between two steps on Ctrl-C or SIGTERM."""
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeAlias
+
+Progress: TypeAlias = Callable[[str, int, int], None]
+"""Told now and then what is being worked on, how much of it is done, and how much there is."""
 
 
 class Interrupted(KeyboardInterrupt):

@@ -12,6 +12,7 @@ from typing import Any
 from simbench.errors import InputError
 
 RUNS = Path("results", "runs")
+REPORT = "report.html"
 _LEDGER = ".simbench.json"
 
 

@@ -8,20 +8,16 @@ from typing import TypeAlias
 
 from simbench.logs.log import Log
 from simbench.scenario.case import Case
-from simbench.scenario.interruption import Interrupted, stop_requests
+from simbench.scenario.interruption import Interrupted, Progress, stop_requests
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan, load
 from simbench.scenario.loop import Driver, Loop
-from simbench.scenario.output import discard, output_folder
+from simbench.scenario.output import REPORT, discard, output_folder
 from simbench.scenario.targets import Outcome
 from simbench.scoring.expectations import Verdict, judge
 from simbench.scoring.results import STATUS, CaseResult, Result
 from simbench.scoring.score import score
 
-Progress: TypeAlias = Callable[[str, int, int], None]
-"""Told now and then what is being worked on, how much of it is done, and how much there is."""
-
-REPORT = "report.html"
 _TICKS_PER_NOTICE = 50
 
 

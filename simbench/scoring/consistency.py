@@ -3,7 +3,7 @@
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.scoring.errors import blocks, comparable, error, known, scored
+from simbench.scoring.errors import comparable, error, known, scored
 from simbench.signals import Array
 
 
@@ -35,7 +35,7 @@ def nees(log: Log, label: str) -> Array:
     states = observable_states(log, label)
     chosen = [states_of(log, label).index(state) for state in states]
     result = np.full(len(log.time), np.nan)
-    for rows in blocks(log):
+    for rows in log.blocks():
         errors = state_errors(log, label, states, rows)
         covariances = log.rows(f"estimates/{label}/covariance", rows)[:, chosen][:, :, chosen]
         valid = np.isfinite(errors).all(axis=1) & np.isfinite(covariances).all(axis=(1, 2))

@@ -8,7 +8,6 @@ from scipy.spatial.transform import Rotation
 from simbench.logs.log import Log
 from simbench.signals import Array, Flags
 
-_BLOCK = 100_000  # rows at a time, which bounds the memory that a long recording needs
 
 
 def stream_of(state: str) -> str:
@@ -23,10 +22,6 @@ def comparable(log: Log, label: str, state: str) -> bool:
 def scored(log: Log) -> Flags:
     """The rows that count: those from `scoring.start` on."""
     return log.time - log.time[0] >= log.setting("scoring.start", 0.0) - 1e-9
-
-
-def blocks(log: Log) -> list[slice]:
-    return [slice(start, start + _BLOCK) for start in range(0, len(log.time), _BLOCK)]
 
 
 def error(log: Log, label: str, state: str, rows: slice = slice(None)) -> Array:
@@ -47,7 +42,7 @@ def error(log: Log, label: str, state: str, rows: slice = slice(None)) -> Array:
 
 
 def error_size(log: Log, label: str, state: str) -> Array:
-    parts = [np.linalg.norm(error(log, label, state, rows), axis=1) for rows in blocks(log)]
+    parts = [np.linalg.norm(error(log, label, state, rows), axis=1) for rows in log.blocks()]
     return np.concatenate(parts)
 
 

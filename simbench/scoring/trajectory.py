@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.scoring.errors import comparable, rms, scored
+from simbench.scoring.errors import rms, scored
 from simbench.signals import Array
 
 _MOST_POSES = 200_000  # a longer path is thinned evenly
@@ -36,18 +36,13 @@ def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> 
 
 
 def trajectory(log: Log, label: str) -> dict[str, float]:
-    bodies = [
-        body
-        for body in ("base", "imu")
-        if comparable(log, label, f"{body}_position") and comparable(log, label, f"{body}_orientation")
-    ]
-    if not bodies or not log.setting("scoring.trajectory"):
+    poses = log.poses()
+    if not log.setting("scoring.trajectory") or not poses.keys() >= {label, "truth"}:
         return {}
     stride = 1 + len(log.time) // _MOST_POSES
     rows = slice((len(log.time) - 1) % stride, None, stride)
     estimate, truth = (
-        np.hstack([log.rows(f"{group}/{bodies[0]}_{part}", rows) for part in ("position", "quat_xyzw")])
-        for group in (f"estimates/{label}", "truth")
+        np.hstack([log.rows(stream, rows) for stream in poses[name]]) for name in (label, "truth")
     )
     valid = scored(log)[rows] & np.isfinite(estimate + truth).all(axis=1)
     if not valid.any():

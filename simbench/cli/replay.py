@@ -1,0 +1,37 @@
+"""simbench replay"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import simbench
+from simbench.cli import shared
+
+
+def command(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="log.h5, CSV, ROS bag or MCAP.")],
+    robot: shared.RobotOption = None,
+    estimators: Annotated[
+        list[str] | None,
+        typer.Option("--estimator", metavar="NAME", help="A name or file.py:Class; may be repeated."),
+    ] = None,
+    overrides: shared.SetOption = None,
+    mapping: shared.MappingOption = None,
+    out: shared.OutOption = None,
+    no_report: shared.NoReportOption = False,
+) -> None:
+    """Run estimators over a log or a recording, print their scores and write a report."""
+    result = shared.with_progress(
+        lambda progress: simbench.replay(
+            log,
+            robot=robot,
+            estimators=estimators or (),
+            overrides=overrides,
+            mapping=mapping,
+            out=out,
+            report=not no_report,
+            progress=progress,
+        )
+    )
+    shared.show_result(result)

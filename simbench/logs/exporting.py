@@ -1,0 +1,92 @@
+"""Writes a log in the formats that other tools read."""
+
+import csv
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from simbench.errors import InputError, unknown
+from simbench.logs.bag_writer import write_mcap
+from simbench.logs.csv_reader import VECTORS
+from simbench.logs.log import Log
+from simbench.textfiles import spreadsheet_text
+
+FORMATS = ("csv", "tum", "mcap")
+
+
+def export(log: str | Path, out: str | Path, *, format: str | None = None, estimator: str | None = None) -> Path:
+    """Write a log as CSV, TUM or MCAP. An existing file is never overwritten.
+
+    Args:
+        format: By default, the suffix of `out`; `.txt` means TUM.
+        estimator: The label whose trajectory a TUM file holds; by default, the truth.
+    """
+    source, target = Log(log), Path(out)
+    format = (format or target.suffix.lstrip(".").replace("txt", "tum")).lower()
+    if format not in FORMATS:
+        raise unknown("format", format, FORMATS).found_in(target)
+    if estimator is not None and format != "tum":
+        raise InputError(f"--estimator is for TUM files; {format.upper()} holds every estimator")
+    if os.path.lexists(target):
+        raise InputError(f"{target} exists already; move it, or choose another name")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=target.parent) as scratch:  # no half-written file
+            draft = Path(scratch, "draft")
+            if format == "tum":
+                _write_tum(source, draft, estimator)
+            else:
+                (write_mcap if format == "mcap" else _write_csv)(source, draft)
+            shutil.move(draft, target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written: {error.strerror}") from None
+    return target
+
+
+def _write_tum(log: Log, path: Path, estimator: str | None) -> None:
+    poses = log.poses()
+    if (label := estimator or "truth") not in poses:
+        raise unknown("trajectory", label, poses).found_in(log.path)
+    with path.open("w", encoding="utf-8") as file:
+        file.write("# timestamp tx ty tz qx qy qz qw\n")
+        for rows in log.blocks():
+            table = np.column_stack([log.time[rows], *(log.rows(name, rows) for name in poses[label])])
+            np.savetxt(file, table[np.isfinite(table).all(axis=1)], fmt="%.9f")
+
+
+def _write_csv(log: Log, path: Path) -> None:
+    """The columns of a recording, which `replay` reads back, and then the estimates."""
+    columns = {name: headings for name, headings in _columns(log) if name in log}
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(spreadsheet_text(h) for headings in columns.values() for h in headings)
+        for rows in log.blocks(5000):
+            table = np.column_stack([log.rows(name, rows) for name in columns])
+            cells = table.astype(object)
+            cells[np.isnan(table)] = None
+            writer.writerows(cells.tolist())
+
+
+def _columns(log: Log) -> Iterator[tuple[str, tuple[str, ...]]]:
+    joints, contacts = log.metadata.get("joints", ()), log.metadata.get("contacts", ())
+    yield "time", ("time",)
+    yield "sensors/gyro", VECTORS["gyro"]
+    yield "sensors/accel", VECTORS["accel"]
+    for prefix, stream in (("q", "positions"), ("dq", "velocities"), ("torque", "torques")):
+        yield f"sensors/joint_{stream}", tuple(f"{prefix}.{joint}" for joint in joints)
+    yield "sensors/contact_forces", tuple(f"force.{contact}" for contact in contacts)
+    body = "base" if "truth/base_quat_xyzw" in log else "imu"
+    yield f"truth/{body}_position", VECTORS["position"]
+    yield f"truth/{body}_quat_xyzw", VECTORS["quat"]
+    for label in log.labels:
+        for name in log.members(f"estimates/{label}"):
+            shape = np.shape(log.rows(stream := f"estimates/{label}/{name}", 0))
+            if len(shape) == 1:
+                axes = "xyzw" if shape[0] <= 4 else range(shape[0])
+                yield stream, tuple(f"{label}/{name}_{axis}" for axis in axes)[: shape[0]]
+            elif not shape:
+                yield stream, (f"{label}/{name}",)

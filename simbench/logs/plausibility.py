@@ -1,0 +1,81 @@
+"""Catches a recording in other units or conventions, which would otherwise score as nonsense."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from simbench.errors import InputError
+from simbench.logs.recording import Recording
+from simbench.signals import GRAVITY, Array
+
+MIN_RATE, MAX_RATE = 2.0, 100_000.0  # Hz
+_SAMPLE = 50_000  # rows looked at
+_FASTEST_TURN = 70.0  # rad/s, twice the range of common gyros
+_WINDOW = 0.25  # s
+
+
+def check_plausible(recording: Recording, pace: str) -> None:
+    """`pace` is the channel whose rows become the ticks. A unit that is given is believed."""
+    units, period = recording.mapping.units, recording[pace].period()
+    if period == 0:
+        raise InputError("column 'time': a recording needs rows at two different times or more")
+    if not MIN_RATE <= 1 / period <= MAX_RATE:
+        raise InputError(
+            f"column 'time': rows are {period:.3g} s apart, outside the limits of {MIN_RATE:g} to"
+            f" {MAX_RATE:g} Hz; if time is in ms, us or ns, give units.time in a --mapping file"
+        )
+    if "gyro" in recording:
+        time, gyro = recording["gyro"].read(0, _SAMPLE)
+        accel = _at(time, *recording["accel"].read(0, _SAMPLE))
+        size = np.median(np.linalg.norm(accel, axis=1))
+        if units.accel is None and not 0.4 * GRAVITY < size < 4 * GRAVITY:
+            cause = "the accelerometer seems to be in g" if 0.4 < size < 2 else "gravity is amiss"
+            raise InputError(
+                f"columns accel_x|y|z: {cause}: its median length is {size:.3g}, not about"
+                f' {GRAVITY}; give units.accel ("g" or "m/s^2") in a --mapping file'
+            )
+        if units.gyro is None and _in_degrees(time, gyro, accel):
+            raise InputError(
+                "columns gyro_x|y|z: the gyro seems to be in deg/s: it turns far more than gravity"
+                ' does; give units.gyro ("deg/s" or "rad/s") in a --mapping file'
+            )
+    if (robot := recording.robot) and "q" in recording and units.joints is None:
+        _, q = recording["q"].read(0, _SAMPLE)
+        beyond = np.maximum(q - robot.upper_limits, robot.lower_limits - q) > 1.0
+        if beyond.any():
+            row, joint = np.argwhere(beyond)[0]
+            raise InputError(
+                f"column 'q.{robot.joints[joint]}': {q[row, joint]:.4g} is far beyond the joint's"
+                ' limits; give units.joints ("deg" or "rad") in a --mapping file'
+            )
+    if robot and "force" in recording and np.isfinite(recording["force"].first).all():
+        share = recording["force"].read(0, _SAMPLE)[1].sum(axis=1).mean() / (robot.mass * GRAVITY)
+        if share < -0.2:
+            raise InputError('columns force.*: they point down; give force_axis = "-z" in a --mapping file')
+        if not 0.5 < share < 2:
+            recording.remarks.append(
+                f"The feet bear {share:.0%} of the model's weight on average, so contacts may be"
+                " misjudged; forces should be in N."
+            )
+
+
+def _at(times: Array, known_times: Array, values: Array) -> Array:
+    return values[np.clip(np.searchsorted(known_times, times), 0, len(values) - 1)]
+
+
+def _in_degrees(time: Array, gyro: Array, accel: Array) -> bool:
+    """Whether the gyro, taken for deg/s, follows the accelerometer's vertical far better."""
+    if np.quantile(np.linalg.norm(gyro, axis=1), 0.99) > _FASTEST_TURN:
+        return True
+    starts = np.unique(np.searchsorted(time, np.arange(time[0], time[-1], _WINDOW)[:_SAMPLE]))
+    if len(starts) < 4:
+        return False
+    steps = np.minimum(np.diff(time, prepend=time[0]), _WINDOW)
+    turns = np.add.reduceat(gyro * steps[:, None], starts)
+    ups = np.add.reduceat(accel, starts)
+    ups /= np.linalg.norm(ups, axis=1, keepdims=True) + 1e-12
+    between = (turns[1:] + turns[:-1]) / 2
+    as_radians, as_degrees = (
+        np.mean(np.linalg.norm(Rotation.from_rotvec(scale * between).apply(ups[1:]) - ups[:-1], axis=1))
+        for scale in (1.0, np.pi / 180)
+    )
+    return bool(as_radians > max(0.1, 5 * as_degrees))

@@ -1,0 +1,54 @@
+"""A log's sensor streams as measurements again."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from simbench.logs.log import Log
+from simbench.logs.writer import BLOCK
+from simbench.signals import Estimate, Measurement, Sightings, Signal
+
+_OFFERED_BY = {
+    Signal.IMU: "sensors/gyro",
+    Signal.ENCODERS: "sensors/joint_positions",
+    Signal.CONTACTS: "sensors/contact_forces",
+    Signal.TORQUES: "sensors/joint_torques",
+    Signal.CAMERA: "sensors/sightings",
+}
+
+
+def signals_of(log: Log) -> Signal:
+    return Signal(sum(signal.value for signal, stream in _OFFERED_BY.items() if stream in log))
+
+
+def period_of(log: Log) -> float:
+    known = log.metadata.get("period") or log.setting("control_period")
+    return float(known or np.median(np.diff(log.time)))
+
+
+def stored_guess(log: Log) -> Estimate | None:
+    names = log.members("guess")
+    return Estimate(**{name: log[f"guess/{name}"] for name in names}) if names else None
+
+
+def measurements(log: Log) -> Iterator[Measurement]:
+    """Across a gap, `dt` is cut short: one sample says nothing of a long time."""
+    longest = log.metadata.get("longest_step", np.inf)
+    for start in range(0, len(log.time), BLOCK):
+        rows = slice(start, start + BLOCK)
+        steps = np.diff(log.time[rows], prepend=log.time[max(start - 1, 0)])
+        sensors = _fields(log, "sensors", Measurement, rows)
+        seen = _fields(log, "sensors/sightings", Sightings, rows)
+        for row, (time, dt) in enumerate(zip(log.time[rows].tolist(), steps.tolist(), strict=True)):
+            values = {name: stream[row] for name, stream in sensors.items()}
+            if seen and not np.isnan(seen["taken_at"][row]):
+                values["sightings"] = Sightings(**{name: stream[row] for name, stream in seen.items()})
+            yield Measurement(time=time, dt=min(dt, longest), **values)
+
+
+def _fields(log: Log, group: str, signal: Any, rows: slice) -> dict[str, Any]:
+    names = (field.name for field in fields(signal) if "unit" in field.metadata)
+    streams = {name: log.rows(f"{group}/{name}", rows) for name in names if f"{group}/{name}" in log}
+    return {name: values.tolist() if values.ndim == 1 else values for name, values in streams.items()}

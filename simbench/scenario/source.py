@@ -1,0 +1,165 @@
+"""A log or a recording, opened for estimators to run over."""
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from pydantic import Field
+
+from simbench.errors import InputError
+from simbench.estimators import FOR_ANY_ROBOT, Estimator
+from simbench.logs import playback
+from simbench.logs.importing import import_recording
+from simbench.logs.log import Log
+from simbench.logs.mapping import read_mapping
+from simbench.robot.robot import Robot, load_robot
+from simbench.scenario.bank import EstimatorBank
+from simbench.scenario.case import require_signals
+from simbench.scenario.guess import first_samples_guess, moved_guess
+from simbench.scenario.layers import Overrides, anchored, merged, override_layers
+from simbench.scenario.plugins import Plugin, plugin
+from simbench.scenario.schema import Name
+from simbench.scoring.settings import Scoring
+from simbench.sensors.feet import ContactDetector
+from simbench.sensors.settings import FeetSettings
+from simbench.settings import Settings, validate
+from simbench.signals import Estimate, Measurement, Signal
+
+_FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
+
+
+class ReplaySensors(Settings):
+    feet: FeetSettings = FeetSettings()
+
+
+class ReplaySettings(Settings):
+    """What `--set` can change in a replay."""
+
+    estimators: dict[Name, dict[str, Any]] = Field({})
+    scoring: Scoring = Scoring()
+    sensors: ReplaySensors = ReplaySensors()
+
+
+@dataclass(frozen=True)
+class Source:
+    log: Log
+    robot: Robot | None
+    settings: ReplaySettings
+    estimators: dict[str, Plugin[Estimator]]
+
+    def measurements(self) -> Iterator[Measurement]:
+        robot = self.robot
+        detector = ContactDetector(self.settings.sensors.feet, robot) if robot else None
+        for measurement in playback.measurements(self.log):
+            if detector and len(measurement.contact_forces):
+                measurement.in_contact = detector.update(measurement.contact_forces)
+            if robot and not len(measurement.joint_positions):
+                measurement.joint_positions = robot.standing[7:]
+            if robot and not len(measurement.joint_velocities):
+                measurement.joint_velocities = np.zeros(len(robot.joints))
+            yield measurement
+
+    def new_estimators(self, guess: Estimate) -> EstimatorBank:
+        marks = [(*mark["position"], mark["radius"]) for mark in self.log.setting("landmarks", ())]
+        period = playback.period_of(self.log)
+        return EstimatorBank(self.estimators, self.robot, period, np.reshape(marks, (-1, 4)), guess)
+
+    def guess(self) -> Estimate:
+        """The one that the log keeps, or else one from the first samples.
+
+        The truth then gives only what no sensor can: the origin and the heading.
+        """
+        if stored := playback.stored_guess(self.log):
+            return stored
+        end = self.log.time[0] + _FIRST_SAMPLES
+        first = list(itertools.takewhile(lambda m: m.time <= end, self.measurements()))
+        guess = first_samples_guess(self.robot, first)
+        if "truth/imu_quat_xyzw" not in self.log:
+            return guess
+        row = int(np.isfinite(self.log.rows("truth/imu_quat_xyzw", (slice(None), 0))).argmax())
+        quat, position = (
+            self.log.rows(name, row) if name in self.log else np.full(3, np.nan)
+            for name in ("truth/imu_quat_xyzw", "truth/imu_position")
+        )
+        return moved_guess(guess, self._believed_at(row, guess) if row else guess, quat, position)
+
+    def _believed_at(self, row: int, guess: Estimate) -> Estimate:
+        """Where the estimators have got to when the truth begins; the fullest estimate speaks."""
+        bank = self.new_estimators(guess)
+        for measurement in itertools.islice(self.measurements(), row + 1):
+            estimates = bank.step(measurement)
+        poses = [estimate for estimate in estimates.values() if estimate.imu_quat_xyzw is not None]
+        return max(poses, key=lambda estimate: estimate.imu_position is not None, default=guess)
+
+
+def open_source(
+    path: Path,
+    scratch: Path,
+    robot: str | Path | None = None,
+    estimators: Sequence[str] = (),
+    overrides: Overrides | None = None,
+    mapping: str | Path | None = None,
+) -> Source:
+    """A recording is first converted to a log, which is kept in `scratch`."""
+    if not path.exists():
+        raise InputError(f"{path}: no such file")
+    model = None if robot is None else load_robot(robot)
+    if path.suffix.lower() in (".h5", ".hdf5") or (path.is_file() and h5py.is_hdf5(path)):
+        if mapping is not None:
+            raise InputError(f"{path}: a simbench log needs no --mapping")
+        log = Log(path)
+        model = _robot_of(log, model)
+    else:
+        log = import_recording(path, model, read_mapping(mapping), scratch / "recording.h5")
+    if "time" not in log or len(log.time) < 2:
+        raise InputError(f"{path}: holds fewer than two rows")
+
+    offered = playback.signals_of(log) & (~Signal.NONE if model else Signal.IMU)
+    table = {
+        "estimators": _chosen(estimators, log.setting("estimators"), offered),
+        "scoring": log.setting("scoring", {"trajectory": True}),
+        "sensors": {"feet": log.setting("sensors.feet", {})},
+    }
+    try:
+        table = reduce(merged, (layer.table for layer in override_layers(overrides)), table)
+        settings = validate(ReplaySettings, table)
+        plugins = {
+            label: plugin(Estimator, entry, label, f"estimators.{label}")
+            for label, entry in settings.estimators.items()
+        }
+        offerer = "the recording" if model else "with no --robot the recording"
+        for label, found in plugins.items():
+            require_signals(found.cls.needs, offered, offerer, f"estimators.{label}")
+        if not plugins:
+            raise InputError("there is no estimator to run; name one with --estimator")
+    except InputError as error:
+        raise error.found_in(path) from None
+    return Source(log, model, settings, plugins)
+
+
+def _robot_of(log: Log, given: Robot | None) -> Robot | None:
+    if given is None and log.setting("robot") is None:
+        return None
+    try:
+        robot = given or load_robot(log.setting("robot"))
+    except InputError as error:
+        raise InputError(f"{log.path}: its robot is not here; name it with --robot ({error})") from None
+    for kind, names in (("joints", robot.joints), ("contacts", robot.contacts)):
+        if (logged := tuple(log.metadata.get(kind) or names)) != names:
+            raise InputError(f"{log.path}: its {kind} are not those of '{robot.name}': {', '.join(logged)}")
+    return robot.with_posture(log.setting("posture", {}))
+
+
+def _chosen(names: Sequence[str], logged: Mapping[str, Any] | None, offered: Signal) -> dict[str, Any]:
+    """A name is a label in the log, whose settings it keeps, or else a type."""
+    if not names and logged:
+        return dict(logged)
+    if not names:
+        names = [n for n in FOR_ANY_ROBOT if plugin(Estimator, {}, n, n).cls.needs in offered]
+    chosen = {name.rpartition(":")[2]: (logged or {}).get(name, {"type": name}) for name in names}
+    return anchored({"estimators": chosen}, Path.cwd())["estimators"]
