@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from simbench.scenario.running import run
     from simbench.scenario.replaying import replay
     from simbench.logs.exporting import export
+    from simbench.studies.checking import check
+    from simbench.studies.sweeping import sweep
+    from simbench.studies.tuning import tune
     from simbench.signals import Command, Estimate, Measurement, Note, Signal
 
 __version__ = "0.1.0"
@@ -34,6 +37,9 @@ __all__ = [
     "load_robot",
     "replay",
     "run",
+    "check",
+    "sweep",
+    "tune",
     "export",
 ]
 
@@ -46,6 +52,9 @@ _HOMES = {
     "scenario.running": ("run",),
     "scenario.replaying": ("replay",),
     "logs.exporting": ("export",),
+    "studies.checking": ("check",),
+    "studies.sweeping": ("sweep",),
+    "studies.tuning": ("tune",),
     "signals": ("Command", "Estimate", "Measurement", "Note", "Signal"),
 }
 

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from simbench.cli import export, listing, replay, run
+from simbench.cli import check, export, listing, replay, run, sweep, tune
 from simbench.errors import InputError
 
 app = typer.Typer(
@@ -20,6 +20,9 @@ app = typer.Typer(
 app.command("list")(listing.command)
 app.command("run")(run.command)
 app.command("replay")(replay.command)
+app.command("check")(check.command)
+app.command("sweep")(sweep.command)
+app.command("tune")(tune.command)
 app.command("export")(export.command)
 
 
@@ -35,3 +38,6 @@ def main() -> None:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except OSError as error:  # a full disk, or a cluster that went away
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -10,7 +10,7 @@ from simbench.cli import shared
 
 def command(
     scenario: shared.ScenarioArgument,
-    case: Annotated[str | None, typer.Option(metavar="NAME", help="Default: every case.")] = None,
+    case: shared.CaseOption = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seed of the noise.")] = None,
     overrides: shared.SetOption = None,
     out: shared.OutOption = None,

@@ -21,6 +21,7 @@ Outcome = TypeVar("Outcome")
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A bundled name or the path of a TOML file.")
 ]
+CaseOption = Annotated[str | None, typer.Option(metavar="NAME", help="Default: every case.")]
 SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting; may be repeated."),
@@ -56,15 +57,21 @@ def with_progress(work: Callable[[Callable[[str, int, int], None]], Outcome]) ->
     except Interrupted as interrupted:
         print("Interrupted.", file=sys.stderr)
         return interrupted.result
+    except KeyboardInterrupt:
+        raise typer.Abort from None
 
 
 def show_result(result: "Result") -> None:
     from simbench.report.terminal import print_result
 
     print_result(result, console())
-    report = result.folder / "report.html"
-    print(f"Report: {report}" if report.exists() else f"Saved in {result.folder}")
-    raise typer.Exit(1 if result.broke else 0)
+    conclude(result.folder, result.broke)
+
+
+def conclude(folder: Path, broke: bool) -> None:
+    report = folder / "report.html"
+    print(f"Report: {report}" if report.exists() else f"Saved in {folder}")
+    raise typer.Exit(1 if broke else 0)
 
 
 @contextmanager

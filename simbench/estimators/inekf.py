@@ -19,8 +19,10 @@ class InvariantEkf(Estimator):
     right-invariant error, followed by the gyro's and the accelerometer's bias. Heading and
     position are not observable.
 
-    Departure: each contact keeps its columns for good. They are ignored while the foot is up and
-    set anew when it lands, which equals the paper's removal and augmentation.
+    Departures: each contact keeps its columns for good. They are ignored while the foot is up and
+    set anew when it lands, which equals the paper's removal and augmentation. And a contact's noise
+    grows with the robot's speed, since feet roll and slip in motion, not at rest. Standing on two
+    feet then reveals the gyro's bias about the vertical.
     """
 
     needs = Signal.IMU | Signal.ENCODERS | Signal.CONTACTS
@@ -30,7 +32,8 @@ class InvariantEkf(Estimator):
     class Settings(EstimatorSettings):
         gyro_noise: PositiveFloat = Field(0.002, description="rad/s per √Hz")
         accel_noise: PositiveFloat = Field(0.04, description="m/s^2 per √Hz")
-        contact_slip: PositiveFloat = Field(0.01, description="m/s per √Hz")
+        contact_slip: PositiveFloat = Field(0.001, description="at rest, m/s per √Hz")
+        slip_per_speed: NonNegativeFloat = Field(0.05, description="added for each m/s, √s")
         gyro_bias_walk: NonNegativeFloat = Field(1e-4, description="rad/s per √s")
         accel_bias_walk: NonNegativeFloat = Field(1e-3, description="m/s^2 per √s")
         kinematics_noise: PositiveFloat = Field(0.005, description="of a foot's position, m")
@@ -50,8 +53,8 @@ class InvariantEkf(Estimator):
         self._P = np.diag(np.repeat(initial, 3) ** 2)
         self._P[2, 2] = 1e-8  # the guess defines the heading
         walks = [s.gyro_bias_walk, s.accel_bias_walk]
-        self._noises = np.repeat([s.gyro_noise, s.accel_noise, 0, *[s.contact_slip] * n, *walks], 3) ** 2
-        self._kinematics_variance = s.kinematics_noise**2
+        self._noises = np.repeat([s.gyro_noise, s.accel_noise, *[0] * (1 + n), *walks], 3) ** 2
+        self._contact = s.contact_slip, s.slip_per_speed, s.kinematics_noise**2
 
     def step(self, measurement: Measurement) -> Estimate:
         out, covariance = np.empty(19), np.empty((6, 6))
@@ -61,7 +64,7 @@ class InvariantEkf(Estimator):
             self._P,
             self._anchored,
             self._noises,
-            self._kinematics_variance,
+            *self._contact,
             measurement.dt,
             measurement.gyro,
             measurement.accel,
@@ -144,6 +147,8 @@ def _step(
     P: Array,
     anchored: Flags,
     noises: Array,
+    slip: float,
+    slip_per_speed: float,
     variance: float,
     dt: float,
     gyro: Array,
@@ -153,6 +158,8 @@ def _step(
     out: Array,
     covariance: Array,
 ) -> tuple[float, int]:
+    for i in range(9, len(P) - 6):
+        noises[i] = (slip + slip_per_speed * np.sqrt(dot(x[0], x[0]))) ** 2
     propagate(R, x, P, noises, dt, gyro, accel)
     H, innovation, count = np.zeros((3 * len(feet), len(P))), np.empty(3 * len(feet)), 0
     for k in range(len(feet)):

@@ -65,6 +65,12 @@ def finish(figure: Figure, bottom_label: str | None = "time (s)") -> Figure:
     return figure
 
 
+def plain_log_axis(axes: Axes) -> None:
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter("")
+
+
 def thinned(log: Log) -> slice:
     return slice(None, None, 1 + len(log.time) // _MOST_POINTS)
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.report.charts import TRUTH, Chart, clock, color, finish, grid, series, thinned
+from simbench.report.charts import TRUTH, Chart, clock, color, finish, grid, plain_log_axis, series, thinned
 from simbench.scoring.consistency import state_errors, states_of
 from simbench.scoring.errors import comparable, error, known, stream_of
 from simbench.signals import Array
@@ -40,9 +40,8 @@ def tilt(log: Log) -> Iterator[Chart]:
             axes[2, 0].plot(time, values, c=color(log.labels.index(label)), lw=0.9)
         axes[2, 0].set_ylabel("tilt error (°)")
         if len(finite := known(errors.ravel())) and finite.max() > 20 * np.median(finite) > 0:
-            axes[2, 0].set(yscale="log", ylim=(np.median(finite) / 10, 2 * finite.max()))
-            axes[2, 0].yaxis.set_major_formatter("{x:g}")
-            axes[2, 0].tick_params(which="minor", labelleft=False)
+            plain_log_axis(axes[2, 0])
+            axes[2, 0].set_ylim(np.median(finite) / 10, 2 * finite.max())
     yield Chart("Tilt", "The unit vertical as the IMU sees it, by each estimator.", finish(figure))
 
 

@@ -1,13 +1,14 @@
 """report.html for a run or a replay."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import matplotlib
 from PIL import Image
 
 from simbench.logs.log import Log
-from simbench.report import estimate_charts, sensor_charts, standing_charts
+from simbench.report import consistency_charts, curvet_charts, estimate_charts, sensor_charts, standing_charts, walking_charts
 from simbench.report.charts import STYLE, Chart
 from simbench.report.html import write_page
 from simbench.report.scores import ranking, score_rows, timing_rows
@@ -16,11 +17,24 @@ from simbench.scoring.results import Result
 # Each yields nothing for a log that lacks its streams.
 _ACROSS_CASES = (standing_charts.hand, standing_charts.sway)
 _OF_A_CASE = (
+    walking_charts.path,
+    walking_charts.speeds,
+    curvet_charts.sticks,
+    curvet_charts.pitches,
     estimate_charts.tilt,
     standing_charts.pressure,
     estimate_charts.bands,
+    consistency_charts.of_a_run,
     sensor_charts.signals,
 )
+
+
+@dataclass(frozen=True)
+class Pictures:
+    """Stills of the robot by time, and one view of its camera with the row of its sightings."""
+
+    stills: Mapping[float, Image.Image] = field(default_factory=dict)
+    camera: tuple[int, Image.Image] | None = None
 
 
 def overview_charts(logs: Mapping[str, Log]) -> Iterator[Chart]:
@@ -28,13 +42,15 @@ def overview_charts(logs: Mapping[str, Log]) -> Iterator[Chart]:
         yield from charts({name: log for name, log in logs.items() if _has_rows(log)})
 
 
-def case_charts(log: Log) -> Iterator[Chart]:
+def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
     for charts in _OF_A_CASE if _has_rows(log) else ():
         yield from charts(log)
+        if charts is walking_charts.speeds and pictures.camera:
+            yield walking_charts.camera(log, *pictures.camera)
 
 
 def write_report(
-    result: Result, path: Path, stills: Mapping[str, Mapping[float, Image.Image]]
+    result: Result, path: Path, pictures: Mapping[str, Pictures]
 ) -> None:
     with matplotlib.rc_context(STYLE):
         write_page(
@@ -44,7 +60,7 @@ def write_report(
             scores=score_rows(result),
             timings=timing_rows(result),
             ranking=ranking,
-            stills=stills,
+            pictures={name: pictures.get(name, Pictures()) for name in result.cases},
             overview=overview_charts(result.logs),
             case_charts=case_charts,
         )

@@ -21,7 +21,7 @@ class Shape:
     kind: Literal["box", "cylinder", "sphere", "mesh"]
     size: tuple[float, ...]
     origin: pin.SE3 = field(default_factory=pin.SE3.Identity)
-    mesh: Path | None = None
+    mesh: Path | None = None  # None too for a mesh that is nowhere to be found
     rgba: Rgba | None = None
 
 

@@ -142,7 +142,7 @@ def _link(element: Element, joint: Joint | None, palette: dict[str, Rgba], folde
 
 
 def _shape(element: Element, palette: dict[str, Rgba], folder: Path) -> Shape | None:
-    """The shape, or None if it is of an unknown kind or its mesh is nowhere to be found."""
+    """The shape, or None if it is of an unknown kind."""
     geometry, origin = element.find("geometry/*"), _origin(element)
     material = element.find("material")
     rgba = None if material is None else _rgba(material) or palette.get(material.get("name", ""))
@@ -156,7 +156,8 @@ def _shape(element: Element, palette: dict[str, Rgba], folder: Path) -> Shape | 
             return Shape("cylinder", radius + length, origin, rgba=rgba)
         case "sphere":
             return Shape("sphere", radius, origin, rgba=rgba)
-        case "mesh" if mesh := find_file(geometry.get("filename", ""), folder):
+        case "mesh":
+            mesh = find_file(geometry.get("filename", ""), folder)
             return Shape("mesh", _numbers(geometry, "scale", (1.0, 1.0, 1.0)), origin, mesh, rgba)
     return None
 

@@ -65,6 +65,7 @@ class Loop:
                 "joints": robot.joints,
                 "mount": robot.description.mount,
                 "contacts": robot.contacts,
+                "soles": [robot.sole_corners(contact) for contact in robot.contacts],
                 "covariances": self.bank.covariance_metadata(),
             },
         )

@@ -9,6 +9,8 @@ from PIL import Image
 
 from simbench.logs.log import Log
 from simbench.scenario.case import Case
+from simbench.report.page import Pictures
+from simbench.scenario.loop import camera_scene
 from simbench.world import stage
 from simbench.world.client import Client
 from simbench.world.puppet import Puppet
@@ -46,7 +48,25 @@ def frames(
             yield Image.fromarray(picture).reduce(_OVERSAMPLING)
 
 
-def stills(case: Case, log: Log) -> dict[float, Image.Image]:
+def pictures_of(case: Case, log: Log) -> Pictures:
+    return Pictures(_stills(case, log), _camera_view(case, log))
+
+
+def _camera_view(case: Case, log: Log) -> tuple[int, Image.Image] | None:
+    """A frame from early in the run, in which as many spheres were found as in any."""
+    if "sensors/sightings" not in log:
+        return None
+    taken_at = log["sensors/sightings/taken_at"]
+    found = np.isfinite(log["sensors/sightings/pixels"][..., 0]).sum(axis=1) + np.isfinite(taken_at)
+    best = np.flatnonzero(found == found.max())
+    row = int(best[len(best) // 4])
+    then = int(np.searchsorted(log.time, taken_at[row]))
+    with closing(camera_scene(case)) as scene:
+        image = scene.render(*(log.rows(f"truth/camera_{part}", then) for part in ("position", "quat_xyzw")))
+    return row, Image.fromarray(image.color)
+
+
+def _stills(case: Case, log: Log) -> dict[float, Image.Image]:
     """A few telling moments, by time: the extremes of the sway, or else evenly spread ones."""
     if "truth/base_position" not in log or not len(log.time):
         return {}

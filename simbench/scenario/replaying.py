@@ -1,5 +1,6 @@
 """Runs estimators over a log or a recording. It needs no physics, and does not load PyBullet."""
 
+import itertools
 import tempfile
 import threading
 from collections.abc import Sequence
@@ -75,6 +76,7 @@ def run_estimators(
     target: Path,
     stop: threading.Event | None = None,
     progress: Progress | None = None,
+    rows: int | None = None,
 ) -> CaseResult:
     """Write a new log, with the source's sensors and truth and the new estimates, and score it."""
     old, bank, robot = source.log, source.new_estimators(guess), source.robot
@@ -92,7 +94,7 @@ def run_estimators(
     status: Status = "ok"
     with closing(LogWriter(target, metadata)) as writer:
         writer.put_once("guess", guess)
-        for row, measurement in enumerate(source.measurements()):
+        for row, measurement in enumerate(itertools.islice(source.measurements(), rows)):
             if row % BLOCK == 0:
                 for name in carried:
                     writer.put_rows(name, old.rows(name, slice(row, row + BLOCK)), old.unit(name))

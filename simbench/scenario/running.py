@@ -118,7 +118,7 @@ def run_case(case: Case, log_path: Path, drive: Driver) -> CaseResult:
 def _write_report(plan: Plan, result: Result) -> None:
     # Plotting and rendering are slow to import, and sweeps never need them.
     from simbench.report.page import write_report
-    from simbench.scenario.pictures import stills
+    from simbench.scenario.pictures import pictures_of
 
-    pictures = {name: stills(plan.cases[name], log) for name, log in result.logs.items()}
+    pictures = {name: pictures_of(plan.cases[name], log) for name, log in result.logs.items()}
     write_report(result, result.folder / REPORT, pictures)

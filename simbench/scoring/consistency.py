@@ -6,6 +6,8 @@ from simbench.logs.log import Log
 from simbench.scoring.errors import comparable, error, known, scored
 from simbench.signals import Array
 
+_SAMPLES = 80
+
 
 def states_of(log: Log, label: str) -> list[str]:
     """The rows of an estimator's logged covariance, such as `base_position.x`."""
@@ -63,3 +65,27 @@ def consistency(log: Log, label: str) -> dict[str, float]:
             variance = log.rows(f"{group}/covariance", -1).diagonal()[logged.index(yaw)]
             metrics["final_yaw_sigma_rad"] = float(np.sqrt(np.abs(variance)))
     return metrics
+
+
+def samples(log: Log) -> dict[str, dict[str, list[list[float]]]]:
+    """For each filter, its "nees" and "nis" as rows of time, value and degrees of freedom.
+
+    The run is cut into equal stretches, and each gives its first value: samples that far apart
+    are nearly independent, and those of different seeds can be added up.
+    """
+    result: dict[str, dict[str, list[list[float]]]] = {}
+    rows = np.flatnonzero(scored(log)) if "time" in log and len(log.time) else np.empty(0, dtype=int)
+    stretches = [stretch for stretch in np.array_split(rows, _SAMPLES) if len(stretch)]
+    for label in log.labels:
+        group, series = f"estimates/{label}", {}
+        if states := observable_states(log, label):
+            series["nees"] = nees(log, label), np.full(len(log.time), len(states))
+        if f"{group}/nis" in log and f"{group}/nis_dof" in log:
+            series["nis"] = log[f"{group}/nis"], log[f"{group}/nis_dof"]
+        for name, (values, dofs) in series.items():
+            firsts = [stretch[np.isfinite(values[stretch]).argmax()] for stretch in stretches]
+            given = np.isfinite(values[firsts])
+            time = log.time[[stretch[0] for stretch in stretches]] - log.time[0]
+            table = [time, np.where(given, values[firsts], 0), np.where(given, dofs[firsts], 0)]
+            result.setdefault(label, {})[name] = np.array(table).tolist()
+    return result

@@ -23,4 +23,4 @@ def score(log: Log) -> dict[str, float]:
         if label not in log.metadata.get("broken", ()):
             for scores_of in _OF_AN_ESTIMATOR:
                 metrics |= {f"{label}.{name}": v for name, v in scores_of(log, label).items()}
-    return metrics
+    return {name: float(value) for name, value in metrics.items()}

@@ -72,7 +72,7 @@ def _drawn(bodies: Tree, rgba: Rgba | None, meshes: bool) -> Tree:
 
 def _is_drawable(shape: Shape, meshes: bool) -> bool:
     if shape.mesh is None:
-        return True
+        return shape.kind != "mesh"
     suffix = shape.mesh.suffix.lower()
     if suffix == ".stl":  # only the binary form, whose size follows from its count of triangles
         with shape.mesh.open("rb") as file:

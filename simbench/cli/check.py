@@ -1,0 +1,41 @@
+"""simbench check"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import simbench
+from simbench.cli import shared
+
+
+def command(
+    scenarios: Annotated[
+        list[str] | None, typer.Argument(metavar="[SCENARIO]...", help="Default: every bundled one.")
+    ] = None,
+    overrides: shared.SetOption = None,
+    baselines: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Default: results/baselines.")
+    ] = None,
+    update: Annotated[bool, typer.Option("--update", help="Write the baselines anew.")] = False,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
+    seeds: Annotated[int | None, typer.Option(metavar="N", help="Default: 3; to update, 6.")] = None,
+    jobs: shared.JobsOption = None,
+) -> None:
+    """Hold scenarios against their bounds and baselines; exit 1 if one got worse."""
+    from simbench.report.findings import print_findings
+
+    result = shared.with_progress(
+        lambda progress: simbench.check(
+            *scenarios or (),
+            overrides=overrides,
+            baselines=baselines,
+            update=update,
+            junit=junit,
+            seeds=seeds,
+            jobs=jobs,
+            progress=progress,
+        )
+    )
+    print_findings(result, shared.console())
+    raise typer.Exit(0 if result.passed else 1)

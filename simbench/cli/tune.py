@@ -1,0 +1,51 @@
+"""simbench tune"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import simbench
+from simbench.cli import shared
+
+
+def command(
+    logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="Logs or recordings with truth.")],
+    estimator: Annotated[str, typer.Option(metavar="NAME", help="A label, a name or file.py:Class.")],
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--setting", metavar="KEY", help="Default: every positive number."),
+    ] = None,
+    metric: Annotated[str, typer.Option(metavar="NAME", help="What to improve.")] = "tilt_rmse_rad",
+    held_out: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="LOG", help="To judge on; default: the last log, or its last third."),
+    ] = None,
+    robot: shared.RobotOption = None,
+    mapping: shared.MappingOption = None,
+    overrides: shared.SetOption = None,
+    evaluations: Annotated[int, typer.Option(metavar="N", help="Most replays to try.")] = 80,
+) -> None:
+    """Optimise an estimator's settings on logs, and print the TOML to paste."""
+    from simbench.report.numbers import quantity
+
+    result = shared.with_progress(
+        lambda progress: simbench.tune(
+            *logs,
+            estimator=estimator,
+            settings=settings or (),
+            metric=metric,
+            held_out=held_out or (),
+            robot=robot,
+            mapping=mapping,
+            overrides=overrides,
+            evaluations=evaluations,
+            progress=progress,
+        )
+    )
+    for data, scores in (("tuned on", result.tuning), (f"held out ({result.split})", result.held_out)):
+        before, after = (quantity(result.metric, score) for score in scores)
+        print(f"# {result.metric} on the data {data}: {before} → {after}")
+    if not result.improved:
+        print("# These settings do no better on the held-out data: keep the old ones.")
+    print(result.toml, end="")

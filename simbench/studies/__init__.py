@@ -1,0 +1,1 @@
+"""Work that takes many runs: the regression check, sweeps, tuning and the benchmark."""

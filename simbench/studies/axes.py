@@ -1,0 +1,92 @@
+"""The values that a sweep gives to the keys that it varies."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from simbench.errors import InputError
+from simbench.scenario.layers import parse_value, split_assignment
+from simbench.sensors.noise import stream
+
+
+@dataclass(frozen=True)
+class Range:
+    low: float
+    high: float
+    logarithmic: bool
+
+    def at(self, share: float) -> float:
+        if self.logarithmic:
+            return self.low * (self.high / self.low) ** share
+        return self.low + share * (self.high - self.low)
+
+
+@dataclass(frozen=True)
+class Axes:
+    """Every combination of the grid's values, each with the same `samples` random draws."""
+
+    grid: dict[str, list[Any]]
+    ranges: dict[str, Range]
+    samples: int
+
+    @property
+    def keys(self) -> list[str]:
+        return [*self.grid, *self.ranges]
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(len, self.grid.values())) * self.samples
+
+    def points(self, seed: int) -> Iterator[dict[str, Any]]:
+        for values in itertools.product(*self.grid.values()):
+            draws = {key: stream(seed, f"sweep.{key}") for key in self.ranges}
+            for _ in range(self.samples):
+                drawn = {key: span.at(draws[key].random()) for key, span in self.ranges.items()}
+                yield dict(zip(self.grid, values, strict=True)) | drawn
+
+    def probes(self) -> Iterator[dict[str, Any]]:
+        """Few points that between them show each grid value and each end of each range."""
+        values = self.grid | {key: [span.low, span.high] for key, span in self.ranges.items()}
+        first = {key: choices[0] for key, choices in values.items()}
+        yield first
+        yield from (first | {key: v} for key, choices in values.items() for v in choices[1:])
+
+
+def axes_of(
+    grid: Mapping[str, Sequence[Any]] | Sequence[str],
+    ranges: Mapping[str, Sequence[Any]] | Sequence[str],
+    samples: int,
+) -> Axes:
+    """From mappings, or from texts as the command line takes them."""
+    lists = _entries(grid, "--grid", ",")
+    spans = _entries(ranges, "--random", ":")
+    keys = [key for key, _ in (*lists, *spans)]
+    for key, values in (*lists, *spans):
+        if keys.count(key) > 1 or key == "seed" or not values:
+            raise InputError("is swept twice, has no values, or is the seed, which --seeds varies", key)
+    if samples < 1:
+        raise InputError(f"should be 1 or more, not {samples}", "--samples")
+    return Axes(dict(lists), {key: _range(key, parts) for key, parts in spans}, samples if spans else 1)
+
+
+def _entries(given: Any, option: str, separator: str) -> list[tuple[str, list[Any]]]:
+    if isinstance(given, Mapping):
+        return [(key, [v.item() if hasattr(v, "item") else v for v in values]) for key, values in given.items()]
+    entries = []
+    for key, text in (split_assignment(entry, option) for entry in given):
+        values = parse_value(f"[{text}]")  # in one piece, so that a value may itself be a list
+        if not isinstance(values, list):
+            values = [parse_value(part) for part in text.split(separator)]
+        entries.append((key, values))
+    return entries
+
+
+def _range(key: str, parts: list[Any]) -> Range:
+    match parts:
+        case [int(low) | float(low), int(high) | float(high)] if low < high:
+            return Range(float(low), float(high), False)
+        case [int(low) | float(low), int(high) | float(high), "log"] if 0 < low < high:
+            return Range(float(low), float(high), True)
+    raise InputError("should be LOW:HIGH with LOW < HIGH, or LOW:HIGH:log with 0 < LOW", f"--random {key}")

@@ -1,0 +1,83 @@
+"""Runs jobs on a Dask cluster whose workers share no disk with the caller."""
+
+import sys
+import threading
+from collections.abc import Generator, Iterable
+from concurrent.futures import CancelledError
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from simbench import bundled
+from simbench.errors import InputError, missing_extra
+from simbench.robot.description import Description
+from simbench.robot.robot import urdf_path
+from simbench.robot.urdf_reader import MAX_URDF_BYTES
+from simbench.scenario.layers import merged
+from simbench.settings import validate
+from simbench.studies.jobs import Job, Outcome
+from simbench.studies.pool import Key, Worker, in_turn
+from simbench.textfiles import read_text, read_toml
+
+_AT_ONCE = 512
+
+
+def with_files(job: Job) -> Job:
+    """The job with the user's robot and plug-in files inside it. Meshes only matter for looks."""
+    table, files = merged(job.table, {}), {}
+    if table["robot"] not in bundled.robots():
+        path = Path(table["robot"])
+        path = path / "robot.toml" if path.is_dir() else path
+        robot = read_toml(path)
+        urdf = read_text(urdf_path(path, validate(Description, robot)), MAX_URDF_BYTES)
+        table["robot"] = "robot/robot.toml"
+        files = {"robot/model.urdf": urdf, table["robot"]: tomli_w.dumps(robot | {"urdf": "model.urdf"})}
+    folders: dict[Path, str] = {}
+    for entry in (table["controller"], *table["estimators"].values()):
+        file, _, name = entry.get("type", "").rpartition(":")
+        if file.endswith(".py"):
+            path = Path(file)
+            folder = folders.setdefault(path.parent, f"plugins{len(folders)}")
+            entry["type"] = f"{folder}/{path.name}:{name}"
+            for module in {path, *_imported_from(path.parent)}:
+                files[f"{folder}/{module.relative_to(path.parent).as_posix()}"] = read_text(module, MAX_URDF_BYTES)
+    return Job(job.case, table, dict(sorted(files.items())))
+
+
+def _imported_from(folder: Path) -> list[Path]:
+    """The modules beside a plug-in that were imported when it was loaded."""
+    found = []
+    for name, module in list(sys.modules.items()):
+        stem = folder.joinpath(*name.split("."))
+        file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
+        if file in (stem.with_suffix(".py"), stem / "__init__.py") and name.partition(".")[0] != "simbench":
+            found.append(file)
+    return found
+
+
+def run_on_cluster(
+    work: Iterable[tuple[Key, Job]], address: str, stop: threading.Event
+) -> Generator[tuple[Key, Outcome], None, None]:
+    """Dask gives the runs of a worker that dies to the others."""
+    try:
+        import distributed
+    except ImportError:
+        raise missing_extra("--scheduler", "cluster") from None
+    try:
+        client: Any = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}", "--scheduler") from None
+    with client:
+        packed = ((key, with_files(job)) for key, job in work)
+        try:
+            yield from in_turn(client.get_executor(pure=False), _run_apart, packed, _AT_ONCE, stop)
+        except (CancelledError, distributed.KilledWorker, OSError, ImportError) as error:
+            raise ConnectionError(f"the cluster failed: {type(error).__name__}: {error}") from error
+
+
+def _run_apart(job: Job) -> Outcome:
+    """In a process of its own, so that a crash does not take the Dask worker with it."""
+    with closing(Worker()) as worker:
+        return worker.run(job)

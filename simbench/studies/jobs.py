@@ -1,0 +1,63 @@
+"""One run as plain data, and the process that carries it out: `python -m simbench.studies.jobs`."""
+
+import json
+import os
+import sys
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from simbench.errors import InputError
+from simbench.scenario.layers import Table
+
+
+@dataclass(frozen=True)
+class Job:
+    """`files` holds, by name, the text of the user's files that `table` refers to by that name."""
+
+    case: str
+    table: Table
+    files: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`consistency` holds, for each filter, samples of its NEES and NIS over the run."""
+
+    status: str
+    metrics: dict[str, float] = field(default_factory=dict)
+    error: str = ""
+    consistency: dict[str, Any] = field(default_factory=dict)
+
+
+def carry_out(job: Job, folder: Path) -> Outcome:
+    # Only the workers need the physics.
+    from simbench.scenario.case import resolve_case
+    from simbench.scenario.layers import anchored
+    from simbench.scenario.plugins import describe_fault
+    from simbench.scenario.running import headless, run_case
+    from simbench.scoring.consistency import samples
+
+    for name, text in job.files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8")
+    try:
+        case = resolve_case(job.case, anchored(job.table, folder), {})
+        result = run_case(case, folder / "log.h5", headless())
+        return Outcome(result.status, result.metrics, "; ".join(result.errors), samples(result.log))
+    except Exception as error:
+        return Outcome("error", error=str(error) if isinstance(error, InputError) else describe_fault(error))
+
+
+def _serve(folder: Path) -> None:
+    """Answer each line of JSON with one. A plug-in cannot reach these pipes by print or input."""
+    with os.fdopen(os.dup(0)) as requests, os.fdopen(os.dup(1), "w") as answers:
+        os.dup2(2, 1)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        for line in requests:
+            outcome = carry_out(Job(**json.loads(line)), folder)
+            print(json.dumps(asdict(outcome)), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    _serve(Path(sys.argv[1]))

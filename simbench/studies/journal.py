@@ -1,0 +1,70 @@
+"""The finished runs of a sweep, a line each, written as they finish so that none is lost."""
+
+import csv
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from simbench.errors import InputError
+from simbench.textfiles import spreadsheet_text
+
+FORMAT_VERSION = 1
+
+Run = tuple[int, int, int]
+"""The numbers of its case and of its point on the axes, and its seed."""
+
+
+class Journal:
+    """Only the place of each run in the file is kept in memory."""
+
+    def __init__(self, path: Path, fingerprint: str) -> None:
+        self._path = path
+        self._offsets: dict[Run, int] = {}
+        header = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint}
+        if not path.exists() or not path.stat().st_size:
+            path.write_text(json.dumps(header) + "\n", encoding="utf-8")
+        with path.open("rb+") as file:
+            if json.loads(file.readline()) != header:
+                raise InputError(
+                    f"{path.parent} holds a sweep with other settings or files; choose another --out"
+                )
+            offset = file.tell()
+            while (line := file.readline()).endswith(b"\n"):
+                self._offsets[tuple(json.loads(line)["run"])], offset = offset, file.tell()
+            file.truncate(offset)  # a line that a kill cut short
+
+    def __contains__(self, run: Run) -> bool:
+        return run in self._offsets
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        """In the order of case, point and seed, however they finished."""
+        with self._path.open("rb") as file:
+            for run in sorted(self._offsets):
+                file.seek(self._offsets[run])
+                yield json.loads(file.readline())
+
+    def add(self, run: Run, row: Mapping[str, Any]) -> None:
+        with self._path.open("ab") as file:
+            self._offsets[run] = file.tell()
+            file.write(json.dumps({"run": run, **row}).encode() + b"\n")
+
+    def write_csv(self, path: Path, keys: Sequence[str]) -> None:
+        metrics = dict.fromkeys(metric for row in self for metric in row["metrics"])
+        # The byte-order mark tells a spreadsheet that this is UTF-8; it is left out where ASCII will do.
+        plain = all(json.dumps([row["case"], row["point"], row["error"], *metrics], ensure_ascii=False).isascii() for row in self)
+        with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+            writer = csv.writer(file)
+            writer.writerow(map(_cell, ["case", "seed", *keys, "status", *metrics, "error"]))
+            for row in self:
+                cells = [row["case"], row["seed"], *(row["point"][key] for key in keys), row["status"]]
+                writer.writerow(map(_cell, [*cells, *map(row["metrics"].get, metrics), row["error"]]))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str):
+        return spreadsheet_text(value)
+    if isinstance(value, float) and math.isnan(value):
+        return None
+    return json.dumps(value) if isinstance(value, bool | list | dict) else value

@@ -1,0 +1,116 @@
+"""Runs jobs in processes of their own, so that even a segfault costs one run and no more."""
+
+import json
+import os
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, suppress
+from dataclasses import asdict
+from typing import Any, TypeVar
+
+from simbench.errors import InputError
+from simbench.studies import jobs
+from simbench.studies.jobs import Job, Outcome
+
+Key = TypeVar("Key")
+
+MAX_PROCESSES = 1024
+_RUNS_PER_PROCESS = 100  # after which it is replaced, along with whatever it has leaked
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+class Worker:
+    """A plain subprocess: unlike `multiprocessing`, it asks nothing of the caller's script."""
+
+    def __init__(self) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="simbench-", ignore_cleanup_errors=True)
+        self._process: subprocess.Popen[str] | None = None
+        self._lock, self._closed, self._runs = threading.Lock(), False, 0
+
+    def run(self, job: Job) -> Outcome:
+        with self._lock:
+            if self._closed:
+                return Outcome("interrupted")
+            process = self._process = self._process or self._start()
+        assert process.stdin and process.stdout
+        answer = ""
+        with suppress(OSError, ValueError):  # the process is gone, or was closed meanwhile
+            print(json.dumps(asdict(job)), file=process.stdin, flush=True)
+            answer = process.stdout.readline()
+        self._runs += 1
+        if not answer or self._runs % _RUNS_PER_PROCESS == 0:
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0 if answer else 5)
+            self._end()
+        if answer:
+            return Outcome(**json.loads(answer))
+        code = process.returncode
+        cause = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+        return Outcome("error", error=f"the run's process died: {cause}")
+
+    def close(self) -> None:
+        self._closed = True
+        self._end()
+        self._folder.cleanup()
+
+    def _start(self) -> "subprocess.Popen[str]":
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", jobs.__name__, self._folder.name],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            start_new_session=True,  # Ctrl-C is the parent's to handle
+        )
+
+    def _end(self) -> None:
+        with self._lock:
+            process, self._process = self._process, None
+        if process:
+            process.kill()
+            with suppress(OSError), process:
+                pass
+
+
+def run_locally(
+    work: Iterable[tuple[Key, Job]], processes: int | None, stop: threading.Event
+) -> Generator[tuple[Key, Outcome], None, None]:
+    """Outcomes as they finish. Once `stop` is set, the runs under way are abandoned."""
+    if processes is None:
+        processes = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if not 1 <= processes <= MAX_PROCESSES:
+        raise InputError(f"should be from 1 to {MAX_PROCESSES}, not {processes}", "--jobs")
+    idle: queue.LifoQueue[Worker] = queue.LifoQueue()
+
+    def run(job: Job) -> Outcome:
+        worker = idle.get()
+        try:
+            return worker.run(job)
+        finally:
+            idle.put(worker)
+
+    with ThreadPoolExecutor(processes) as threads, ExitStack() as workers:
+        for _ in range(processes):
+            idle.put(workers.enter_context(closing(Worker())))
+        yield from in_turn(threads, run, work, processes, stop)
+
+
+def in_turn(
+    executor: Any, run: Any, work: Iterable[tuple[Key, Job]], at_once: int, stop: threading.Event
+) -> Generator[tuple[Key, Outcome], None, None]:
+    """Keep `at_once` jobs under way, so that memory does not grow with their number."""
+    waiting = iter(work)
+    running: dict[Future[Outcome], Key] = {}
+    while not stop.is_set():
+        while len(running) < at_once and (item := next(waiting, None)):
+            running[executor.submit(run, item[1])] = item[0]
+        if not running:
+            return
+        for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
+            yield running.pop(future), future.result()
