@@ -18,8 +18,8 @@ class EncoderEkf(Estimator):
     The state is x = (θ, α, θ̇, α̇): the joints and the pitch, ten values for SemiQuad. On two feet,
     geometry gives α, and the filter starts from that when one of them lifts.
 
-    Departures: eq. 6 is taken in several steps a period, and the defaults correct two of the
-    printed variances.
+    Departures: eq. 6 is taken in several steps a period, and the defaults differ from three of
+    the printed variances.
     """
 
     needs = Signal.ENCODERS | Signal.CONTACTS | Signal.TORQUES
@@ -27,7 +27,7 @@ class EncoderEkf(Estimator):
     class Settings(EstimatorSettings):
         joint_variance: PositiveFloat = Field(3.29e-10, description="Q_β, rad^2")
         process: tuple[PositiveFloat, PositiveFloat] = Field(
-            (3e-10, 3e-5), description="Q_α per period: angles in rad^2, rates in (rad/s)^2"
+            (3e-10, 1e-5), description="Q_α per period: angles in rad^2, rates in (rad/s)^2"
         )
         initial: tuple[PositiveFloat, PositiveFloat, PositiveFloat] = Field(
             (8e-10, 6.85e-4, 5e-2), description="P0: joints and pitch in rad^2, rates in (rad/s)^2"

@@ -14,6 +14,7 @@ from simbench.robot.urdf_writer import principal_axes
 from simbench.signals import Array, Truth
 from simbench.world.anatomy import Anatomy
 from simbench.world.client import Client
+from simbench.world.ground import Ground
 
 _BASE, _IMU, _FIRST_CONTACT = 0, 1, 2
 
@@ -25,7 +26,7 @@ class Readout:
     """
 
     def __init__(
-        self, client: Client, body: int, anatomy: Anatomy, robot: Robot, tracked: Sequence[str]
+        self, client: Client, body: int, anatomy: Anatomy, robot: Robot, tracked: Sequence[str], ground: Ground | None
     ) -> None:
         self._client, self._body, self._robot, self._anatomy = client, body, robot, anatomy
         joint_ids, self._link_ids = client.indices(body)
@@ -37,7 +38,7 @@ class Readout:
         )
         names = [robot.joints[index] for index in self._moving] + anatomy.bush_joints
         self._joints = [joint_ids[name] for name in names]
-        self._contact_of_link = {self._link_ids[foot]: i for i, foot in enumerate(anatomy.feet)}
+        self._ground = ground
         if robot.description.mount == "pivot":
             client.enableJointForceTorqueSensor(body, self._joints[-1])
 
@@ -96,8 +97,8 @@ class Readout:
         )
 
         feet = self._contacts
-        if self._anatomy.feet:
-            forces, center = self._ground_forces()
+        if self._ground:
+            forces, center = self._ground.read()
         else:  # the sensor of the pivot's last joint reads in the frame of the body that it bears
             reaction = (
                 matrix_from_quat(np.array(states[self._rows[feet.start]][1])) @ joints[-1][2][:3]
@@ -138,19 +139,6 @@ class Readout:
                 rotations[feet], positions[feet], rows[feet], velocities[feet], self._planted
             )
         return truth
-
-    def _ground_forces(self) -> tuple[Array, Array]:
-        """The normal force on each foot, summed over its points, and the centre of pressure."""
-        forces = [0.0] * len(self._contact_of_link)
-        x = y = 0.0
-        for point in self._client.getContactPoints(bodyA=self._body):
-            if (contact := self._contact_of_link.get(point[3])) is not None:
-                position, force = point[6], point[9]
-                forces[contact] += force
-                x, y = x + force * position[0], y + force * position[1]
-        total = sum(forces)
-        center = np.array([x / total, y / total, 0.0]) if total > 0 else np.full(3, np.nan)
-        return np.array(forces), center
 
 
 @kernel

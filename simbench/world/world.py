@@ -14,6 +14,7 @@ from simbench.signals import GRAVITY, Array, Command, Truth
 from simbench.world.anatomy import Anatomy, anatomy_of
 from simbench.world.bushes import Springs
 from simbench.world.client import Client
+from simbench.world.ground import Ground
 from simbench.world.readout import Readout
 from simbench.world.rotors import add_rotors
 from simbench.world.servos import Servos
@@ -22,7 +23,6 @@ from simbench.world.settings import Physics, Plant, Push
 _SETTLING = 0.2  # s before time zero, in which the feet take the robot's weight
 _FALLEN_TILT = 0.9  # rad
 _FALLEN_HEIGHT = 0.6  # of the centre of mass, as a share of its height when standing
-_CORNERS = 4
 
 
 class World:
@@ -60,14 +60,14 @@ class World:
         self._check_mass(robot.mass * plant.mass_scale, link_ids.values())
         for joint in joint_ids.values():  # PyBullet locks every joint with a motor
             client.setJointMotorControl2(self.body, joint, client.VELOCITY_CONTROL, force=0.0)
-        if anatomy.feet:
-            self._add_ground([link_ids[foot] for foot in anatomy.feet], robot, plant)
+        feet = [link_ids[foot] for foot in anatomy.feet]
+        self._ground = Ground(client, self.body, feet, robot, plant) if feet else None
         add_rotors(client, self.body, joint_ids, robot)
         self._servos = Servos(
             client, self.body, joint_ids, robot, plant, self._step, self._substeps
         )
         self._springs = self._add_springs(anatomy, joint_ids, robot, plant)
-        self._readout = Readout(client, self.body, anatomy, robot, tracked)
+        self._readout = Readout(client, self.body, anatomy, robot, tracked, self._ground)
         self._push_points: dict[str, tuple[int, pin.SE3]] = {}
 
         self._ticks = -max(1, round(_SETTLING / period))
@@ -87,6 +87,8 @@ class World:
             for push in acting:
                 self._apply(push, start + (substep + 0.5) * self._step, force, torque)
             self.client.stepSimulation()
+            if self._ground and self._ground.has_impacts:
+                self._ground.feel()
         self._ticks += 1
         self.truth: Truth = self._readout.read(round(self._ticks * self._period, 9), force, torque)
         return self.truth
@@ -131,22 +133,6 @@ class World:
             raise RuntimeError(
                 f"the robot weighs {mass:g} kg in PyBullet, {expected:g} in Pinocchio"
             )
-
-    def _add_ground(self, feet: Sequence[int], robot: Robot, plant: Plant) -> None:
-        client = self.client
-        ground = client.createMultiBody(0, client.createCollisionShape(client.GEOM_PLANE))
-        client.changeDynamics(ground, -1, lateralFriction=plant.ground_friction)
-        for foot in feet:
-            # Without the anchor, a loaded sole creeps by millimetres. A rolling ball must have none.
-            flat = robot.description.soles is not None
-            client.changeDynamics(self.body, foot, lateralFriction=1.0, frictionAnchor=flat)
-            if bushes := robot.description.bushes:
-                client.changeDynamics(
-                    self.body,
-                    foot,
-                    contactStiffness=plant.stiffness_scale * bushes.vertical_stiffness / _CORNERS,
-                    contactDamping=plant.damping_scale * bushes.vertical_damping / _CORNERS,
-                )
 
     def _add_springs(
         self, anatomy: Anatomy, joint_ids: dict[str, int], robot: Robot, plant: Plant

@@ -1,0 +1,63 @@
+"""The floor, and the forces that it puts on the feet."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simbench.robot.robot import Robot
+from simbench.signals import Array
+from simbench.world.client import Client
+from simbench.world.settings import Plant
+
+_CORNERS = 4
+
+
+class Ground:
+    """
+    Attributes:
+        has_impacts: Whether `feel` should follow every physics step. A point foot can strike and
+            bounce off within one period; a sole stays down.
+    """
+
+    def __init__(
+        self, client: Client, body: int, feet: Sequence[int], robot: Robot, plant: Plant
+    ) -> None:
+        self._client, self._body = client, body
+        self._contact_of_link = {link: contact for contact, link in enumerate(feet)}
+        self._start_afresh()
+        self.has_impacts = robot.description.point_feet is not None
+        floor = client.createMultiBody(0, client.createCollisionShape(client.GEOM_PLANE))
+        client.changeDynamics(floor, -1, lateralFriction=plant.ground_friction)
+        for foot in feet:
+            # Without an anchor, a loaded sole creeps by millimetres. A rolling ball must have none.
+            anchored = not self.has_impacts
+            client.changeDynamics(body, foot, lateralFriction=1.0, frictionAnchor=anchored)
+            if bushes := robot.description.bushes:  # their vertical spring is the contact's
+                client.changeDynamics(
+                    body,
+                    foot,
+                    contactStiffness=plant.stiffness_scale * bushes.vertical_stiffness / _CORNERS,
+                    contactDamping=plant.damping_scale * bushes.vertical_damping / _CORNERS,
+                )
+
+    def feel(self) -> None:
+        """Add up the normal forces of the last physics step."""
+        forces, (x, y) = self._forces, self._moment
+        for point in self._client.getContactPoints(bodyA=self._body):
+            if (contact := self._contact_of_link.get(point[3])) is not None:
+                position, force = point[6], point[9]
+                forces[contact] += force
+                x, y = x + force * position[0], y + force * position[1]
+        self._moment, self._steps = (x, y), self._steps + 1
+
+    def read(self) -> tuple[Array, Array]:
+        """Each foot's normal force and the centre of pressure, over the steps felt since last."""
+        if not self._steps:
+            self.feel()
+        forces, total = np.array(self._forces) / self._steps, sum(self._forces)
+        center = np.array([*self._moment, 0.0]) / total if total > 0 else np.full(3, np.nan)
+        self._start_afresh()
+        return forces, center
+
+    def _start_afresh(self) -> None:
+        self._forces, self._moment, self._steps = [0.0] * len(self._contact_of_link), (0.0, 0.0), 0
