@@ -10,15 +10,15 @@ if TYPE_CHECKING:
     from simbench.controllers import Controller, ControllerSettings
     from simbench.errors import InputError
     from simbench.estimators import Estimator, EstimatorSettings
+    from simbench.logs.exporting import export
     from simbench.logs.log import Log
     from simbench.robot.robot import load_robot
-    from simbench.scenario.running import run
     from simbench.scenario.replaying import replay
-    from simbench.logs.exporting import export
+    from simbench.scenario.running import run
+    from simbench.signals import Command, Estimate, Measurement, Note, Signal
     from simbench.studies.checking import check
     from simbench.studies.sweeping import sweep
     from simbench.studies.tuning import tune
-    from simbench.signals import Command, Estimate, Measurement, Note, Signal
 
 __version__ = "0.1.0"
 
@@ -34,13 +34,13 @@ __all__ = [
     "Measurement",
     "Note",
     "Signal",
+    "check",
+    "export",
     "load_robot",
     "replay",
     "run",
-    "check",
     "sweep",
     "tune",
-    "export",
 ]
 
 _HOMES = {

@@ -38,4 +38,6 @@ def unknown(kind: str, name: str, choices: Iterable[str], key: str = "") -> Inpu
 
 
 def missing_extra(purpose: str, extra: str) -> InputError:
-    return InputError(f"{purpose} needs an extra: in simbench's folder, run pip install '.[{extra}]'")
+    return InputError(
+        f"{purpose} needs an extra: in simbench's folder, run pip install '.[{extra}]'"
+    )

@@ -33,10 +33,15 @@ def leg(end: str, x: float) -> Tree:
             ),
         ),
         f"{end}_shin": Link(
-            hinge(f"{end}_knee", f"{end}_thigh", "y", (-160, 160), TORQUE, (0.0, 0.0, -THIGH), SPEED),
+            hinge(
+                f"{end}_knee", f"{end}_thigh", "y", (-160, 160), TORQUE, (0.0, 0.0, -THIGH), SPEED
+            ),
             body(0.4, (0.0, 0.0, -0.083), 0.0034),
             (
-                *(shell("limb", (0.032, 0.014, 0.17), (0.0, 0.8 * y, -0.063), ORANGE) for y in plates),
+                *(
+                    shell("limb", (0.032, 0.014, 0.17), (0.0, 0.8 * y, -0.063), ORANGE)
+                    for y in plates
+                ),
                 drum("y", 0.012, 0.28, (0.0, 0.0, 0.004 - SHIN), DARK),
             ),
         ),

@@ -11,7 +11,8 @@ from simbench.cli import shared
 
 def command(
     scenarios: Annotated[
-        list[str] | None, typer.Argument(metavar="[SCENARIO]...", help="Default: every bundled one.")
+        list[str] | None,
+        typer.Argument(metavar="[SCENARIO]...", help="Default: every bundled one."),
     ] = None,
     overrides: shared.SetOption = None,
     baselines: Annotated[
@@ -19,7 +20,9 @@ def command(
     ] = None,
     update: Annotated[bool, typer.Option("--update", help="Write the baselines anew.")] = False,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
-    seeds: Annotated[int | None, typer.Option(metavar="N", help="Default: 3; to update, 6.")] = None,
+    seeds: Annotated[
+        int | None, typer.Option(metavar="N", help="Default: 3; to update, 6.")
+    ] = None,
     jobs: shared.JobsOption = None,
 ) -> None:
     """Hold scenarios against their bounds and baselines; exit 1 if one got worse."""

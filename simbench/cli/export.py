@@ -15,7 +15,8 @@ def command(
         str | None, typer.Option(metavar="csv|tum|mcap", help="Default: by the file's suffix.")
     ] = None,
     estimator: Annotated[
-        str | None, typer.Option(metavar="LABEL", help="Whose path a TUM file holds; default: truth.")
+        str | None,
+        typer.Option(metavar="LABEL", help="Whose path a TUM file holds; default: truth."),
     ] = None,
 ) -> None:
     """Write a log as CSV, as a TUM trajectory, or as MCAP."""

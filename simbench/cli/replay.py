@@ -14,7 +14,9 @@ def command(
     robot: shared.RobotOption = None,
     estimators: Annotated[
         list[str] | None,
-        typer.Option("--estimator", metavar="NAME", help="A name or file.py:Class; may be repeated."),
+        typer.Option(
+            "--estimator", metavar="NAME", help="A name or file.py:Class; may be repeated."
+        ),
     ] = None,
     overrides: shared.SetOption = None,
     mapping: shared.MappingOption = None,

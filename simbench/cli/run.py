@@ -1,5 +1,6 @@
 """simbench run"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,6 +16,12 @@ def command(
     overrides: shared.SetOption = None,
     out: shared.OutOption = None,
     no_report: shared.NoReportOption = False,
+    gui: Annotated[
+        bool, typer.Option("--gui", help="Watch and push one case in a window.")
+    ] = False,
+    video: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Film it, as MP4 or GIF.")
+    ] = None,
 ) -> None:
     """Simulate a scenario, print its scores and write a report."""
     result = shared.with_progress(
@@ -25,6 +32,8 @@ def command(
             overrides=overrides,
             out=out,
             report=not no_report,
+            gui=gui,
+            video=video,
             progress=progress,
         )
     )

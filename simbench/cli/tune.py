@@ -10,8 +10,12 @@ from simbench.cli import shared
 
 
 def command(
-    logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="Logs or recordings with truth.")],
-    estimator: Annotated[str, typer.Option(metavar="NAME", help="A label, a name or file.py:Class.")],
+    logs: Annotated[
+        list[Path], typer.Argument(metavar="LOG...", help="Logs or recordings with truth.")
+    ],
+    estimator: Annotated[
+        str, typer.Option(metavar="NAME", help="A label, a name or file.py:Class.")
+    ],
     settings: Annotated[
         list[str] | None,
         typer.Option("--setting", metavar="KEY", help="Default: every positive number."),
@@ -43,7 +47,10 @@ def command(
             progress=progress,
         )
     )
-    for data, scores in (("tuned on", result.tuning), (f"held out ({result.split})", result.held_out)):
+    for data, scores in (
+        ("tuned on", result.tuning),
+        (f"held out ({result.split})", result.held_out),
+    ):
         before, after = (quantity(result.metric, score) for score in scores)
         print(f"# {result.metric} on the data {data}: {before} → {after}")
     if not result.improved:

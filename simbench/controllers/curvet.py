@@ -47,7 +47,9 @@ class Curvet(Controller):
         robot = self.robot
         legs = [list(chain(robot.tree, foot))[::-1] for foot in robot.contacts]
         if robot.description.mount != "planar" or [len(leg) for leg in legs] != [2, 2]:
-            raise InputError(f"needs a planar robot with two legs of two joints, not '{robot.name}'")
+            raise InputError(
+                f"needs a planar robot with two legs of two joints, not '{robot.name}'"
+            )
         feet = [robot.placement(foot).translation[0] for foot in robot.contacts]
         self._contacts = np.argsort(feet)  # rear, then front
         rear, front = (legs[index] for index in self._contacts)
@@ -58,7 +60,7 @@ class Curvet(Controller):
         foot = robot.placement(robot.contacts[self._contacts[0]])
         self._shin = float(np.linalg.norm(robot.placement(knee).actInv(foot).translation))
 
-        self._front_lifts = True
+        self._front_lifts, self._duration = True, 0.0
         hip = robot.placement(robot.base).act(rear[0].origin.translation) - foot.translation
         self._pose = np.array([hip[0], hip[2], 0.0, np.ptp(feet), 0.0])
         self._begin("shift", 0.0)
@@ -69,7 +71,9 @@ class Curvet(Controller):
             self._next_phase(measurement)
             elapsed = measurement.time - self._began
         # The measured velocity is the mean over the last period, and is compared with its like.
-        position, before = (self._reference(min(t, self._duration)) for t in (elapsed, elapsed - self.period))
+        position, before = (
+            self._reference(min(t, self._duration)) for t in (elapsed, elapsed - self.period)
+        )
         velocity = (position - before) / self.period
         torques = np.zeros(len(self.robot.joints))
         torques[self._joints] = self.settings.kp * (
@@ -87,7 +91,10 @@ class Curvet(Controller):
                 self._begin("land", measurement.time)
         else:
             place, height, pitch, foot, _ = self._pose
-            place, height = place + self._platform * math.cos(pitch), height + self._platform * math.sin(pitch)
+            place, height = (
+                place + self._platform * math.cos(pitch),
+                height + self._platform * math.sin(pitch),
+            )
             self._pose = np.array([foot - place, height, -pitch, foot, 0.0])
             self._front_lifts = not self._front_lifts
             self._begin("shift", measurement.time)
@@ -98,12 +105,18 @@ class Curvet(Controller):
         self._phase, self._began = phase, time
         self._reference: Callable[[float], Array]
         if phase == "swing":
-            end_velocity = self._reference(self._duration) - self._reference(self._duration - _DIFFERENCE)
+            end_velocity = self._reference(self._duration) - self._reference(
+                self._duration - _DIFFERENCE
+            )
             foot = start[3] + (s.stride if self._front_lifts else -s.stride)
             via = np.array([*s.hip, s.swing_pitch, (start[3] + foot) / 2, s.swing_height])
             self._pose, self._duration = np.array([*s.hip, s.swing_pitch, foot, 0.0]), s.swing_time
             angles = [self._angles(pose) for pose in (start, via, self._pose)]
-            rates = [end_velocity / _DIFFERENCE, 1.5 * (angles[2] - angles[0]) / s.swing_time, rest[:4]]
+            rates = [
+                end_velocity / _DIFFERENCE,
+                1.5 * (angles[2] - angles[0]) / s.swing_time,
+                rest[:4],
+            ]
             self._reference = CubicHermiteSpline(np.linspace(0, s.swing_time, 3), angles, rates)
             return
         self._duration, pitch, rate = {
@@ -112,13 +125,18 @@ class Curvet(Controller):
             "land": (max(s.landing_time, self.period), s.swing_pitch, 0.0),
         }[phase]
         self._pose = np.array([*s.hip, pitch, start[3], 0.0])
-        cubic = CubicHermiteSpline([0, self._duration], [start, self._pose], [rest, (0, 0, rate, 0, 0)])
+        cubic = CubicHermiteSpline(
+            [0, self._duration], [start, self._pose], [rest, (0, 0, rate, 0, 0)]
+        )
         self._reference = lambda elapsed: self._angles(cubic(elapsed))
 
     def _angles(self, pose: Array) -> Array:
         """The inverse geometry: hip and knee of the rear leg, then of the front one."""
         place, height, pitch, foot_place, foot_height = pose
-        other_hip = place + self._platform * math.cos(pitch), height + self._platform * math.sin(pitch)
+        other_hip = (
+            place + self._platform * math.cos(pitch),
+            height + self._platform * math.sin(pitch),
+        )
         stance = self._leg(-place, -height, pitch, outward=-1)
         swing = self._leg(foot_place - other_hip[0], foot_height - other_hip[1], pitch, outward=1)
         return np.array([*stance, *swing]) if self._front_lifts else -np.array([*swing, *stance])

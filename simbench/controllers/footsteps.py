@@ -144,5 +144,7 @@ class Stride:
                 side, speed, time = 1 - side, velocity, time + double + single
         times, blends = zip(*knots, strict=True)
         ahead = np.arange(1, slots + 1)
-        weights = np.array([np.interp(ahead, times, w) for w in np.transpose(blends)[: len(yaws)]]).T
+        weights = np.array(
+            [np.interp(ahead, times, w) for w in np.transpose(blends)[: len(yaws)]]
+        ).T
         return Preview(steps, weights, weights @ yaws)

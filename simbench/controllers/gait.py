@@ -44,7 +44,9 @@ class Gait:
         self._flat = [foot.rotation for foot in self._feet]
         # The plan deals in the centres of the soles, which their frames need not be at.
         self._centers = [np.mean(robot.sole_corners(sole), axis=0) for sole in soles]
-        feet = [[*(f.position[:2] + c), 0.0] for f, c in zip(self._feet, self._centers, strict=True)]
+        feet = [
+            [*(f.position[:2] + c), 0.0] for f, c in zip(self._feet, self._centers, strict=True)
+        ]
         self.stride = Stride(settings, np.array(feet))
         self._height = self._com.position[2]
         self._base_from_com = -self._com.position[:2]
@@ -89,7 +91,9 @@ class Gait:
             inward = -outward(stride.swing) * self.settings.step_width / 2
             middle[:2] += turned(middle[2]) @ (0.0, inward)
         rest = middle[:2] + turned(middle[2]) @ self._base_from_com
-        turn = heading(matrix_from_quat(estimate.base_quat_xyzw)) - heading(matrix_from_quat(base[3:7]))
+        turn = heading(matrix_from_quat(estimate.base_quat_xyzw)) - heading(
+            matrix_from_quat(base[3:7])
+        )
         position = estimate.base_position[:2] + turned(turn) @ (rest - base[:2])
         return np.array([*position, middle[2] + turn])
 
@@ -144,7 +148,10 @@ class Gait:
         stride, dt = self.stride, self._period
         ticks_left = stride.left * self._ticks_per_slot - (self._ticks - 1) % self._ticks_per_slot
         T, gap = ticks_left * dt, self._decision.footsteps[0] - self._swing
-        a, b = (3 * gap / T - 2 * self._swing_velocity) / T, (self._swing_velocity - 2 * gap / T) / T**2
+        a, b = (
+            (3 * gap / T - 2 * self._swing_velocity) / T,
+            (self._swing_velocity - 2 * gap / T) / T**2,
+        )
         self._swing = self._swing + dt * (self._swing_velocity + dt * (a + dt * b))
         self._swing_velocity = self._swing_velocity + dt * (2 * a + 3 * dt * b)
         done = 1 - (T - dt) / (SLOT * stride.slots("swinging"))

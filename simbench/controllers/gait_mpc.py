@@ -80,9 +80,9 @@ def decide(
     for k, step in enumerate(steps):
         feet_by[2 + k :, :, 2 * (slots + k) : 2 * (slots + k + 1)] = turned(step.support_yaw)
     zmp_at, zmp_by = preview.weights @ feet_at, np.tensordot(preview.weights, feet_by, 1)
-    k, cos, sin = np.arange(slots), np.cos(preview.yaws), np.sin(preview.yaws)
-    zmp_by[k, 0, 2 * k], zmp_by[k, 0, 2 * k + 1] = cos, -sin
-    zmp_by[k, 1, 2 * k], zmp_by[k, 1, 2 * k + 1] = sin, cos
+    n, cos, sin = np.arange(slots), np.cos(preview.yaws), np.sin(preview.yaws)
+    zmp_by[n, 0, 2 * n], zmp_by[n, 0, 2 * n + 1] = cos, -sin
+    zmp_by[n, 1, 2 * n], zmp_by[n, 1, 2 * n + 1] = sin, cos
     speed_at = np.diff(zmp_at, axis=0, prepend=pendulum.zmp[None]) / SLOT
     speed_by = np.diff(zmp_by, axis=0, prepend=0.0) / SLOT
 
@@ -97,7 +97,9 @@ def decide(
     A = np.tensordot(discount, speed_by, 1)
     b = pendulum.capture_point - pendulum.zmp - discount @ speed_at
     sense = np.repeat([0, _EQUALITY], [size, 2]).astype(np.intc)
-    x, _, outcome, _ = daqp.solve(hessian, gradient, A, np.append(upper, b), np.append(lower, b), sense)
+    x, _, outcome, _ = daqp.solve(
+        hessian, gradient, A, np.append(upper, b), np.append(lower, b), sense
+    )
     if outcome < 1:
         hessian, gradient = hessian + _INSTABILITY * A.T @ A, gradient - _INSTABILITY * A.T @ b
         x = np.clip(daqp.solve(hessian, gradient, A[:0], upper, lower)[0], lower, upper)

@@ -65,12 +65,11 @@ class HandCompensation(Controller):
             fade = math.sin(math.pi / 2 * min(time / _SWAY_FADE_IN, 1.0)) ** 2
             pitch = fade * settings.sway * math.sin(math.tau * settings.sway_frequency * time)
             self._waist.rotation = exp(np.array([0.0, pitch, 0.0]))
-        motion = [getattr(estimate, name) for name in self.feedback_needs]
-        if not settings.compensate:
-            motion = [np.zeros(3)] * 4
+        believed = [getattr(estimate, name) for name in self.feedback_needs]
+        Omega, omega, p, p_dot = believed if settings.compensate else np.zeros((4, 3))
         # The IMU's mean and the servos' interpolation each lag by half a period.
         hand.position, hand.rotation, hand.velocity = in_control(
-            *self._target, *motion, self.period
+            *self._target, Omega, omega, p, p_dot, self.period
         )
         self._counterweight.position = hand.position + self._hands_apart
         self._counterweight.velocity = hand.velocity

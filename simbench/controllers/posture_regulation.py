@@ -31,7 +31,9 @@ class PostureRegulation(Walker):
         max_speed: PositiveFloat = Field(0.22, description="m/s")
         max_side_speed: PositiveFloat = Field(0.06, description="m/s")
         max_turn_rate: PositiveFloat = Field(0.35, description="rad/s")
-        approach_distance: NonNegativeFloat = Field(0.35, description="0 for the polar law alone, m")
+        approach_distance: NonNegativeFloat = Field(
+            0.35, description="0 for the polar law alone, m"
+        )
         stop_distance: PositiveFloat = Field(0.012, description="m")
         stop_heading: PositiveFloat = Field(0.012, description="in the final approach, rad")
 
@@ -64,7 +66,9 @@ class PostureRegulation(Walker):
         return {"goal": Note(np.array(self.settings.goal), "m, m, rad"), **super().notes()}
 
 
-def polar_law(x: float, y: float, theta: float, k1: float, k2: float, k3: float) -> tuple[float, float]:
+def polar_law(
+    x: float, y: float, theta: float, k1: float, k2: float, k3: float
+) -> tuple[float, float]:
     """v and ω by eqs. 39 to 43, for the pose (x, y, θ) in the goal's frame."""
     rho = math.hypot(x, y)
     gamma = wrap(math.atan2(y, x) - theta + math.pi)

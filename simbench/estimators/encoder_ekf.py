@@ -34,7 +34,9 @@ class EncoderEkf(Estimator):
         )
         substeps: int = Field(5, ge=1, le=100, description="of eq. 6 in one period")
         update: bool = Field(True, description="false runs the model alone")
-        restart_error: float = Field(0.0, description="added to the pitch at lift-off, as a test, rad")
+        restart_error: float = Field(
+            0.0, description="added to the pitch at lift-off, as a test, rad"
+        )
 
     def reset(self, guess: Estimate) -> None:
         robot, settings = self.robot, self.settings

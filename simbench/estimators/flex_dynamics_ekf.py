@@ -69,7 +69,13 @@ class FlexibilityDynamicsEkf(Estimator):
         rates = (momentum - self._momentum) / dt if dt else np.zeros(6)
         self._momentum = momentum
         c = rigid.com_in_control - stance.pivot
-        body = (inertia, np.linalg.inv(inertia), self.robot.mass * c, momentum, rates)
+        body: Body = (
+            inertia,
+            np.linalg.inv(inertia).astype(float),
+            self.robot.mass * c,
+            momentum,
+            rates,
+        )
         spring = (stance.stiffness, stance.damping)
         steps = max(1, round(dt / _LONGEST_STEP))
         nis = _step(

@@ -5,7 +5,18 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from simbench.estimators.base import Estimator, EstimatorSettings, rows
 from simbench.maths import kalman
-from simbench.maths.compiled import add, add_block, apply, dot, identity, kernel, product, put, scaled, transpose
+from simbench.maths.compiled import (
+    add,
+    add_block,
+    apply,
+    dot,
+    identity,
+    kernel,
+    product,
+    put,
+    scaled,
+    transpose,
+)
 from simbench.maths.rotations import exp, left_jacobian, matrix_from_quat, quat_from_matrix, skew
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
 
@@ -87,7 +98,9 @@ class InvariantEkf(Estimator):
 
 
 @kernel
-def propagate(R: Array, x: Array, P: Array, noises: Array, dt: float, gyro: Array, accel: Array) -> None:
+def propagate(
+    R: Array, x: Array, P: Array, noises: Array, dt: float, gyro: Array, accel: Array
+) -> None:
     """Advance in place. The rows of x are v, p, each d, and the two biases."""
     size, columns = len(P), len(x) - 2
     adjoint = identity(size)
@@ -122,7 +135,11 @@ def correct(R: Array, x: Array, error: Array) -> None:
     for k in range(len(x)):
         part = error[3 + 3 * k : 6 + 3 * k]
         is_bias = k >= len(x) - 2
-        put(x[k], 0, add(x[k], part, 1.0) if is_bias else add(apply(turn, x[k]), apply(J, part), 1.0))
+        put(
+            x[k],
+            0,
+            add(x[k], part, 1.0) if is_bias else add(apply(turn, x[k]), apply(J, part), 1.0),
+        )
     put(R.ravel(), 0, matrix_from_quat(quat_from_matrix(product(turn, R))).ravel())
 
 

@@ -10,7 +10,18 @@ from simbench.estimators.base import Estimator, EstimatorSettings, rows
 from simbench.estimators.landmark_fixes import fit_pose
 from simbench.estimators.odometry import leg_velocity
 from simbench.maths import kalman
-from simbench.maths.compiled import add, add_block, apply, dot, identity, kernel, product, put, scaled, transpose
+from simbench.maths.compiled import (
+    add,
+    add_block,
+    apply,
+    dot,
+    identity,
+    kernel,
+    product,
+    put,
+    scaled,
+    transpose,
+)
 from simbench.maths.rotations import exp, log, matrix_from_quat, quat_from_matrix, skew
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Sightings, Signal
 
@@ -39,7 +50,9 @@ class LandmarkEkf(Estimator):
         leg_noise: PositiveFloat = Field(0.02, description="of the legs' velocity, m/s")
         slip: NonNegativeFloat = Field(0.001, description="m/√s")
         bearing_noise: PositiveFloat = Field(0.001, description="of a sphere's centre, rad")
-        range_noise: PositiveFloat = Field(0.0004, description="at 1 m, growing as range squared, m")
+        range_noise: PositiveFloat = Field(
+            0.0004, description="at 1 m, growing as range squared, m"
+        )
 
     def reset(self, guess: Estimate) -> None:
         assert guess.imu_position is not None and guess.imu_quat_xyzw is not None
@@ -50,14 +63,24 @@ class LandmarkEkf(Estimator):
         self._P = np.diag(self._initial)
         root = np.sqrt(self.period)
         biases = s.bias_walk * s.gyro_bias, s.bias_walk * s.accel_bias
-        self._walks = np.repeat([s.slip, s.gyro_noise * root, s.accel_noise * root, *biases], 3) ** 2
+        self._walks = (
+            np.repeat([s.slip, s.gyro_noise * root, s.accel_noise * root, *biases], 3) ** 2
+        )
         self._travelled = np.zeros(6)  # the predicted motion alone, composed: position, log R
         self._history: deque[tuple[float, Array, Array]] = deque()
         self._refused = 0
 
     def step(self, measurement: Measurement) -> Estimate:
         rigid, x = measurement.rigid, self._x
-        _predict(x, self._P, self._travelled, self._walks, measurement.dt, measurement.gyro, measurement.accel)
+        _predict(
+            x,
+            self._P,
+            self._travelled,
+            self._walks,
+            measurement.dt,
+            measurement.gyro,
+            measurement.accel,
+        )
         _take_legs(
             x,
             self._P,
@@ -70,10 +93,14 @@ class LandmarkEkf(Estimator):
             measurement.contact_forces,
             measurement.in_contact,
         )
-        self._history.append((measurement.time, self._travelled.copy(), measurement.joint_positions))
+        self._history.append(
+            (measurement.time, self._travelled.copy(), measurement.joint_positions)
+        )
         if measurement.time - self._history[0][0] > _OLDEST_FRAME:
             self._history.popleft()
-        nis, dof = self._take_frame(measurement.sightings) if measurement.sightings else (None, None)
+        nis, dof = (
+            self._take_frame(measurement.sightings) if measurement.sightings else (None, None)
+        )
         x, R = x.copy(), exp(x[3:6])
         return Estimate(
             imu_position=x[0:3],
@@ -106,19 +133,29 @@ class LandmarkEkf(Estimator):
             self._refused = 0
         elif pose := fit_pose(landmarks, in_imu):
             self._refused += 1
-            if self._refused >= _LOST_AFTER:  # the filter is the outlier: start again from the frame
-                self._x[0:3], self._x[3:6], self._x[9:] = pose[1], log(np.array(pose[0], order="C")), 0.0
+            if (
+                self._refused >= _LOST_AFTER
+            ):  # the filter is the outlier: start again from the frame
+                self._x[0:3], self._x[3:6], self._x[9:] = (
+                    pose[1],
+                    log(np.array(pose[0], order="C")),
+                    0.0,
+                )
                 self._P, self._refused = np.diag(self._initial * np.repeat([25, 1], [9, 6])), 0
         return (nis, 3 * accepted) if accepted else (None, None)
 
     def _camera_in_imu(self, taken_at: float) -> pin.SE3 | None:
         """The camera as it was then, in the IMU's frame as it is now."""
-        past = next((entry for entry in reversed(self._history) if entry[0] <= taken_at + 1e-9), None)
+        past = next(
+            (entry for entry in reversed(self._history) if entry[0] <= taken_at + 1e-9), None
+        )
         if past is None:
             return None
         robot, q = self.robot, np.concatenate([self.robot.standing[:7], past[2]])
         assert robot.description.camera is not None
-        mounting = robot.placement(robot.imu, q).actInv(robot.placement(robot.description.camera.frame, q))
+        mounting = robot.placement(robot.imu, q).actInv(
+            robot.placement(robot.description.camera.frame, q)
+        )
         then, now = (pin.SE3(exp(pose[3:]), pose[:3]) for pose in (past[1], self._travelled))
         return now.actInv(then) * mounting
 
@@ -131,7 +168,9 @@ def _correct(x: Array, error: Array) -> None:
 
 
 @kernel
-def _predict(x: Array, P: Array, travelled: Array, walks: Array, dt: float, gyro: Array, accel: Array) -> None:
+def _predict(
+    x: Array, P: Array, travelled: Array, walks: Array, dt: float, gyro: Array, accel: Array
+) -> None:
     R, half_turn = exp(x[3:6]), exp(scaled(add(gyro, x[9:12], -1.0), dt / 2))
     middle = product(R, half_turn)
     force = apply(middle, add(accel, x[12:15], -1.0))
@@ -157,9 +196,18 @@ def _predict(x: Array, P: Array, travelled: Array, walks: Array, dt: float, gyro
 
 @kernel
 def _take_legs(
-    x: Array, P: Array, variance: float, dt: float, gyro: Array, accel: Array, r: Array, r_dot: Array, forces: Array, down: Flags
+    x: Array,
+    P: Array,
+    variance: float,
+    dt: float,
+    gyro: Array,
+    accel: Array,
+    r: Array,
+    r_dot: Array,
+    forces: Array,
+    down: Flags,
 ) -> None:
-    """Update by the legs' velocity. A foot that slips or tips is believed the less, the more it does."""
+    """Update by the legs' velocity. The more a foot slips or tips, the less it is believed."""
     measured, any_down = leg_velocity(add(gyro, x[9:12], -1.0), r, r_dot, forces, down)
     if not any_down:
         return
@@ -175,7 +223,13 @@ def _take_legs(
 
 @kernel
 def _take_spheres(
-    x: Array, P: Array, landmarks: Array, in_imu: Array, camera: Array, bearing_noise: float, range_noise: float
+    x: Array,
+    P: Array,
+    landmarks: Array,
+    in_imu: Array,
+    camera: Array,
+    bearing_noise: float,
+    range_noise: float,
 ) -> tuple[float, int]:
     """Update by each sphere that passes the gate. Returns their NIS, and how many they are."""
     total, accepted = 0.0, 0

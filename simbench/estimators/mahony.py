@@ -29,8 +29,9 @@ class Mahony(Estimator):
 
     def step(self, measurement: Measurement) -> Estimate:
         gains = self.settings.kp, self.settings.ki
-        readings = measurement.dt, measurement.gyro, measurement.accel
-        self._quat = _step(self._quat, self._bias, *gains, *readings)
+        self._quat = _step(
+            self._quat, self._bias, *gains, measurement.dt, measurement.gyro, measurement.accel
+        )
         return Estimate(imu_quat_xyzw=self._quat, gyro_bias=self._bias.copy())
 
 

@@ -30,7 +30,9 @@ class TorsoEkf(Estimator):
     covariance_rows = rows(base_position=0, base_orientation=3)
 
     class Settings(EstimatorSettings):
-        position: Literal["accelerometer", "filtered-velocity", "trilateration"] = "filtered-velocity"
+        position: Literal["accelerometer", "filtered-velocity", "trilateration"] = (
+            "filtered-velocity"
+        )
         process: tuple[PositiveFloat, PositiveFloat] = Field(
             (5e-6, 1e-4), description="V of eq. 17: position in m^2, angles in rad^2, per step"
         )
@@ -45,7 +47,10 @@ class TorsoEkf(Estimator):
             raise InputError("needs a robot with a camera, and four landmarks or more", "position")
         angles = pin.rpy.matrixToRpy(matrix_from_quat(guess.base_quat_xyzw))
         self._x = np.concatenate([guess.base_position, angles])
-        self._V, self._W = np.repeat(self.settings.process, 3), np.repeat(self.settings.measurement, 3)
+        self._V, self._W = (
+            np.repeat(self.settings.process, 3),
+            np.repeat(self.settings.measurement, 3),
+        )
         self._P = self._V.copy()
         self._y, self._velocity = self._x.copy(), np.zeros(3)  # the IMU's own integrals
         self._imu_arm: Array | None = None
@@ -87,7 +92,7 @@ class TorsoEkf(Estimator):
         )
 
     def _leg_motion(self, measurement: Measurement, R: Array) -> tuple[Array, Array]:
-        """J(q_s, o_s) Δq_s of eq. 7: the base's shift and turn in the world, over a flat support."""
+        """J(q_s, o_s) Δq_s of eq. 7: the base's shift and turn in the world, on a flat foot."""
         model, data, forces = self.robot.model, self._data, measurement.contact_forces
         change = measurement.joint_positions - self._q[7:]
         if self._support is None:
@@ -96,7 +101,9 @@ class TorsoEkf(Estimator):
         switches = self._support is None or forces[best] > _SWITCH_RATIO * forces[self._support]
         support = self._support = best if switches or self._support is None else self._support
         self._q[7:] = measurement.joint_positions - change / 2
-        J = pin.computeFrameJacobian(model, data, self._q, self._feet[support], pin.LOCAL_WORLD_ALIGNED)
+        J = pin.computeFrameJacobian(
+            model, data, self._q, self._feet[support], pin.LOCAL_WORLD_ALIGNED
+        )
         self._q[7:] = measurement.joint_positions
         foot = data.oMf[self._feet[support]]
         to_foot = self._flat[support] @ foot.rotation.T
@@ -106,7 +113,9 @@ class TorsoEkf(Estimator):
         shift = cross(motion[3:], foot.translation.copy()) - motion[:3]
         return to_world @ shift, -to_world @ motion[3:]
 
-    def _measured_position(self, measurement: Measurement, R: Array, to_world: Array) -> Array | None:
+    def _measured_position(
+        self, measurement: Measurement, R: Array, to_world: Array
+    ) -> Array | None:
         if self.settings.position == "trilateration":
             return self._trilaterated(measurement, R)
         dt, arm = measurement.dt, R @ measurement.rigid.imu_position_in_base
@@ -121,7 +130,9 @@ class TorsoEkf(Estimator):
     def _trilaterated(self, measurement: Measurement, R: Array) -> Array | None:
         if measurement.sightings is None:
             return None
-        ranges = np.linalg.norm(measurement.sightings.surface_in_camera, axis=1) + self.landmarks[:, 3]
+        ranges = (
+            np.linalg.norm(measurement.sightings.surface_in_camera, axis=1) + self.landmarks[:, 3]
+        )
         if (camera := trilaterate(self.landmarks[:, :3], ranges)) is None:
             return None
         assert self.robot.description.camera is not None

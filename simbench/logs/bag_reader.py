@@ -79,22 +79,33 @@ def _roles(types: Mapping[str, str], recording: Recording) -> dict[str, tuple[st
     fitting = {role: [t for t, kind in types.items() if kind in _TYPES[role]] for role in _TYPES}
     if len(fitting["truth"]) > 1 and topics.truth is None and "/truth" in fitting["truth"]:
         fitting["truth"] = ["/truth"]  # as `simbench export` names it, beside the estimates
-    wanted = [("imu", 0, topics.imu, fitting["imu"], "imu"), ("truth", 0, topics.truth, fitting["truth"], "truth")]
+    wanted = [
+        ("imu", 0, topics.imu, fitting["imu"], "imu"),
+        ("truth", 0, topics.truth, fitting["truth"], "truth"),
+    ]
     if robot:
         wanted.append(("joints", 0, topics.joints, fitting["joints"], "joints"))
-        given = {recording.column("force", contact): topic for contact, topic in topics.forces.items()}
+        given = {
+            recording.column("force", contact): topic for contact, topic in topics.forces.items()
+        }
         for index, contact in enumerate(robot.contacts):
             named = [topic for topic in fitting["force"] if plain(contact) in plain(topic)]
             if fitting["force"] and not named and index not in given:
                 choices = ", ".join(fitting["force"])
-                raise InputError(f"the --mapping file must give topics.forces.{contact}, among: {choices}")
+                raise InputError(
+                    f"the --mapping file must give topics.forces.{contact}, among: {choices}"
+                )
             wanted.append(("force", index, given.get(index), named, f"forces.{contact}"))
     roles = {}
     for role, index, topic, candidates, key in wanted:
         if topic is not None and topic not in fitting[role]:
-            raise unknown(f"{_TYPES[role][0]} topic", topic, fitting[role], f"the mapping's topics.{key}")
+            raise unknown(
+                f"{_TYPES[role][0]} topic", topic, fitting[role], f"the mapping's topics.{key}"
+            )
         if topic is None and len(candidates) > 1:
-            raise InputError(f"the --mapping file must give topics.{key}, among: {', '.join(candidates)}")
+            raise InputError(
+                f"the --mapping file must give topics.{key}, among: {', '.join(candidates)}"
+            )
         if topic := topic or next(iter(candidates), None):
             roles[topic] = role, index
             if role == "truth" and topics.truth is None:
@@ -112,7 +123,11 @@ def _values(message: Any, role: str, index: int, recording: Recording) -> Iterat
         yield "force", row
     elif role == "joints":
         columns = [recording.column("q", name) for name in message.name]
-        for channel, values in (("q", message.position), ("dq", message.velocity), ("torque", message.effort)):
+        for channel, values in (
+            ("q", message.position),
+            ("dq", message.velocity),
+            ("torque", message.effort),
+        ):
             if len(values):
                 row = np.full(recording.widths[channel], np.nan)
                 row[columns] = values

@@ -24,7 +24,9 @@ def write_mcap(log: Log, path: Path) -> None:
     types: Mapping[str, Any] = store.types
     topics = {name: topic for name, topic in _topics(log, types) if all(s in log for s in topic[1])}
     with Writer(folder, version=9, storage_plugin=StoragePlugin.MCAP) as writer:
-        links = {name: writer.add_connection(name, t[0], typestore=store) for name, t in topics.items()}
+        links = {
+            name: writer.add_connection(name, t[0], typestore=store) for name, t in topics.items()
+        }
         for rows in log.blocks(5000):
             block = {s: log.rows(s, rows) for _, streams, _ in topics.values() for s in streams}
             for row, time in enumerate(log.time[rows]):
@@ -34,14 +36,17 @@ def write_mcap(log: Log, path: Path) -> None:
                     values = [block[stream][row] for stream in streams]
                     if all(np.isfinite(value).all() for value in values):
                         frame = "world" if kind.endswith("PoseStamped") else ""
-                        message = types[kind](header=types["std_msgs/msg/Header"](clock, frame), **fill(*values))
+                        message = types[kind](
+                            header=types["std_msgs/msg/Header"](clock, frame), **fill(*values)
+                        )
                         writer.write(links[name], stamp, store.serialize_cdr(message, kind))
     next(folder.glob("*.mcap")).rename(path)
 
 
 def _topics(log: Log, types: Mapping[str, Any]) -> Iterator[tuple[str, Topic]]:
     vector, point, quat, pose, wrench = (
-        types[f"geometry_msgs/msg/{name}"] for name in ("Vector3", "Point", "Quaternion", "Pose", "Wrench")
+        types[f"geometry_msgs/msg/{name}"]
+        for name in ("Vector3", "Point", "Quaternion", "Pose", "Wrench")
     )
 
     def imu(gyro: Any, accel: Any) -> dict[str, Any]:
@@ -56,17 +61,27 @@ def _topics(log: Log, types: Mapping[str, Any]) -> Iterator[tuple[str, Topic]]:
 
     def joints(positions: Any, velocities: Any, torques: Any = ()) -> dict[str, Any]:
         names = log.metadata["joints"]
-        return {"name": names, "position": positions, "velocity": velocities, "effort": np.array(torques, float)}
+        return {
+            "name": names,
+            "position": positions,
+            "velocity": velocities,
+            "effort": np.array(torques, float),
+        }
 
     def force_on(contact: int) -> Callable[[Any], dict[str, Any]]:
-        return lambda forces: {"wrench": wrench(vector(0.0, 0.0, forces[contact]), vector(0.0, 0.0, 0.0))}
+        return lambda forces: {
+            "wrench": wrench(vector(0.0, 0.0, forces[contact]), vector(0.0, 0.0, 0.0))
+        }
 
     def placed(position: Any, orientation: Any) -> dict[str, Any]:
         return {"pose": pose(point(*position), quat(*orientation))}
 
     yield "/imu", ("sensor_msgs/msg/Imu", ("sensors/gyro", "sensors/accel"), imu)
     streams = [f"sensors/joint_{name}" for name in ("positions", "velocities", "torques")]
-    yield "/joint_states", ("sensor_msgs/msg/JointState", tuple(streams[: 2 + (streams[2] in log)]), joints)
+    yield (
+        "/joint_states",
+        ("sensor_msgs/msg/JointState", tuple(streams[: 2 + (streams[2] in log)]), joints),
+    )
     for index, contact in enumerate(log.metadata.get("contacts", ())):
         topic = "geometry_msgs/msg/WrenchStamped", ("sensors/contact_forces",), force_on(index)
         yield f"/forces/{_legal(contact)}", topic
@@ -76,7 +91,10 @@ def _topics(log: Log, types: Mapping[str, Any]) -> Iterator[tuple[str, Topic]]:
     for group in ("truth", *(f"estimates/{label}" for label in log.labels)):
         name = "/".join(map(_legal, group.split("/")))
         up = (f"{group}/up_in_imu",)
-        yield f"/{name}/up_in_imu", ("geometry_msgs/msg/Vector3Stamped", up, lambda v: {"vector": vector(*v)})
+        yield (
+            f"/{name}/up_in_imu",
+            ("geometry_msgs/msg/Vector3Stamped", up, lambda v: {"vector": vector(*v)}),
+        )
 
 
 def _legal(name: str) -> str:

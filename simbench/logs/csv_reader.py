@@ -17,7 +17,9 @@ VECTORS = {
     "quat": ("truth_qx", "truth_qy", "truth_qz", "truth_qw"),
 }
 _BY_NAME = ("q", "dq", "torque", "force")  # as in `q.<joint>` and `force.<contact>`
-_FIXED = {plain(name): (channel, i) for channel, names in VECTORS.items() for i, name in enumerate(names)}
+_FIXED = {
+    plain(name): (channel, i) for channel, names in VECTORS.items() for i, name in enumerate(names)
+}
 _TIME = ("time", 0)
 
 
@@ -38,7 +40,9 @@ def read_csv(path: Path, recording: Recording) -> None:
         roles = _roles(table.headings, renamed, recording)
         _read_rows(table, roles, recording)
         if table.ends_in_mid_line:
-            recording.remarks.append("The last row has no line end: check that it was not cut short.")
+            recording.remarks.append(
+                "The last row has no line end: check that it was not cut short."
+            )
 
 
 def _roles(
@@ -60,7 +64,9 @@ def _roles(
             except InputError as error:
                 raise error.found_in(f"the header, column '{heading}'") from None
         if role in roles:
-            raise InputError(f"the header: '{headings[roles[role]]}' and '{heading}' are the same column")
+            raise InputError(
+                f"the header: '{headings[roles[role]]}' and '{heading}' are the same column"
+            )
         if role:
             roles[role] = column
         elif heading:
@@ -68,7 +74,9 @@ def _roles(
     present = {channel for channel, _ in roles}
     present |= {"gyro", "accel"} if present & {"gyro", "accel"} else set()
     missing = [] if _TIME in roles else ["time"]
-    missing += [n for c in VECTORS if c in present for n in VECTORS[c] if _FIXED[plain(n)] not in roles]
+    missing += [
+        n for c in VECTORS if c in present for n in VECTORS[c] if _FIXED[plain(n)] not in roles
+    ]
     if missing:
         raise InputError(
             f"the header lacks the column {', '.join(missing)}; it has {', '.join(headings):.400}."

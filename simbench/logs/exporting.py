@@ -18,7 +18,9 @@ from simbench.textfiles import spreadsheet_text
 FORMATS = ("csv", "tum", "mcap")
 
 
-def export(log: str | Path, out: str | Path, *, format: str | None = None, estimator: str | None = None) -> Path:
+def export(
+    log: str | Path, out: str | Path, *, format: str | None = None, estimator: str | None = None
+) -> Path:
     """Write a log as CSV, TUM or MCAP. An existing file is never overwritten.
 
     Args:
@@ -54,7 +56,9 @@ def _write_tum(log: Log, path: Path, estimator: str | None) -> None:
     with path.open("w", encoding="utf-8") as file:
         file.write("# timestamp tx ty tz qx qy qz qw\n")
         for rows in log.blocks():
-            table = np.column_stack([log.time[rows], *(log.rows(name, rows) for name in poses[label])])
+            table = np.column_stack(
+                [log.time[rows], *(log.rows(name, rows) for name in poses[label])]
+            )
             np.savetxt(file, table[np.isfinite(table).all(axis=1)], fmt="%.9f")
 
 

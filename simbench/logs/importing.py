@@ -55,9 +55,15 @@ def _check_channels(recording: Recording) -> None:
     if "q" in recording and unrecorded:
         needed = sorted(robot.joints_to(robot.imu, *robot.contacts).intersection(unrecorded))
         warning = f" The estimates depend on {', '.join(needed)}." if needed else ""
-        recording.remarks.append(f"Joints not recorded, and held at the posture: {', '.join(unrecorded)}.{warning}")
-    for contact in np.flatnonzero(np.isnan(recording["force"].first)) if "force" in recording else ():
-        raise InputError(f"column 'force.{robot.contacts[contact]}' is missing; each contact needs its force")
+        recording.remarks.append(
+            f"Joints not recorded, and held at the posture: {', '.join(unrecorded)}.{warning}"
+        )
+    for contact in (
+        np.flatnonzero(np.isnan(recording["force"].first)) if "force" in recording else ()
+    ):
+        raise InputError(
+            f"column 'force.{robot.contacts[contact]}' is missing; each contact needs its force"
+        )
 
 
 def _write(recording: Recording, pace: Channel, target: Path) -> None:
@@ -69,14 +75,20 @@ def _write(recording: Recording, pace: Channel, target: Path) -> None:
         "joints": robot.joints if robot else (),
         "contacts": robot.contacts if robot else (),
     }
-    rows, gaps, stale = 0, [], set()
+    rows, gaps = 0, []
+    stale: set[str] = set()
     last_time, last_imu = np.nan, np.full((1, 6), np.nan)
     with closing(LogWriter(target, metadata)) as writer:
         for time in _ticks(pace):
             streams = {"time": (time, "s"), **dict(_sensors(recording, time, periods, stale))}
             if "gyro" in recording:
-                imu = np.vstack([last_imu, np.hstack([streams[f"sensors/{s}"][0] for s in ("gyro", "accel")])])
-                streams["sensors/imu_is_fresh"], last_imu = ((imu[1:] != imu[:-1]).any(axis=1), "1"), imu[-1:]
+                imu = np.vstack(
+                    [last_imu, np.hstack([streams[f"sensors/{s}"][0] for s in ("gyro", "accel")])]
+                )
+                streams["sensors/imu_is_fresh"], last_imu = (
+                    ((imu[1:] != imu[:-1]).any(axis=1), "1"),
+                    imu[-1:],
+                )
             joints = streams.get("sensors/joint_positions", (None,))[0]
             streams |= _truth(recording, time, periods, joints)
             for name, (values, unit) in streams.items():
@@ -87,10 +99,16 @@ def _write(recording: Recording, pace: Channel, target: Path) -> None:
             rows, last_time = rows + len(time), time[-1]
         remarks = recording.remarks
         if rows < pace.rows:
-            remarks.append(f"{pace.rows - rows} rows repeat the time of the row before; the last of each is used.")
+            remarks.append(
+                f"{pace.rows - rows} rows repeat the time before them; the last of each is used."
+            )
         if gaps:
-            remarks.append(f"{len(gaps)} gaps, the longest {max(gaps):.3g} s: the motion in them is lost.")
-        remarks += [f"The {name} samples pause or end early; the last is held." for name in sorted(stale)]
+            remarks.append(
+                f"{len(gaps)} gaps, the longest {max(gaps):.3g} s: the motion in them is lost."
+            )
+        remarks += [
+            f"The {name} samples pause or end early; the last is held." for name in sorted(stale)
+        ]
         writer.describe({"remarks": remarks})
 
 
@@ -166,7 +184,9 @@ def _truth(
     recording: Recording, time: Array, periods: dict[str, float], joints: Array | None
 ) -> dict[str, tuple[Array, str]]:
     robot = recording.robot
-    given, other = ("base", "imu") if robot and recording.mapping.truth_frame == "base" else ("imu", "base")
+    given, other = (
+        ("base", "imu") if robot and recording.mapping.truth_frame == "base" else ("imu", "base")
+    )
     streams = {}
     if "position" in recording:
         position = _interpolated(recording["position"], time, periods["position"], False)
@@ -178,7 +198,7 @@ def _truth(
     attitudes = {given: Rotation.from_quat(np.where(unknown, (0, 0, 0, 1), quats))}
     if robot:
         mounting = _imu_in_base(robot, joints)
-        mounting = mounting if given == "base" else np.linalg.inv(mounting)
+        mounting = mounting if given == "base" else np.linalg.inv(mounting).astype(float)
         attitudes[other] = attitudes[given] * Rotation.from_matrix(mounting[:, :3, :3])
         if "position" in recording:
             arm = np.where(unknown, np.nan, attitudes[given].apply(mounting[:, :3, 3]))

@@ -24,6 +24,7 @@ class Log:
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
         self._units: dict[str, str] = {}
+        self._length: int | None = None
         self._groups: set[str] = set()
         with self._open() as file:
             version = file.attrs.get("format_version")
@@ -43,7 +44,7 @@ class Log:
         return name in self._units or name in self._groups
 
     def __getitem__(self, name: str) -> Array:
-        return self.rows(name, ())
+        return self.rows(name, slice(None))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._units)
@@ -52,8 +53,21 @@ class Log:
         """Part of a stream, such as `log.rows("time", slice(0, 100))`."""
         if name not in self._units:
             raise KeyError(f"{self.path} has no stream '{name}'")
+        if self._length is not None:
+            rows, *rest = selection if isinstance(selection, tuple) else (selection,)
+            picked = range(self._length)[rows]
+            rows = (
+                picked if isinstance(picked, int) else slice(picked.start, picked.stop, picked.step)
+            )
+            selection = (rows, *rest)
         with self._open() as file:
             return file[name][selection]
+
+    def beginning(self, rows: int) -> "Log":
+        """The same log, as if it ended after this many rows."""
+        shorter = Log(self.path)
+        shorter._length = min(rows, len(self.time))
+        return shorter
 
     def unit(self, name: str) -> str:
         return self._units[name]

@@ -50,7 +50,9 @@ def check_plausible(recording: Recording, pace: str) -> None:
     if robot and "force" in recording and np.isfinite(recording["force"].first).all():
         share = recording["force"].read(0, _SAMPLE)[1].sum(axis=1).mean() / (robot.mass * GRAVITY)
         if share < -0.2:
-            raise InputError('columns force.*: they point down; give force_axis = "-z" in a --mapping file')
+            raise InputError(
+                'columns force.*: they point down; give force_axis = "-z" in a --mapping file'
+            )
         if not 0.5 < share < 2:
             recording.remarks.append(
                 f"The feet bear {share:.0%} of the model's weight on average, so contacts may be"
@@ -75,7 +77,9 @@ def _in_degrees(time: Array, gyro: Array, accel: Array) -> bool:
     ups /= np.linalg.norm(ups, axis=1, keepdims=True) + 1e-12
     between = (turns[1:] + turns[:-1]) / 2
     as_radians, as_degrees = (
-        np.mean(np.linalg.norm(Rotation.from_rotvec(scale * between).apply(ups[1:]) - ups[:-1], axis=1))
+        np.mean(
+            np.linalg.norm(Rotation.from_rotvec(scale * between).apply(ups[1:]) - ups[:-1], axis=1)
+        )
         for scale in (1.0, np.pi / 180)
     )
     return bool(as_radians > max(0.1, 5 * as_degrees))

@@ -29,8 +29,8 @@ def period_of(log: Log) -> float:
 
 
 def stored_guess(log: Log) -> Estimate | None:
-    names = log.members("guess")
-    return Estimate(**{name: log[f"guess/{name}"] for name in names}) if names else None
+    values: dict[str, Any] = {name: log[f"guess/{name}"] for name in log.members("guess")}
+    return Estimate(**values) if values else None
 
 
 def measurements(log: Log) -> Iterator[Measurement]:
@@ -44,11 +44,17 @@ def measurements(log: Log) -> Iterator[Measurement]:
         for row, (time, dt) in enumerate(zip(log.time[rows].tolist(), steps.tolist(), strict=True)):
             values = {name: stream[row] for name, stream in sensors.items()}
             if seen and not np.isnan(seen["taken_at"][row]):
-                values["sightings"] = Sightings(**{name: stream[row] for name, stream in seen.items()})
+                values["sightings"] = Sightings(
+                    **{name: stream[row] for name, stream in seen.items()}
+                )
             yield Measurement(time=time, dt=min(dt, longest), **values)
 
 
 def _fields(log: Log, group: str, signal: Any, rows: slice) -> dict[str, Any]:
     names = (field.name for field in fields(signal) if "unit" in field.metadata)
-    streams = {name: log.rows(f"{group}/{name}", rows) for name in names if f"{group}/{name}" in log}
-    return {name: values.tolist() if values.ndim == 1 else values for name, values in streams.items()}
+    streams = {
+        name: log.rows(f"{group}/{name}", rows) for name in names if f"{group}/{name}" in log
+    }
+    return {
+        name: values.tolist() if values.ndim == 1 else values for name, values in streams.items()
+    }

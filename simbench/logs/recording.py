@@ -15,7 +15,13 @@ MAX_BYTES = 200e9
 MAX_ROWS = 500_000_000
 
 # For each channel, which unit of the mapping applies to it.
-_QUANTITIES = {"gyro": "gyro", "accel": "accel", "q": "joints", "dq": "joints", "position": "position"}
+_QUANTITIES = {
+    "gyro": "gyro",
+    "accel": "accel",
+    "q": "joints",
+    "dq": "joints",
+    "position": "position",
+}
 
 
 def plain(name: str) -> str:
@@ -43,7 +49,9 @@ class Channel:
             return
         times, values, known = times[kept], values[kept], known[kept]
         columns = np.arange(values.shape[1])
-        self.first = np.where(np.isnan(self.first), values[known.argmax(axis=0), columns], self.first)
+        self.first = np.where(
+            np.isnan(self.first), values[known.argmax(axis=0), columns], self.first
+        )
         latest = np.maximum.accumulate(known * np.arange(1, len(times) + 1)[:, None])
         values = np.vstack([self._last, values])[latest, columns]
         self._last = values[-1]
@@ -82,7 +90,9 @@ class Recording:
         joints, contacts = (len(robot.joints), len(robot.contacts)) if robot else (0, 0)
         self.widths = {"gyro": 3, "accel": 3, "position": 3, "quat": 4, "force": contacts}
         self.widths |= dict.fromkeys(("q", "dq", "torque"), joints)
-        self._channels = {name: Channel(scratch / name, width) for name, width in self.widths.items()}
+        self._channels = {
+            name: Channel(scratch / name, width) for name, width in self.widths.items()
+        }
 
     def __contains__(self, channel: str) -> bool:
         return self._channels[channel].rows > 0

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -60,7 +59,9 @@ def finish(figure: Figure, bottom_label: str | None = "time (s)") -> Figure:
             axes.set_xlabel(bottom_label)
     legend_rows = -(-len(entries) // 5)
     if entries:
-        figure.legend(list(entries.values()), list(entries), loc="upper center", ncols=min(len(entries), 5))
+        figure.legend(
+            list(entries.values()), list(entries), loc="upper center", ncols=min(len(entries), 5)
+        )
     figure.tight_layout(rect=(0, 0, 1, 1 - 0.22 * legend_rows / figure.get_figheight()))
     return figure
 

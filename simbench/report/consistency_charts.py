@@ -29,9 +29,13 @@ def against_bounds(totals: Mapping[str, Mapping[str, Any]], scope: str) -> Itera
                 continue
             time, total, dof = time[shown], total[shown], dof[shown]
             low, high = (chdtri(dof, tail) / dof for tail in (0.975, 0.025))
-            panel.fill_between(time, low, high, color="#dfe3ea", lw=0, step="mid", label="95% bounds")
+            panel.fill_between(
+                time, low, high, color="#dfe3ea", lw=0, step="mid", label="95% bounds"
+            )
             panel.axhline(1.0, c=TRUTH, lw=0.6)
             panel.plot(time, np.clip(total / dof, 1e-6, 1e9), ".", c=color(index), ms=3.5)
             plain_log_axis(panel)
-    caption = f"Above the bounds a filter is too sure of itself {scope}, and below them too cautious."
+    caption = (
+        f"Above the bounds a filter is too sure of itself {scope}, and below them too cautious."
+    )
     yield Chart("Consistency", caption, finish(figure))

@@ -24,7 +24,13 @@ def sticks(log: Log) -> Iterator[Chart]:
         tilt = pitch(log.rows("truth/base_quat_xyzw", slice(began, stop)))
         lift = np.sign(tilt[(start + stop) // 2 - began] - tilt[start - began]) or 1.0
         crouch = began + int(np.argmin(lift * tilt[: start - began + 1]))
-        moments = {"start": began, "crouch": crouch, "lift-off": start, "swing": (start + stop) // 2, "landing": stop}
+        moments = {
+            "start": began,
+            "crouch": crouch,
+            "lift-off": start,
+            "swing": (start + stop) // 2,
+            "landing": stop,
+        }
         for panel, (name, row) in zip(panels, moments.items(), strict=True):
             points = np.array([log.rows(f"truth/frames/{frame}/position", row) for frame in frames])
             panel.axhline(0, c="#aab2bf", lw=1.5)

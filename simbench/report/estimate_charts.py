@@ -6,7 +6,17 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.report.charts import TRUTH, Chart, clock, color, finish, grid, plain_log_axis, series, thinned
+from simbench.report.charts import (
+    TRUTH,
+    Chart,
+    clock,
+    color,
+    finish,
+    grid,
+    plain_log_axis,
+    series,
+    thinned,
+)
 from simbench.scoring.consistency import state_errors, states_of
 from simbench.scoring.errors import comparable, error, known, stream_of
 from simbench.signals import Array

@@ -51,16 +51,24 @@ def print_findings(result: CheckResult, console: Console) -> None:
         findings = list(group)
         failed = sum(finding.failed for finding in findings)
         verdict = Text("FAIL", "bold red") if failed else Text("pass", "green")
-        console.print(verdict, Text(f" {scenario}: {len(findings) - failed} of {len(findings)} hold"))
+        console.print(
+            verdict, Text(f" {scenario}: {len(findings) - failed} of {len(findings)} hold")
+        )
         if notable := [finding for finding in findings if finding.verdict in _STYLES]:
             table = plain_table(["", "case", "", "over the seeds"])
             for f in sorted(notable, key=lambda finding: list(_STYLES).index(finding.verdict)):
-                table.add_row(Text(f.verdict, _STYLES[f.verdict]), *map(Text, (f.case, f.subject, f.detail)))
+                table.add_row(
+                    Text(f.verdict, _STYLES[f.verdict]), *map(Text, (f.case, f.subject, f.detail))
+                )
             console.print(table)
     for path in result.updated:
         console.print(Text(f"Wrote {path}"), soft_wrap=True)
     better = sum(finding.verdict == "better" for finding in result.findings)
-    summary = f"{len(result.failures)} of {len(result.findings)} checks failed" if result.failures else "All checks hold"
+    summary = (
+        f"{len(result.failures)} of {len(result.findings)} checks failed"
+        if result.failures
+        else "All checks hold"
+    )
     console.print(f"{summary} over {result.seeds} seed(s); {better} got better.")
 
 
@@ -85,13 +93,19 @@ def write_junit(result: CheckResult, path: Path) -> None:
         return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", "?", text)
 
     root = ElementTree.Element("testsuites", counts(result.findings), name="simbench check")
-    for scenario, group in itertools.groupby(result.findings, lambda finding: legal(finding.scenario)):
+    for scenario, group in itertools.groupby(
+        result.findings, lambda finding: legal(finding.scenario)
+    ):
         findings = list(group)
         suite = ElementTree.SubElement(root, "testsuite", counts(findings), name=scenario)
         for finding in findings:
             place = ".".join(filter(None, (scenario, finding.case)))
-            test = ElementTree.SubElement(suite, "testcase", classname=place, name=legal(finding.subject))
+            test = ElementTree.SubElement(
+                suite, "testcase", classname=place, name=legal(finding.subject)
+            )
             if finding.failed:
-                ElementTree.SubElement(test, "failure", type=finding.verdict, message=legal(finding.detail))
+                ElementTree.SubElement(
+                    test, "failure", type=finding.verdict, message=legal(finding.detail)
+                )
     ElementTree.indent(root)
     ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)

@@ -8,7 +8,14 @@ import matplotlib
 from PIL import Image
 
 from simbench.logs.log import Log
-from simbench.report import consistency_charts, curvet_charts, estimate_charts, sensor_charts, standing_charts, walking_charts
+from simbench.report import (
+    consistency_charts,
+    curvet_charts,
+    estimate_charts,
+    sensor_charts,
+    standing_charts,
+    walking_charts,
+)
 from simbench.report.charts import STYLE, Chart
 from simbench.report.html import write_page
 from simbench.report.scores import ranking, score_rows, timing_rows
@@ -49,9 +56,7 @@ def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
             yield walking_charts.camera(log, *pictures.camera)
 
 
-def write_report(
-    result: Result, path: Path, pictures: Mapping[str, Pictures]
-) -> None:
+def write_report(result: Result, path: Path, pictures: Mapping[str, Pictures]) -> None:
     with matplotlib.rc_context(STYLE):
         write_page(
             "run.html",

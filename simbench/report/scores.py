@@ -56,7 +56,7 @@ def _cell(case: CaseResult, name: str) -> Cell:
 
 
 def ranking(case: CaseResult) -> tuple[str, list[tuple[str, float]]]:
-    """The metric that tells the case's estimators apart, and their labels and values, best first."""
+    """The metric that tells the estimators apart, and their labels and values, best first."""
     for metric in _RANKED_BY:
         if metric == "position_rmse_m" and not case.log.setting("scoring.trajectory"):
             continue

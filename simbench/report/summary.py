@@ -49,7 +49,9 @@ def wilson(events: int, trials: int) -> tuple[float, float]:
     """The 95% confidence interval of a rate (Wilson, 1927)."""
     z2 = 1.96**2
     spread = 1.96 * math.sqrt(events * (trials - events) / trials + z2 / 4)
-    return max((events + z2 / 2 - spread) / (trials + z2), 0.0), (events + z2 / 2 + spread) / (trials + z2)
+    return max((events + z2 / 2 - spread) / (trials + z2), 0.0), (events + z2 / 2 + spread) / (
+        trials + z2
+    )
 
 
 @dataclass
@@ -85,7 +87,9 @@ class CaseSummary:
     def falls(self) -> str:
         fell, runs = self.statuses.count("fell"), len(self.statuses)
         low, high = wilson(fell, runs)
-        return f"{fell} of {runs} runs fell ({fell / runs:.0%}; 95% interval {low:.0%} to {high:.0%})"
+        return (
+            f"{fell} of {runs} runs fell ({fell / runs:.0%}; 95% interval {low:.0%} to {high:.0%})"
+        )
 
     def add(self, row: Mapping[str, Any]) -> None:
         metrics = row["metrics"] if row["status"] == "ok" else {}
@@ -97,7 +101,11 @@ class CaseSummary:
         self.statuses.append(sys.intern(row["status"]))
         for key, value in row["point"].items():
             is_number = type(value) in (int, float)
-            self.points.setdefault(key, []).append(value if is_number else sys.intern(value if isinstance(value, str) else json.dumps(value)))
+            self.points.setdefault(key, []).append(
+                value
+                if is_number
+                else sys.intern(value if isinstance(value, str) else json.dumps(value))
+            )
         if row["error"] and (row["error"] in self.errors or len(self.errors) < _MOST_ERRORS):
             self.errors[row["error"]] += 1
         for label, samples in row["consistency"].items() if metrics and row["run"][1] == 0 else ():
@@ -139,7 +147,9 @@ def print_sweep(result: SweepResult, console: Console) -> None:
         table = plain_table(["", "mean", "95% interval", "lowest", "highest"])
         for metric in case.headlines:
             s = case.statistics(metric)
-            mean, margin, low, high = (quantity(metric, v) for v in (s.mean, s.margin, s.low, s.high))
+            mean, margin, low, high = (
+                quantity(metric, v) for v in (s.mean, s.margin, s.low, s.high)
+            )
             table.add_row(Text(metric), mean, f"± {margin}", low, high)
         console.print(table if case.headlines else "")
         for error, count in case.errors.items():
@@ -147,4 +157,7 @@ def print_sweep(result: SweepResult, console: Console) -> None:
     if result.resumed:
         console.print(f"{result.resumed} runs were done already.")
     if result.missing:
-        console.print(Text(f"{result.missing} runs remain: repeat the command with --out {result.folder}"), soft_wrap=True)
+        console.print(
+            Text(f"{result.missing} runs remain: repeat the command with --out {result.folder}"),
+            soft_wrap=True,
+        )

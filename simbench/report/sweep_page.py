@@ -58,13 +58,25 @@ def _against(case: CaseSummary, key: str) -> Chart:
     if len(levels) > _MOST_LEVELS:
         groups = np.array_split(np.argsort(x), _MOST_LEVELS // 2)
     centers = [np.median(x[group]) for group in groups]
-    style: dict[str, Any] = {"c": TRUTH, "marker": "o", "ms": 3, "capsize": 2, "ls": "" if names else "-"}
+    style: dict[str, Any] = {
+        "c": TRUTH,
+        "marker": "o",
+        "ms": 3,
+        "capsize": 2,
+        "ls": "" if names else "-",
+    }
     figure, panels = _panels([*case.headlines, "fall rate"])
     for metric in case.headlines:
         values, dots = case.values(metric), slice(None, None, 1 + len(x) // _MOST_DOTS)
         means = [statistics(values[group]) for group in groups]
         panels[metric].plot(x[dots], values[dots], ".", c=color(0), alpha=0.45, label="runs")
-        panels[metric].errorbar(centers, [m.mean for m in means], [m.margin for m in means], label="mean, 95% interval", **style)
+        panels[metric].errorbar(
+            centers,
+            [m.mean for m in means],
+            [m.margin for m in means],
+            label="mean, 95% interval",
+            **style,
+        )
     fell = np.array(case.statuses) == "fell"
     rates = np.array([fell[group].mean() for group in groups])
     bounds = np.array([wilson(int(fell[group].sum()), len(group)) for group in groups])
@@ -74,7 +86,9 @@ def _against(case: CaseSummary, key: str) -> Chart:
         panel.margins(x=0.08)
         panel.set_xlabel(key)
         if names:
-            panel.set_xticks(range(len(names)), [name[-24:] for name in names], rotation=20, ha="right")
+            panel.set_xticks(
+                range(len(names)), [name[-24:] for name in names], rotation=20, ha="right"
+            )
         elif levels[0] > 0 and levels[-1] > 30 * levels[0]:
             panel.set_xscale("log")
             panel.xaxis.set_major_formatter("{x:g}")

@@ -9,7 +9,17 @@ from PIL import Image
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.report.charts import TRUTH, Chart, clock, color, finish, grid, plain_log_axis, series, shade_pushes
+from simbench.report.charts import (
+    TRUTH,
+    Chart,
+    clock,
+    color,
+    finish,
+    grid,
+    plain_log_axis,
+    series,
+    shade_pushes,
+)
 from simbench.scoring.errors import known, spans
 
 _SHORTEST_STANCE = 0.15  # s
@@ -34,12 +44,19 @@ def path(log: Log) -> Iterator[Chart]:
     if truth is not None and len(shown := known(truth)[:, :2]):
         above.plot(*truth[:, :2].T, "--", c=TRUTH, lw=0.9, label="truth")
         # Framed on the truth, because an estimate that drifts by metres would dwarf it.
-        middle, reach = (shown.min(axis=0) + shown.max(axis=0)) / 2, 0.55 * np.ptp(shown, axis=0).max() + 0.3
-        above.set(xlim=(middle[0] - reach, middle[0] + reach), ylim=(middle[1] - reach, middle[1] + reach))
+        middle, reach = (
+            (shown.min(axis=0) + shown.max(axis=0)) / 2,
+            0.55 * np.ptp(shown, axis=0).max() + 0.3,
+        )
+        above.set(
+            xlim=(middle[0] - reach, middle[0] + reach), ylim=(middle[1] - reach, middle[1] + reach)
+        )
     if "controller/goal" in log:
         x, y, heading = log.rows("controller/goal", -1)
         above.plot(x, y, "*", c="#c0341d", ms=11, label="goal")
-        above.arrow(x, y, 0.2 * np.cos(heading), 0.2 * np.sin(heading), width=0.012, color="#c0341d")
+        above.arrow(
+            x, y, 0.2 * np.cos(heading), 0.2 * np.sin(heading), width=0.012, color="#c0341d"
+        )
     for start, end in log.setting("sensors.camera.blackouts", ()):
         axes[0, -1].axvspan(start, end, color="#dfe3ea", lw=0, label="blackout")
     above.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
@@ -54,9 +71,13 @@ def _footprints(axes: Axes, log: Log) -> None:
         for start, stop in spans(down[:, foot]) if corners else ():
             if log.time[stop - 1] - log.time[start] >= _SHORTEST_STANCE:
                 row = ((start + stop) // 2, foot)
-                turn = Rotation.from_quat(log.rows("truth/contact_quats_xyzw", row)).as_matrix()[:2, :2]
+                turn = Rotation.from_quat(log.rows("truth/contact_quats_xyzw", row)).as_matrix()[
+                    :2, :2
+                ]
                 outline = log.rows("truth/contact_positions", row)[:2] + np.array(corners) @ turn.T
-                axes.add_patch(Polygon(outline, fc="#e9ecf1", ec="#aab2bf", lw=0.6, label="footsteps"))
+                axes.add_patch(
+                    Polygon(outline, fc="#e9ecf1", ec="#aab2bf", lw=0.6, label="footsteps")
+                )
 
 
 def speeds(log: Log) -> Iterator[Chart]:
@@ -71,7 +92,9 @@ def speeds(log: Log) -> Iterator[Chart]:
     for axis, name in enumerate(("v forward (m/s)", "v leftward (m/s)", "ω (rad/s)")):
         mean = np.convolve(true[:, axis], window / len(window), "same")
         axes[axis, 0].plot(time, asked[:, axis], c=color(0), label="reference")
-        axes[axis, 0].plot(time, mean, "--", c=TRUTH, lw=0.9, label=f"truth, mean over {_AVERAGING} s")
+        axes[axis, 0].plot(
+            time, mean, "--", c=TRUTH, lw=0.9, label=f"truth, mean over {_AVERAGING} s"
+        )
         axes[axis, 0].set_title(name, loc="left")
         shade_pushes(axes[axis, 0], log)
     yield Chart("Speeds", "What the gait was asked for, and what the base did.", finish(figure))
@@ -89,10 +112,15 @@ def camera(log: Log, row: int, image: Image.Image) -> Chart:
         panel.set(xlabel="column", ylabel="row")
         panel.spines[:].set_visible(True)
     for (u, v), distance in zip(known(pixels), known(ranges), strict=True):
-        close.annotate(f"{distance:.2f} m", (u, v), (0, 15), textcoords="offset points", ha="center")
+        close.annotate(
+            f"{distance:.2f} m", (u, v), (0, 15), textcoords="offset points", ha="center"
+        )
     if len(found := known(pixels)):
-        (u, v), reach = (found.min(axis=0) + found.max(axis=0)) / 2, np.ptp(found, axis=0).max() / 2 + 20
+        (u, v), reach = (
+            (found.min(axis=0) + found.max(axis=0)) / 2,
+            np.ptp(found, axis=0).max() / 2 + 20,
+        )
         close.set(xlim=(u - reach, u + reach), ylim=(v + reach, v - reach))
     taken_at = log.rows("sensors/sightings/taken_at", row)
-    caption = f"The view at {taken_at:g} s, rendered again without noise, with the spheres that were found and their ranges."
+    caption = f"The view at {taken_at:g} s, without noise, with the spheres found and their ranges."
     return Chart("The camera", caption, finish(figure, None))

@@ -29,7 +29,9 @@ class PivotingModel:
         self._data = data = model.createData()
         axes = pin.computeJointJacobians(model, data, pin.neutral(model))[3:]
         if not np.allclose(np.abs(axes[1]), 1.0):
-            raise InputError(f"needs a planar robot, whose joints all turn about y: not '{robot.name}'")
+            raise InputError(
+                f"needs a planar robot, whose joints all turn about y: not '{robot.name}'"
+            )
 
         # Pinocchio's coordinates start from the foot; ours are a constant linear map of them.
         joints = np.eye(model.nv)[[model.idx_vs[model.getJointId(name)] for name in robot.joints]]
@@ -54,7 +56,11 @@ def _hung_from(tree: Tree, name: str, mount: Joint) -> Tree:
     while joint := tree[name].joint:
         x, y, z = joint.axis
         hinge = f"{joint.name}.reversed"
-        result[hinge] = Link(replace(joint, parent=name, origin=pin.SE3.Identity(), axis=(-x, -y, -z)))
+        result[hinge] = Link(
+            replace(joint, parent=name, origin=pin.SE3.Identity(), axis=(-x, -y, -z))
+        )
         name = joint.parent
-        result[name] = replace(tree[name], joint=Joint(hinge, "fixed", hinge, joint.origin.inverse()))
+        result[name] = replace(
+            tree[name], joint=Joint(hinge, "fixed", hinge, joint.origin.inverse())
+        )
     return result | {name: link for name, link in tree.items() if name not in result}

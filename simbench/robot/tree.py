@@ -10,6 +10,7 @@ import numpy as np
 import pinocchio as pin
 
 from simbench.settings import Vector3
+from simbench.signals import Array
 
 Rgba: TypeAlias = tuple[float, ...]
 
@@ -67,7 +68,7 @@ Tree: TypeAlias = dict[str, Link]
 """Links by name, each after its parent."""
 
 
-def pose(position: Vector3 = (0.0, 0.0, 0.0), rpy: Vector3 = (0.0, 0.0, 0.0)) -> pin.SE3:
+def pose(position: Vector3 | Array = (0.0, 0.0, 0.0), rpy: Vector3 = (0.0, 0.0, 0.0)) -> pin.SE3:
     return pin.SE3(pin.rpy.rpyToMatrix(*map(float, rpy)), np.array(position, dtype=float))
 
 

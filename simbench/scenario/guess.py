@@ -5,7 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pinocchio as pin
 
-from simbench.maths.rotations import exp, heading_gap, matrix_from_quat, rotation_between, quat_from_matrix
+from simbench.maths.rotations import (
+    exp,
+    heading_gap,
+    matrix_from_quat,
+    quat_from_matrix,
+    rotation_between,
+)
 from simbench.robot.robot import Robot
 from simbench.scenario.schema import Guess
 from simbench.signals import GRAVITY, Array, Estimate, Measurement
@@ -39,7 +45,7 @@ def standing_measurement(robot: Robot) -> Measurement:
 
 
 def first_samples_guess(robot: Robot | None, first: Sequence[Measurement]) -> Estimate:
-    """At rest, tilted as the accelerometer says, with the base at the origin and heading along x."""
+    """At rest, tilted as the accelerometer says, with the base at the origin, facing along x."""
     mounting = pin.SE3.Identity()
     if robot:
         q = np.concatenate([pin.neutral(robot.model)[:7], first[0].joint_positions])

@@ -139,7 +139,7 @@ def override_layers(overrides: Overrides | None) -> Iterator[Layer]:
         parts = [part for part in re.split(r"[.\[\]]+", key) if part]
         if not 0 < len(parts) <= MAX_NESTING:
             raise InputError(f"--set {key}: should be a key of 1 to {MAX_NESTING} dotted parts")
-        nested = str(value) if isinstance(value, Path) else value
+        nested: Any = str(value) if isinstance(value, Path) else value
         for part in reversed(parts):
             nested = {part: nested}
         yield Layer("--set", anchored(nested, Path.cwd()))

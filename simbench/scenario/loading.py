@@ -91,7 +91,8 @@ def plan_from(name: str, files: Sequence[Layer], on_top: Sequence[Layer] = ()) -
                 raise InputError("belongs at the top of the scenario", misplaced.pop())
             tables = [*(_only(layer.table) for layer in files), change]
             tables += [_only(layer.table) for layer in on_top]
-            cases[case] = resolve_case(case, reduce(merged, tables), robots)
+            table = reduce(merged, tables)
+            cases[case] = resolve_case(case, table, robots)
         except InputError as error:
             in_case = case != MAIN and not any(holds(layer.table, error.key) for layer in on_top)
             raise _blamed(

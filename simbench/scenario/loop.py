@@ -1,10 +1,8 @@
 """The one loop: world, sensors, estimators, controller, and round again."""
 
-from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import fields
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 
@@ -13,10 +11,10 @@ from simbench.scenario.case import Case
 from simbench.scenario.plugins import describe_fault
 from simbench.scenario.schema import TRUTH
 from simbench.scoring.results import Status
+from simbench.sensors.camera import Camera
 from simbench.sensors.suite import SensorSuite
 from simbench.signals import Command, Estimate, Measurement, Signal, Truth
 from simbench.world.camera import CameraScene
-from simbench.sensors.camera import Camera
 from simbench.world.world import World
 
 _KNOWABLE = {f.name for f in fields(Estimate)} & {f.name for f in fields(Truth)}
@@ -127,10 +125,6 @@ class Loop:
         return set(robot.joints) - loaded - set(self.controller.moves())
 
 
-Driver: TypeAlias = Callable[[Loop], None]
-"""Ticks a loop for as long as it should run."""
-
-
 def camera_scene(case: Case) -> CameraScene:
     lens = case.scenario.sensors.camera
     size, depths = (lens.width, lens.height), (lens.near, lens.far)
@@ -140,7 +134,9 @@ def camera_scene(case: Case) -> CameraScene:
 def camera_of(case: Case, scene: CameraScene) -> Camera:
     scenario = case.scenario
     colors = np.array([mark.color for mark in scenario.landmarks], dtype=float)
-    return Camera(scenario.sensors.camera, scene.render, colors, case.landmarks[:, 3], scenario.seed)
+    return Camera(
+        scenario.sensors.camera, scene.render, colors, case.landmarks[:, 3], scenario.seed
+    )
 
 
 def _checked(command: object, truth: Truth) -> Command:

@@ -8,12 +8,12 @@ import numpy as np
 from PIL import Image
 
 from simbench.logs.log import Log
-from simbench.scenario.case import Case
 from simbench.report.page import Pictures
+from simbench.scenario.case import Case
 from simbench.scenario.loop import camera_scene
 from simbench.world import stage
 from simbench.world.client import Client
-from simbench.world.puppet import Puppet
+from simbench.world.scene import Moment, Scene
 
 _STILLS = 4
 _STILL_SIZE = (300, 380)
@@ -25,27 +25,42 @@ def frames(
 ) -> Iterator[Image.Image]:
     """The true robot at each row, seen by a camera that follows it if it walks."""
     with closing(Client()) as client:
-        stage.add_floor(client, case.robot)
-        stage.add_landmarks(client, case.scenario.landmarks)
-        puppet, view = Puppet(client, case.robot), stage.view_of(case.robot)
+        scene, view = (
+            Scene(client, case.robot, case.scenario.landmarks, ghost=False),
+            stage.view_of(case.robot),
+        )
         width, height = (_OVERSAMPLING * side for side in size)
         if case.robot.description.mount == "planar":
             view = replace(view, distance=view.distance * max(1.0, 1.1 * height / width))
-        feet = log["truth/contact_positions"].mean(axis=1) * (1, 1, 0)
-        second = round(1 / case.scenario.control_period)
-        streams = ("base_position", "base_quat_xyzw", "joint_positions", "bush_angles")
         for row in rows:
-            puppet.pose(
-                *(
-                    log.rows(f"truth/{s}", row) if f"truth/{s}" in log else np.empty(0)
-                    for s in streams
-                )
+            scene.show(_moment(case, log, row))
+            yield Image.fromarray(stage.photograph(client, view, width, height)).reduce(
+                _OVERSAMPLING
             )
-            ground = feet[max(row - second, 0) : row + second].mean(axis=0)
-            picture = stage.photograph(
-                client, replace(view, target=view.target + ground), width, height
+
+
+def _moment(case: Case, log: Log, row: int) -> Moment:
+    truth = {
+        name: log.rows(f"truth/{name}", row) for name in log.members("truth") if name != "frames"
+    }
+    pose = [truth[name] for name in ("base_position", "base_quat_xyzw", "joint_positions")]
+    second = round(1 / case.scenario.control_period)
+    feet = log.rows("truth/contact_positions", slice(max(row - second, 0), row + second))
+    return Moment(
+        true_pose=(*pose, truth.get("bush_angles", np.empty(0))),
+        follow=feet.mean(axis=(0, 1)) * (1, 1, 0),
+        com=truth["com_position"],
+        center_of_pressure=truth["center_of_pressure"],
+        pushes=[
+            (
+                case.robot.placement(push.frame, np.concatenate(pose)).translation,
+                strength * np.array(push.force),
             )
-            yield Image.fromarray(picture).reduce(_OVERSAMPLING)
+            for push in case.scenario.pushes
+            if (strength := push.strength(log.time[row]))
+        ],
+        notes={name: log.rows(f"controller/{name}", row) for name in log.members("controller")},
+    )
 
 
 def pictures_of(case: Case, log: Log) -> Pictures:
@@ -62,7 +77,9 @@ def _camera_view(case: Case, log: Log) -> tuple[int, Image.Image] | None:
     row = int(best[len(best) // 4])
     then = int(np.searchsorted(log.time, taken_at[row]))
     with closing(camera_scene(case)) as scene:
-        image = scene.render(*(log.rows(f"truth/camera_{part}", then) for part in ("position", "quat_xyzw")))
+        image = scene.render(
+            *(log.rows(f"truth/camera_{part}", then) for part in ("position", "quat_xyzw"))
+        )
     return row, Image.fromarray(image.color)
 
 

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -88,7 +89,11 @@ def run_estimators(
     if robot:
         is_bundled = bundled.robots().get(robot.name) == robot.path
         settings["robot"] = robot.name if is_bundled else str(robot.path)
-    metadata = {key: value for key, value in old.metadata.items() if isinstance(value, str | list | float)}
+    metadata: dict[str, Any] = {
+        key: value
+        for key, value in old.metadata.items()
+        if isinstance(value, str | list | float | int)
+    }
     metadata |= {"settings": settings, "covariances": bank.covariance_metadata()}
     carried = [name for name in old if name.startswith(_CARRIED_OVER)]
     status: Status = "ok"
@@ -123,7 +128,7 @@ def _remarks_on_truth(log: Log) -> list[str]:
     cosines = known(np.sum(up * accel, axis=1) / (np.linalg.norm(accel, axis=1) + 1e-9))
     if len(cosines) and (angle := np.arccos(np.quantile(cosines, 0.9).clip(-1, 1))) > _MISALIGNED:
         return [
-            f"The truth's vertical is {np.degrees(angle):.0f}° from the accelerometer's, so the scores"
-            " mean little. Check --robot, and the mapping's quaternion_order and truth_frame."
+            f"The truth's vertical is {np.degrees(angle):.0f}° from the accelerometer's, so the"
+            " scores mean little. Check --robot and the mapping's quaternion_order and truth_frame."
         ]
     return []

@@ -148,14 +148,20 @@ def _robot_of(log: Log, given: Robot | None) -> Robot | None:
     try:
         robot = given or load_robot(log.setting("robot"))
     except InputError as error:
-        raise InputError(f"{log.path}: its robot is not here; name it with --robot ({error})") from None
+        raise InputError(
+            f"{log.path}: its robot is not here; name it with --robot ({error})"
+        ) from None
     for kind, names in (("joints", robot.joints), ("contacts", robot.contacts)):
         if (logged := tuple(log.metadata.get(kind) or names)) != names:
-            raise InputError(f"{log.path}: its {kind} are not those of '{robot.name}': {', '.join(logged)}")
+            raise InputError(
+                f"{log.path}: its {kind} are not those of '{robot.name}': {', '.join(logged)}"
+            )
     return robot.with_posture(log.setting("posture", {}))
 
 
-def _chosen(names: Sequence[str], logged: Mapping[str, Any] | None, offered: Signal) -> dict[str, Any]:
+def _chosen(
+    names: Sequence[str], logged: Mapping[str, Any] | None, offered: Signal
+) -> dict[str, Any]:
     """A name is a label in the log, whose settings it keeps, or else a type."""
     if not names and logged:
         return dict(logged)

@@ -74,7 +74,9 @@ def samples(log: Log) -> dict[str, dict[str, list[list[float]]]]:
     are nearly independent, and those of different seeds can be added up.
     """
     result: dict[str, dict[str, list[list[float]]]] = {}
-    rows = np.flatnonzero(scored(log)) if "time" in log and len(log.time) else np.empty(0, dtype=int)
+    rows = (
+        np.flatnonzero(scored(log)) if "time" in log and len(log.time) else np.empty(0, dtype=int)
+    )
     stretches = [stretch for stretch in np.array_split(rows, _SAMPLES) if len(stretch)]
     for label in log.labels:
         group, series = f"estimates/{label}", {}

@@ -9,7 +9,6 @@ from simbench.logs.log import Log
 from simbench.signals import Array, Flags
 
 
-
 def stream_of(state: str) -> str:
     """The stream that holds a state: `base_orientation` is in `base_quat_xyzw`."""
     return state.replace("_orientation", "_quat_xyzw")
@@ -61,5 +60,3 @@ def spans(flags: Any) -> list[tuple[int, int]]:
     """The first row of each stretch of true flags, and the row after its last."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
-
-

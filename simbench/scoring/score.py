@@ -17,6 +17,8 @@ def score(log: Log) -> dict[str, float]:
     metrics: dict[str, float] = {}
     if "time" not in log or not len(log.time):
         return metrics
+    if rows := log.metadata.get("scored_rows"):
+        log = log.beginning(rows)
     for scores in _OF_THE_ROBOT:
         metrics |= scores(log)
     for label in log.labels:

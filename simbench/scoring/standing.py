@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 
 from simbench.logs.log import Log
 from simbench.scoring.errors import comparable, error, rms, scored
-from simbench.signals import Array
+from simbench.signals import Array, Flags
 
 SETTLED = 0.005  # rad from the final flexibility
 
@@ -24,14 +24,16 @@ def diameter(points: Array) -> float:
 def hand_path(log: Log) -> Array | None:
     """The true path of the controller's hand, if the scenario tracks it."""
     stream = f"truth/frames/{log.setting('controller.hand', 'right_hand')}/position"
-    return log[stream] if stream in log else None
+    if stream not in log:
+        return None
+    return log[stream]
 
 
 def disturbance_end(log: Log) -> int:
     """The last row at which a push acted or the reference of the centre of mass moved."""
     if "truth/push_force" not in log:
         return 0
-    disturbed = log["truth/push_force"].any(axis=1) | log["truth/push_torque"].any(axis=1)
+    disturbed = np.count_nonzero([log["truth/push_force"], log["truth/push_torque"]], (0, 2)) > 0
     if "controller/com_reference" in log:
         disturbed[1:] |= _jumps(log["controller/com_reference"])
     return int(np.flatnonzero(disturbed).max(initial=0))
@@ -58,8 +60,8 @@ def pressure(log: Log, label: str) -> dict[str, float]:
     return {"cop_forward_rmse_m": rms(error(log, label, "center_of_pressure")[rows, 0])}
 
 
-def _jumps(reference: Array) -> Array:
-    return (np.abs(np.diff(reference, axis=0)) > 0).any(axis=1)
+def _jumps(reference: Array) -> Flags:
+    return np.linalg.norm(np.diff(reference, axis=0), axis=1) > 0
 
 
 def _settling(log: Log) -> dict[str, float]:

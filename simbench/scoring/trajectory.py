@@ -29,7 +29,9 @@ def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> 
     if not len(starts):
         return np.empty(0)
     estimated, true = (
-        Rotation.from_quat(poses[starts, 3:]).inv().apply(poses[ends[starts], :3] - poses[starts, :3])
+        Rotation.from_quat(poses[starts, 3:])
+        .inv()
+        .apply(poses[ends[starts], :3] - poses[starts, :3])
         for poses in (estimate, truth)
     )
     return np.linalg.norm(estimated - true, axis=1)

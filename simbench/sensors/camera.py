@@ -32,7 +32,9 @@ class Camera:
         # Fresh noise for every pixel would cost more than the rendering, so each frame takes a
         # random stretch of one long draw.
         self._values = 3 * settings.width * settings.height
-        grain = settings.color_noise * self._noise.standard_normal(2 * self._values, dtype=np.float32)
+        grain = settings.color_noise * self._noise.standard_normal(
+            2 * self._values, dtype=np.float32
+        )
         self._grain = np.rint(grain.clip(-255, 255)).astype(np.int16)
         self._frames = 0
         self._under_way: deque[Sightings] = deque()

@@ -27,7 +27,7 @@ def find_spheres(image: CameraImage, colors: Array, radii: Array, taken_at: floa
             continue
         (cx, cy), f = image.principal_point, image.focal_length
         rays = np.column_stack([(u - cx) / f, (v - cy) / f, np.ones(len(u))])
-        points = rays * image.depth[v, u, None]
+        points = rays * image.depth[v, u, None].astype(float)
         if (center := _fit(points, f, radius)) is not None:
             found.pixels[index] = u.mean(), v.mean()
             found.surface_in_camera[index] = points[np.argmin(np.hypot(u - u.mean(), v - v.mean()))]

@@ -65,15 +65,22 @@ def axes_of(
     keys = [key for key, _ in (*lists, *spans)]
     for key, values in (*lists, *spans):
         if keys.count(key) > 1 or key == "seed" or not values:
-            raise InputError("is swept twice, has no values, or is the seed, which --seeds varies", key)
+            raise InputError(
+                "is swept twice, has no values, or is the seed, which --seeds varies", key
+            )
     if samples < 1:
         raise InputError(f"should be 1 or more, not {samples}", "--samples")
-    return Axes(dict(lists), {key: _range(key, parts) for key, parts in spans}, samples if spans else 1)
+    return Axes(
+        dict(lists), {key: _range(key, parts) for key, parts in spans}, samples if spans else 1
+    )
 
 
 def _entries(given: Any, option: str, separator: str) -> list[tuple[str, list[Any]]]:
     if isinstance(given, Mapping):
-        return [(key, [v.item() if hasattr(v, "item") else v for v in values]) for key, values in given.items()]
+        return [
+            (key, [v.item() if hasattr(v, "item") else v for v in values])
+            for key, values in given.items()
+        ]
     entries = []
     for key, text in (split_assignment(entry, option) for entry in given):
         values = parse_value(f"[{text}]")  # in one piece, so that a value may itself be a list
@@ -89,4 +96,6 @@ def _range(key: str, parts: list[Any]) -> Range:
             return Range(float(low), float(high), False)
         case [int(low) | float(low), int(high) | float(high), "log"] if 0 < low < high:
             return Range(float(low), float(high), True)
-    raise InputError("should be LOW:HIGH with LOW < HIGH, or LOW:HIGH:log with 0 < LOW", f"--random {key}")
+    raise InputError(
+        "should be LOW:HIGH with LOW < HIGH, or LOW:HIGH:log with 0 < LOW", f"--random {key}"
+    )

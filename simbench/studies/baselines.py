@@ -46,7 +46,9 @@ def read_baseline(path: Path) -> Baseline:
         for case, metrics in baseline.cases.items():
             for metric, values in metrics.items():
                 if len(values) != len(baseline.seeds):
-                    raise InputError("should hold one value for each seed", f"cases.{case}.{metric}")
+                    raise InputError(
+                        "should hold one value for each seed", f"cases.{case}.{metric}"
+                    )
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not a baseline: {error}") from None
     return baseline
@@ -80,8 +82,14 @@ def compare(metric: str, stored: dict[int, float], values: dict[int, float]) -> 
     old, new = statistics.fmean(on_scale(before)), statistics.fmean(on_scale(now))
     error = statistics.stdev(on_scale(list(stored.values())))
     error *= math.sqrt(1 / len(now) + (0 if paired else 1 / len(stored)))
-    tolerance = _STANDARD_ERRORS * error + _SHARE * (2.0 if sense is Better.NEAR_ONE else abs(old)) + _TRIFLE
+    tolerance = (
+        _STANDARD_ERRORS * error
+        + _SHARE * (2.0 if sense is Better.NEAR_ONE else abs(old))
+        + _TRIFLE
+    )
     change: Change = "same"
     if abs(new - old) > tolerance:
-        change = "changed" if sense is Better.UNCHANGED else "worse" if abs(new) > abs(old) else "better"
+        change = (
+            "changed" if sense is Better.UNCHANGED else "worse" if abs(new) > abs(old) else "better"
+        )
     return Comparison(change, statistics.fmean(before), statistics.fmean(now))

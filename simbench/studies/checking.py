@@ -54,7 +54,9 @@ def check(
             raise InputError(f"two scenarios are called '{plan.name}', and would share a baseline")
         path = Path(BASELINES if baselines is None else baselines, f"{plan.name}.json")
         is_ours = baselines is None and str(scenario) in bundled.scenarios()
-        paths[plan.name] = bundled.BASELINES / path.name if is_ours and not update and not path.exists() else path
+        paths[plan.name] = (
+            bundled.BASELINES / path.name if is_ours and not update and not path.exists() else path
+        )
     stored = {name: read_baseline(path) for name, path in paths.items() if path.exists()}
     if junit is not None:
         check_junit_path(Path(junit))
@@ -74,7 +76,9 @@ def check(
     return result
 
 
-def _run(plans: dict[str, Plan], count: int, jobs: int | None, progress: Progress | None) -> dict[str, Runs]:
+def _run(
+    plans: dict[str, Plan], count: int, jobs: int | None, progress: Progress | None
+) -> dict[str, Runs]:
     work = [
         ((name, case.name, seed), Job(case.name, case.table() | {"seed": seed}))
         for name, plan in plans.items()
@@ -82,14 +86,18 @@ def _run(plans: dict[str, Plan], count: int, jobs: int | None, progress: Progres
         for seed in _seeds(plan, count)
     ]
     work.sort(key=lambda item: -item[1].table["duration"])  # so that no long run is left for last
-    runs: dict[str, Runs] = {name: {case: {} for case in plan.cases} for name, plan in plans.items()}
+    runs: dict[str, Runs] = {
+        name: {case: {} for case in plan.cases} for name, plan in plans.items()
+    }
     with stop_requests() as stop, closing(run_locally(work, jobs, stop)) as outcomes:
         for done, ((name, case, seed), outcome) in enumerate(outcomes, 1):
             runs[name][case] = dict(sorted({**runs[name][case], seed: outcome}.items()))
             if progress:
                 progress(name, done, len(work))
     if stop.is_set():
-        raise Interrupted(CheckResult(count, [Finding("check", "", STATUS, "failed", "interrupted")]))
+        raise Interrupted(
+            CheckResult(count, [Finding("check", "", STATUS, "failed", "interrupted")])
+        )
     return runs
 
 
@@ -113,11 +121,16 @@ def _soundness(plan: Plan, runs: Runs) -> Iterator[Finding]:
     for case, values in _scored(plan, runs):
         wanted = plan.expect.get(case, Expected()).status
         odd = [(seed, run) for seed, run in runs[case].items() if run.status != wanted]
-        said = [f"seed {seed}: {run.status}, not {wanted}{run.error and ': '}{run.error}" for seed, run in odd]
+        said = [
+            f"seed {seed}: {run.status}, not {wanted}{run.error and ': '}{run.error}"
+            for seed, run in odd
+        ]
         yield Finding(plan.name, case, STATUS, "failed" if odd else "met", _first_of(said))
         for metric, by_seed in values.items() if not odd else ():
             if bad := [s for s in runs[case] if not math.isfinite(by_seed.get(s, math.nan))]:
-                yield Finding(plan.name, case, metric, "failed", f"missing or not finite at seed {bad[0]}")
+                yield Finding(
+                    plan.name, case, metric, "failed", f"missing or not finite at seed {bad[0]}"
+                )
 
 
 def _expectations(plan: Plan, runs: Runs) -> Iterator[Finding]:
@@ -128,28 +141,42 @@ def _expectations(plan: Plan, runs: Runs) -> Iterator[Finding]:
             metrics = {name: by_seed[seed].metrics for name, by_seed in runs.items()}
             for metric, verdict in judge(case, expected.metrics, metrics).items():
                 if not verdict.met:
-                    value = quantity(metric, metrics[case][metric]) if metric in metrics[case] else "missing"
+                    value = (
+                        quantity(metric, metrics[case][metric])
+                        if metric in metrics[case]
+                        else "missing"
+                    )
                     misses[metric].append(f"seed {seed}: {value}, expected {verdict.expected}")
         for metric, said in misses.items():
-            yield Finding(plan.name, case, f"expect {metric}", "failed" if said else "met", _first_of(said))
+            yield Finding(
+                plan.name, case, f"expect {metric}", "failed" if said else "met", _first_of(said)
+            )
 
 
-def _regressions(plan: Plan, runs: Runs, baseline: Baseline | None, path: Path) -> Iterator[Finding]:
+def _regressions(
+    plan: Plan, runs: Runs, baseline: Baseline | None, path: Path
+) -> Iterator[Finding]:
     advice = "write one with --update"
     if baseline is None:
         yield Finding(plan.name, "", "baseline", "failed", f"there is no baseline {path}; {advice}")
         return
     for case in baseline.cases.keys() - runs.keys():
-        yield Finding(plan.name, case, "baseline", "failed", "the baseline has this case, the scenario not")
+        yield Finding(
+            plan.name, case, "baseline", "failed", "the baseline has this case, the scenario not"
+        )
     for case, values in _scored(plan, runs):
         stored = baseline.cases.get(case, {})
         for metric in dict.fromkeys([*stored, *values]):
             if metric not in stored:
                 yield Finding(plan.name, case, metric, "failed", f"it has no baseline; {advice}")
             elif metric not in values:
-                yield Finding(plan.name, case, metric, "failed", "missing: only the baseline has it")
+                yield Finding(
+                    plan.name, case, metric, "failed", "missing: only the baseline has it"
+                )
             elif all(map(math.isfinite, values[metric].values())):
-                moved = compare(metric, dict(zip(baseline.seeds, stored[metric], strict=True)), values[metric])
+                moved = compare(
+                    metric, dict(zip(baseline.seeds, stored[metric], strict=True)), values[metric]
+                )
                 share = f" ({moved.now / moved.was - 1:+.0%})" if moved.was else ""
                 said = f"{quantity(metric, moved.was)} → {quantity(metric, moved.now)}{share}"
                 yield Finding(plan.name, case, metric, moved.change, said)

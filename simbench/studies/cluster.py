@@ -33,7 +33,10 @@ def with_files(job: Job) -> Job:
         robot = read_toml(path)
         urdf = read_text(urdf_path(path, validate(Description, robot)), MAX_URDF_BYTES)
         table["robot"] = "robot/robot.toml"
-        files = {"robot/model.urdf": urdf, table["robot"]: tomli_w.dumps(robot | {"urdf": "model.urdf"})}
+        files = {
+            "robot/model.urdf": urdf,
+            table["robot"]: tomli_w.dumps(robot | {"urdf": "model.urdf"}),
+        }
     folders: dict[Path, str] = {}
     for entry in (table["controller"], *table["estimators"].values()):
         file, _, name = entry.get("type", "").rpartition(":")
@@ -42,7 +45,9 @@ def with_files(job: Job) -> Job:
             folder = folders.setdefault(path.parent, f"plugins{len(folders)}")
             entry["type"] = f"{folder}/{path.name}:{name}"
             for module in {path, *_imported_from(path.parent)}:
-                files[f"{folder}/{module.relative_to(path.parent).as_posix()}"] = read_text(module, MAX_URDF_BYTES)
+                files[f"{folder}/{module.relative_to(path.parent).as_posix()}"] = read_text(
+                    module, MAX_URDF_BYTES
+                )
     return Job(job.case, table, dict(sorted(files.items())))
 
 
@@ -52,7 +57,10 @@ def _imported_from(folder: Path) -> list[Path]:
     for name, module in list(sys.modules.items()):
         stem = folder.joinpath(*name.split("."))
         file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
-        if file in (stem.with_suffix(".py"), stem / "__init__.py") and name.partition(".")[0] != "simbench":
+        if (
+            file in (stem.with_suffix(".py"), stem / "__init__.py")
+            and name.partition(".")[0] != "simbench"
+        ):
             found.append(file)
     return found
 
@@ -68,7 +76,9 @@ def run_on_cluster(
     try:
         client: Any = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"no Dask scheduler answers at {address}: {error}", "--scheduler") from None
+        raise InputError(
+            f"no Dask scheduler answers at {address}: {error}", "--scheduler"
+        ) from None
     with client:
         packed = ((key, with_files(job)) for key, job in work)
         try:

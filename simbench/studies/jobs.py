@@ -33,9 +33,9 @@ class Outcome:
 def carry_out(job: Job, folder: Path) -> Outcome:
     # Only the workers need the physics.
     from simbench.scenario.case import resolve_case
+    from simbench.scenario.driving import headless, run_case
     from simbench.scenario.layers import anchored
     from simbench.scenario.plugins import describe_fault
-    from simbench.scenario.running import headless, run_case
     from simbench.scoring.consistency import samples
 
     for name, text in job.files.items():
@@ -46,7 +46,9 @@ def carry_out(job: Job, folder: Path) -> Outcome:
         result = run_case(case, folder / "log.h5", headless())
         return Outcome(result.status, result.metrics, "; ".join(result.errors), samples(result.log))
     except Exception as error:
-        return Outcome("error", error=str(error) if isinstance(error, InputError) else describe_fault(error))
+        return Outcome(
+            "error", error=str(error) if isinstance(error, InputError) else describe_fault(error)
+        )
 
 
 def _serve(folder: Path) -> None:

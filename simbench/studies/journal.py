@@ -28,7 +28,7 @@ class Journal:
         with path.open("rb+") as file:
             if json.loads(file.readline()) != header:
                 raise InputError(
-                    f"{path.parent} holds a sweep with other settings or files; choose another --out"
+                    f"{path.parent} holds a sweep of other settings or files; choose another --out"
                 )
             offset = file.tell()
             while (line := file.readline()).endswith(b"\n"):
@@ -52,14 +52,26 @@ class Journal:
 
     def write_csv(self, path: Path, keys: Sequence[str]) -> None:
         metrics = dict.fromkeys(metric for row in self for metric in row["metrics"])
-        # The byte-order mark tells a spreadsheet that this is UTF-8; it is left out where ASCII will do.
-        plain = all(json.dumps([row["case"], row["point"], row["error"], *metrics], ensure_ascii=False).isascii() for row in self)
+        # Beyond ASCII, a spreadsheet needs the byte-order mark to know that this is UTF-8.
+        plain = all(
+            json.dumps(
+                [row["case"], row["point"], row["error"], *metrics], ensure_ascii=False
+            ).isascii()
+            for row in self
+        )
         with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
             writer = csv.writer(file)
             writer.writerow(map(_cell, ["case", "seed", *keys, "status", *metrics, "error"]))
             for row in self:
-                cells = [row["case"], row["seed"], *(row["point"][key] for key in keys), row["status"]]
-                writer.writerow(map(_cell, [*cells, *map(row["metrics"].get, metrics), row["error"]]))
+                cells = [
+                    row["case"],
+                    row["seed"],
+                    *(row["point"][key] for key in keys),
+                    row["status"],
+                ]
+                writer.writerow(
+                    map(_cell, [*cells, *map(row["metrics"].get, metrics), row["error"]])
+                )
 
 
 def _cell(value: Any) -> Any:

@@ -54,10 +54,14 @@ def sweep(
     cases, first_seed = plan.select(case), plan.main.scenario.seed
     if not 0 < (total := len(cases) * axes.size * seeds) <= MAX_RUNS:
         raise InputError(f"a sweep has 1 to {MAX_RUNS:,} runs, and this one would have {total:,}")
-    fingerprint = hashlib.sha256(json.dumps([[case.name for case in cases], asdict(axes)], default=str).encode())
+    fingerprint = hashlib.sha256(
+        json.dumps([[case.name for case in cases], asdict(axes)], default=str).encode()
+    )
     for point in axes.probes():
         for probed in load(scenario, as_mapping(overrides) | point).select(case):
-            fingerprint.update(json.dumps(asdict(with_files(Job(probed.name, probed.table())))).encode())
+            fingerprint.update(
+                json.dumps(asdict(with_files(Job(probed.name, probed.table())))).encode()
+            )
     fixed = {case.name: case.table() for case in cases}
 
     def runs() -> Iterator[tuple[Run, str, dict[str, Any]]]:
@@ -76,7 +80,9 @@ def sweep(
             for run, name, point in runs()
             if run not in journal
         )
-        outcomes = run_on_cluster(work, scheduler, stop) if scheduler else run_locally(work, jobs, stop)
+        outcomes = (
+            run_on_cluster(work, scheduler, stop) if scheduler else run_locally(work, jobs, stop)
+        )
         with closing(outcomes):
             for (run, name, point), outcome in outcomes:
                 journal.add(run, {"case": name, "seed": run[2], "point": point, **asdict(outcome)})
@@ -84,7 +90,15 @@ def sweep(
                 if progress:
                     progress(plan.name, done, total)
         journal.write_csv(folder / "runs.csv", axes.keys)
-        result = SweepResult(plan.name, plan.main.scenario.description, folder, axes.keys, summarise(journal), resumed, total - done)
+        result = SweepResult(
+            plan.name,
+            plan.main.scenario.description,
+            folder,
+            axes.keys,
+            summarise(journal),
+            resumed,
+            total - done,
+        )
         for name, summary in result.cases.items():
             summary.paper = plan.paper.get(name, {})
             summary.expected = list(plan.expect[name].metrics) if name in plan.expect else []

@@ -50,15 +50,21 @@ class _Data:
     def __init__(self, source: Source, scratch: Path, start: float = 0.0, end: float = 1.0) -> None:
         time, scoring = source.log.time, source.settings.scoring
         begins = max(scoring.start, start * (time[-1] - time[0]))
-        settings = source.settings.model_copy(update={"scoring": scoring.model_copy(update={"start": begins})})
+        settings = source.settings.model_copy(
+            update={"scoring": scoring.model_copy(update={"start": begins})}
+        )
         self._source, self._guess = replace(source, settings=settings), source.guess()
-        self._rows = int(np.searchsorted(time, time[0] + end * (time[-1] - time[0]))) if end < 1 else None
+        self._rows = (
+            int(np.searchsorted(time, time[0] + end * (time[-1] - time[0]))) if end < 1 else None
+        )
         self._target = scratch / "trial.h5"
 
     def metrics(self, label: str, found: Plugin[Estimator]) -> dict[str, float]:
         source = replace(self._source, estimators={label: found})
         scores = run_estimators(source, self._guess, self._target, rows=self._rows).metrics
-        return {name.partition(".")[2]: v for name, v in scores.items() if name.startswith(f"{label}.")}
+        return {
+            name.partition(".")[2]: v for name, v in scores.items() if name.startswith(f"{label}.")
+        }
 
 
 def tune(
@@ -82,7 +88,9 @@ def tune(
     if not logs:
         raise InputError("give at least one log to tune on")
     if not 1 <= evaluations <= MAX_EVALUATIONS:
-        raise InputError(f"should be from 1 to {MAX_EVALUATIONS}, not {evaluations}", "--evaluations")
+        raise InputError(
+            f"should be from 1 to {MAX_EVALUATIONS}, not {evaluations}", "--evaluations"
+        )
     paths = [Path(log) for log in (*logs, *held_out)]
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("a log is given twice, so the score would not be on unseen data")
@@ -114,7 +122,10 @@ def tune(
         trials = 0
 
         def values_at(point: Array) -> dict[str, float]:
-            return {key: float(f"{start[key] * math.exp(x):.3g}") for key, x in zip(start, point, strict=True)}
+            return {
+                key: float(f"{start[key] * math.exp(x):.3g}")
+                for key, x in zip(start, point, strict=True)
+            }
 
         def cost(point: Array) -> float:
             nonlocal trials
@@ -129,11 +140,15 @@ def tune(
         reach, size = math.log(_WIDEST_FACTOR), len(start)
         simplex = math.log(_FIRST_FACTOR) * np.eye(size + 1, size, k=-1)
         options = {"maxfev": evaluations, "initial_simplex": simplex, "xatol": 0.02, "fatol": 1e-3}
-        best = minimize(cost, simplex[0], method="Nelder-Mead", bounds=[(-reach, reach)] * size, options=options)
+        best = minimize(
+            cost, simplex[0], method="Nelder-Mead", bounds=[(-reach, reach)] * size, options=options
+        )
         tuned = _with(original, values_at(best.x))
         after = mean(seen, tuned), mean(unseen, tuned)
     toml = tomli_w.dumps({"estimators": {label: tuned.table()}})
-    return TuneResult(metric, split, (before[0], after[0]), (before[1], after[1]), values_at(best.x), toml)
+    return TuneResult(
+        metric, split, (before[0], after[0]), (before[1], after[1]), values_at(best.x), toml
+    )
 
 
 def _tunable(found: Plugin[Estimator], wanted: Sequence[str]) -> dict[str, float]:

@@ -15,6 +15,7 @@ from simbench.world.client import BulletError, Client
 from simbench.world.settings import Plant
 
 _GREY = (0.72, 0.74, 0.78, 1.0)
+_GHOST_SCALE = 1.05
 _MOST_LINKS = 120  # PyBullet handles 128
 
 
@@ -59,7 +60,9 @@ def _drawn(bodies: Tree, rgba: Rgba | None, meshes: bool) -> Tree:
         by_color = defaultdict(list)
         for shape in shapes:
             color = rgba or shape.rgba or _GREY
-            by_color[color].append(replace(shape, rgba=color))
+            # A ghost is a little larger, so that it shows where it coincides with the robot.
+            size = tuple((_GHOST_SCALE if rgba else 1.0) * side for side in shape.size)
+            by_color[color].append(replace(shape, rgba=color, size=size))
         groups = [tuple(group) for group in by_color.values()] or [()]
         if len(bodies) + len(extras) + len(groups) > _MOST_LINKS:
             groups = [sum(groups, ())]

@@ -26,7 +26,13 @@ class Readout:
     """
 
     def __init__(
-        self, client: Client, body: int, anatomy: Anatomy, robot: Robot, tracked: Sequence[str], ground: Ground | None
+        self,
+        client: Client,
+        body: int,
+        anatomy: Anatomy,
+        robot: Robot,
+        tracked: Sequence[str],
+        ground: Ground | None,
     ) -> None:
         self._client, self._body, self._robot, self._anatomy = client, body, robot, anatomy
         joint_ids, self._link_ids = client.indices(body)
@@ -87,7 +93,7 @@ class Readout:
         positions, rotations, quats, velocities = _place(rows, self._turns, self._shifts)
         spins = rows[:, 10:]
 
-        joints = client.getJointStates(body, self._joints) or ()
+        joints: Any = client.getJointStates(body, self._joints) or ()
         angles, speeds = [state[0] for state in joints], [state[1] for state in joints]
         joint_positions, count = self._robot.standing[7:].copy(), len(self._moving)
         joint_velocities = np.zeros(len(joint_positions))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array
@@ -15,6 +15,8 @@ SKY = (0.93, 0.95, 0.98)
 LIGHT = (4.0, -3.0, 7.0)
 FIELD_OF_VIEW = 35.0  # degrees
 _TILE_COLORS = ((0.87, 0.88, 0.90, 1.0), (0.77, 0.80, 0.84, 1.0))
+_SQUARE = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)])
+_TWO_TRIANGLES = np.array([0, 1, 2, 0, 2, 3])
 _RINGS = 12  # of a ball, from pole to pole
 _TILES = 32  # along each side
 
@@ -44,29 +46,59 @@ def view_of(robot: Robot) -> View:
     return View(target, 2.15 * size, 15.0 if planar else 38.0, -12.0)
 
 
-def add_floor(client: Client, robot: Robot) -> None:
-    """A chequered floor, which shows motion."""
-    side = 0.5 if stature(robot) > 0.8 else 0.2
-    corners = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)])
+def tile_side(robot: Robot) -> float:
+    return 0.5 if stature(robot) > 0.8 else 0.2
+
+
+def add_floor(client: Client, robot: Robot) -> list[int]:
+    """A chequered floor, which shows motion: one body for each colour."""
     cells = np.array([(i, j, 0) for i in range(_TILES) for j in range(_TILES)])
+    bodies = []
     for parity, color in enumerate(_TILE_COLORS):
         tiles = cells[cells.sum(axis=1) % 2 == parity] - (_TILES // 2, _TILES // 2, 0)
-        triangles = 4 * np.arange(len(tiles))[:, None] + (0, 1, 2, 0, 2, 3)
-        _add_mesh(client, side * (tiles[:, None] + corners), np.eye(3)[2], triangles, color)
+        vertices = tile_side(robot) * (tiles[:, None] + _SQUARE)
+        triangles = 4 * np.arange(len(tiles))[:, None] + _TWO_TRIANGLES
+        bodies.append(_add_mesh(client, vertices, np.eye(3)[2], triangles, color))
+    return bodies
 
 
-def add_ball(client: Client, radius: float, rgba: Sequence[float], at: Sequence[float]) -> int:
-    """PyBullet's own sphere is so coarse that a depth camera finds it 6% too small."""
-    latitude, longitude = np.meshgrid(
-        np.linspace(-np.pi / 2, np.pi / 2, _RINGS + 1), np.linspace(0, 2 * np.pi, 2 * _RINGS + 1)
+def add_board(client: Client, width: float, height: float) -> int:
+    """A rectangle for a texture. It faces along z, with its top left corner at its origin."""
+    vertices = (_SQUARE - (0, 1, 0)) * (width, height, 0.0)
+    return _add_mesh(
+        client, vertices, np.eye(3)[2], _TWO_TRIANGLES, (1, 1, 1, 1), uvs=_SQUARE[:, :2]
     )
-    ring = np.cos(latitude)
-    normals = np.dstack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)])
-    corner = np.arange(latitude.size).reshape(latitude.shape)[:-1, :-1].reshape(-1, 1)
-    quad = (0, _RINGS + 1, _RINGS + 2, 0, _RINGS + 2, 1)
+
+
+def add_ball(client: Client, radius: float, rgba: Sequence[float], at: ArrayLike) -> int:
+    """PyBullet's own sphere is so coarse that a depth camera finds it 6% too small."""
+    latitude = np.linspace(-np.pi / 2, np.pi / 2, _RINGS + 1)
+    outline = np.column_stack([np.cos(latitude), np.sin(latitude)])
     # The corners stand a little proud, so that the flat faces have the right mean radius.
     proud = radius * (1 + (np.pi / _RINGS) ** 2 / 7)
-    return _add_mesh(client, proud * normals, normals, corner + quad, rgba, at)
+    ball = _add_turned(client, proud * outline, outline, rgba)
+    client.resetBasePositionAndOrientation(ball, at, (0, 0, 0, 1))
+    return ball
+
+
+def add_arrow(client: Client, length: float, radius: float, rgba: Sequence[float]) -> int:
+    """It points along z, with its tip at its origin."""
+    neck = -7 * radius
+    outline = [(0, -length), (radius, -length), (radius, neck), (3 * radius, neck), (0, 0)]
+    normals = [(0, -1), (1, 0), (1, 0), (0.9, 0.4), (0.9, 0.4)]
+    return _add_turned(client, np.array(outline), np.array(normals), rgba)
+
+
+def _add_turned(client: Client, outline: Array, normals: Array, rgba: Sequence[float]) -> int:
+    """The solid that an outline of radii and heights sweeps about z."""
+    angles, count = np.linspace(0, 2 * np.pi, 2 * _RINGS + 1)[:, None], len(outline)
+    vertices, normals = (
+        np.dstack([r * np.cos(angles), r * np.sin(angles), z + 0 * angles])
+        for r, z in (outline.T, normals.T)
+    )
+    corners = np.arange(count * len(angles)).reshape(-1, count)[:-1, :-1].reshape(-1, 1)
+    quad = np.array([0, count, count + 1, 1])[_TWO_TRIANGLES]
+    return _add_mesh(client, vertices, normals, corners + quad, rgba)
 
 
 def _add_mesh(
@@ -75,23 +107,24 @@ def _add_mesh(
     normals: Array,
     triangles: NDArray[np.intp],
     rgba: Sequence[float],
-    at: Sequence[float] = (0.0, 0.0, 0.0),
+    uvs: ArrayLike = 0.0,
 ) -> int:
     shape = client.createVisualShape(
         client.GEOM_MESH,
         vertices=vertices.reshape(-1, 3).tolist(),
         normals=np.broadcast_to(normals, vertices.shape).reshape(-1, 3).tolist(),
         indices=triangles.ravel().tolist(),
-        uvs=[(0.0, 0.0)] * (vertices.size // 3),
+        uvs=np.broadcast_to(uvs, (vertices.size // 3, 2)).tolist(),
         rgbaColor=rgba,
         specularColor=(0, 0, 0),
     )
-    return int(client.createMultiBody(0, baseVisualShapeIndex=shape, basePosition=at))
+    return int(client.createMultiBody(0, baseVisualShapeIndex=shape))
 
 
-def add_landmarks(client: Client, landmarks: Sequence[Landmark]) -> None:
-    for mark in landmarks:
-        add_ball(client, mark.radius, [*np.divide(mark.color, 255), 1.0], mark.position)
+def add_landmarks(client: Client, landmarks: Sequence[Landmark]) -> list[int]:
+    return [
+        add_ball(client, m.radius, [*np.divide(m.color, 255), 1.0], m.position) for m in landmarks
+    ]
 
 
 def photograph(client: Client, view: View, width: int, height: int) -> Picture:

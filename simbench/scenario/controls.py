@@ -1,0 +1,151 @@
+"""What the user's keys, sliders and drags do to a running loop."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from simbench.maths.rotations import exp, heading, matrix_from_quat
+from simbench.scenario.case import missing_feedback
+from simbench.scenario.loop import Loop
+from simbench.scenario.schema import MAX_DURATION, TRUTH
+from simbench.signals import GRAVITY, Array
+from simbench.world.panel import Slider
+from simbench.world.settings import Push
+from simbench.world.window import Action
+
+_DIRECTIONS = {"up": (1, 0, 0), "down": (-1, 0, 0), "left": (0, 1, 0), "right": (0, -1, 0)}
+_KEY_PUSH = 0.5  # s
+_STRONGEST_DRAG = 3.0  # times the slider's strength
+_GOAL = {
+    "goal x": (4.0, "{:.2f} m"),
+    "goal y": (4.0, "{:.2f} m"),
+    "goal heading": (math.pi, "{:.2f} rad"),
+}
+_NOISES = {
+    "gyro noise": ("gyro_noise", 0.1, "{:.3f} rad/s"),
+    "accel noise": ("accel_noise", 1.0, "{:.2f} m/s²"),
+}
+
+
+class Controls:
+    """
+    Attributes:
+        shown: The estimator whose ghost is drawn: the feedback, where there is one.
+        history: Each action that changed the run, with its time.
+    """
+
+    def __init__(self, loop: Loop) -> None:
+        self._loop, robot = loop, loop.case.robot
+        self.shown = loop.feedback or next(iter(loop.case.estimators), None)
+        self.history: list[dict[str, Any]] = []
+        self._weight = robot.mass * GRAVITY
+        self._strength = 0.03 * self._weight
+        heaviest = max(robot.tree, key=lambda name: robot.tree[name].inertia.mass)
+        highest = max(robot.tree, key=lambda name: robot.placement(name).translation[2])
+        self._frame = highest if robot.description.mount == "pivot" else heaviest
+        self._drag: Push | None = None
+
+    def keys(self) -> dict[str, str]:
+        controller = self._loop.controller
+        keys = {"drag": "push the part under the mouse", "arrows": "push the trunk"}
+        if switch := controller.switch:
+            state = "on" if getattr(controller.settings, switch) else "off"
+            keys["C"] = f"{switch.replace('_', ' ')}: {state}"
+        if len(self._candidates()) > 1:
+            keys["E"] = f"{'feedback' if self._loop.feedback else 'ghost'}: {self.shown}"
+        return keys
+
+    def sliders(self) -> list[Slider]:
+        sliders = [Slider("push strength", self._strength, 0.0, 0.25 * self._weight, "{:.0f} N")]
+        if imu := self._loop.sensors.imu:
+            sliders += [
+                Slider(name, getattr(imu.settings, key), 0.0, most, text)
+                for name, (key, most, text) in _NOISES.items()
+            ]
+        if goal := getattr(self._loop.controller.settings, "goal", None):
+            sliders += [
+                Slider(name, value, -most, most, text)
+                for (name, (most, text)), value in zip(_GOAL.items(), goal, strict=False)
+            ]
+        return sliders
+
+    def apply(self, action: Action) -> None:
+        loop = self._loop
+        if action.kind == "drag":
+            self._hold(action.name, action.value)
+        elif action.kind == "slider":
+            self._slide(action.name, float(action.value))
+        elif action.name in _DIRECTIONS:
+            facing = exp(
+                np.array([0.0, 0.0, heading(matrix_from_quat(loop.world.truth.base_quat_xyzw))])
+            )
+            self._push(self._frame, self._strength * facing @ _DIRECTIONS[action.name], _KEY_PUSH)
+        elif action.name == "c" and (switch := loop.controller.switch):
+            self._set_controller(switch, not getattr(loop.controller.settings, switch))
+        elif action.name == "e" and (labels := self._candidates()):
+            self.shown = labels[
+                (labels.index(self.shown) + 1) % len(labels) if self.shown in labels else 0
+            ]
+            if loop.feedback:
+                loop.feedback = self.shown
+                self._note("set", key="controller.feedback", value=self.shown)
+
+    def _candidates(self) -> list[str]:
+        loop = self._loop
+        fit = [
+            label for label, e in loop.estimates.items() if not missing_feedback(loop.controller, e)
+        ]
+        return [*fit, TRUTH] if loop.feedback else fit
+
+    def _slide(self, name: str, value: float) -> None:
+        if name in _GOAL:
+            goal = dict(zip(_GOAL, self._loop.controller.settings.goal, strict=False)) | {
+                name: value
+            }
+            self._set_controller("goal", tuple(goal.values()))
+        elif name in _NOISES and (imu := self._loop.sensors.imu):
+            imu.settings = imu.settings.model_copy(update={_NOISES[name][0]: value})
+            self._note("set", key=f"sensors.imu.{_NOISES[name][0]}", value=value)
+        else:
+            self._strength = value
+
+    def _set_controller(self, key: str, value: Any) -> None:
+        """A setting may need feedback that was not needed before; if there is none, it stays."""
+        loop = self._loop
+        settings = loop.controller.settings.model_copy(update={key: value})
+        trial = type(loop.controller)(loop.case.robot, loop.controller.period, settings)
+        if trial.feedback_needs and not loop.feedback:
+            fit = [label for label, e in loop.estimates.items() if not missing_feedback(trial, e)]
+            if not fit:
+                return
+            loop.feedback = self.shown = self.shown if self.shown in fit else fit[0]
+            self._note("set", key="controller.feedback", value=self.shown)
+        loop.controller.settings, loop.controller.feedback_needs = settings, trial.feedback_needs
+        self._note("set", key=f"controller.{key}", value=value)
+
+    def _hold(self, frame: str, drag: Array | None) -> None:
+        if self._drag:
+            self._loop.world.pushes.remove(self._drag)
+            self._drag = None
+        if drag is None:
+            self._note("release", frame=frame)
+        else:
+            force = self._strength * drag / max(math.hypot(*drag) / _STRONGEST_DRAG, 1.0)
+            self._drag = self._push(frame, force, MAX_DURATION)
+
+    def _push(self, frame: str, force: Array, duration: float) -> Push:
+        world = self._loop.world
+        push = Push(
+            frame=frame,
+            start=world.truth.time,
+            duration=duration,
+            force=force.tolist(),
+            shape="constant",
+        )
+        world.pushes.append(push)
+        self._note("push" if duration < MAX_DURATION else "drag", frame=frame, force=push.force)
+        return push
+
+    def _note(self, action: str, **details: Any) -> None:
+        self.history.append({"time": self._loop.world.truth.time, "action": action, **details})

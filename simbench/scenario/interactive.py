@@ -1,0 +1,172 @@
+"""Drives the loop in real time under a window, until the user closes it."""
+
+import itertools
+import math
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+
+from simbench.maths.rotations import matrix_from_quat, quat_from_matrix, rotation_between
+from simbench.scenario.case import Case
+from simbench.scenario.controls import Controls
+from simbench.scenario.driving import run_case
+from simbench.scenario.loop import Loop
+from simbench.scoring.results import CaseResult
+from simbench.signals import Array, Estimate, Truth
+from simbench.world.panel import Panel
+from simbench.world.scene import Moment
+from simbench.world.window import Action, Window
+
+_SPEEDS = (1.0, 0.5, 0.25, 0.1)
+_KEYS = {
+    "space, N": "pause, step",
+    "S": "slow down",
+    "R, Q": "reset, quit",
+    "ctrl+drag": "turn the view; wheel zooms",
+}
+_FOLLOW_TIME = 1.0  # s in which the camera catches up with the feet
+_LATE = 0.1  # s behind the clock, beyond which the lost time is written off
+_NAP = 0.002  # s
+
+
+def run_in_window(
+    name: str, case: Case, window: Window, log_path: Path, stop: threading.Event
+) -> CaseResult:
+    """Each reset starts a new log; the one before is kept under a numbered name."""
+    while True:
+        session = _Session(name, window, stop)
+        result = run_case(case, log_path, session.drive)
+        if not session.wants_reset:
+            return result
+        names = (log_path.with_stem(f"log-before-reset-{n}") for n in itertools.count(1))
+        log_path.rename(next(path for path in names if not path.exists()))
+
+
+class _Session:
+    def __init__(self, title: str, window: Window, stop: threading.Event) -> None:
+        self._title, self._window, self._stop = title, window, stop
+        self.wants_reset = self._wants_out = self._paused = False
+        self._speed, self._steps = 0, 0
+        self._pace = 1.0  # what the loop achieves, as a share of the speed asked for
+        self._follow = np.zeros(3)
+
+    def drive(self, loop: Loop) -> None:
+        self._loop, self._controls = loop, Controls(loop)
+        period, scored_rows = loop.controller.period, loop.planned_ticks
+        loop.tick()
+        due = before = time.monotonic()
+        while self._window.is_open and not (self._wants_out or self.wants_reset):
+            if self._stop.is_set():
+                loop.status = "interrupted"
+                break
+            for action in self._window.exchange(self._frame):
+                self._obey(action)
+            now, interval = time.monotonic(), period / _SPEEDS[self._speed]
+            if loop.status == "error" or (self._paused and not self._steps):
+                due = before = now
+            if now <= due:
+                time.sleep(_NAP)
+                continue
+            loop.tick()
+            if loop.status == "fell":
+                scored_rows = min(scored_rows, loop.ticks)
+            self._steps, due = max(self._steps - 1, 0), max(due + interval, now - _LATE)
+            self._pace += interval - min(now - before, 1.0) * self._pace  # averaged over a second
+            feet = loop.world.truth.contact_positions.mean(axis=0) * (1, 1, 0)
+            self._follow, before = self._follow + period / _FOLLOW_TIME * (feet - self._follow), now
+        loop.writer.describe({"actions": self._controls.history})
+        if not self._controls.history:  # left alone, it is scored as the headless run would be
+            loop.writer.describe({"scored_rows": scored_rows})
+
+    def _obey(self, action: Action) -> None:
+        match action.name if action.kind == "key" else None:
+            case "space":
+                self._paused = not self._paused
+            case "n":
+                self._paused, self._steps = True, self._steps + 1
+            case "s":
+                self._speed = (self._speed + 1) % len(_SPEEDS)
+            case "r":
+                self.wants_reset = True
+            case "q":
+                self._wants_out = True
+            case _:
+                self._controls.apply(action)
+
+    def _frame(self) -> tuple[Moment, Panel]:
+        loop, controls, truth = self._loop, self._controls, self._loop.world.truth
+        notes = {name: np.asarray(note.value) for name, note in loop.controller.notes().items()}
+        shown = loop.estimates.get(controls.shown or "")
+        bushes = np.empty(0) if truth.bush_angles is None else truth.bush_angles
+        pushes = [(push, push.strength(truth.time)) for push in loop.world.pushes]
+        moment = Moment(
+            true_pose=(truth.base_position, truth.base_quat_xyzw, truth.joint_positions, bushes),
+            follow=self._follow,
+            com=truth.com_position,
+            center_of_pressure=truth.center_of_pressure,
+            estimated_pose=_ghost(shown, truth, loop.measurement.joint_positions, bushes)
+            if shown
+            else None,
+            pushes=[(loop.world.position(p.frame), s * np.array(p.force)) for p, s in pushes if s],
+            notes=notes,
+        )
+        speed = "paused" if self._paused else f"{_SPEEDS[self._speed]:g} × real time"
+        marks = ["estimate", "push", "centre of mass", "centre of pressure"]
+        marks += ["target"] * bool(notes.keys() & {"hand_target", "goal"})
+        marks += ["footsteps"] * ("planned_footsteps" in notes)
+        camera = loop.sensors.camera
+        return moment, Panel(
+            title=self._title,
+            state=f"{loop.case.name} · {truth.time:.2f} s · {speed}",
+            alert=self._alert(),
+            errors={
+                label: _error(loop.estimates.get(label), truth) for label in loop.case.estimators
+            },
+            chosen=controls.shown,
+            sliders=controls.sliders(),
+            keys=controls.keys() | _KEYS,
+            marks=marks,
+            camera=camera.image.color[::2, ::2] if camera and camera.image else None,
+        )
+
+    def _alert(self) -> str:
+        if self._loop.status != "ok":
+            cause = "The robot fell" if self._loop.status == "fell" else "The run broke"
+            return f"{cause}: R starts again"
+        if self._pace < 0.9 and not self._paused:
+            return f"Cannot keep up: {self._pace * _SPEEDS[self._speed]:.2f} × real time"
+        return ""
+
+
+def _ghost(
+    estimate: Estimate, truth: Truth, joints: Array, bushes: Array
+) -> tuple[Array, ...] | None:
+    """The estimated pose. What the estimate leaves out is the truth's, turned about the feet."""
+    true_rotation = matrix_from_quat(truth.base_quat_xyzw)
+    if estimate.base_quat_xyzw is not None:
+        rotation = matrix_from_quat(estimate.base_quat_xyzw)
+    elif estimate.up_in_imu is not None:
+        believed_up = matrix_from_quat(truth.imu_quat_xyzw) @ estimate.up_in_imu
+        rotation = rotation_between(believed_up, np.array([0.0, 0.0, 1.0])) @ true_rotation
+    else:
+        return None
+    position = estimate.base_position
+    if position is None:
+        pivot = np.average(truth.contact_positions, axis=0, weights=truth.contact_forces + 1e-6)
+        position = pivot + rotation @ true_rotation.T @ (truth.base_position - pivot)
+    return position, quat_from_matrix(rotation), joints, bushes
+
+
+def _error(estimate: Estimate | None, truth: Truth) -> str:
+    if estimate is None:
+        return "broke"
+    parts = []
+    if (up := estimate.up_in_imu) is not None:
+        angle = math.atan2(math.hypot(*np.cross(up, truth.up_in_imu)), up @ truth.up_in_imu)
+        parts.append(f"{math.degrees(angle):.2f}°")
+    if estimate.base_position is not None:
+        distance = math.dist(estimate.base_position, truth.base_position)
+        parts.append(f"{1e3 * distance:.1f} mm" if distance < 1 else f"{distance:.1f} m")
+    return "  ".join(parts)

@@ -1,0 +1,135 @@
+"""The robot at one moment, with the marks that explain it. The window and the video share it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.maths.rotations import exp, quat_from_matrix, rotation_between
+from simbench.robot.robot import Robot
+from simbench.robot.tree import Link, Rgba, Shape, pose
+from simbench.signals import GRAVITY, Array
+from simbench.world import stage
+from simbench.world.client import Client
+from simbench.world.puppet import Puppet
+from simbench.world.settings import Landmark
+
+COLORS: dict[str, Rgba] = {
+    "estimate": (0.45, 0.9, 1.0, 0.22),
+    "push": (0.86, 0.12, 0.12, 1.0),
+    "centre of mass": (0.55, 0.25, 0.8, 1.0),
+    "centre of pressure": (0.95, 0.8, 0.05, 1.0),
+    "target": (0.05, 0.7, 0.35, 1.0),
+    "footsteps": (0.35, 0.65, 0.95, 1.0),
+}
+_ARROWS = 8  # a shape cannot be stretched, so there is one for each length
+_OUT_OF_SIGHT = np.array([0.0, 0.0, -100.0])
+_UP = np.array([0.0, 0.0, 1.0])
+_STAND_OFF = 0.14  # of an arrow from its point, which lies inside the body; in robot heights
+
+
+@dataclass
+class Moment:
+    """
+    Attributes:
+        true_pose: The arguments of `Puppet.pose`.
+        follow: The point on the floor that the camera keeps in the middle.
+        pushes: The point and the force of each.
+        notes: The controller's, of which the targets and footsteps are drawn.
+    """
+
+    true_pose: tuple[Array, ...]
+    follow: Array
+    com: Array
+    center_of_pressure: Array
+    estimated_pose: tuple[Array, ...] | None = None
+    pushes: list[tuple[Array, Array]] = field(default_factory=list)
+    notes: Mapping[str, Array] = field(default_factory=dict)
+
+
+class Scene:
+    """To follow a walk, everything is shifted and the camera stays: the user may be moving it."""
+
+    def __init__(
+        self, client: Client, robot: Robot, landmarks: Sequence[Landmark], ghost: bool
+    ) -> None:
+        self._client, self._weight = client, robot.mass * GRAVITY
+        self._floor = stage.add_floor(client, robot)
+        self._tile = stage.tile_side(robot)
+        self._balls = dict(zip(stage.add_landmarks(client, landmarks), landmarks, strict=True))
+        self._robot = Puppet(client, robot)
+        self._ghost = Puppet(client, robot, COLORS["estimate"]) if ghost else None
+        self._size = size = stage.stature(robot)
+        self._com, self._pressure, self._target = (
+            stage.add_ball(client, share * size, COLORS[name], _OUT_OF_SIGHT)
+            for name, share in (
+                ("centre of mass", 0.016),
+                ("centre of pressure", 0.014),
+                ("target", 0.027),
+            )
+        )
+        self._arrows = [
+            stage.add_arrow(client, size * (0.12 + 0.045 * n), 0.009 * size, COLORS["push"])
+            for n in range(_ARROWS)
+        ]
+        self._goal = stage.add_arrow(client, 0.25 * size, 0.009 * size, COLORS["target"])
+        corners = robot.sole_corners(robot.contacts[0]) or [(0.0, 0.0)]
+        plate = Shape(
+            "box", (*np.ptp(corners, axis=0) + 1e-3, 0.002), pose(), rgba=COLORS["footsteps"]
+        )
+        self._plates = [
+            client.load({"plate": Link(visuals=(plate,))}, pin.SE3.Identity(), True)
+            for _ in range(3)
+        ]
+        self._shown = {*self._arrows, *self._plates, self._goal}
+
+    def show(self, moment: Moment) -> None:
+        shift = moment.follow
+        self._robot.pose(moment.true_pose[0] - shift, *moment.true_pose[1:])
+        if self._ghost:
+            position, *rest = moment.estimated_pose or (_OUT_OF_SIGHT, *moment.true_pose[1:])
+            self._ghost.pose(position - shift, *rest)
+        # The floor repeats every two tiles, so it never runs out.
+        places = dict.fromkeys(self._floor, (shift - shift % (2 * self._tile), np.eye(3)))
+        places |= {ball: (np.array(mark.position), np.eye(3)) for ball, mark in self._balls.items()}
+        places |= self._marks(moment)
+        places = {body: place for body, place in places.items() if np.isfinite(place[0]).all()}
+        for body in self._shown - places.keys():
+            self._client.resetBasePositionAndOrientation(body, _OUT_OF_SIGHT, (0, 0, 0, 1))
+        for body, (position, rotation) in places.items():
+            self._client.resetBasePositionAndOrientation(
+                body, position - shift, quat_from_matrix(rotation)
+            )
+        self._shown = set(places)
+
+    def _marks(self, moment: Moment) -> dict[int, tuple[Array, Array]]:
+        level, notes = np.eye(3), moment.notes
+        marks = {
+            self._com: (moment.com * (1, 1, 0), level),
+            self._pressure: (moment.center_of_pressure, level),
+        }
+        if "hand_target" in notes:
+            marks[self._target] = notes["hand_target"], level
+        if "goal" in notes:
+            x, y, heading = notes["goal"]
+            ahead = np.array([math.cos(heading), math.sin(heading), 0.0])
+            marks[self._goal] = (
+                (x, y, 0.02) + 0.25 * self._size * ahead,
+                rotation_between(_UP, ahead),
+            )
+        for plate, (x, y, yaw) in zip(
+            self._plates, notes.get("planned_footsteps", ()), strict=False
+        ):
+            marks[plate] = np.array([x, y, 0.001]), exp(yaw * _UP)
+        for point, force in moment.pushes:
+            if (size := math.hypot(*force)) > 1e-3 * self._weight:
+                arrow = self._arrows[
+                    min(int(_ARROWS * math.sqrt(size / (0.25 * self._weight))), _ARROWS - 1)
+                ]
+                marks[arrow] = (
+                    point - _STAND_OFF * self._size * force / size,
+                    rotation_between(_UP, force),
+                )
+        return marks
