@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from simbench.scenario.replaying import replay
     from simbench.scenario.running import run
     from simbench.signals import Command, Estimate, Measurement, Note, Signal
+    from simbench.studies.benchmark import bench
     from simbench.studies.checking import check
     from simbench.studies.sweeping import sweep
     from simbench.studies.tuning import tune
@@ -34,6 +35,7 @@ __all__ = [
     "Measurement",
     "Note",
     "Signal",
+    "bench",
     "check",
     "export",
     "load_robot",
@@ -52,6 +54,7 @@ _HOMES = {
     "scenario.running": ("run",),
     "scenario.replaying": ("replay",),
     "logs.exporting": ("export",),
+    "studies.benchmark": ("bench",),
     "studies.checking": ("check",),
     "studies.sweeping": ("sweep",),
     "studies.tuning": ("tune",),

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from simbench.cli import check, export, listing, replay, run, sweep, tune
+from simbench.cli import bench, check, export, listing, replay, run, sweep, tune
 from simbench.errors import InputError
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.command("check")(check.command)
 app.command("sweep")(sweep.command)
 app.command("tune")(tune.command)
 app.command("export")(export.command)
+app.command("bench")(bench.command)
 
 
 def main() -> None:

@@ -108,7 +108,7 @@ def missing_feedback(controller: Controller, estimate: Estimate) -> list[str]:
 
 
 def _check_world(scenario: Scenario, robot: Robot) -> None:
-    check_simulable(robot, scenario.plant)
+    check_simulable(robot, scenario.physics, scenario.plant)
     for index, push in enumerate(scenario.pushes):
         robot.frame_id(push.frame, f"pushes.{index}.frame")
     for frame in scenario.track:

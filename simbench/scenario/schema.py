@@ -62,10 +62,6 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _rates_fit(self) -> Self:
-        substeps = self.control_period / self.physics.step
-        if substeps < 1 - 1e-9 or abs(substeps - round(substeps)) > 1e-6:
-            problem = f"should be a whole number of physics steps of {self.physics.step:g} s"
-            raise InputError(problem, "control_period")
         camera_rate = self.sensors.camera.rate if self.landmarks else None
         for sensor, rate in (("imu", self.sensors.imu.rate), ("camera", camera_rate)):
             if rate and rate * self.control_period > 1 + 1e-9:

@@ -10,7 +10,7 @@ import pinocchio as pin
 from simbench.errors import InputError, unknown
 from simbench.robot.robot import Robot
 from simbench.robot.tree import Joint, Link, Shape, Tree, merge, pose
-from simbench.world.settings import Plant
+from simbench.world.settings import Physics, Plant
 
 _X, _Y, _Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 _BUSH_AXES = {"roll": _X, "pitch": _Y, "yaw": _Z}
@@ -38,13 +38,16 @@ class Anatomy:
     feet: list[str]
 
 
-def check_simulable(robot: Robot, plant: Plant) -> None:
+def check_simulable(robot: Robot, physics: Physics, plant: Plant) -> None:
     description = robot.description
     if description.mount != "pivot" and not (
         robot.contacts and (description.soles or description.point_feet)
     ):
         problem = "to be simulated, a robot needs contacts, and a [soles] or [point_feet] table"
         raise InputError(f"{robot.path}: {problem}", "robot")
+    if physics.solver == "direct" and not (description.bushes and description.soles):
+        problem = f"'direct' needs soles on [bushes], which '{robot.name}' lacks; use 'iterative'"
+        raise InputError(problem, "physics.solver")
     for name in plant.inertia_scale:
         if name not in robot.tree:
             raise unknown("link", name, robot.tree, f"plant.inertia_scale.{name}")

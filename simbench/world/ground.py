@@ -6,7 +6,7 @@ import numpy as np
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array
-from simbench.world.client import Client
+from simbench.world.client import Client, silenced
 from simbench.world.settings import Plant
 
 _CORNERS = 4
@@ -24,7 +24,7 @@ class Ground:
     ) -> None:
         self._client, self._body = client, body
         self._contact_of_link = {link: contact for contact, link in enumerate(feet)}
-        self._start_afresh()
+        self._forces, self._moment, self._steps = [0.0] * len(feet), (0.0, 0.0), 0
         self.has_impacts = robot.description.point_feet is not None
         floor = client.createMultiBody(0, client.createCollisionShape(client.GEOM_PLANE))
         client.changeDynamics(floor, -1, lateralFriction=plant.ground_friction)
@@ -32,12 +32,10 @@ class Ground:
             # Without an anchor, a loaded sole creeps by millimetres. A rolling ball must have none.
             anchored = not self.has_impacts
             client.changeDynamics(body, foot, lateralFriction=1.0, frictionAnchor=anchored)
-            if bushes := robot.description.bushes:  # their vertical spring is the contact's
+            if robot.description.bushes:
+                stiffness, damping = _corner_spring(robot, plant)
                 client.changeDynamics(
-                    body,
-                    foot,
-                    contactStiffness=plant.stiffness_scale * bushes.vertical_stiffness / _CORNERS,
-                    contactDamping=plant.damping_scale * bushes.vertical_damping / _CORNERS,
+                    body, foot, contactStiffness=stiffness, contactDamping=damping
                 )
 
     def feel(self) -> None:
@@ -56,8 +54,29 @@ class Ground:
             self.feel()
         forces, total = np.array(self._forces) / self._steps, sum(self._forces)
         center = np.array([*self._moment, 0.0]) / total if total > 0 else np.full(3, np.nan)
-        self._start_afresh()
+        self._forces, self._moment, self._steps = [0.0] * len(forces), (0.0, 0.0), 0
         return forces, center
 
-    def _start_afresh(self) -> None:
-        self._forces, self._moment, self._steps = [0.0] * len(self._contact_of_link), (0.0, 0.0), 0
+
+def solve_directly(client: Client, robot: Robot, plant: Plant, step: float) -> None:
+    """Switch to Dantzig's solver, which leaves no hidden spring behind at a longer step.
+
+    It ignores a contact's own softness, and has only one softness for all constraints. Set to the
+    corners' spring, that is the implicit step of the same spring and damper.
+    """
+    stiffness, damping = _corner_spring(robot, plant)
+    with silenced():
+        client.setPhysicsEngineParameter(
+            constraintSolverType=client.CONSTRAINT_SOLVER_LCP_DANTZIG,
+            globalCFM=1 / (stiffness * step + damping),
+        )
+
+
+def _corner_spring(robot: Robot, plant: Plant) -> tuple[float, float]:
+    """A bush's vertical stiffness and damping are those of the contacts at its sole's corners."""
+    bushes = robot.description.bushes
+    assert bushes is not None
+    return (
+        plant.stiffness_scale * bushes.vertical_stiffness / _CORNERS,
+        plant.damping_scale * bushes.vertical_damping / _CORNERS,
+    )

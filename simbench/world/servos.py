@@ -8,9 +8,11 @@ import numpy as np
 from simbench.robot.robot import Robot
 from simbench.signals import Array, Command
 from simbench.world.client import Client
-from simbench.world.settings import Plant
+from simbench.world.settings import Physics, Plant
 
-_POSITION_GAIN = 0.2  # share of the position error that a motor removes in one step
+# The share of the position error that a motor removes in one step. The direct solver makes motors
+# as soft as the soles' springs, and the highest gain makes up for that.
+_POSITION_GAINS = {"iterative": 0.2, "direct": 1.0}
 _NO_LIMIT = 1e6  # N m
 
 
@@ -22,9 +24,11 @@ class Servos:
         joint_ids: Mapping[str, int],
         robot: Robot,
         plant: Plant,
-        step: float,
-        substeps: int,
+        physics: Physics,
+        period: float,
     ) -> None:
+        substeps = physics.substeps(period)
+        step = period / substeps
         self._client, self._body, self._robot = client, body, robot
         self._driven = np.array(
             [i for i, j in enumerate(robot.joints) if j in joint_ids], dtype=int
@@ -32,7 +36,7 @@ class Servos:
         self._ids = [joint_ids[robot.joints[index]] for index in self._driven]
         self._limits = np.minimum(robot.torque_limits[self._driven], _NO_LIMIT)
         self._forces = np.maximum(self._limits - plant.coulomb_friction, 0.0).tolist()
-        self._gains = [_POSITION_GAIN] * len(self._ids)
+        self._gains = [_POSITION_GAINS[physics.solver]] * len(self._ids)
         self._friction = [plant.coulomb_friction] * len(self._ids)
         bandwidth = plant.joint_bandwidth or math.inf
         self._lag = np.exp(-math.tau * bandwidth * step * np.arange(1, substeps + 1))

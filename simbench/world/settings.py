@@ -12,13 +12,18 @@ Level = Annotated[int, Field(ge=0, le=255)]
 
 
 class Physics(Settings):
-    """A longer step or fewer iterations leave the solver unconverged, which softens the bushes."""
+    """With the iterative solver, a longer step or fewer iterations soften the bushes."""
 
-    step: float = Field(0.001, ge=1e-5, le=0.01, description="s")
-    iterations: int = Field(50, ge=1, le=1000, description="of the constraint solver")
+    step: float = Field(0.001, ge=1e-5, le=0.01, description="the longest that is allowed, s")
+    solver: Literal["iterative", "direct"] = Field("iterative", description="direct needs bushes")
+    iterations: int = Field(50, ge=1, le=1000, description="of the iterative solver")
     weld_idle_joints: bool = Field(
         False, description="make rigid the joints that no controller moves and no push loads"
     )
+
+    def substeps(self, period: float) -> int:
+        """The number of equal steps into which a control period is cut."""
+        return math.ceil(period / self.step - 1e-6)
 
 
 class Plant(Settings):

@@ -14,7 +14,7 @@ from simbench.signals import GRAVITY, Array, Command, Truth
 from simbench.world.anatomy import Anatomy, anatomy_of
 from simbench.world.bushes import Springs
 from simbench.world.client import Client
-from simbench.world.ground import Ground
+from simbench.world.ground import Ground, solve_directly
 from simbench.world.readout import Readout
 from simbench.world.rotors import add_rotors
 from simbench.world.servos import Servos
@@ -44,12 +44,12 @@ class World:
         welded: Collection[str] = (),
     ) -> None:
         self.pushes = list(pushes)
-        self._period, self._step = period, physics.step
-        self._substeps = round(period / physics.step)
+        self._period, self._substeps = period, physics.substeps(period)
+        self._step = period / self._substeps
         self.client = client = Client()
         client.setGravity(0, 0, -GRAVITY)
         client.setPhysicsEngineParameter(
-            fixedTimeStep=physics.step,
+            fixedTimeStep=self._step,
             numSolverIterations=physics.iterations,
             deterministicOverlappingPairs=True,
         )
@@ -62,10 +62,10 @@ class World:
             client.setJointMotorControl2(self.body, joint, client.VELOCITY_CONTROL, force=0.0)
         feet = [link_ids[foot] for foot in anatomy.feet]
         self._ground = Ground(client, self.body, feet, robot, plant) if feet else None
+        if physics.solver == "direct":
+            solve_directly(client, robot, plant, self._step)
         add_rotors(client, self.body, joint_ids, robot)
-        self._servos = Servos(
-            client, self.body, joint_ids, robot, plant, self._step, self._substeps
-        )
+        self._servos = Servos(client, self.body, joint_ids, robot, plant, physics, period)
         self._springs = self._add_springs(anatomy, joint_ids, robot, plant)
         self._readout = Readout(client, self.body, anatomy, robot, tracked, self._ground)
         self._push_points: dict[str, tuple[int, pin.SE3]] = {}
