@@ -8,7 +8,7 @@ import numpy as np
 import pinocchio as pin
 from scipy.linalg import lapack
 
-from simbench.maths.compiled import kernel, product, transpose
+from simbench.maths.compiled import kernel, product
 from simbench.maths.rotations import log
 from simbench.robot.robot import Robot
 from simbench.signals import Array
@@ -136,7 +136,11 @@ def _wanted_motion(
     gain: float,
     dt: float,
 ) -> None:
-    turn = log(product(rotation, transpose(now[:3, :3].copy())))
+    from_now = np.empty((3, 3))
+    for i in range(3):
+        for j in range(3):
+            from_now[i, j] = now[j, i]
+    turn = log(product(rotation, from_now))
     for i in range(3):
         out[i] = gain * (position[i] - now[i, 3]) + velocity[i] * dt
         out[3 + i] = gain * turn[i] + velocity[3 + i] * dt

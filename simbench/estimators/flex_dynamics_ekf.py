@@ -13,6 +13,7 @@ from simbench.maths.compiled import (
     cross,
     identity,
     kernel,
+    part,
     product,
     put,
     scaled,
@@ -139,7 +140,7 @@ Spring = tuple[Array, Array]
 """The diagonals of K and C."""
 
 
-@kernel
+@part
 def acceleration(x: Array, body: Body, spring: Spring) -> tuple[Array, Array]:
     """Ω̇, and its Jacobian."""
     (I, inverse, mc, momentum, rates), (K, C) = body, spring
@@ -161,7 +162,7 @@ def acceleration(x: Array, body: Body, spring: Spring) -> tuple[Array, Array]:
     return add(apply(inverse, torque), x[6:9], 1.0), jacobian
 
 
-@kernel
+@part
 def imu_model(
     x: Array,
     body: Body,
@@ -192,7 +193,7 @@ def imu_model(
     return y, H
 
 
-@kernel
+@part
 def corrected(x: Array, error: Array) -> Array:
     result = add(x, error, 1.0)
     put(result, 0, log(product(exp(x[0:3]), exp(error[0:3]))))

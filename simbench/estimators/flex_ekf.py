@@ -12,6 +12,7 @@ from simbench.maths.compiled import (
     cross,
     identity,
     kernel,
+    part,
     product,
     put,
     scaled,
@@ -126,7 +127,7 @@ class FlexibilityEkf(Estimator):
         return points @ exp(self._x[3:6]).T + self._x[0:3]
 
 
-@kernel
+@part
 def predict(x: Array, dt: float) -> Array:
     """Advance x in place by eq. 8, and return the Jacobian F."""
     turn = add(scaled(x[9:12], dt), x[15:18], dt * dt / 2)
@@ -150,7 +151,7 @@ def predict(x: Array, dt: float) -> Array:
     return F
 
 
-@kernel
+@part
 def imu_model(
     x: Array, R_s: Array, p_s: Array, v_s: Array, omega_s: Array, a_s: Array
 ) -> tuple[Array, Array]:
@@ -185,7 +186,7 @@ def imu_model(
     return y, H
 
 
-@kernel
+@part
 def contact_model(x: Array, p_c: Array) -> tuple[Array, Array]:
     """Where the world has the contact p_c of the control frame (eq. 13), and the Jacobian."""
     arm = apply(exp(x[3:6]), p_c)
@@ -195,7 +196,7 @@ def contact_model(x: Array, p_c: Array) -> tuple[Array, Array]:
     return add(x[0:3], arm, 1.0), H
 
 
-@kernel
+@part
 def corrected(x: Array, error: Array) -> Array:
     result = add(x, error, 1.0)
     put(result, 3, log(product(exp(error[3:6]), exp(x[3:6]))))

@@ -1,5 +1,7 @@
 """The contact-aided invariant extended Kalman filter."""
 
+import math
+
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
@@ -13,9 +15,8 @@ from simbench.maths.compiled import (
     identity,
     kernel,
     product,
-    put,
     scaled,
-    transpose,
+    vector,
 )
 from simbench.maths.rotations import exp, left_jacobian, matrix_from_quat, quat_from_matrix, skew
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
@@ -59,58 +60,63 @@ class InvariantEkf(Estimator):
         # The error couples position to rotation about the origin, so the origin is the start.
         self._origin = guess.imu_position
         self._R, self._x = matrix_from_quat(guess.imu_quat_xyzw), np.zeros((4 + n, 3))
+        self._to_reported = np.eye(6)  # the velocity's error is reported in the IMU's frame
         self._anchored = np.zeros(n, dtype=bool)
         initial = [s.initial_tilt, s.initial_velocity, *[1e-4] * (1 + n), s.gyro_bias, s.accel_bias]
         self._P = np.diag(np.repeat(initial, 3) ** 2)
         self._P[2, 2] = 1e-8  # the guess defines the heading
         walks = [s.gyro_bias_walk, s.accel_bias_walk]
         self._noises = np.repeat([s.gyro_noise, s.accel_noise, *[0] * (1 + n), *walks], 3) ** 2
-        self._contact = s.contact_slip, s.slip_per_speed, s.kinematics_noise**2
 
     def step(self, measurement: Measurement) -> Estimate:
-        out, covariance = np.empty(19), np.empty((6, 6))
-        nis, dof = _step(
-            self._R,
-            self._x,
-            self._P,
-            self._anchored,
-            self._noises,
-            *self._contact,
-            measurement.dt,
-            measurement.gyro,
-            measurement.accel,
-            measurement.rigid.contact_positions_in_imu,
-            measurement.in_contact,
-            out,
-            covariance,
+        s, x, P, anchored = self.settings, self._x, self._P, self._anchored
+        feet, down = measurement.rigid.contact_positions_in_imu, measurement.in_contact
+        self._noises[9:-6] = (s.contact_slip + s.slip_per_speed * math.hypot(*x[0].tolist())) ** 2
+        R = propagate(
+            self._R, x, P, self._noises, measurement.dt, measurement.gyro, measurement.accel
         )
+        quat, nis, dof = update(R, x, P, s.kinematics_noise**2, feet, down, anchored)
+        R = self._R = matrix_from_quat(quat)
+        if down.tobytes() != anchored.tobytes():
+            for contact in np.flatnonzero(down & ~anchored).tolist():
+                self._anchor(contact, x[1] + R @ feet[contact])
+        self._to_reported[3:, 3:] = R.T
+        x = x.copy()
         return Estimate(
-            imu_quat_xyzw=out[0:4],
-            imu_velocity=out[4:7],
-            imu_position=out[7:10] + self._origin,
-            velocity_in_imu=out[10:13],
-            gyro_bias=out[13:16],
-            accel_bias=out[16:19],
-            covariance=covariance,
+            imu_quat_xyzw=quat,
+            imu_velocity=x[0],
+            imu_position=x[1] + self._origin,
+            velocity_in_imu=x[0].dot(R),
+            gyro_bias=x[-2],
+            accel_bias=x[-1],
+            covariance=self._to_reported.dot(P[:6, :6]).dot(self._to_reported.T),
             nis=nis,
             nis_dof=dof,
         )
+
+    def _anchor(self, contact: int, position: Array) -> None:
+        """Set a contact's column. Its error is that of p, plus the kinematics' own."""
+        P, own = self._P, slice(9 + 3 * contact, 12 + 3 * contact)
+        self._x[2 + contact], self._anchored[contact] = position, True
+        P[own] = P[6:9]
+        P[:, own] = P[:, 6:9]
+        P[own, own] += self.settings.kinematics_noise**2 * np.eye(3)
 
 
 @kernel
 def propagate(
     R: Array, x: Array, P: Array, noises: Array, dt: float, gyro: Array, accel: Array
-) -> None:
-    """Advance in place. The rows of x are v, p, each d, and the two biases."""
+) -> Array:
+    """Advance x and P in place, and return the new R. The rows of x are v, p, each d and biases."""
     size, columns = len(P), len(x) - 2
-    adjoint = identity(size)
-    for k in range(columns + 1):
-        add_block(adjoint, 3 * k, 3 * k, identity(3), -1.0)
-        add_block(adjoint, 3 * k, 3 * k, R, 1.0)
+    adjoint = np.zeros((size, size))
+    add_block(adjoint, size - 6, size - 6, identity(6), 1.0)
+    add_block(adjoint, 0, 0, R, 1.0)
     for k in range(columns):
+        add_block(adjoint, 3 + 3 * k, 3 + 3 * k, R, 1.0)
         add_block(adjoint, 3 + 3 * k, 0, product(skew(x[k]), R), 1.0)
     Phi, weighted = identity(size), np.empty((size, size))
-    add_block(Phi, 6, 3, identity(3), dt)
+    Phi[6, 3] = Phi[7, 4] = Phi[8, 5] = dt
     Phi[3, 1], Phi[4, 0] = GRAVITY * dt, -GRAVITY * dt
     for i in range(size):
         for j in range(size):
@@ -123,82 +129,35 @@ def propagate(
     middle = product(R, half_turn)
     acceleration = apply(middle, add(accel, x[columns + 1], -1.0))
     acceleration[2] -= GRAVITY
-    put(x[1], 0, add(x[1], add(x[0], acceleration, dt / 2), dt))
-    put(x[0], 0, add(x[0], acceleration, dt))
-    put(R.ravel(), 0, product(middle, half_turn).ravel())
-
-
-@kernel
-def correct(R: Array, x: Array, error: Array) -> None:
-    """X ← exp(ξ) X in place, and the biases by addition."""
-    turn, J = exp(error[:3]), left_jacobian(error[:3])
-    for k in range(len(x)):
-        part = error[3 + 3 * k : 6 + 3 * k]
-        is_bias = k >= len(x) - 2
-        put(
-            x[k],
-            0,
-            add(x[k], part, 1.0) if is_bias else add(apply(turn, x[k]), apply(J, part), 1.0),
-        )
-    put(R.ravel(), 0, matrix_from_quat(quat_from_matrix(product(turn, R))).ravel())
-
-
-@kernel
-def _anchor(x: Array, P: Array, contact: int, position: Array, variance: float) -> None:
-    """Set a contact's column. Its error is that of p, plus the kinematics' own."""
-    put(x[2 + contact], 0, position)
-    first = 9 + 3 * contact
     for i in range(3):
-        for j in range(len(P)):
-            P[first + i, j] = P[6 + i, j]
-    for i in range(3):
-        for j in range(len(P)):
-            P[j, first + i] = P[j, 6 + i]
-        P[first + i, first + i] += variance
+        x[1, i] += dt * (x[0, i] + dt / 2 * acceleration[i])
+        x[0, i] += dt * acceleration[i]
+    return product(middle, half_turn)
 
 
 @kernel
-def _step(
-    R: Array,
-    x: Array,
-    P: Array,
-    anchored: Flags,
-    noises: Array,
-    slip: float,
-    slip_per_speed: float,
-    variance: float,
-    dt: float,
-    gyro: Array,
-    accel: Array,
-    feet: Array,
-    down: Flags,
-    out: Array,
-    covariance: Array,
-) -> tuple[float, int]:
-    for i in range(9, len(P) - 6):
-        noises[i] = (slip + slip_per_speed * np.sqrt(dot(x[0], x[0]))) ** 2
-    propagate(R, x, P, noises, dt, gyro, accel)
-    H, innovation, count = np.zeros((3 * len(feet), len(P))), np.empty(3 * len(feet)), 0
+def update(
+    R: Array, x: Array, P: Array, variance: float, feet: Array, down: Flags, anchored: Flags
+) -> tuple[Array, float, int]:
+    """X ← exp(ξ) X by the anchored feet. Returns R as a quaternion, the NIS and its dimension."""
+    most, count = 3 * len(feet), 0
+    H, innovation, variances = np.zeros((most, len(P))), np.empty(most), np.empty(most)
     for k in range(len(feet)):
-        miss = add(add(x[1], apply(R, feet[k]), 1.0), x[2 + k], -1.0)
+        miss = apply(R, feet[k])
+        for i in range(3):
+            miss[i] += x[1, i] - x[2 + k, i]
         anchored[k] = anchored[k] and down[k] and dot(miss, miss) < _ELSEWHERE**2
-        if anchored[k]:
-            for i in range(3):
-                H[count, 6 + i], H[count, 9 + 3 * k + i], innovation[count] = -1.0, 1.0, miss[i]
-                count += 1
-    error, nis = kalman.update(P, H, innovation[:count], np.full(count, variance))
-    correct(R, x, error)
-    for k in range(len(feet)):
-        if down[k] and not anchored[k]:
-            _anchor(x, P, k, add(x[1], apply(R, feet[k]), 1.0), variance)
-            anchored[k] = True
-
-    put(out, 0, quat_from_matrix(R))
-    put(out, 4, x[:2].ravel())
-    put(out, 10, apply(transpose(R), x[0]))
-    put(out, 13, x[-2:].ravel())
-    T = np.zeros((6, len(P)))
-    add_block(T, 0, 0, identity(3), 1.0)
-    add_block(T, 3, 3, transpose(R), 1.0)
-    put(covariance.ravel(), 0, product(T, transpose(product(T, P))).ravel())
-    return nis, count
+        for i in range(3 if anchored[k] else 0):
+            H[count, 6 + i], H[count, 9 + 3 * k + i] = -1.0, 1.0
+            innovation[count], variances[count] = miss[i], variance
+            count += 1
+    xi, nis = kalman.update(P, H, innovation[:count], variances)
+    phi = vector(xi[0], xi[1], xi[2])
+    turn, J = exp(phi), left_jacobian(phi)
+    for k in range(len(x)):
+        row, change = x[k], vector(xi[3 + 3 * k], xi[4 + 3 * k], xi[5 + 3 * k])
+        if k < len(x) - 2:  # the biases are not part of the group, and simply add
+            row, change = apply(turn, row), apply(J, change)
+        for i in range(3):
+            x[k, i] = row[i] + change[i]
+    return quat_from_matrix(product(turn, R)), nis, count

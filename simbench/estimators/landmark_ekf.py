@@ -17,6 +17,7 @@ from simbench.maths.compiled import (
     dot,
     identity,
     kernel,
+    part,
     product,
     put,
     scaled,
@@ -160,7 +161,7 @@ class LandmarkEkf(Estimator):
         return now.actInv(then) * mounting
 
 
-@kernel
+@part
 def _correct(x: Array, error: Array) -> None:
     rotation = log(product(exp(error[3:6]), exp(x[3:6])))
     put(x, 0, add(x, error, 1.0))
@@ -252,7 +253,7 @@ def _take_spheres(
     return total, accepted
 
 
-@kernel
+@part
 def _axes_along(z: Array) -> Array:
     """Orthonormal rows, the last of which lies along the unit vector z."""
     sign = 1.0 if z[2] >= 0 else -1.0

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from simbench.maths.compiled import kernel
+from simbench.maths.compiled import part
 from simbench.signals import Array, Flags
 
 
-@kernel
+@part
 def leg_velocity(
     gyro: Array, r: Array, r_dot: Array, forces: Array, down: Flags
 ) -> tuple[Array, bool]:

@@ -9,8 +9,8 @@ from pydantic import Field, PositiveFloat, model_validator
 from simbench.errors import InputError
 from simbench.estimators.base import Estimator, EstimatorSettings
 from simbench.estimators.odometry import leg_velocity
-from simbench.maths.compiled import add, apply, cross, dot, kernel, put, scaled
-from simbench.maths.rotations import exp
+from simbench.maths.compiled import kernel
+from simbench.maths.triples import crossed, length, plus, times, triple, turned
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
 
 _LONGEST_STEP = 0.5  # α dt, beyond which a step is split so that it stays stable
@@ -41,17 +41,17 @@ class TiltObserver(Estimator):
             return self
 
     def reset(self, guess: Estimate) -> None:
-        # x̂1 starts from the first measurement, marked here by NaN.
         up = (0.0, 0.0, 1.0) if guess.up_in_imu is None else guess.up_in_imu
-        self._state = np.array([math.nan, math.nan, math.nan, *up])
-        self._gains = self.settings.alpha, self.settings.beta
+        # x̂1 starts from the first measurement, marked here by NaN.
+        self._state = np.array([*up, math.nan, math.nan, math.nan])
+        self._alpha, self._beta = self.settings.alpha, self.settings.beta
 
     def step(self, measurement: Measurement) -> Estimate:
-        rigid, out = measurement.rigid, np.empty(6)
+        rigid = measurement.rigid
         _step(
             self._state,
-            out,
-            *self._gains,
+            self._alpha,
+            self._beta,
             measurement.dt,
             measurement.gyro,
             measurement.accel,
@@ -60,13 +60,13 @@ class TiltObserver(Estimator):
             measurement.contact_forces,
             measurement.in_contact,
         )
-        return Estimate(out[:3], out[3:])
+        state = self._state.copy()
+        return Estimate(state[:3], state[3:])
 
 
 @kernel
 def _step(
     state: Array,
-    out: Array,
     alpha: float,
     beta: float,
     dt: float,
@@ -77,31 +77,23 @@ def _step(
     forces: Array,
     down: Flags,
 ) -> None:
-    """Advance (x̂1, x̂2) in place, and write the vertical and the velocity to `out`.
+    """Advance the vertical x̂2 and the velocity −x̂1 in place.
 
-    x1 is minus the IMU's velocity, x2 the vertical, and r the contacts, all in the IMU's frame.
+    They and the contacts r are in the IMU's frame.
     """
     velocity, any_down = leg_velocity(y_g, r, r_dot, forces, down)
-    x1 = scaled(velocity, -1.0)
-    x1_hat, x2_hat = state[:3], state[3:]
-    if math.isnan(x1_hat[0]):
-        put(state, 0, x1)
-
+    x1 = times(triple(velocity, 0), -1.0)
+    x1_hat, x2_hat = x1 if math.isnan(state[3]) else times(triple(state, 3), -1.0), triple(state, 0)
     steps = 1 + int(alpha * dt / _LONGEST_STEP)
     h = dt / steps
     # The measurements are means over the period, so they apply at its middle.
-    half_turn = exp(scaled(y_g, -h / 2))
+    half_turn = times(triple(y_g, 0), -h / 2)
     for _ in range(steps):
-        x1_hat, x2_hat = apply(half_turn, x1_hat), apply(half_turn, x2_hat)
-        drift = add(scaled(x2_hat, GRAVITY), y_a, -1.0)
-        error = np.zeros(3)  # in flight nothing is measured
-        if any_down:
-            error = add(add(x1, x1_hat, -1.0), drift, -h / 2)
-            error = scaled(error, 1 / (1 + alpha * h / 2))
-        x1_hat = apply(half_turn, add(x1_hat, add(drift, error, alpha), h))
-        correction = exp(scaled(cross(x2_hat, error), beta * h))
-        x2_hat = apply(half_turn, apply(correction, x2_hat))
-    length = math.sqrt(dot(x2_hat, x2_hat))
-    for i in range(3):
-        state[i], state[3 + i] = x1_hat[i], x2_hat[i] / length
-        out[i], out[3 + i] = state[3 + i], -state[i]
+        x1_hat, x2_hat = turned(x1_hat, half_turn), turned(x2_hat, half_turn)
+        drift = plus(times(x2_hat, GRAVITY), triple(y_a, 0), -1.0)
+        error = plus(plus(x1, x1_hat, -1.0), drift, -h / 2)
+        error = times(error, 1 / (1 + alpha * h / 2) if any_down else 0.0)  # none in flight
+        x1_hat = turned(plus(x1_hat, plus(drift, error, alpha), h), half_turn)
+        x2_hat = turned(turned(x2_hat, times(crossed(x2_hat, error), beta * h)), half_turn)
+    state[0], state[1], state[2] = times(x2_hat, 1 / length(x2_hat))
+    state[3], state[4], state[5] = times(x1_hat, -1.0)

@@ -4,46 +4,58 @@ numba takes seconds to compile a slice assignment or a linear-algebra call, and 
 for a loop. Kernels therefore use the loops below.
 """
 
+import gc
 import logging
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, ClassVar, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
 from simbench.signals import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache beside the source or, failing that, in the user's cache."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # neither place is writable
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    """Says once why the first run is slow."""
+def part(function: Function) -> Function:
+    """A piece of kernels, quicker to compile than one. Called from Python, it is plain Python."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
+
+
+class _Compilations(event.Listener):  # type: ignore[misc]
+    """Says once why the first run is slow, and spares it the garbage collector's work."""
 
     announced = False
+    _was_collecting: ClassVar[list[bool]] = []
 
     def on_start(self, started: Any) -> None:
+        self._was_collecting.append(gc.isenabled())
+        gc.disable()
         if not self.announced and started.data["dispatcher"].__module__.startswith("simbench"):
             self.announced = True
             logging.getLogger(__name__).info("Compiling kernels; later runs reuse them.")
 
     def on_end(self, ended: Any) -> None:
-        """The listener interface demands this method; there is nothing to say at the end."""
+        if self._was_collecting and self._was_collecting.pop():
+            gc.enable()
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _Compilations())
 
 
-@kernel
+@part
 def identity(size: int) -> Array:
     result = np.zeros((size, size))
     for i in range(size):
@@ -51,14 +63,14 @@ def identity(size: int) -> Array:
     return result
 
 
-@kernel
+@part
 def vector(x: float, y: float, z: float) -> Array:
     result = np.empty(3)
     result[0], result[1], result[2] = x, y, z
     return result
 
 
-@kernel
+@part
 def dot(a: Array, b: Array) -> float:
     total = 0.0
     for i in range(len(a)):
@@ -71,7 +83,7 @@ def cross(a: Array, b: Array) -> Array:
     return vector(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
 
 
-@kernel
+@part
 def add(a: Array, b: Array, scale: float) -> Array:
     """a + scale b, for vectors."""
     result = np.empty(len(a))
@@ -80,7 +92,7 @@ def add(a: Array, b: Array, scale: float) -> Array:
     return result
 
 
-@kernel
+@part
 def scaled(a: Array, scale: float) -> Array:
     result = np.empty(len(a))
     for i in range(len(a)):
@@ -98,7 +110,7 @@ def apply(A: Array, x: Array) -> Array:
     return result
 
 
-@kernel
+@part
 def transpose(A: Array) -> Array:
     result = np.empty((A.shape[1], A.shape[0]))
     for i in range(A.shape[0]):
@@ -120,7 +132,7 @@ def product(A: Array, B: Array) -> Array:
     return result
 
 
-@kernel
+@part
 def add_block(A: Array, row: int, column: int, block: Array, scale: float) -> None:
     """Add `scale` times `block` to A, with its first entry at (row, column)."""
     for i in range(block.shape[0]):
@@ -128,8 +140,8 @@ def add_block(A: Array, row: int, column: int, block: Array, scale: float) -> No
             A[row + i, column + j] += scale * block[i, j]
 
 
-@kernel
-def put(x: Array, start: int, part: Array) -> None:
-    """Copy `part` into the vector x, from `start` on."""
-    for i in range(len(part)):
-        x[start + i] = part[i]
+@part
+def put(x: Array, start: int, values: Array) -> None:
+    """Copy `values` into the vector x, from `start` on."""
+    for i in range(len(values)):
+        x[start + i] = values[i]

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from simbench.maths.compiled import add_block, cross, dot, identity, kernel, product, vector
+from simbench.maths.compiled import add_block, cross, dot, identity, kernel, part, product, vector
 from simbench.signals import Array
 
 
@@ -73,7 +73,7 @@ def log(R: Array) -> Array:
     return vector(scale * q[0], scale * q[1], scale * q[2])
 
 
-@kernel
+@part
 def left_jacobian(rotation_vector: Array) -> Array:
     """J with exp(φ + δ) ≈ exp(J δ) exp(φ)."""
     angle = max(math.sqrt(dot(rotation_vector, rotation_vector)), 1e-4)

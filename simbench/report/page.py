@@ -1,11 +1,9 @@
 """report.html for a run or a replay."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import matplotlib
-from PIL import Image
 
 from simbench.logs.log import Log
 from simbench.report import (
@@ -18,6 +16,7 @@ from simbench.report import (
 )
 from simbench.report.charts import STYLE, Chart
 from simbench.report.html import write_page
+from simbench.report.pictures import Pictures
 from simbench.report.scores import ranking, score_rows, timing_rows
 from simbench.scoring.results import Result
 
@@ -34,14 +33,6 @@ _OF_A_CASE = (
     consistency_charts.of_a_run,
     sensor_charts.signals,
 )
-
-
-@dataclass(frozen=True)
-class Pictures:
-    """Stills of the robot by time, and one view of its camera with the row of its sightings."""
-
-    stills: Mapping[float, Image.Image] = field(default_factory=dict)
-    camera: tuple[int, Image.Image] | None = None
 
 
 def overview_charts(logs: Mapping[str, Log]) -> Iterator[Chart]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pinocchio as pin
 
-from simbench.maths.compiled import add, apply, cross, kernel, product, put, transpose
+from simbench.maths.compiled import add, apply, cross, kernel, part, product, put, transpose
 from simbench.maths.rotations import exp, log
 from simbench.robot.robot import Robot
 from simbench.signals import Array, Flags, Kinematics, Measurement
@@ -42,8 +42,11 @@ class KinematicsTracker:
         com_in_base = pin.centerOfMass(model, data, pin.KinematicLevel.POSITION, False)
         imu_to_base = self._placements[0, :3, :3].copy()
         imu_in_base = self._placements[0, :3, 3].copy()
-        positions, rotations, velocities, spins = _seen_from_imu(
-            self._placements, self._twists, self._pivot
+        shape = len(self._holding), 3
+        positions, velocities, spins = np.empty(shape), np.empty(shape), np.empty(shape)
+        rotations = np.empty((*shape, 3))
+        _seen_from_imu(
+            self._placements, self._twists, self._pivot, positions, rotations, velocities, spins
         )
         planted = (self._planted_rotations, self._planted_positions)
         R, p, v, omega, feet = _held(
@@ -77,25 +80,38 @@ class KinematicsTracker:
 
 @kernel
 def _seen_from_imu(
-    placements: Array, twists: Array, pivot: Array
-) -> tuple[Array, Array, Array, Array]:
-    """Each foot's position, rotation and their rates. Row 0 is the IMU; twists are local."""
-    count = len(placements) - 1
-    positions, velocities, spins = np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3))
-    rotations = np.empty((count, 9))
-    to_imu = transpose(placements[0, :3, :3].copy())
-    for i in range(count):
-        foot, twist = placements[i + 1], twists[i + 1]
-        R = product(to_imu, foot[:3, :3].copy())
-        origin = apply(to_imu, add(foot[:3, 3].copy(), placements[0, :3, 3].copy(), -1.0))
-        r = add(origin, apply(R, pivot), 1.0)
-        of_foot = apply(R, add(twist[:3], cross(twist[3:], pivot), 1.0))
-        of_imu = add(twists[0, :3], cross(twists[0, 3:], r), 1.0)
-        put(positions[i], 0, r)
-        put(rotations[i], 0, R.ravel())
-        put(velocities[i], 0, add(of_foot, of_imu, -1.0))
-        put(spins[i], 0, add(apply(R, twist[3:]), twists[0, 3:], -1.0))
-    return positions, rotations.reshape((count, 3, 3)), velocities, spins
+    placements: Array,
+    twists: Array,
+    pivot: Array,
+    positions: Array,
+    rotations: Array,
+    velocities: Array,
+    spins: Array,
+) -> None:
+    """Fill in each foot's pose and its rates. Row 0 is the IMU; twists are local."""
+    R_imu, p_imu, v_imu, omega_imu = _unpacked(placements, twists, 0)
+    to_imu = transpose(R_imu)
+    for k in range(len(positions)):
+        R, p, v, omega = _unpacked(placements, twists, k + 1)
+        R = product(to_imu, R)
+        r = add(apply(to_imu, add(p, p_imu, -1.0)), apply(R, pivot), 1.0)
+        of_foot, of_imu = apply(R, add(v, cross(omega, pivot), 1.0)), cross(omega_imu, r)
+        spin = apply(R, omega)
+        for i in range(3):
+            positions[k, i], spins[k, i] = r[i], spin[i] - omega_imu[i]
+            velocities[k, i] = of_foot[i] - v_imu[i] - of_imu[i]
+            for j in range(3):
+                rotations[k, i, j] = R[i, j]
+
+
+@part
+def _unpacked(placements: Array, twists: Array, row: int) -> tuple[Array, Array, Array, Array]:
+    R, p, v, omega = np.empty((3, 3)), np.empty(3), np.empty(3), np.empty(3)
+    for i in range(3):
+        p[i], v[i], omega[i] = placements[row, i, 3], twists[row, i], twists[row, 3 + i]
+        for j in range(3):
+            R[i, j] = placements[row, i, j]
+    return R, p, v, omega
 
 
 @kernel

@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import fields
+from operator import attrgetter
 from time import perf_counter_ns
 from typing import Any, cast
 
@@ -29,6 +30,7 @@ _SHAPES: dict[str, tuple[int, ...] | None] = {field.name: (3,) for field in fiel
     "nis_dof": (),
     "covariance": None,
 }
+_VALUES = attrgetter(*_SHAPES)
 
 
 class BadEstimate(Exception):
@@ -82,7 +84,8 @@ class EstimatorBank:
                 started = perf_counter_ns()
                 returned = estimator.step(given)
                 self._durations[label][(perf_counter_ns() - started) // 100] += 1
-                estimate = _checked(returned, estimator)
+                estimate = returned if ours else _conformed(returned, estimator)
+                _check_finite(estimate)
                 complete(estimate, measurement.kinematics)
                 estimates[label] = estimate
             except (Exception, SystemExit) as error:
@@ -131,8 +134,8 @@ def _copied(signal: Any) -> Any:
     return twin
 
 
-def _checked(returned: object, estimator: Estimator) -> Estimate:
-    """A new estimate that holds the returned one's values as finite arrays of the right shape."""
+def _conformed(returned: object, estimator: Estimator) -> Estimate:
+    """A new estimate that holds the returned one's values as arrays of the right shape."""
     if not isinstance(returned, Estimate):
         raise BadEstimate(f"step returned {type(returned).__name__}, not an Estimate")
     values: dict[str, Any] = {}
@@ -143,10 +146,15 @@ def _checked(returned: object, estimator: Estimator) -> Estimate:
                 shape = (max([len(value) - 1, *estimator.covariance_rows.values()]) + 1,) * 2
             if value.shape != shape:
                 raise BadEstimate(f"its {name} has the shape {value.shape}, not {shape}")
-    if values and not math.isfinite(np.concatenate(list(values.values()), axis=None).sum()):
-        bad = (name for name, value in values.items() if not np.isfinite(value.sum()))
-        raise BadEstimate(f"it returned NaN or infinity in {', '.join(bad)}")
     for name in ("up_in_imu", "imu_quat_xyzw", "base_quat_xyzw"):
         if name in values and not any(values[name].tolist()):
             raise BadEstimate(f"its {name} is zero, which is no direction or rotation")
     return Estimate(**values)
+
+
+def _check_finite(estimate: Estimate) -> None:
+    given = [value for value in _VALUES(estimate) if value is not None]
+    if given and not math.isfinite(np.add.reduce(np.concatenate(given, axis=None))):
+        named = zip(_SHAPES, _VALUES(estimate), strict=True)
+        bad = (name for name, v in named if v is not None and not np.isfinite(np.sum(v)))
+        raise BadEstimate(f"it returned NaN or infinity in {', '.join(bad)}")

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from simbench.logs.log import Log
-from simbench.report.page import Pictures
+from simbench.report.pictures import Pictures
 from simbench.scenario.case import Case
 from simbench.scenario.loop import camera_scene
 from simbench.world import stage

@@ -9,6 +9,7 @@ from simbench.scenario.interruption import Interrupted, Progress, stop_requests
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan, load
 from simbench.scenario.output import REPORT, discard, output_folder
+from simbench.scenario.pictures import pictures_of
 from simbench.scenario.schema import MAIN
 from simbench.scenario.targets import Outcome
 from simbench.scenario.video import check_video, write_video
@@ -95,9 +96,7 @@ def _judge(plan: Plan, result: Result) -> None:
 
 
 def _write_report(plan: Plan, result: Result) -> None:
-    # Plotting is slow to import.
-    from simbench.report.page import write_report
-    from simbench.scenario.pictures import pictures_of
+    from simbench.report.page import write_report  # slow to import
 
     pictures = {name: pictures_of(plan.cases[name], log) for name, log in result.logs.items()}
     write_report(result, result.folder / REPORT, pictures)

@@ -58,7 +58,7 @@ class Camera:
             color, depth = np.zeros_like(color), np.zeros_like(depth)
         start = self._noise.integers(self._values)
         color = color + self._grain[start : start + self._values].reshape(color.shape)
-        hit = np.nonzero(depth > 0)
+        hit = np.divmod(np.flatnonzero(depth > 0), depth.shape[1])
         spread = self._settings.depth_noise * depth[hit] ** 2
         depth[hit] += spread * self._noise.standard_normal(len(spread))
-        return replace(image, color=color.clip(0, 255).astype(np.uint8), depth=depth)
+        return replace(image, color=color.clip(0, 255, out=color).astype(np.uint8), depth=depth)

@@ -7,6 +7,7 @@ from simbench.signals import Array, CameraImage, Sightings
 
 COLOR_TOLERANCE = 50.0  # distance in RGB within which a pixel has a sphere's colour
 _FEWEST_PIXELS = 6
+_NEIGHBOURS = np.array([[1, -1, 0, 0], [0, 0, 1, -1]])[..., None]  # rows, then columns
 _SILHOUETTE_TOLERANCE = 0.35  # share by which the apparent size may differ from the fitted one
 
 
@@ -20,8 +21,8 @@ def find_spheres(image: CameraImage, colors: Array, radii: Array, taken_at: floa
         centers_in_camera=np.full((count, 3), np.nan),
     )
     rows, columns = np.divmod(np.flatnonzero(image.depth > 0), image.depth.shape[1])
-    for index, (color, radius) in enumerate(zip(colors, radii, strict=True)):
-        own = np.linalg.norm(image.color[rows, columns] - color, axis=1) < COLOR_TOLERANCE
+    alike = np.linalg.norm(image.color[rows, columns] - colors[:, None], axis=2) < COLOR_TOLERANCE
+    for index, (own, radius) in enumerate(zip(alike, radii, strict=True)):
         v, u = rows[own], columns[own]
         if len(u) < _FEWEST_PIXELS or not _wholly_visible(image, v, u):
             continue
@@ -40,9 +41,10 @@ def _wholly_visible(image: CameraImage, v: NDArray[np.intp], u: NDArray[np.intp]
     height, width = image.depth.shape
     if min(u.min(), v.min()) == 0 or u.max() == width - 1 or v.max() == height - 1:
         return False
-    own = v * width + u
-    rim = np.setdiff1d(own[:, None] + (1, -1, width, -width), own)
-    around = image.depth.ravel()[rim]
+    others = image.depth[v.min() - 1 : v.max() + 2, u.min() - 1 : u.max() + 2].copy()
+    row, column = v - v.min() + 1, u - u.min() + 1
+    others[row, column] = 0.0
+    around = others[row + _NEIGHBOURS[0], column + _NEIGHBOURS[1]]
     return not ((around > 0) & (around < image.depth[v, u].max())).any()
 
 
@@ -63,7 +65,7 @@ def _fit(points: Array, focal_length: float, radius: float) -> Array | None:
         off_center = distance**2 * (1 - cosines**2)
         chords_squared = np.maximum(radius**2 - off_center, 1e-12)
         residuals = ranges - (distance * cosines - np.sqrt(chords_squared))
-        distance += np.average(residuals, weights=chords_squared)
+        distance += residuals @ chords_squared / chords_squared.sum()
     if distance <= radius:
         return None
     silhouette = 2 * np.pi * (1 - np.sqrt(1 - (radius / distance) ** 2))

@@ -25,6 +25,11 @@ _RUNS_PER_PROCESS = 100  # after which it is replaced, along with whatever it ha
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+def worker_environment() -> dict[str, str]:
+    """For a process that imports what this one does, and keeps to one core."""
+    return os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+
+
 class Worker:
     """A plain subprocess: unlike `multiprocessing`, it asks nothing of the caller's script."""
 
@@ -65,7 +70,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=worker_environment(),
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
 

@@ -1,5 +1,6 @@
 """Renders what the robot's own camera sees."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -10,6 +11,8 @@ from simbench.signals import Array, CameraImage
 from simbench.world.client import Client
 from simbench.world.settings import Landmark
 from simbench.world.stage import add_landmarks
+
+_CUBE = np.array(list(itertools.product((-1.01, 1.01), repeat=3)))  # round a unit sphere
 
 
 class CameraScene:
@@ -25,35 +28,52 @@ class CameraScene:
         self._client = Client()
         self._size, self._range = size, depth_range
         add_landmarks(self._client, landmarks)
-        self._projection = self._client.computeProjectionMatrixFOV(
-            math.degrees(field_of_view), size[0] / size[1], *depth_range
-        )
         self._focal_length = size[1] / 2 / math.tan(field_of_view / 2)
+        self._centers = np.reshape([mark.position for mark in landmarks], (-1, 1, 3))
+        self._cubes = np.multiply.outer([mark.radius for mark in landmarks], _CUBE)
 
     def render(self, position: Array, quat_xyzw: Array) -> CameraImage:
+        """The renderer's time goes by the pixel, so it gets only those that may show a sphere."""
         client, axes = self._client, matrix_from_quat(quat_xyzw)
         (width, height), (near, far) = self._size, self._range
+        image = CameraImage(
+            color=np.full((height, width, 3), 255, dtype=np.uint8),
+            depth=np.zeros((height, width), dtype=np.float32),
+            focal_length=self._focal_length,
+            # The software renderer samples a pixel at its lower left corner, not at its centre.
+            principal_point=(width / 2, height / 2 - 1),
+        )
+        (left, top), (right, bottom) = self._occupied(position, axes)
+        if left >= right or top >= bottom:
+            return image
+        edges = np.array(
+            [left - width / 2, right - width / 2, height / 2 - bottom, height / 2 - top]
+        )
+        shape = bottom - top, right - left
         _, _, colors, buffer, _ = client.getCameraImage(
-            width,
-            height,
+            shape[1],
+            shape[0],
             client.computeViewMatrix(position, position + axes[:, 2], -axes[:, 1]),
-            self._projection,
+            client.computeProjectionMatrix(*edges * near / self._focal_length, near, far),
             lightAmbientCoeff=1.0,
             lightDiffuseCoeff=0.0,
             lightSpecularCoeff=0.0,
             renderer=client.ER_TINY_RENDERER,
             flags=client.ER_NO_SEGMENTATION_MASK,
         )
-        buffer = np.asarray(buffer, dtype=np.float32).ravel()
-        depth, hit = np.zeros(len(buffer), dtype=np.float32), np.flatnonzero(buffer < 0.999999)
-        depth[hit] = far * near / (far - (far - near) * buffer[hit].astype(float))
-        return CameraImage(
-            color=np.asarray(colors, dtype=np.uint8).reshape(height, width, 4)[..., :3],
-            depth=depth.reshape(height, width),
-            focal_length=self._focal_length,
-            # The software renderer samples a pixel at its lower left corner, not at its centre.
-            principal_point=(width / 2, height / 2 - 1),
-        )
+        buffer = np.asarray(buffer, dtype=float).reshape(shape)
+        depth = far * near / (far - (far - near) * buffer)
+        image.depth[top:bottom, left:right] = np.where(buffer < 0.999999, depth, 0.0)
+        image.color[top:bottom, left:right] = np.reshape(colors, (*shape, 4))[..., :3]
+        return image
+
+    def _occupied(self, position: Array, axes: Array) -> list[list[int]]:
+        """The first column and row of a rectangle round the landmarks, and those after its last."""
+        corners = ((self._centers + self._cubes - position) @ axes).reshape(-1, 3)
+        pixels = self._focal_length * corners[:, :2] / np.maximum(corners[:, 2:], 1e-6)
+        pixels += np.divide(self._size, 2)
+        bounds = pixels.min(axis=0, initial=1e9) - 2, pixels.max(axis=0, initial=-1e9) + 3
+        return np.clip(bounds, 0, self._size).astype(int).tolist()
 
     def close(self) -> None:
         self._client.close()

@@ -90,8 +90,9 @@ class Readout:
                 body, self._links, computeLinkVelocity=True, computeForwardKinematics=True
             )
         rows = np.array([s[0] + s[1] + s[-2] + s[-1] for s in map(states.__getitem__, self._rows)])
-        positions, rotations, quats, velocities = _place(rows, self._turns, self._shifts)
-        spins = rows[:, 10:]
+        poses, rotations = np.empty_like(rows), np.empty_like(self._turns)
+        _place(rows, self._turns, self._shifts, poses, rotations)
+        positions, quats, velocities = poses[:, :3], poses[:, 3:7], poses[:, 7:10]
 
         joints: Any = client.getJointStates(body, self._joints) or ()
         angles, speeds = [state[0] for state in joints], [state[1] for state in joints]
@@ -115,7 +116,7 @@ class Readout:
             base_position=positions[_BASE],
             base_quat_xyzw=quats[_BASE],
             base_velocity=velocities[_BASE],
-            base_angular_velocity=spins[_BASE],
+            base_angular_velocity=poses[_BASE, 10:],
             imu_position=positions[_IMU],
             imu_quat_xyzw=quats[_IMU],
             imu_velocity=velocities[_IMU],
@@ -136,47 +137,47 @@ class Readout:
             truth.camera_position, truth.camera_quat_xyzw = positions[-1], quats[-1]
         if self._anatomy.bush_joints:
             truth.bush_angles = np.array(angles[count:])
-            (
-                truth.flexibility,
-                truth.flexibility_rate,
-                truth.flexibility_position,
-                truth.flexibility_velocity,
-            ) = _flexibility(
-                rotations[feet], positions[feet], rows[feet], velocities[feet], self._planted
-            )
+            motion = np.zeros(12)
+            _flexibility(poses[feet], rotations[feet], self._planted, motion)
+            truth.flexibility, truth.flexibility_rate = motion[:3], motion[3:6]
+            truth.flexibility_position, truth.flexibility_velocity = motion[6:9], motion[9:]
         return truth
 
 
 @kernel
-def _place(states: Array, turns: Array, shifts: Array) -> tuple[Array, Array, Array, Array]:
-    """Offset frames from bodies' rows of position, quaternion, velocity and angular velocity."""
-    count = len(states)
-    positions, velocities = np.empty((count, 3)), np.empty((count, 3))
-    rotations, quats = np.empty((count, 9)), np.empty((count, 4))
-    for i in range(count):
-        body = matrix_from_quat(states[i, 3:7])
-        arm, rotation = apply(body, shifts[i]), product(body, turns[i])
-        put(positions[i], 0, add(states[i, 0:3], arm, 1.0))
-        put(velocities[i], 0, add(states[i, 7:10], cross(states[i, 10:13], arm), 1.0))
-        put(rotations[i], 0, rotation.ravel())
-        put(quats[i], 0, quat_from_matrix(rotation))
-    return positions, rotations.reshape((count, 3, 3)), quats, velocities
+def _place(states: Array, turns: Array, shifts: Array, poses: Array, rotations: Array) -> None:
+    """Offset frames from their bodies. A row of `states` or `poses` is a position, a quaternion, a
+    velocity and an angular velocity.
+    """
+    for k in range(len(states)):
+        state = states[k]
+        body = matrix_from_quat(state[3:7])
+        arm, rotation = apply(body, shifts[k]), product(body, turns[k])
+        quat, swing = quat_from_matrix(rotation), cross(state[10:], arm)
+        for i in range(3):
+            poses[k, i], poses[k, 7 + i] = state[i] + arm[i], state[7 + i] + swing[i]
+            poses[k, 3 + i], poses[k, 6], poses[k, 10 + i] = quat[i], quat[3], state[10 + i]
+            for j in range(3):
+                rotations[k, i, j] = rotation[i, j]
 
 
 @kernel
-def _flexibility(
-    rotations: Array, positions: Array, states: Array, velocities: Array, planted: Array
-) -> tuple[Array, Array, Array, Array]:
-    """The mean motion of the feet above their bushes, since they were planted."""
-    share = 1.0 / len(rotations)
+def _flexibility(poses: Array, rotations: Array, planted: Array, out: Array) -> None:
+    """Write the mean motion of the feet above their bushes since they were planted: its rotation
+    vector and rate, then its position and velocity.
+    """
+    share, first = 1.0 / len(poses), rotations[0]
     turn, rate = np.zeros(3), np.zeros(3)
-    for i in range(len(rotations)):
-        turn = add(turn, log(product(rotations[i], transpose(rotations[0]))), share)
-        rate = add(rate, states[i, 10:13], share)
-    rotation = product(exp(turn), rotations[0])
-    position, velocity = np.zeros(3), np.zeros(3)
-    for i in range(len(rotations)):
-        arm = apply(rotation, planted[i])
-        position = add(position, add(positions[i], arm, -1.0), share)
-        velocity = add(velocity, add(velocities[i], cross(rate, arm), -1.0), share)
-    return log(rotation), rate, position, velocity
+    for k in range(len(poses)):
+        turn = add(turn, log(product(rotations[k], transpose(first))), share)
+        for i in range(3):
+            rate[i] += share * poses[k, 10 + i]
+    rotation = product(exp(turn), first)
+    put(out, 0, log(rotation))
+    put(out, 3, rate)
+    for k in range(len(poses)):
+        arm = apply(rotation, planted[k])
+        swing = cross(rate, arm)
+        for i in range(3):
+            out[6 + i] += share * (poses[k, i] - arm[i])
+            out[9 + i] += share * (poses[k, 7 + i] - swing[i])

@@ -1,0 +1,26 @@
+"""simbench bench"""
+
+import json
+from typing import Annotated
+
+import typer
+
+import simbench
+from simbench.cli import shared
+
+
+def command(
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
+    repeats: Annotated[int, typer.Option(metavar="N", help="Times to run each race.")] = 3,
+    quick: Annotated[bool, typer.Option("--quick", help="Short runs, and no sweep.")] = False,
+) -> None:
+    """Measure speed beside peers. It takes about two minutes for each repeat."""
+    from simbench.report.speed import print_benchmark
+
+    result = shared.with_progress(
+        lambda progress: simbench.bench(repeats=repeats, quick=quick, progress=progress)
+    )
+    if as_json:
+        print(json.dumps(result, indent=2))
+    else:
+        print_benchmark(result, shared.console())

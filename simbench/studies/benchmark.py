@@ -1,0 +1,152 @@
+"""Speed beside peers: each race is run several times, and reported as a ratio with its spread."""
+
+import os
+import platform
+import statistics
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from simbench.errors import InputError, missing_extra
+from simbench.estimators.flex_ekf import FlexibilityEkf
+from simbench.estimators.inekf import InvariantEkf
+from simbench.estimators.tilt import TiltObserver
+from simbench.robot.kinematics import KinematicsTracker
+from simbench.scenario.interruption import Progress
+from simbench.scenario.loading import load
+from simbench.scoring.results import versions
+from simbench.studies import races
+from simbench.studies.peers import FilterpyFlexibilityEkf, NumpyInvariantEkf
+
+REPEATS, MAX_REPEATS = 3, 100
+_SWEEP_SEEDS = 4
+
+
+@dataclass
+class Row:
+    """The ratio is our speed over the peer's or, with `at_most`, our cost over the peer's."""
+
+    work: str
+    beside: str
+    unit: str
+    target: float | None
+    at_most: bool = False
+    costs: list[races.Costs] = field(default_factory=list)
+
+    def summary(self) -> dict[str, Any]:
+        ratios = [ours / peer if self.at_most else peer / ours for ours, peer in self.costs]
+        ours, peer = (statistics.median(side) for side in zip(*self.costs, strict=True))
+        ratio, target = statistics.median(ratios), self.target
+        return {
+            "work": self.work,
+            "beside": self.beside,
+            "unit": self.unit,
+            "ours": ours,
+            "peer": peer,
+            "ratio": ratio,
+            "ratio_low": min(ratios),
+            "ratio_high": max(ratios),
+            "at_most": self.at_most,
+            "target": target,
+            "met": None if target is None else ratio <= target if self.at_most else ratio >= target,
+        }
+
+
+def bench(
+    *, repeats: int = REPEATS, quick: bool = False, progress: Progress | None = None
+) -> dict[str, Any]:
+    """Time simbench beside its peers on one thread, and return what `simbench bench --json` prints.
+
+    Args:
+        quick: Shorten every run, and leave out the sweep and the long run.
+    """
+    if not 1 <= repeats <= MAX_REPEATS:
+        raise InputError(f"should be from 1 to {MAX_REPEATS}, not {repeats}", "--repeats")
+    if not (find_spec("ahrs") and find_spec("filterpy")):
+        raise missing_extra("the benchmark", "bench")
+    rows: dict[str, Row] = {}
+    with threadpool_limits(1):
+        for repeat in range(repeats + 1):  # the first warms up
+            with tempfile.TemporaryDirectory() as scratch:
+                for row, costs in _round(Path(scratch), quick or not repeat):
+                    if repeat:
+                        rows.setdefault(row.work, row).costs.append(costs)
+                    if progress:
+                        progress(row.work, repeat, repeats + 1)
+    return {
+        "format_version": 1,
+        "machine": _machine(),
+        "versions": versions(),
+        "repeats": repeats,
+        "rows": [row.summary() for row in rows.values()],
+    }
+
+
+def _round(scratch: Path, quick: bool) -> Iterator[tuple[Row, races.Costs]]:
+    shortened = {"duration": 1.0} if quick else {}
+    everything, walk = (
+        load(s, shortened).main for s in ("hand-compensation", "posture-regulation")
+    )
+    others = {
+        f"estimators.{label}": False for label in everything.estimators if label != "flex-ekf"
+    }
+    hand = load("hand-compensation", shortened | others).main
+    for work, case, target in (
+        ("hand-compensation with flex-ekf", hand, 1.5),
+        ("hand-compensation with all estimators", everything, None),
+        ("posture-regulation", walk, 1.0),
+    ):
+        row = Row(work, f"bare steps of {case.robot.name}", "s per simulated s", target)
+        yield row, races.closed_loop(case, case.scenario.duration, scratch)
+
+    measurements = races.recorded(hand, scratch)
+    flex, tilt, inekf = (
+        races.started(c, hand) for c in (FlexibilityEkf, TiltObserver, InvariantEkf)
+    )
+    for work, ours, beside, peer, target in (
+        (
+            "flex-ekf step",
+            flex,
+            "the same on filterpy",
+            races.started(FilterpyFlexibilityEkf, hand),
+            10,
+        ),
+        ("tilt step", tilt, "ahrs's Mahony step", races.ahrs_mahony(hand), 20),
+        ("inekf step", inekf, "the same in numpy", races.started(NumpyInvariantEkf, hand), 5),
+        (
+            "kinematics, once a tick",
+            KinematicsTracker(hand.robot).update,
+            "ahrs's Mahony step",
+            races.ahrs_mahony(hand),
+            None,
+        ),
+    ):
+        yield Row(work, beside, "µs", target), races.steps(ours, peer, measurements)
+    if quick:
+        return
+
+    duration = hand.scenario.duration
+    yield (
+        Row("sweep on two processes", "on one", "s", 1.8),
+        races.two_processes(_SWEEP_SEEDS, duration, scratch),
+    )
+    times, memories = races.long_run(duration, scratch / "long")
+    yield Row("time of a run 10 times as long", "the usual length", "s", 10.5, at_most=True), times
+    yield (
+        Row("memory of a run 10 times as long", "the usual length", "MB", 1.2, at_most=True),
+        memories,
+    )
+
+
+def _machine() -> str:
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(line.partition(":")[2].strip() for line in lines if "model name" in line)
+    return f"{processor}, {os.cpu_count()} cores, {platform.system()}"

@@ -1,0 +1,133 @@
+"""What the benchmark times. Each race gives our cost and then the peer's, in the same unit."""
+
+import functools
+import json
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from time import perf_counter
+from typing import TypeAlias
+
+from simbench.estimators import Estimator
+from simbench.logs import playback
+from simbench.robot.kinematics import KinematicsTracker
+from simbench.scenario.case import Case
+from simbench.scenario.driving import headless, run_case
+from simbench.scenario.loop import Loop
+from simbench.signals import Measurement
+from simbench.studies.pool import worker_environment
+from simbench.studies.sweeping import sweep
+from simbench.world.settings import Physics
+from simbench.world.world import World
+
+Costs: TypeAlias = tuple[float, float]
+Step: TypeAlias = Callable[[Measurement], object]
+
+_TURN = 0.25  # simulated seconds, after which the other side of a race takes its turn
+_STEPS_PER_TURN = 200
+
+_MEASURED_RUN = """
+import json, resource, sys, time
+import simbench
+options = dict(case="main", out=sys.argv[1], report=False)
+simbench.run("hand-compensation", overrides={"duration": 1.1}, **options)
+started = time.perf_counter()
+simbench.run("hand-compensation", overrides={"duration": float(sys.argv[2])}, **options)
+took, memory = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+if sys.platform == "linux":  # there, ru_maxrss starts from the parent's
+    memory = next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
+print(json.dumps([took, memory / (1e6 if sys.platform == "darwin" else 1e3)]))
+"""
+
+
+def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
+    """Seconds per simulated second of a case, and of bare physics steps of its robot.
+
+    The bare robot has every joint on a position motor, at 1 kHz and 50 iterations. The two take
+    short turns, so that a machine whose speed drifts treats them alike.
+    """
+    period, physics = case.scenario.control_period, Physics(step=0.001, iterations=50)
+    ours = peer = 0.0
+    with ExitStack() as resources:
+        loop = Loop(case, scratch / "loop.h5", resources)
+        bare = resources.enter_context(World(case.robot, period, physics))
+        client, joints = bare.client, list(bare.client.indices(bare.body)[0].values())
+        held = [state[0] for state in client.getJointStates(bare.body, joints)]
+        client.setJointMotorControlArray(
+            bare.body, joints, client.POSITION_CONTROL, held, forces=[500.0] * len(joints)
+        )
+        turns = max(round(seconds / _TURN), 1)
+        for _ in range(turns):
+            ours += _time(loop.tick, round(_TURN / period))
+            peer += _time(client.stepSimulation, round(_TURN / physics.step))
+    if loop.status != "ok":
+        raise RuntimeError(f"the benchmark's run ended as '{loop.status}'")
+    return ours / (turns * _TURN), peer / (turns * _TURN)
+
+
+def recorded(case: Case, scratch: Path) -> list[Measurement]:
+    """A run's measurements with their kinematics, so that a step is timed alone."""
+    measurements = list(playback.measurements(run_case(case, scratch / "log.h5", headless()).log))
+    tracker = KinematicsTracker(case.robot)
+    for measurement in measurements:
+        measurement.kinematics = tracker.update(measurement)
+    return measurements
+
+
+def started(cls: type[Estimator], case: Case) -> Step:
+    estimator = cls(case.robot, case.scenario.control_period)
+    estimator.reset(case.guess)
+    return estimator.step
+
+
+def ahrs_mahony(case: Case) -> Step:
+    from ahrs.filters import Mahony
+
+    mahony, quat_wxyz = Mahony(Dt=case.scenario.control_period), [1.0, 0.0, 0.0, 0.0]
+
+    def step(measurement: Measurement) -> None:
+        nonlocal quat_wxyz
+        quat_wxyz = mahony.updateIMU(quat_wxyz, measurement.gyro, measurement.accel)
+
+    return step
+
+
+def steps(ours: Step, peer: Step, measurements: Sequence[Measurement]) -> Costs:
+    """Microseconds per step."""
+    totals = [0.0, 0.0]
+    for first in range(0, len(measurements), _STEPS_PER_TURN):
+        turn = measurements[first : first + _STEPS_PER_TURN]
+        for side, step in enumerate((ours, peer)):
+            began = perf_counter()
+            for measurement in turn:
+                step(measurement)
+            totals[side] += 1e6 * (perf_counter() - began) / len(measurements)
+    return totals[0], totals[1]
+
+
+def two_processes(seeds: int, duration: float, scratch: Path) -> Costs:
+    """Seconds for one sweep on two processes and on one, starting them included."""
+    run = functools.partial(
+        sweep, "hand-compensation", seeds=seeds, overrides={"duration": duration}, report=False
+    )
+    two, one = (_time(functools.partial(run, jobs=n, out=scratch / str(n)), 1) for n in (2, 1))
+    return two, one
+
+
+def long_run(duration: float, scratch: Path) -> tuple[Costs, Costs]:
+    """Seconds, then peak megabytes, of a run ten times as long and of a usual one."""
+    results = []
+    for seconds in (10 * duration, duration):
+        command = [sys.executable, "-P", "-c", _MEASURED_RUN, str(scratch), str(seconds)]
+        results.append(json.loads(subprocess.check_output(command, env=worker_environment())))
+    times, memories = zip(*results, strict=True)
+    return times, memories
+
+
+def _time(work: Callable[[], object], repeats: int) -> float:
+    began = perf_counter()
+    for _ in range(repeats):
+        work()
+    return perf_counter() - began
