@@ -1,5 +1,7 @@
 """Writes the non-rigid pendulum: a mast with six joints, and an IMU 1.3 m above its pivot."""
 
+from dataclasses import replace
+
 from simbench.robot.tree import Link, Tree
 from tools.modelling import ORIGIN, drum, frame, hinge, save, shell, solid
 
@@ -33,6 +35,14 @@ PENDULUM: Tree = {
         ),
     ),
     "turret": segment("twist", "mast", "z", 0.42, 0.1, 1.5),
+    "counterweight": replace(  # balances the bent arm, so that a run starts at rest
+        frame("counterweight", "turret", (0.19751, 0.0, 0.04)),
+        inertia=solid(1.0, (0.06, 0.06, 0.06), ORIGIN),
+        visuals=(
+            shell("egg", (0.09, 0.09, 0.09), ORIGIN, DARK),
+            drum("x", 0.022, 0.18, (-0.09, 0.0, 0.0), SILVER),
+        ),
+    ),
     "lower_arm": segment("shoulder", "turret", "y", 0.1, 0.38, 1.5),
     "upper_arm": segment("elbow", "lower_arm", "y", 0.38, 0.2, 1.0),
     "forearm": segment("bend", "upper_arm", "x", 0.2, 0.14, 0.6),

@@ -21,9 +21,10 @@ from simbench.maths.compiled import (
 )
 from simbench.maths.rotations import exp, log, skew
 from simbench.robot.stance import stance_of
-from simbench.signals import GRAVITY, Array, Estimate, Measurement, Signal
+from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
 
 SIZE = 12
+_STIFF = 20.0  # times m g h, above which an axis deflects too little for its spring to be read
 _LONGEST_STEP = 0.00125  # s; the stiff axes ring too fast for one step a tick
 
 
@@ -63,6 +64,8 @@ class FlexibilityDynamicsEkf(Estimator):
         self._walks = np.repeat([settings.rotation_walk, 0, settings.disturbance_walk, 0], 3) ** 2
         self._variances = np.repeat([settings.gyro_noise, settings.accel_noise], 3) ** 2
         self._momentum = np.zeros(6)
+        toppling = self.robot.mass * GRAVITY * self._stance.height
+        self._stiff = self._stance.stiffness > _STIFF * toppling
 
     def step(self, measurement: Measurement) -> Estimate:
         rigid, stance, dt = measurement.rigid, self._stance, measurement.dt
@@ -96,7 +99,7 @@ class FlexibilityDynamicsEkf(Estimator):
             rigid.imu_acceleration_in_control,
         )
         x = self._x.copy()
-        out = _in_world(x, body, spring, self.robot.mass, stance.pivot)
+        out = _in_world(x, body, spring, self.robot.mass, stance.pivot, self._stiff)
         return Estimate(
             flexibility=x[0:3],
             flexibility_rate=out[0:3],
@@ -239,20 +242,22 @@ def _step(
 
 
 @kernel
-def _in_world(x: Array, body: Body, spring: Spring, mass: float, pivot: Array) -> Array:
+def _in_world(
+    x: Array, body: Body, spring: Spring, mass: float, pivot: Array, stiff: Flags
+) -> Array:
     """The flexibility's rate, position and velocity, the wrench and the centre of pressure.
 
-    The torque is the spring's. The force is what moves the centre of mass, so during a push it
-    includes the push.
+    On a soft axis the torque is the spring's. On a stiff one, where a sensor's bias would pass for
+    a large load, it is what moves the robot. So is the force, and these two include any push.
     """
-    (_, _, mc, momentum, rates), (K, C) = body, spring
+    (I, _, mc, momentum, rates), (K, C) = body, spring
     R, Omega, (Omega_dot, _) = exp(x[0:3]), x[3:6], acceleration(x, body, spring)
     swing = add(cross(Omega, mc), momentum[:3], 2.0)
     force = apply(R, add(add(rates[:3], cross(Omega_dot, mc), 1.0), cross(Omega, swing), 1.0))
     force[2] += mass * GRAVITY
-    torque = cross(pivot, force)
+    torque, unexplained = cross(pivot, force), apply(I, x[6:9])
     for i in range(3):
-        torque[i] -= K[i] * x[i] + C[i] * Omega[i]
+        torque[i] += stiff[i] * unexplained[i] - K[i] * x[i] - C[i] * Omega[i]
     omega, arm, out = apply(R, Omega), apply(R, pivot), np.zeros(18)
     put(out, 0, omega)
     put(out, 3, add(pivot, arm, -1.0))

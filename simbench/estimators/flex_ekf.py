@@ -251,4 +251,11 @@ def _step(
             count += 3
     error, nis = kalman.update(P, H, innovation[:count], noise)
     put(x, 0, corrected(x, error))
+    # Departure: P follows the correction as an invariant filter's does. Otherwise each correction
+    # would seem to tell of the yaw, which a single contact leaves unobservable.
+    follow = identity(SIZE)
+    for first in range(0, SIZE, 3):
+        if first != 3:
+            add_block(follow, first, 3, skew(error[first : first + 3]), -1.0)
+    kalman.propagate(P, follow, np.zeros((SIZE, SIZE)))
     return nis, count

@@ -8,7 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from simbench.estimators.base import Estimator, EstimatorSettings, rows
 from simbench.estimators.landmark_fixes import fit_pose
-from simbench.estimators.odometry import leg_velocity
+from simbench.maths.odometry import leg_velocity
 from simbench.maths import kalman
 from simbench.maths.compiled import (
     add,

@@ -6,7 +6,10 @@ for a loop. Kernels therefore use the loops below.
 
 import gc
 import logging
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, ClassVar, TypeVar, cast
 
 import numba
@@ -19,14 +22,20 @@ from simbench.signals import Array
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_SHARED_SOURCES = [zlib.crc32(p.read_bytes()) for p in sorted(Path(__file__).parent.glob("*.py"))]
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and cache beside the source or, failing that, in the user's cache."""
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither place is writable
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        compiled = numba.njit(**_OPTIONS)(function)
+    # numba watches only the kernel's own file, and would go on using an old copy of a shared piece.
+    with suppress(AttributeError):
+        index = compiled._cache._cache_file
+        index._source_stamp = index._source_stamp, _SHARED_SOURCES
+    return cast(Function, compiled)
 
 
 def part(function: Function) -> Function:

@@ -9,7 +9,7 @@ from simbench.logs.log import Log
 
 
 def walking(log: Log) -> dict[str, float]:
-    if "controller/infeasible_qps" not in log:
+    if "controller/infeasible_qps" not in log or "truth/contact_positions" not in log:
         return {}
     # The point between the feet does not sway, so its path is the distance covered.
     between_feet = log["truth/contact_positions"][:, :, :2].mean(axis=1)

@@ -18,7 +18,7 @@ from simbench.scoring.expectations import judge
 from simbench.scoring.results import STATUS
 from simbench.studies.baselines import Baseline, compare, read_baseline, write_baseline
 from simbench.studies.jobs import Job, Outcome
-from simbench.studies.pool import run_locally
+from simbench.studies.pool import process_count, run_locally
 
 BASELINES = Path("results", "baselines")
 SEEDS, SEEDS_FOR_UPDATE, MAX_SEEDS = 3, 6, 10_000
@@ -46,6 +46,7 @@ def check(
     count = seeds if seeds is not None else SEEDS_FOR_UPDATE if update else SEEDS
     if not 1 + update <= count <= MAX_SEEDS:
         raise InputError(f"should be from {1 + update} to {MAX_SEEDS}, not {count}", "--seeds")
+    processes = process_count(jobs)
     plans: dict[str, Plan] = {}
     paths: dict[str, Path] = {}
     for scenario in dict.fromkeys(scenarios or bundled.scenarios()):
@@ -61,7 +62,7 @@ def check(
     if junit is not None:
         check_junit_path(Path(junit))
 
-    runs = _run(plans, count, jobs, progress)
+    runs = _run(plans, count, processes, progress)
     result = CheckResult(count)
     for name, plan in plans.items():
         broken = list(_soundness(plan, runs[name]))
@@ -77,7 +78,7 @@ def check(
 
 
 def _run(
-    plans: dict[str, Plan], count: int, jobs: int | None, progress: Progress | None
+    plans: dict[str, Plan], count: int, processes: int, progress: Progress | None
 ) -> dict[str, Runs]:
     work = [
         ((name, case.name, seed), Job(case.name, case.table() | {"seed": seed}))
@@ -89,7 +90,7 @@ def _run(
     runs: dict[str, Runs] = {
         name: {case: {} for case in plan.cases} for name, plan in plans.items()
     }
-    with stop_requests() as stop, closing(run_locally(work, jobs, stop)) as outcomes:
+    with stop_requests() as stop, closing(run_locally(work, processes, stop)) as outcomes:
         for done, ((name, case, seed), outcome) in enumerate(outcomes, 1):
             runs[name][case] = dict(sorted({**runs[name][case], seed: outcome}.items()))
             if progress:

@@ -67,7 +67,10 @@ class FilterpyFlexibilityEkf(Estimator):
         measured = np.concatenate([measurement.gyro, measurement.accel, self._anchors.ravel()])
         kalman.update(measured - np.concatenate([imu, (x[:3] + arms).ravel()]), H=H)
         self._x, self._R = x + kalman.x, _exp(kalman.x[3:6]) @ R
-        kalman.x = np.zeros(18)
+        follow = np.eye(18)
+        for first in (0, 6, 9, 12, 15):
+            follow[first : first + 3, 3:6] = -_skew(kalman.x[first : first + 3])
+        kalman.x, kalman.P = np.zeros(18), follow @ kalman.P @ follow.T
         return Estimate(
             flexibility_position=self._x[:3],
             flexibility=log(self._R),

@@ -83,14 +83,19 @@ class Worker:
                 pass
 
 
+def process_count(asked: int | None) -> int:
+    """By default, one for each core that this process may use."""
+    if asked is None:
+        return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if not 1 <= asked <= MAX_PROCESSES:
+        raise InputError(f"should be from 1 to {MAX_PROCESSES}, not {asked}", "--jobs")
+    return asked
+
+
 def run_locally(
-    work: Iterable[tuple[Key, Job]], processes: int | None, stop: threading.Event
+    work: Iterable[tuple[Key, Job]], processes: int, stop: threading.Event
 ) -> Generator[tuple[Key, Outcome], None, None]:
     """Outcomes as they finish. Once `stop` is set, the runs under way are abandoned."""
-    if processes is None:
-        processes = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    if not 1 <= processes <= MAX_PROCESSES:
-        raise InputError(f"should be from 1 to {MAX_PROCESSES}, not {processes}", "--jobs")
     idle: queue.LifoQueue[Worker] = queue.LifoQueue()
 
     def run(job: Job) -> Outcome:

@@ -19,7 +19,7 @@ from simbench.studies.axes import axes_of
 from simbench.studies.cluster import run_on_cluster, with_files
 from simbench.studies.jobs import Job
 from simbench.studies.journal import Journal, Run
-from simbench.studies.pool import run_locally
+from simbench.studies.pool import process_count, run_locally
 
 SEEDS, SAMPLES = 10, 20
 MAX_RUNS = 1_000_000
@@ -50,6 +50,7 @@ def sweep(
         random: `(low, high)` or `(low, high, "log")` by key, drawn `samples` times.
         scheduler: The address of a Dask scheduler to run on, in place of local processes.
     """
+    processes = process_count(jobs)
     plan, axes = load(scenario, overrides), axes_of(grid, random, samples)
     cases, first_seed = plan.select(case), plan.main.scenario.seed
     if not 0 < (total := len(cases) * axes.size * seeds) <= MAX_RUNS:
@@ -81,7 +82,9 @@ def sweep(
             if run not in journal
         )
         outcomes = (
-            run_on_cluster(work, scheduler, stop) if scheduler else run_locally(work, jobs, stop)
+            run_on_cluster(work, scheduler, stop)
+            if scheduler
+            else run_locally(work, processes, stop)
         )
         with closing(outcomes):
             for (run, name, point), outcome in outcomes:

@@ -121,16 +121,23 @@ def _mounted(tree: Tree, robot: Robot) -> Tree:
 def _add_bush(
     bodies: Tree, robot: Robot, contact: str, foot: str, placement: pin.SE3
 ) -> tuple[str, pin.SE3]:
-    """Split a sole off the foot, leaving the mass where it was; return the contact's new home."""
+    """Split a sole off the foot, leaving the centre of mass as it was; return the contact's home.
+
+    The sole's mass goes in line with the bush. Elsewhere its weight would reach the ground without
+    loading the spring, and a robot that balances as a rigid model would lean.
+    """
     center = placement * pose(robot.pivot_in_contact)
     contact_in_sole = pose(-robot.pivot_in_contact)
-    inertia = bodies[foot].inertia
-    bodies[foot] = replace(bodies[foot], inertia=_share(inertia, 1 - _SOLE_SHARE), collisions=())
+    inertia = center.actInv(bodies[foot].inertia)
+    aside = inertia.lever * (1, 1, 0)
+    below = pose(-aside).act(_share(inertia, _SOLE_SHARE))
+    above = pose(aside * _SOLE_SHARE / (1 - _SOLE_SHARE)).act(_share(inertia, 1 - _SOLE_SHARE))
+    bodies[foot] = replace(bodies[foot], inertia=center.act(above), collisions=())
     bodies |= _gimbal(contact, foot, center)
     sole = f"{contact}.yaw"
     bodies[sole] = Link(
         bodies[sole].joint,
-        center.actInv(_share(inertia, _SOLE_SHARE)),
+        below,
         tuple(replace(s, origin=contact_in_sole * s.origin) for s in robot.tree[contact].visuals),
     )
     return sole, contact_in_sole
