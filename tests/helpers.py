@@ -1,0 +1,95 @@
+"""Plain functions and values that several folders of tests share."""
+
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from textwrap import dedent
+
+import numpy as np
+from hypothesis import strategies as st
+
+from simbench import Command
+from simbench.logs import playback
+from simbench.robot.kinematics import KinematicsTracker
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "examples"
+SIMBENCH = [sys.executable, "-m", "simbench"]
+SHORT_PUSH = {"duration": 2.0, "pushes.0.start": 0.3, "scoring.start": 0.2}
+
+generators = st.integers(0, 2**32).map(np.random.default_rng)
+
+
+def write(name, text):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(dedent(text), encoding="utf-8")
+    return path
+
+
+def tiny_scenario(extra="", duration=0.2):
+    """The cheapest scenario that has an estimator."""
+    head = f'robot = "pendulum"\nduration = {duration}\n'
+    return write("tiny.toml", head + dedent(extra) + "\n[estimators.tilt]\n")
+
+
+def plugin(body, name="mine.py"):
+    """A user's estimator whose step begins with `body`, and goes on to say that up is z."""
+    source = """\
+        import os, signal, time
+        import numpy as np
+        from simbench import Estimate, Estimator, EstimatorSettings
+
+        class Mine(Estimator):
+            class Settings(EstimatorSettings):
+                knob: float = 0.0
+
+            def reset(self, guess):
+                self.steps = 0
+
+            def step(self, m):
+                self.steps += 1
+                {body}
+                return Estimate(up_in_imu=[0, 0, 1])
+    """
+    return f"{write(name, source.format(body=body))}:Mine"
+
+
+def hold(world, seconds, period=0.005):
+    return [world.step(Command()) for _ in range(round(seconds / period))]
+
+
+def measurements_of(log, robot):
+    tracker, measurements = KinematicsTracker(robot), list(playback.measurements(log))
+    for measurement in measurements:
+        measurement.kinematics = tracker.update(measurement)
+    return measurements
+
+
+def estimates_of(estimator, guess, measurements):
+    estimator.reset(guess)
+    return [estimator.step(measurement) for measurement in measurements]
+
+
+def differences(function, size, step=1e-6):
+    """The Jacobian at zero, by central differences."""
+    return np.column_stack([(function(d) - function(-d)) / (2 * step) for d in step * np.eye(size)])
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+
+
+@contextmanager
+def running(*command, **options):
+    """A process that does not outlive the test."""
+    with subprocess.Popen(list(map(str, command)), text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()

@@ -1,0 +1,73 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import vqf
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial.transform import Rotation
+
+import simbench
+
+
+def replay(path, **options):
+    return simbench.replay(path, report=False, **options)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "duration"),
+    [("push-recovery", 1.3), ("torso-pose", 2.0), ("semiquad-curvet", 2.0)],
+)
+def test_a_log_gives_the_live_estimates_again_with_its_truth_deleted(scenario, duration):
+    live = simbench.run(scenario, case="main", overrides={"duration": duration}, report=False)
+    assert replay(live.logs["main"].path).metrics == live.metrics
+    with h5py.File(shutil.copy(live.logs["main"].path, "blind.h5"), "r+") as file:
+        del file["truth"]
+    again = replay("blind.h5").logs["main"]
+    names = [name for name in live.logs["main"] if name.startswith("estimates/")]
+    assert len(names) > 10
+    for name in names:
+        assert_array_equal(again[name], live.logs["main"][name], name)
+
+
+def test_replay_and_its_report_do_not_import_pybullet(pushed):
+    program = (
+        "import sys, simbench; simbench.replay(sys.argv[1]); sys.exit('pybullet' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", program, pushed.logs["main"].path]).returncode == 0
+
+
+def test_the_real_icub_walk_with_default_settings(recordings):
+    path, robot = recordings / "icub" / "walking.csv", recordings / "icub" / "robot.toml"
+    result = replay(path, robot=robot)
+    metrics = result.metrics["main"]
+    assert max(metrics["tilt.tilt_rmse_rad"], metrics["inekf.tilt_rmse_rad"]) < np.radians(0.85)
+    assert metrics["inekf.position_rmse_m"] < 0.03
+
+    with Path("blind.csv").open("w") as file:
+        file.writelines(line.rsplit(",", 7)[0] + "\n" for line in path.read_text().splitlines())
+    blind = replay("blind.csv", robot=robot)
+    assert blind.metrics["main"].keys().isdisjoint({"tilt.tilt_rmse_rad", "inekf.position_rmse_m"})
+    for label in ("tilt", "inekf", "mahony", "vqf"):
+        assert_allclose(
+            *(r.logs["main"][f"estimates/{label}/up_in_imu"] for r in (result, blind)), atol=1e-6
+        )
+
+
+def test_vqf_on_broad_scores_what_its_library_scores(recordings):
+    path = recordings / "broad" / "fast-rotation.csv"
+    table = np.genfromtxt(path, delimiter=",", skip_header=1)
+    quats = vqf.VQF(np.median(np.diff(table[:, 0]))).updateBatch(
+        table[:, 1:4].copy(), table[:, 4:7].copy()
+    )["quat6D"]
+    seen = np.isfinite(table[:, 7])
+    ups = [
+        Rotation.from_quat(q[seen]).as_matrix()[:, 2] for q in (np.roll(quats, -1, 1), table[:, 7:])
+    ]
+    direct = np.sqrt(np.mean(np.arccos(np.sum(ups[0] * ups[1], axis=1).clip(-1, 1)) ** 2))
+    assert replay(path, estimators=["vqf"]).metrics["main"]["vqf.tilt_rmse_rad"] == pytest.approx(
+        direct, rel=1e-3
+    )

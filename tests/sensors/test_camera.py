@@ -1,0 +1,86 @@
+from contextlib import closing
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.spatial.transform import Rotation
+
+from simbench import Measurement
+from simbench.scenario.loading import load
+from simbench.scenario.loop import camera_of, camera_scene
+from simbench.sensors.spheres import find_spheres
+from simbench.world.camera import CameraScene
+from simbench.world.settings import Landmark
+from tests.helpers import generators
+
+UPRIGHT = np.array([0.0, 0.0, 0.0, 1.0])
+
+
+@pytest.fixture(scope="module")
+def case():
+    return load("torso-pose", {"sensors.camera.blackouts": [[0.25, 0.35]]}).main
+
+
+@pytest.fixture(scope="module")
+def scene(case):
+    with closing(camera_scene(case)) as scene:
+        yield scene
+
+
+def rendered(*positions):
+    colors = [(230, 30, 30), (30, 70, 230)][: len(positions)]
+    marks = [Landmark(position=p, color=c) for p, c in zip(positions, colors, strict=True)]
+    with closing(CameraScene(marks, (320, 240), np.pi / 2, (0.2, 12.0))) as scene:
+        image = scene.render(np.zeros(3), UPRIGHT)
+    return image, find_spheres(image, np.array(colors, float), np.full(len(colors), 0.1), 0.0)
+
+
+def test_each_pixel_of_depth_lies_on_the_sphere():
+    image, _ = rendered((0.4, -0.2, 1.0))
+    rows, columns = np.nonzero(image.depth)
+    rays = (np.column_stack([columns, rows]) - image.principal_point) / image.focal_length
+    points = np.column_stack([rays, np.ones(len(rays))]) * image.depth[rows, columns, None]
+    assert len(points) > 400
+    assert np.abs(np.linalg.norm(points - (0.4, -0.2, 1.0), axis=1) - 0.1).max() < 0.002
+
+
+@given(rng=generators)
+def test_from_any_pose_a_sphere_is_found_where_it_is_or_not_at_all(case, scene, rng):
+    position, turn = (
+        rng.uniform((-3, -3, 1), (3, 3, 2)),
+        Rotation.from_rotvec(rng.normal(0, 0.4, 3)),
+    )
+    colors = np.array([mark.color for mark in case.scenario.landmarks], float)
+    found = find_spheres(scene.render(position, turn.as_quat()), colors, case.landmarks[:, 3], 0.0)
+    misses = np.linalg.norm(
+        turn.apply(found.centers_in_camera) + position - case.landmarks[:, :3], axis=1
+    )
+    assert not (misses > 0.02).any()
+
+
+@pytest.mark.parametrize(
+    ("positions", "seen"),
+    [
+        ([(0.0, 0.0, 2.0), (0.6, 0.0, 2.0)], [True, True]),
+        ([(0.0, 0.0, 2.0), (0.0, 1.98, 2.0)], [True, False]),  # cut by the border
+        ([(0.0, 0.0, 1.0), (0.2, 0.0, 2.0)], [True, False]),  # half hidden
+        ([(0.0, 0.0, 1.0), (0.0, 0.0, 2.0)], [True, False]),  # wholly hidden
+        ([(0.0, 0.0, -2.0), (0.0, 0.0, 11.5)], [False, False]),  # behind, and too small
+    ],
+)
+def test_clipped_and_hidden_spheres_give_no_sighting(positions, seen):
+    assert np.isfinite(rendered(*positions)[1].centers_in_camera[:, 0]).tolist() == seen
+
+
+def test_frames_come_at_their_rate_late_and_empty_in_a_blackout(case, scene):
+    camera, arrivals = camera_of(case, scene), []
+    for time in 0.005 * np.arange(100):
+        truth = SimpleNamespace(
+            time=time, camera_position=np.array([0, 0, 1.5]), camera_quat_xyzw=UPRIGHT
+        )
+        camera.read(truth, into := Measurement(time=time, dt=0.005))
+        if seen := into.sightings:
+            arrivals.append((time, seen.taken_at, np.isfinite(seen.pixels[:, 0]).sum()))
+    expected = [(0.04, 0.0, 6), (0.14, 0.1, 6), (0.24, 0.2, 6), (0.34, 0.3, 0), (0.44, 0.4, 6)]
+    np.testing.assert_allclose(arrivals, expected)

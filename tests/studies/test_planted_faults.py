@@ -1,0 +1,63 @@
+"""The bundled baselines catch real faults, with the single seed that `make test` runs."""
+
+import simbench
+from tests.helpers import ROOT, write
+
+ONLY_MAIN = {"cases": False, "expect": False, "paper": False}
+
+
+def mutant(module, *changes):
+    source = (ROOT / "simbench" / "estimators" / module).read_text(encoding="utf-8")
+    for old, new in changes:
+        assert source.count(old) == 1
+        source = source.replace(old, new)
+    return write(module, source)
+
+
+def regressions(scenario, changes):
+    """What the main case loses against its baseline. Its `[expect]` is not asked."""
+    result = simbench.check(scenario, overrides=ONLY_MAIN | changes, seeds=1)
+    assert not result.passed
+    return {f.subject for f in result.failures if f.case == "main" and f.verdict == "worse"}
+
+
+def test_five_times_the_accelerometer_noise():
+    assert "flex-ekf.tilt_rmse_rad" in regressions(
+        "hand-compensation", {"sensors.imu.accel_noise": 0.25}
+    )
+
+
+def test_20_ms_of_imu_delay():
+    assert regressions("hand-compensation", {"sensors.imu.delay": 0.02}) >= {
+        "hand_travel_m",
+        "flex-ekf.tilt_rmse_rad",
+    }
+
+
+def test_a_flipped_lever_arm():
+    path = mutant(
+        "tilt.py", ("rigid.contact_positions_in_imu,", "-rigid.contact_positions_in_imu,")
+    )
+    found = regressions("hand-compensation", {"estimators.tilt.type": f"{path}:TiltObserver"})
+    assert "tilt.tilt_rmse_rad" in found
+    assert all(subject.startswith("tilt.") for subject in found)
+
+
+def test_a_wrong_sign_in_a_jacobian():
+    path = mutant(
+        "flex_ekf.py", ("product(to_imu, by_rotation), 1.0)", "product(to_imu, by_rotation), -1.0)")
+    )
+    changes = {"estimators.flex-ekf.type": f"{path}:FlexibilityEkf", "controller.feedback": "truth"}
+    assert "flex-ekf.tilt_rmse_rad" in regressions("hand-compensation", changes)
+
+
+def test_the_misprinted_trilateration():
+    mutant(
+        "landmark_fixes.py",
+        ("ranges[0] ** 2 - ranges[1:] ** 2", "ranges[0] ** 2 + ranges[1:] ** 2"),
+    )
+    path = mutant("torso_ekf.py", ("simbench.estimators.landmark_fixes", "landmark_fixes"))
+    changes = {
+        "estimators.trilateration": {"type": f"{path}:TorsoEkf", "position": "trilateration"}
+    }
+    assert "trilateration.position_rmse_m" in regressions("torso-pose", changes)
