@@ -1,7 +1,9 @@
 """The one place that turns a user's file into text, however their editor saved it."""
 
 import codecs
+import logging
 import tomllib
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -47,10 +49,17 @@ def read_text(path: Path, max_bytes: int) -> str:
     if len(raw) > max_bytes:
         raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:g} MB")
     try:
-        text = raw.decode(detect_encoding(raw))
+        text = raw.decode(encoding := detect_encoding(raw))
     except UnicodeDecodeError as error:
         raise InputError(f"{path}: byte {error.start} is not text; save it as UTF-8") from None
+    if encoding == "cp1252":
+        _warn_of_guess(path)
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
+
+
+@cache
+def _warn_of_guess(path: Path) -> None:
+    logging.getLogger(__name__).warning("%s is not UTF-8, and is read as Windows-1252.", path)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from simbench.estimators.base import Estimator, EstimatorSettings, rows
 from simbench.estimators.landmark_fixes import fit_pose
-from simbench.maths.odometry import leg_velocity
 from simbench.maths import kalman
 from simbench.maths.compiled import (
     add,
@@ -23,6 +22,7 @@ from simbench.maths.compiled import (
     scaled,
     transpose,
 )
+from simbench.maths.odometry import leg_velocity
 from simbench.maths.rotations import exp, log, matrix_from_quat, quat_from_matrix, skew
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Sightings, Signal
 

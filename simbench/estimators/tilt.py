@@ -8,8 +8,8 @@ from pydantic import Field, PositiveFloat, model_validator
 
 from simbench.errors import InputError
 from simbench.estimators.base import Estimator, EstimatorSettings
-from simbench.maths.odometry import leg_velocity
 from simbench.maths.compiled import kernel
+from simbench.maths.odometry import leg_velocity
 from simbench.maths.triples import crossed, length, plus, times, triple, turned
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
 

@@ -98,10 +98,14 @@ def _read_rows(table: TableFile, roles: dict[tuple[str, int], int], recording: R
         members[channel].append((index, position))
     ((_, time_position),) = members.pop("time")
     time_heading = table.headings[roles[_TIME]]
+    filled = np.zeros(len(roles), dtype=bool)
     for rows, cells in table.blocks(list(roles.values())):
+        filled |= np.isfinite(cells).any(axis=0)
         times = cells[:, time_position] * mapping.units.factor("time")
         if len(timeless := np.flatnonzero(np.isnan(times))):
-            raise InputError(f"row {rows[timeless[0]]}, column '{time_heading}': the cell is empty")
+            raise InputError(
+                f"row {rows[timeless[0]]}, column '{time_heading}': the cell holds no number"
+            )
         steps = np.diff(times, prepend=before)
         if len(back := np.flatnonzero(steps < 0)):
             problem = f"time runs backwards, by {-steps[back[0]]:.6g} s"
@@ -112,3 +116,10 @@ def _read_rows(table: TableFile, roles: dict[tuple[str, int], int], recording: R
             indices, positions = map(list, zip(*pairs, strict=True))
             values[:, indices] = cells[:, positions]
             recording.add(channel, times, values, places)
+    headings = [table.headings[column] for column in roles.values()]
+    for channel in ("position", "quat"):
+        empty = [headings[position] for _, position in members[channel] if not filled[position]]
+        if 0 < len(empty) < len(members[channel]):
+            raise InputError(
+                f"column '{empty[0]}': it holds no value, unlike the rest of the truth"
+            )

@@ -19,6 +19,8 @@ _HEADER_WITHIN = 200  # lines
 _LONGEST_LINE = 1_000_000
 _CELLS_PER_BLOCK = 200_000
 _MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none"})
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and no comment.
+_COMMENT = re.compile(r"\s*(#(?!N/A\b|[A-Z/0]+[!?])|%|//)")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -74,7 +76,7 @@ class TableFile:
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         width = len(self.headings)
-        lines = (line for line in self._lines() if not line.lstrip().startswith(("#", "%", "//")))
+        lines = (line for line in self._lines() if not _COMMENT.match(line))
         for row in self._split(lines, self._delimiter):
             if not "".join(row).strip("\x1a \t"):
                 continue

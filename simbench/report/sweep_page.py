@@ -18,6 +18,7 @@ from simbench.signals import Array
 
 _COLUMNS = 3
 _MOST_LEVELS = 12  # a key with more values than this is shown in bins
+_FEWEST_IN_A_BIN = 6
 _MOST_DOTS = 2000
 
 
@@ -33,6 +34,7 @@ def _charts(case: CaseSummary) -> Iterator[Chart]:
             values = known(case.values(metric))
             spread = len(values) and np.ptp(values) > 1e-9 * np.abs(values).max()
             panel.hist(values, bins=15 if spread else 1, color=color(0), rwidth=0.9)
+            panel.margins(x=0.02 if spread else 4)
             panel.locator_params(axis="x", nbins=4)
             panel.locator_params(axis="y", integer=True)
         yield Chart("Distributions", "How many runs gave each value.", finish(figure, None))
@@ -56,7 +58,7 @@ def _against(case: CaseSummary, key: str) -> Chart:
     levels = np.unique(x)
     groups = [np.flatnonzero(x == level) for level in levels[:_MOST_LEVELS]]
     if len(levels) > _MOST_LEVELS:
-        groups = np.array_split(np.argsort(x), _MOST_LEVELS // 2)
+        groups = np.array_split(np.argsort(x), min(_MOST_LEVELS, len(x) // _FEWEST_IN_A_BIN))
     centers = [np.median(x[group]) for group in groups]
     style: dict[str, Any] = {
         "c": TRUTH,

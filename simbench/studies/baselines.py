@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
+from scipy.special import stdtrit
 
 from simbench.errors import InputError
 from simbench.scoring.names import Better, better
@@ -19,6 +20,7 @@ from simbench.textfiles import read_text
 # A mean may move by this many standard errors, plus a share of itself and a trifle. The last two
 # cover metrics that no seed moves, but another machine's rounding does.
 _STANDARD_ERRORS, _SHARE, _TRIFLE = 3.0, 0.05, 2e-5
+_FALSE_ALARMS = 0.001  # for each metric, on seeds that the baseline lacks
 _MAX_BYTES = 10_000_000
 
 Change = Literal["same", "better", "worse", "changed"]
@@ -70,10 +72,10 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
 
 
 def compare(metric: str, stored: dict[int, float], values: dict[int, float]) -> Comparison:
-    """Hold the mean over the seeds against the baseline's over the same seeds, if it has them."""
-    paired = values.keys() <= stored.keys()
-    before = [stored[seed] for seed in (values if paired else stored)]
-    sense, now = better(metric), list(values.values())
+    """Hold the mean against the baseline's, over the seeds that both have, if there are any."""
+    shared = [seed for seed in values if seed in stored]
+    before = [stored[seed] for seed in shared or stored]
+    sense, now = better(metric), [values[seed] for seed in shared or values]
 
     def on_scale(numbers: Sequence[float]) -> list[float]:
         is_ratio = sense is Better.NEAR_ONE
@@ -81,12 +83,13 @@ def compare(metric: str, stored: dict[int, float], values: dict[int, float]) -> 
 
     old, new = statistics.fmean(on_scale(before)), statistics.fmean(on_scale(now))
     error = statistics.stdev(on_scale(list(stored.values())))
-    error *= math.sqrt(1 / len(now) + (0 if paired else 1 / len(stored)))
-    tolerance = (
-        _STANDARD_ERRORS * error
-        + _SHARE * (2.0 if sense is Better.NEAR_ONE else abs(old))
-        + _TRIFLE
-    )
+    if shared:
+        error *= _STANDARD_ERRORS / math.sqrt(len(shared))
+    else:  # a few seeds give only a rough spread, which Student's t allows for
+        error *= stdtrit(len(stored) - 1, 1 - _FALSE_ALARMS) * math.sqrt(
+            1 / len(now) + 1 / len(stored)
+        )
+    tolerance = error + _SHARE * (2.0 if sense is Better.NEAR_ONE else abs(old)) + _TRIFLE
     change: Change = "same"
     if abs(new - old) > tolerance:
         change = (

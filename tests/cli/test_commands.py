@@ -48,7 +48,7 @@ def test_the_wheel_runs_a_scenario_in_an_empty_folder():
     )
 
     Path("empty").mkdir()
-    program = "import simbench.bundled as b; from simbench.cli.app import main; print(b.BASELINES); main()"
+    program = "import simbench.cli.app as app; print(app.__file__); app.main()"
     command = [
         sys.executable,
         "-c",

@@ -67,6 +67,10 @@ FAULTS = {
     "row 301, column 'gyro_z': the row is truncated": with_row(301, "2.99,0.1,0."),
     "row 7, column 'accel_x': 'oops' is not a finite number": with_row(7, "0.05,0,0,0,oops,0,9.81"),
     "row 7, column 'gyro_x': 'inf' is not": with_row(7, "0.05,inf,0,0,0,0,9.81"),
+    "row 7, column 'time': '#DIV/0!' is not": with_row(7, "#DIV/0!,0,0,0,0,0,9.81"),
+    "column 'truth_z': it holds no value": text_of(
+        np.c_[TABLE, TIME, TIME, np.nan * TIME], HEADER + ",truth_x,truth_y,truth_z"
+    ),
     "row 7: 9 cells under 7 headings": with_row(7, "0,05,0,0,0,0,0,9,81"),
     "accelerometer seems to be in g": text_of(TABLE / [1, 1, 1, 1, 9.81, 9.81, 9.81]),
     "gyro seems to be in deg/s": text_of(TABLE * [1, 57.3, 1, 1, 1, 1, 1]),

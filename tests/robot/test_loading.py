@@ -84,7 +84,7 @@ def test_a_bush_too_soft_to_stand_on_is_refused():
     soft = write(
         "robot.toml", (ROOT / "robots/hrp2/robot.toml").read_text().replace("250.0", "200.0")
     )
-    with pytest.raises(InputError, match="too soft to hold the robot up.*400 N m/rad in pitch"):
+    with pytest.raises(InputError, match=r"too soft to hold the robot up.*400 N m/rad in pitch"):
         simbench.run("push-recovery", overrides={"robot": soft})
 
 

@@ -75,5 +75,5 @@ def test_the_tolerance_follows_the_spread_between_seeds(spread):
         pairs = ((dict(enumerate(row[:6])), dict(enumerate(row[6:], 6))) for row in draws)
         return np.mean([compare("tilt_rmse_rad", *pair).change == "worse" for pair in pairs])
 
-    assert alarms(0.0) < 0.02
-    assert alarms(0.05 + 5 * spread) > 0.95
+    assert alarms(0.0) < 0.01
+    assert alarms(0.05 + 8 * spread) > 0.95

@@ -88,7 +88,10 @@ def test_dask_gives_the_same_numbers_with_no_shared_files_and_a_worker_killed():
     write("project/mine.py", "from its_helper import PAUSE\n" + Path("project/mine.py").read_text())
     scenario = write(
         "project/s.toml",
-        'robot = "robot/robot.toml"\nduration = 0.2\nestimators = { tilt = {}, mine.type = "mine.py:Mine" }',
+        """
+        robot = "robot/robot.toml"
+        duration = 0.2
+        estimators = { tilt = {}, mine.type = "mine.py:Mine" }""",
     )
     simbench.sweep(scenario, seeds=5, out="local", report=False)
 

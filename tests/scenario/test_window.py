@@ -1,0 +1,118 @@
+"""The real window, under Xvfb, worked with xdotool."""
+
+import json
+import os
+import shutil
+import subprocess
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import simbench
+from tests.helpers import SIMBENCH, plugin, running, tiny_scenario, wait_until
+
+MISSING = [tool for tool in ("Xvfb", "xdotool") if not shutil.which(tool)]
+
+
+@pytest.fixture
+def display():
+    if MISSING:
+        pytest.skip(f"needs {' and '.join(MISSING)}")
+    command = "Xvfb", "-displayfd", 1, "-screen", 0, "1280x800x24", "-nolisten", "tcp"
+    with running(*command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        yield os.environ | {"DISPLAY": f":{server.stdout.readline().strip()}"}
+        server.terminate()
+        server.wait()
+
+
+class User:
+    """Reads the simulated time from a plug-in that leaves a mark at each tick."""
+
+    def __init__(self, env):
+        self.env = env
+
+    def do(self, *command):
+        subprocess.run(["xdotool", *map(str, command)], env=self.env, check=True)
+
+    def ticks(self):
+        return Path("ticks").stat().st_size if Path("ticks").exists() else 0
+
+    def wait(self, ticks):
+        end = self.ticks() + ticks
+        wait_until(lambda: self.ticks() >= end)
+
+    def is_paused(self):
+        before = self.ticks()
+        time.sleep(1.0)
+        return self.ticks() == before
+
+
+@contextmanager
+def session(env, scenario, *options):
+    clock = plugin("m.dt and open('ticks', 'a').write('x')")
+    arguments = "--gui", "--out", "out", "--set", f"estimators.clock.type={clock}", *options
+    with running(*SIMBENCH, "run", scenario, *arguments, env=env) as process:
+        user = User(env)
+        user.wait(1)
+        user.do("mousemove", 900, 100)
+        yield user
+        assert process.wait(120) == 0
+
+
+def test_pushing_pausing_switching_and_quitting(display):
+    with session(display, "push-recovery", "--set", "pushes=[]", "--no-report") as user:
+        user.do("key", "space")
+        wait_until(user.is_paused)
+        paused_at = user.ticks()
+        user.do("key", "n")
+        wait_until(lambda: user.ticks() > paused_at)
+        assert user.is_paused()
+        assert user.ticks() == paused_at + 1
+        user.do("key", "c", "key", "e", "key", "Up", "sleep", 0.5, "key", "space")
+        user.wait(200)
+        user.do("mousemove", 640, 300, "mousedown", 1, "sleep", 0.3, "mousemove", 700, 300)
+        user.wait(300)
+        user.do("mouseup", 1, "sleep", 0.3, "key", "q")
+    log = simbench.Log("out/main/log.h5")
+    actions = {action.get("key", action["action"]): action for action in log.metadata["actions"]}
+    assert actions.keys() >= {
+        "push",
+        "drag",
+        "release",
+        "controller.stabilize",
+        "controller.feedback",
+    }
+    assert actions["controller.stabilize"]["value"] is False
+    pitch, row = log["truth/flexibility"][:, 1], log.time.searchsorted(actions["push"]["time"])
+    assert np.abs(pitch[: row + 1]).max() < 0.005 < 0.03 < pitch[row : row + 200].max()
+    assert log["truth/push_force"][log.time > actions["drag"]["time"]].any()
+
+
+def test_left_alone_and_closed_it_gives_the_headless_numbers_and_a_report(display):
+    scenario = tiny_scenario(
+        'pushes = [{ frame = "head", duration = 0.3, force = [9, 0, 0] }]', 0.5
+    )
+    with session(display, scenario) as user:
+        user.wait(150)
+        user.do("search", "--name", "Bullet", "windowkill")
+    headless = simbench.run("out/scenario.toml", report=False)
+    assert (
+        json.loads(Path("out/metrics.json").read_text())["cases"]["main"]["metrics"]
+        == headless.metrics["main"]
+    )
+    gyro = simbench.Log("out/main/log.h5")["sensors/gyro"]
+    assert len(gyro) > 150
+    assert_array_equal(gyro[:101], headless.logs["main"]["sensors/gyro"])
+    assert Path("out/report.html").exists()
+
+
+def test_with_no_display_it_points_to_the_headless_run_and_video(cli, monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    result = cli("run", tiny_scenario(), "--gui")
+    assert result.status == 2
+    assert all(word in result.err for word in ("headless", "--video"))
+    assert not Path("results").exists()

@@ -1,0 +1,72 @@
+"""The manual names every setting, and its links lead somewhere."""
+
+import re
+from typing import get_args
+
+import pytest
+from pydantic import BaseModel
+
+from simbench import Controller, Estimator, controllers, estimators
+from simbench.logs.mapping import Mapping
+from simbench.robot.description import Description
+from simbench.scenario.loading import load
+from simbench.scenario.plugins import plugin
+from simbench.scenario.schema import Scenario
+from tests.helpers import ROOT, write
+
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("results/*.md")]
+
+
+def keys_of(annotation):
+    if (
+        isinstance(annotation, type)
+        and not get_args(annotation)
+        and issubclass(annotation, BaseModel)
+    ):
+        for name, field in annotation.model_fields.items():
+            yield from (name, *keys_of(field.annotation))
+    for argument in get_args(annotation):
+        yield from keys_of(argument)
+
+
+def undocumented(settings, *pages):
+    text = "".join((ROOT / "docs" / f"{page}.md").read_text(encoding="utf-8") for page in pages)
+    return set(keys_of(settings)) - set(re.findall(r"\w+", " ".join(re.findall("`+[^`]+`+", text))))
+
+
+@pytest.mark.parametrize(
+    ("settings", "page"),
+    [(Scenario, "scenarios"), (Description, "robots"), (Mapping, "recordings")],
+)
+def test_every_key_of_a_file_is_documented(settings, page):
+    assert not undocumented(settings, page)
+
+
+@pytest.mark.parametrize("name", [*estimators.BUILT_IN, *controllers.BUILT_IN])
+def test_every_setting_of_a_method_is_on_its_page(name):
+    settings = plugin(
+        Estimator if name in estimators.BUILT_IN else Controller, {}, name, ""
+    ).cls.Settings
+    pages = {
+        "hold": ["scenarios"],
+        "joint-waves": ["scenarios"],
+        "posture-regulation": ["methods/walk", f"methods/{name}"],
+    }
+    assert not undocumented(settings, *pages.get(name, [f"methods/{name}"]))
+
+
+def test_links_lead_somewhere():
+    links = [
+        (page, link)
+        for page in PAGES
+        for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert len(links) > 50
+    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_manuals_scenario_loads():
+    text = re.search(
+        "```toml\n(.*?)```", (ROOT / "docs/scenarios.md").read_text(encoding="utf-8"), re.S
+    )[1]
+    assert list(load(write("manual.toml", text)).cases) == ["main", "uncompensated"]
