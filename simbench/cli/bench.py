@@ -14,7 +14,7 @@ def command(
     repeats: Annotated[int, typer.Option(metavar="N", help="Times to run each race.")] = 3,
     quick: Annotated[bool, typer.Option("--quick", help="Short runs, and no sweep.")] = False,
 ) -> None:
-    """Measure speed beside peers. It takes about two minutes for each repeat."""
+    """Measure speed beside peers. It takes about four minutes for each repeat."""
     from simbench.report.speed import print_benchmark
 
     result = shared.with_progress(

@@ -108,6 +108,8 @@ def open_source(
     """A recording is first converted to a log, which is kept in `scratch`."""
     if not path.exists():
         raise InputError(f"{path}: no such file")
+    if logs := sorted(map(str, [*path.glob("log.h5"), *path.glob("*/log.h5")])):
+        raise InputError(f"{path} is the folder of a run; name one of its logs: {', '.join(logs)}")
     model = None if robot is None else load_robot(robot)
     if path.suffix.lower() in (".h5", ".hdf5") or (path.is_file() and h5py.is_hdf5(path)):
         if mapping is not None:

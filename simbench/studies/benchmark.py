@@ -25,7 +25,7 @@ from simbench.studies import races
 from simbench.studies.peers import FilterpyFlexibilityEkf, NumpyInvariantEkf
 
 REPEATS, MAX_REPEATS = 3, 100
-_SWEEP_SEEDS = 4
+_SWEEP_SEEDS = 6
 
 
 @dataclass

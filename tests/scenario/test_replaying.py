@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.transform import Rotation
 
 import simbench
+from tests.helpers import tiny_scenario, write
 
 
 def replay(path, **options):
@@ -71,3 +72,36 @@ def test_vqf_on_broad_scores_what_its_library_scores(recordings):
     assert replay(path, estimators=["vqf"]).metrics["main"]["vqf.tilt_rmse_rad"] == pytest.approx(
         direct, rel=1e-3
     )
+
+
+@pytest.mark.parametrize("period", [0.002, 0.02])
+def test_the_defaults_suit_a_swaying_quadruped_at_other_rates(period):
+    legs = {"FL": 1, "FR": 1, "HL": -1, "HR": -1}
+    posture = "".join(f"{leg}_HFE = {0.8 * s}\n{leg}_KFE = {-1.6 * s}\n" for leg, s in legs.items())
+    robot = write(
+        "robot.toml",
+        f"""urdf = "package://example-robot-data/robots/solo_description/robots/solo12.urdf"
+imu = "base_link"
+contacts = {[f"{leg}_FOOT" for leg in legs]}
+point_feet.radius = 0.016
+[posture]
+{posture}""",
+    )
+    wave = {"amplitude": 0.25, "frequency": 0.9}
+    overrides = {
+        "robot": robot,
+        "control_period": period,
+        "controller": {"type": "joint-waves", "waves": {f"{leg}_HAA": wave for leg in legs}},
+        "sensors.imu": {"gyro_bias": 0.003, "accel_bias": 0.03},
+    }
+    live = simbench.run(tiny_scenario(duration=4.0), overrides=overrides, report=False).logs["main"]
+    metrics = replay(simbench.export(live.path, "sway.csv"), robot=robot).metrics["main"]
+    assert np.ptp(live["truth/base_position"][:, 1]) > 0.05
+    worst = max(metrics["tilt.tilt_rmse_rad"], metrics["inekf.tilt_rmse_rad"])
+    assert worst < min(np.radians(0.85), metrics["mahony.tilt_rmse_rad"])
+    assert metrics["inekf.position_rmse_m"] < 0.01
+
+
+def test_a_runs_folder_is_not_taken_for_a_bag(pushed):
+    with pytest.raises(simbench.InputError, match=r"the folder of a run; name .*main.log\.h5"):
+        replay(pushed.folder)

@@ -110,6 +110,22 @@ def test_left_alone_and_closed_it_gives_the_headless_numbers_and_a_report(displa
     assert Path("out/report.html").exists()
 
 
+def test_a_reset_keeps_the_old_log_and_a_slider_sets_the_noise(display):
+    with session(display, tiny_scenario(), "--no-report") as user:
+        user.do("key", "r")
+        wait_until(Path("out/main/log-before-reset-1.h5").exists)
+        user.wait(100)
+        user.do("mousemove", 160, 190, "mousedown", 1, "sleep", 0.3, "mouseup", 1)
+        user.wait(500)
+        user.do("key", "q")
+    log = simbench.Log("out/main/log.h5")
+    action = log.metadata["actions"][-1]
+    assert (action["key"], action["value"]) == ("sensors.imu.gyro_noise", pytest.approx(0.05))
+    assert log["sensors/gyro"][:50].std() < 0.01
+    assert log["sensors/gyro"][log.time > action["time"]].std() == pytest.approx(0.05, rel=0.2)
+    assert len(simbench.Log("out/main/log-before-reset-1.h5").time) > 1
+
+
 def test_with_no_display_it_points_to_the_headless_run_and_video(cli, monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
     result = cli("run", tiny_scenario(), "--gui")

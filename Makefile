@@ -1,0 +1,37 @@
+# PyBullet ships wheels for Python 3.11. With a later one it compiles, which takes minutes.
+PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+
+.PHONY: demo test lint results robots
+
+demo: .venv/has-simbench
+	$(BIN)/simbench run hand-compensation
+
+test: lint
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/simbench check --seeds 1
+
+lint: .venv/has-tools
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The tables and plots under results/. Baselines change only by `simbench check --update`.
+results: .venv/has-tools
+	for page in scores pushes plots; do $(BIN)/python -m tools.$$page || exit 1; done
+
+robots: .venv/has-simbench
+	for model in shapes hrp2 hrp4 pendulum semiquad; do $(BIN)/python -m tools.$$model || exit 1; done
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-simbench: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	touch $@
+
+.venv/has-tools: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[dev]'
+	touch $@ .venv/has-simbench

@@ -1,0 +1,17 @@
+"""Writes the pages under results/."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+RESULTS = Path(__file__).resolve().parents[1] / "results"
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def save(name: str, *blocks: str) -> None:
+    wrapped = (b if b[0] in "#|" else textwrap.fill(b, 100, break_on_hyphens=False) for b in blocks)
+    (RESULTS / name).write_text("\n\n".join(wrapped) + "\n", encoding="utf-8")
