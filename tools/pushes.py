@@ -1,8 +1,10 @@
-"""Writes results/pushes.md: the largest sideways impulse that the walking HRP-4 survives."""
+"""Writes results/pushes.md: the sideways impulses that the walking HRP-4 survives."""
 
+import csv
+import itertools
 import statistics
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
+from collections import defaultdict
 
 import simbench
 from simbench.scenario.loading import load
@@ -10,40 +12,52 @@ from tools.markdown import save, table
 
 SCENARIO, CASES = "mpc-loop-closure", ("open-loop", "main")
 CYCLE, PHASES = 1.6, 8  # s for two steps, and the instants within them at which to push
-MOST, RESOLUTION = 32.0, 0.5  # N s
+IMPULSES = range(4, 31)  # N s
 
 
-def largest_impulse(case: str, start: float) -> float:
-    duration = load(SCENARIO).main.scenario.pushes[0].duration
-    survived, fell = 0.0, MOST
-    while fell - survived > RESOLUTION:
-        impulse = (survived + fell) / 2
-        push = {"pushes.0.start": start, "pushes.0.force": [0.0, impulse / duration, 0.0]}
-        with tempfile.TemporaryDirectory() as out:
-            result = simbench.run(SCENARIO, case=case, overrides=push, out=out, report=False)
-        survived, fell = (
-            (impulse, fell) if result.cases[case].status == "ok" else (survived, impulse)
-        )
-    return survived
+def survivals() -> dict[tuple[str, float], list[bool]]:
+    """For each case and instant, whether the robot stays up at each impulse."""
+    push = load(SCENARIO).main.scenario.pushes[0]
+    grid = {
+        "pushes.0.start": [round(push.start + CYCLE * n / PHASES, 3) for n in range(PHASES)],
+        "pushes.0.force.1": [impulse / push.duration for impulse in IMPULSES],
+    }
+    stayed_up = defaultdict(list)
+    with tempfile.TemporaryDirectory() as out:
+        result = simbench.sweep(SCENARIO, seeds=1, grid=grid, out=out, report=False)
+        if result.broke:
+            raise RuntimeError("a run broke, which is neither a fall nor a survival")
+        with (result.folder / "runs.csv").open(encoding="utf-8-sig") as file:
+            for run in csv.DictReader(file):
+                stayed_up[run["case"], float(run["pushes.0.start"])].append(run["status"] == "ok")
+    return stayed_up
 
 
 def main() -> None:
-    first = load(SCENARIO).main.scenario.pushes[0].start
-    starts = [first + CYCLE * phase / PHASES for phase in range(PHASES)]
-    with ProcessPoolExecutor() as pool:
-        pending = [pool.map(largest_impulse, [case] * PHASES, starts) for case in CASES]
-        opened, closed = map(list, pending)
-    rows = [(f"{start:.1f} s", a, b) for start, a, b in zip(starts, opened, closed, strict=True)]
-    rows += [("worst", min(opened), min(closed))]
-    rows += [("mean", statistics.fmean(opened), statistics.fmean(closed))]
-    cells = [[name, f"{a:.1f}", f"{b:.1f}", f"{b / a:.2f}"] for name, a, b in rows]
+    stayed_up, rows = survivals(), {}
+    for start in sorted({start for _, start in stayed_up}):
+        runs = [stayed_up[case, start] for case in CASES]
+        safe = [IMPULSES[0] - 1 + [*run, False].index(False) for run in runs]
+        largest = [max(itertools.compress(IMPULSES, run), default=0) for run in runs]
+        rows[f"{start:.1f} s"] = [float(impulse) for impulse in safe + largest]
+    columns = list(zip(*rows.values(), strict=True))
+    rows |= {"worst": list(map(min, columns)), "mean": list(map(statistics.fmean, columns))}
+    cells = [
+        [name, f"{a:.3g}", f"{b:.3g}", f"{b / a:.2f}", f"{c:.3g}", f"{d:.3g}", f"{d / c:.2f}"]
+        for name, (a, b, c, d) in rows.items()
+    ]
+    headings = [f"{kind}: {column}" for kind in ("Safe", "Largest") for column in (*CASES, "ratio")]
     save(
         "pushes.md",
-        "# The largest push that HRP-4 survives while it walks",
+        "# The pushes that HRP-4 survives while it walks",
         f"Made by `python -m tools.pushes`. A leftward push of 0.1 s on the pelvis in `{SCENARIO}`,"
-        f" at {PHASES} instants of one gait cycle, bisected to {RESOLUTION} N·s with seed 0."
-        " The scenario itself pushes at the first instant.",
-        table(["Push at", "`open-loop`, N·s", "`main`, N·s", "Ratio"], cells),
+        f" at {PHASES} instants of one gait cycle, with each whole impulse from {IMPULSES[0]} to"
+        f" {IMPULSES[-1]} N·s and seed 0. The scenario itself pushes at the first instant.",
+        "Survival is not monotonic: a robot that rocks on the edge of a sole may fall after one"
+        " push and land on its feet after a harder one. So there are two figures, in N·s. **Safe**"
+        " is the impulse up to which every push is survived. **Largest** is the largest survived"
+        " at all.",
+        table(["Push at", *headings], cells),
     )
 
 

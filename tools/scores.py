@@ -98,6 +98,10 @@ def main() -> None:
         " list. It runs with its default settings, which may suit another robot or other sensors."
         " The papers print no figure for these metrics; those that they print are beside ours in"
         " [scenarios.md](scenarios.md).",
+        "Some marked † fail by their nature. `pendulum-tilt` starts every estimator 149.7°"
+        " wrong, which a linearised filter such as `inekf` need not recover from. `torso-ekf`"
+        " takes the support to be flat, and `flex-dynamics-ekf` takes the angles to be small,"
+        " neither of which holds for the pendulum.",
         table(
             ["Scenario", "Estimator", *COLUMNS.values()],
             (row for plan in plans for row in estimator_rows(plan)),

@@ -143,7 +143,7 @@ Spring = tuple[Array, Array]
 """The diagonals of K and C."""
 
 
-@part
+@kernel
 def acceleration(x: Array, body: Body, spring: Spring) -> tuple[Array, Array]:
     """Ω̇, and its Jacobian."""
     (I, inverse, mc, momentum, rates), (K, C) = body, spring

@@ -7,8 +7,8 @@ for a loop. Kernels therefore use the loops below.
 import gc
 import logging
 import zlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -47,6 +47,7 @@ class _Compilations(event.Listener):  # type: ignore[misc]
     """Says once why the first run is slow, and spares it the garbage collector's work."""
 
     announced = False
+    callbacks: ClassVar[list[Callable[[], None]]] = []
     _was_collecting: ClassVar[list[bool]] = []
 
     def on_start(self, started: Any) -> None:
@@ -55,6 +56,8 @@ class _Compilations(event.Listener):  # type: ignore[misc]
         if not self.announced and started.data["dispatcher"].__module__.startswith("simbench"):
             self.announced = True
             logging.getLogger(__name__).info("Compiling kernels; later runs reuse them.")
+            for callback in self.callbacks:
+                callback()
 
     def on_end(self, ended: Any) -> None:
         if self._was_collecting and self._was_collecting.pop():
@@ -62,6 +65,15 @@ class _Compilations(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Compilations())
+
+
+@contextmanager
+def on_first_compilation(callback: Callable[[], None]) -> Iterator[None]:
+    _Compilations.callbacks.append(callback)
+    try:
+        yield
+    finally:
+        _Compilations.callbacks.remove(callback)
 
 
 @part

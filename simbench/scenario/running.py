@@ -10,6 +10,7 @@ from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan, load
 from simbench.scenario.output import REPORT, discard, output_folder
 from simbench.scenario.pictures import pictures_of
+from simbench.scenario.precompiling import compiling_alongside
 from simbench.scenario.schema import MAIN
 from simbench.scenario.targets import Outcome
 from simbench.scenario.video import check_video, write_video
@@ -18,6 +19,7 @@ from simbench.scoring.results import STATUS, Result
 from simbench.world.window import Window
 
 
+@compiling_alongside()
 def run(
     scenario: str | Path,
     *,

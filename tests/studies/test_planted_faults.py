@@ -1,9 +1,10 @@
 """The bundled baselines catch real faults, with the single seed that `make test` runs."""
 
-import simbench
-from tests.helpers import ROOT, write
+import pytest
 
-ONLY_MAIN = {"cases": False, "expect": False, "paper": False}
+import simbench
+from simbench.scenario.loading import load
+from tests.helpers import ROOT, write
 
 
 def mutant(module, *changes):
@@ -16,22 +17,15 @@ def mutant(module, *changes):
 
 def regressions(scenario, changes):
     """What the main case loses against its baseline. Its `[expect]` is not asked."""
-    result = simbench.check(scenario, overrides=ONLY_MAIN | changes, seeds=1)
+    only_main = dict.fromkeys(load(scenario).table().keys() & {"cases", "expect", "paper"}, False)
+    result = simbench.check(scenario, overrides=only_main | changes, seeds=1)
     assert not result.passed
     return {f.subject for f in result.failures if f.case == "main" and f.verdict == "worse"}
 
 
-def test_five_times_the_accelerometer_noise():
-    assert "flex-ekf.tilt_rmse_rad" in regressions(
-        "hand-compensation", {"sensors.imu.accel_noise": 0.25}
-    )
-
-
-def test_20_ms_of_imu_delay():
-    assert regressions("hand-compensation", {"sensors.imu.delay": 0.02}) >= {
-        "hand_travel_m",
-        "flex-ekf.tilt_rmse_rad",
-    }
+@pytest.mark.parametrize("fault", [{"sensors.imu.accel_noise": 0.25}, {"sensors.imu.delay": 0.02}])
+def test_five_times_the_accelerometer_noise_and_20_ms_of_delay(fault):
+    assert regressions("hand-compensation", fault) >= {"hand_travel_m", "flex-ekf.tilt_max_rad"}
 
 
 def test_a_flipped_lever_arm():
@@ -60,4 +54,5 @@ def test_the_misprinted_trilateration():
     changes = {
         "estimators.trilateration": {"type": f"{path}:TorsoEkf", "position": "trilateration"}
     }
-    assert "trilateration.position_rmse_m" in regressions("torso-pose", changes)
+    # Its fixes disagree with their own ranges and are all refused, which the innovations show.
+    assert "trilateration.nis_ratio" in regressions("torso-pose", changes)

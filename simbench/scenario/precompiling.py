@@ -1,0 +1,54 @@
+"""Shortens the first run: a second process compiles into the cache what a run needs last."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from simbench.maths.compiled import on_first_compilation
+from simbench.scenario.driving import headless, run_case
+from simbench.scenario.loading import load
+
+# Loading a scenario compiles its estimators in order, and only then come the world and the sensors.
+_TWO_TICKS = {"duration": 0.005, "controller.feedback": "truth", "estimators": False}
+_THEN: tuple[dict[str, object], ...] = ({}, {"estimators.inekf": {}})
+
+
+@contextmanager
+def compiling_alongside() -> Iterator[None]:
+    """Start that process if anything here has to be compiled, and end it on leaving."""
+
+    def start() -> None:
+        with suppress(OSError):  # without it, the run only takes longer
+            helper = subprocess.Popen(
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    __name__,
+                    stack.enter_context(tempfile.TemporaryDirectory()),
+                ],
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
+            stack.enter_context(helper)
+            stack.callback(helper.kill)
+
+    with ExitStack() as stack:
+        if (os.cpu_count() or 1) > 1:
+            stack.enter_context(on_first_compilation(start))
+        yield
+
+
+if __name__ == "__main__":
+    for changes in _THEN:
+        run_case(
+            load("hand-compensation", _TWO_TICKS | changes).main,
+            Path(sys.argv[1], "log.h5"),
+            headless(),
+        )
