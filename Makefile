@@ -16,7 +16,7 @@ lint: .venv/has-tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 # The tables and plots under results/. Baselines change only by `simbench check --update`.
 results: .venv/has-tools

@@ -11,7 +11,7 @@ from tests.helpers import tiny_scenario
     ("scenario", "duration", "titles"),
     [
         ("hand-compensation", 1.2, ["hand", "3σ", "Rank", "paper", "Consistency"]),
-        ("posture-regulation", 1.5, ["footsteps", "spheres found"]),
+        ("posture-regulation", 1.5, ["From above", "spheres found"]),
         ("semiquad-curvet", 2.1, ["pitch", "single support"]),
     ],
 )
