@@ -1,6 +1,7 @@
 """Tunes an estimator's settings on logs, and scores the result on data that it has not seen."""
 
 import math
+import os
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -145,7 +146,9 @@ def tune(
         )
         tuned = _with(original, values_at(best.x))
         after = mean(seen, tuned), mean(unseen, tuned)
-    toml = tomli_w.dumps({"estimators": {label: tuned.table()}})
+    # A plug-in is named from the current folder, so that what is pasted works on another machine.
+    portable = {"type": tuned.type_name.removeprefix(f"{Path.cwd().resolve()}{os.sep}")}
+    toml = tomli_w.dumps({"estimators": {label: tuned.table() | portable}})
     return TuneResult(
         metric, split, (before[0], after[0]), (before[1], after[1]), values_at(best.x), toml
     )

@@ -1,3 +1,4 @@
+import shutil
 import tomllib
 
 import pytest
@@ -6,10 +7,11 @@ import simbench
 from simbench import InputError
 from tests.helpers import EXAMPLES, tiny_scenario
 
-MINE = f"{EXAMPLES}/my_filter.py:MyFilter"
+MINE = "my_filter.py:MyFilter"
 
 
 def test_tuned_settings_do_better_on_a_log_that_was_held_out(cli):
+    shutil.copy(EXAMPLES / "my_filter.py", ".")
     scenario = tiny_scenario(
         'pushes = [{ frame = "head", duration = 0.4, force = [8, 0, 0] }]', 2.0
     )
@@ -18,6 +20,7 @@ def test_tuned_settings_do_better_on_a_log_that_was_held_out(cli):
     )
     printed = cli("tune", first, second, "--estimator", MINE, "--evaluations", 12)
     table = tomllib.loads(printed.out)["estimators"]["MyFilter"]
+    assert table["type"] == MINE
     assert table["time_constant"] > 1.0
     assert f"held out ({second})" in printed.out
 
