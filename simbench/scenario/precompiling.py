@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from simbench.maths.compiled import on_first_compilation
+from simbench.processes import child_environment
 from simbench.scenario.driving import headless, run_case
 from simbench.scenario.loading import load
 
@@ -31,7 +32,7 @@ def compiling_alongside() -> Iterator[None]:
                     __name__,
                     stack.enter_context(tempfile.TemporaryDirectory()),
                 ],
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                env=child_environment(),
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,

@@ -15,6 +15,7 @@ from dataclasses import asdict
 from typing import Any, TypeVar
 
 from simbench.errors import InputError
+from simbench.processes import child_environment
 from simbench.studies import jobs
 from simbench.studies.jobs import Job, Outcome
 
@@ -27,7 +28,7 @@ _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM
 
 def worker_environment() -> dict[str, str]:
     """For a process that imports what this one does, and keeps to one core."""
-    return os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    return child_environment() | _ONE_THREAD
 
 
 class Worker:

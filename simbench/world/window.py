@@ -16,6 +16,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from simbench.errors import InputError
+from simbench.processes import child_environment
 from simbench.robot.robot import Robot
 from simbench.world.panel import Panel
 from simbench.world.scene import Moment
@@ -49,7 +50,7 @@ class Window:
             [sys.executable, "-P", "-m", "simbench.world.viewer"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=child_environment(),
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
         threading.Thread(target=self._listen, daemon=True).start()
