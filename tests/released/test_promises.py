@@ -1,0 +1,78 @@
+"""What a released simbench wrote still opens, and what was written against it still runs.
+
+Each folder here is named after a released commit. That commit wrote the results in it, so they are
+never made again.
+"""
+
+import gzip
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import h5py
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import simbench
+
+RELEASES = [path.parent for path in Path(__file__).parent.glob("*/scenario.toml")]
+
+
+@pytest.fixture(autouse=True, params=RELEASES, ids=lambda path: path.name)
+def _in_a_copy_of_the_release(request, _in_an_empty_folder):
+    shutil.copytree(request.param, ".", dirs_exist_ok=True)
+    Path("log.h5").write_bytes(gzip.decompress(Path("log.h5.gz").read_bytes()))
+    yield
+    sys.modules.pop("plugins", None)
+
+
+def assert_scores_are_those_in(path, result):
+    stored = json.loads(Path(path).read_text())["cases"]
+    for case, metrics in result.metrics.items():
+        then = stored[case]["metrics"]
+        assert len(then) > 20
+        assert {name: metrics[name] for name in then} == pytest.approx(then, rel=1e-3, abs=1e-9)
+
+
+@pytest.mark.parametrize("scenario", ["scenario.toml", "resolved.toml"])
+def test_a_scenario_and_its_plugins_give_the_same_scores(scenario):
+    result = simbench.run(scenario, out="out", report=False)
+    assert list(result.cases) == ["main", "noisy"]
+    assert_scores_are_those_in("metrics.json", result)
+
+
+def test_metrics_json_keeps_every_key():
+    def keys(table):
+        for key, value in table.items():
+            yield (key,)
+            yield from ((key, *inner) for inner in (keys(value) if isinstance(value, dict) else ()))
+
+    simbench.run("scenario.toml", out="out", report=False)
+    then, now = (json.loads(Path(f, "metrics.json").read_text()) for f in (".", "out"))
+    assert set(keys(then)) <= set(keys(now))
+
+
+def test_a_robot_gives_the_same_scores():
+    changes = {"robot": "robot/robot.toml", "pushes.0.frame": "arm", "track": []}
+    result = simbench.run("scenario.toml", case="main", overrides=changes, report=False)
+    assert_scores_are_those_in("robot/metrics.json", result)
+
+
+def test_a_log_opens_whole_and_replays_to_its_own_estimates():
+    log, again = simbench.Log("log.h5"), simbench.replay("log.h5", report=False)
+    with h5py.File("log.h5") as file:
+        assert len(list(log)) > 80
+        for name in log:
+            assert_array_equal(log[name], file[name], name)
+            assert_allclose(again.logs["main"][name], file[name], atol=1e-9, err_msg=name)
+    assert_scores_are_those_in("metrics.json", again)
+
+
+def test_a_baseline_passes_the_same_code_and_fails_worse_code():
+    def check(**options):
+        return simbench.check("scenario.toml", baselines="baselines", jobs=1, **options)
+
+    assert check().passed
+    failures = check(seeds=1, overrides={"sensors.imu.gyro_bias": 0.05}).failures
+    assert ("tilt.tilt_rmse_rad", "worse") in {(f.subject, f.verdict) for f in failures}
