@@ -1,11 +1,13 @@
 """An RGBD camera with its own rate, noise and latency."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simbench.sensors.noise import stream
 from simbench.sensors.settings import CameraSettings
@@ -14,6 +16,21 @@ from simbench.signals import Array, CameraImage, Measurement, Sightings, Truth
 
 Renderer: TypeAlias = Callable[[Array, Array], CameraImage]
 """The noise-free image from a position and an xyzw quaternion."""
+
+
+class _PixelNoise:
+    """Standard normal noise for each pixel of each frame, whatever the frame shows.
+
+    A fresh draw would cost more than the rendering, so a frame is a random stretch of a long one.
+    """
+
+    def __init__(self, generator: np.random.Generator, shape: tuple[int, ...]) -> None:
+        self._generator, self._shape, self._size = generator, shape, math.prod(shape)
+        self.draws: NDArray[Any] = generator.standard_normal(2 * self._size, dtype=np.float32)
+
+    def next_frame(self) -> NDArray[Any]:
+        start = self._generator.integers(self._size)
+        return self.draws[start : start + self._size].reshape(self._shape)
 
 
 class Camera:
@@ -28,14 +45,11 @@ class Camera:
         self, settings: CameraSettings, render: Renderer, colors: Array, radii: Array, seed: int
     ) -> None:
         self._settings, self._render, self._colors, self._radii = settings, render, colors, radii
-        self._noise = stream(seed, "camera.noise")
-        # Fresh noise for every pixel would cost more than the rendering, so each frame takes a
-        # random stretch of one long draw.
-        self._values = 3 * settings.width * settings.height
-        grain = settings.color_noise * self._noise.standard_normal(
-            2 * self._values, dtype=np.float32
-        )
-        self._grain = np.rint(grain.clip(-255, 255)).astype(np.int16)
+        size = settings.height, settings.width
+        self._color_noise = _PixelNoise(stream(seed, "camera.noise"), (*size, 3))
+        levels = settings.color_noise * self._color_noise.draws
+        self._color_noise.draws = np.rint(levels.clip(-255, 255)).astype(np.int16)
+        self._depth_noise = _PixelNoise(stream(seed, "camera.depth_noise"), size)
         self._frames = 0
         self._under_way: deque[Sightings] = deque()
         self.image: CameraImage | None = None
@@ -56,9 +70,8 @@ class Camera:
         color, depth = image.color, image.depth
         if any(start <= truth.time < end for start, end in self._settings.blackouts):
             color, depth = np.zeros_like(color), np.zeros_like(depth)
-        start = self._noise.integers(self._values)
-        color = color + self._grain[start : start + self._values].reshape(color.shape)
+        color = color + self._color_noise.next_frame()
         hit = np.divmod(np.flatnonzero(depth > 0), depth.shape[1])
         spread = self._settings.depth_noise * depth[hit] ** 2
-        depth[hit] += spread * self._noise.standard_normal(len(spread))
+        depth[hit] += spread * self._depth_noise.next_frame()[hit]
         return replace(image, color=color.clip(0, 255, out=color).astype(np.uint8), depth=depth)

@@ -9,7 +9,10 @@ from scipy.spatial.transform import Rotation
 from simbench import Measurement
 from simbench.scenario.loading import load
 from simbench.scenario.loop import camera_of, camera_scene
+from simbench.sensors.camera import Camera
+from simbench.sensors.settings import CameraSettings
 from simbench.sensors.spheres import find_spheres
+from simbench.signals import CameraImage
 from simbench.world.camera import CameraScene
 from simbench.world.settings import Landmark
 from tests.helpers import generators
@@ -84,3 +87,30 @@ def test_frames_come_at_their_rate_late_and_empty_in_a_blackout(case, scene):
             arrivals.append((time, seen.taken_at, np.isfinite(seen.pixels[:, 0]).sum()))
     expected = [(0.04, 0.0, 6), (0.14, 0.1, 6), (0.24, 0.2, 6), (0.34, 0.3, 0), (0.44, 0.4, 6)]
     np.testing.assert_allclose(arrivals, expected)
+
+
+def test_a_pixels_noise_does_not_depend_on_what_other_pixels_or_frames_show():
+    def depths(first_columns):
+        def render(position, quat):
+            depth = np.ones((32, 32), np.float32)
+            depth[:, : int(position[0])] = 0.0
+            return CameraImage(
+                color=np.zeros((32, 32, 3), np.uint8),
+                depth=depth,
+                focal_length=20.0,
+                principal_point=(16, 16),
+            )
+
+        settings = CameraSettings(width=32, height=32)
+        camera = Camera(settings, render, np.array([[230.0, 30, 30]]), np.array([0.1]), seed=0)
+        for frame, column in enumerate(first_columns):
+            pose = {"camera_position": np.array([column, 0, 0]), "camera_quat_xyzw": UPRIGHT}
+            camera.read(SimpleNamespace(time=frame / 10, **pose), Measurement(time=0, dt=0))
+            yield camera.image.depth[:, 8:], camera.image.color
+
+    whole, cut = list(depths([0, 0, 0])), list(depths([3, 8, 1]))
+    for (depth, color), (other_depth, other_color) in zip(whole, cut, strict=True):
+        assert (depth == other_depth).all()
+        assert (color == other_color).all()
+        assert depth.std() == pytest.approx(0.001, rel=0.1)
+    assert (whole[0][0] != whole[1][0]).any()
