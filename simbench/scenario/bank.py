@@ -17,6 +17,7 @@ from simbench.estimators.completion import complete
 from simbench.logs.writer import LogWriter
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
+from simbench.scenario.isolation import is_bundled, private_copy
 from simbench.scenario.plugins import Plugin, describe_fault
 from simbench.signals import Array, Estimate, Measurement
 
@@ -50,11 +51,13 @@ class EstimatorBank:
     ) -> None:
         self.faults: dict[str, str] = {}
         self.estimators: dict[str, Estimator] = {}
+        self._time = 0.0
         self._kinematics = KinematicsTracker(robot) if robot else None
         self._durations: dict[str, Counter[int]] = {n: Counter() for n in (KINEMATICS, *plugins)}
         for label, found in plugins.items():
             try:
-                estimator = found.cls(cast(Robot, robot), period, found.settings, landmarks.copy())
+                own = copy.deepcopy((cast(Robot, robot), period, found.settings, landmarks))
+                estimator = found.cls(*own)
                 estimator.reset(copy.deepcopy(guess))
                 self.estimators[label] = estimator
             except InputError as error:
@@ -71,15 +74,15 @@ class EstimatorBank:
 
     def step(self, measurement: Measurement) -> dict[str, Estimate]:
         """Add the kinematics to the measurement, and return the estimates by label."""
+        self._time = measurement.time
         if self._kinematics:
             started = perf_counter_ns()
             measurement.kinematics = self._kinematics.update(measurement)
             self._durations[KINEMATICS][(perf_counter_ns() - started) // 100] += 1
         estimates = {}
         for label, estimator in list(self.estimators.items()):
-            # A user's estimator may work in place on what it is given; ours do not.
-            ours = type(estimator).__module__.startswith("simbench.")
-            given = measurement if ours else _copied(measurement)
+            ours = is_bundled(estimator)
+            given = measurement if ours else private_copy(measurement)
             try:
                 started = perf_counter_ns()
                 returned = estimator.step(given)
@@ -89,9 +92,7 @@ class EstimatorBank:
                 complete(estimate, measurement.kinematics)
                 estimates[label] = estimate
             except (Exception, SystemExit) as error:
-                cause = error if isinstance(error, BadEstimate) else describe_fault(error)
-                self.faults[label] = f"estimator '{label}' broke at {measurement.time:g} s: {cause}"
-                del self.estimators[label]
+                self._drop(label, error)
         return estimates
 
     def record(self, writer: LogWriter, estimates: Mapping[str, Estimate]) -> None:
@@ -100,8 +101,13 @@ class EstimatorBank:
             writer.put_signal(group, estimate)
             if estimate.covariance is not None and (rows := self._scored_rows.get(label)):
                 writer.put(f"{group}/covariance", estimate.covariance[rows], "SI units squared")
-            for name, note in self.estimators[label].notes().items():
-                writer.put(f"{group}/{name}", note.value, note.unit)
+            try:
+                for name, note in self.estimators[label].notes().items():
+                    # A note must not pass for a part of the estimate.
+                    stream = f"{name}_note" if name in _SHAPES else name
+                    writer.put(f"{group}/{stream}", note.value, note.unit)
+            except (Exception, SystemExit) as error:
+                self._drop(label, error)
 
     def covariance_metadata(self) -> dict[str, Any]:
         """For each estimator, the names of the rows of its logged covariance."""
@@ -122,16 +128,10 @@ class EstimatorBank:
                 timings[label] = {"step_median_s": median, "step_p99_s": p99}
         return timings
 
-
-def _copied(signal: Any) -> Any:
-    twin = copy.copy(signal)
-    for name in signal.__slots__:
-        value = getattr(signal, name)
-        if isinstance(value, np.ndarray):
-            setattr(twin, name, value.copy())
-        elif name in ("kinematics", "sightings") and value is not None:
-            setattr(twin, name, _copied(value))
-    return twin
+    def _drop(self, label: str, error: BaseException) -> None:
+        cause = error if isinstance(error, BadEstimate) else describe_fault(error)
+        self.faults[label] = f"estimator '{label}' broke at {self._time:g} s: {cause}"
+        del self.estimators[label]
 
 
 def _conformed(returned: object, estimator: Estimator) -> Estimate:
@@ -141,7 +141,7 @@ def _conformed(returned: object, estimator: Estimator) -> Estimate:
     values: dict[str, Any] = {}
     for name, shape in _SHAPES.items():
         if (value := getattr(returned, name)) is not None:
-            values[name] = value = np.asarray(value, dtype=float)
+            values[name] = value = np.array(value, dtype=float)
             if shape is None:
                 shape = (max([len(value) - 1, *estimator.covariance_rows.values()]) + 1,) * 2
             if value.shape != shape:

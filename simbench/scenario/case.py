@@ -1,5 +1,6 @@
 """One case of a scenario, with its robot and plug-ins found and checked against each other."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,7 +16,7 @@ from simbench.scenario.bank import EstimatorBank
 from simbench.scenario.guess import standing_guess, standing_measurement
 from simbench.scenario.plugins import Plugin, describe_fault, plugin
 from simbench.scenario.schema import TRUTH, Scenario
-from simbench.settings import validate
+from simbench.settings import Settings, validate
 from simbench.signals import Array, Estimate, Signal
 from simbench.world.anatomy import check_simulable
 
@@ -48,10 +49,10 @@ class Case:
     def guess(self) -> Estimate:
         return standing_guess(self.robot, self.scenario.guess)
 
-    def new_controller(self) -> Controller:
-        return self.controller.cls(
-            self.robot, self.scenario.control_period, self.controller.settings
-        )
+    def new_controller(self, settings: Settings | None = None) -> Controller:
+        """On its own copies of the robot and of the settings, by default the scenario's."""
+        own = self.robot, self.scenario.control_period, settings or self.controller.settings
+        return self.controller.cls(*copy.deepcopy(own))
 
     def new_estimators(self) -> EstimatorBank:
         period = self.scenario.control_period

@@ -114,7 +114,7 @@ class Controls:
         """A setting may need feedback that was not needed before; if there is none, it stays."""
         loop = self._loop
         settings = loop.controller.settings.model_copy(update={key: value})
-        trial = type(loop.controller)(loop.case.robot, loop.controller.period, settings)
+        trial = loop.case.new_controller(settings)
         if trial.feedback_needs and not loop.feedback:
             fit = [label for label, e in loop.estimates.items() if not missing_feedback(trial, e)]
             if not fit:

@@ -8,6 +8,7 @@ import numpy as np
 
 from simbench.logs.writer import LogWriter
 from simbench.scenario.case import Case
+from simbench.scenario.isolation import is_bundled, private_copy
 from simbench.scenario.plugins import describe_fault
 from simbench.scenario.schema import TRUTH
 from simbench.scoring.results import Status
@@ -96,6 +97,8 @@ class Loop:
             estimate = Estimate(**{name: getattr(truth, name) for name in _KNOWABLE})
         else:
             estimate = self.estimates[self.feedback] if self.feedback else Estimate()
+        if not is_bundled(self.controller):
+            measurement, estimate = private_copy(measurement), private_copy(estimate)
         self.command = _checked(self.controller.step(measurement, estimate), truth)
         self.writer.put_signal("command", self.command)
         for name, note in self.controller.notes().items():

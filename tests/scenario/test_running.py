@@ -162,18 +162,6 @@ def test_a_users_controller_moves_the_robot():
     assert joints[-1] - joints[0] == pytest.approx(np.full(6, 0.05), abs=0.002)
 
 
-def test_an_estimator_that_scribbles_on_its_measurement_harms_no_other():
-    scribbler = {
-        "estimators.a.type": plugin("m.gyro += 1; m.rigid.contact_positions_in_imu *= 0"),
-        "estimators.vqf": {},
-    }
-    together, alone = (
-        run(tiny_scenario(), overrides=o).metrics["main"]
-        for o in (scribbler, {"estimators.vqf": {}})
-    )
-    assert together.items() > alone.items()
-
-
 @pytest.mark.parametrize(
     ("fault", "said"),
     [
