@@ -1,5 +1,7 @@
 """The VQF orientation filter, through its authors' library, as a baseline."""
 
+import math
+
 import numpy as np
 from pydantic import Field, PositiveFloat
 from vqf import VQF
@@ -22,9 +24,31 @@ class Vqf(Estimator):
 
     class Settings(EstimatorSettings):
         tau_acc: PositiveFloat = Field(3.0, description="time constant of the accelerometer, s")
+        bias_in_motion: bool = Field(True, description="estimate the gyro's bias while moving")
+        bias_at_rest: bool = Field(True, description="estimate it when the IMU seems to rest")
+        gyro_bias: PositiveFloat = Field(math.radians(0.5), description="at the start, rad/s")
+        bias_sigma_motion: PositiveFloat = Field(
+            math.radians(0.1), description="uncertainty that motion leaves in the bias, rad/s"
+        )
+        bias_sigma_rest: PositiveFloat = Field(
+            math.radians(0.03), description="uncertainty that rest leaves in it, rad/s"
+        )
+        rest_gyro: PositiveFloat = Field(
+            math.radians(2.0), description="how far the gyro may vary at rest, rad/s"
+        )
 
     def reset(self, guess: Estimate) -> None:
-        self._filter = VQF(self.period, tauAcc=self.settings.tau_acc)
+        settings = self.settings
+        self._filter = VQF(
+            self.period,
+            tauAcc=settings.tau_acc,
+            motionBiasEstEnabled=settings.bias_in_motion,
+            restBiasEstEnabled=settings.bias_at_rest,
+            biasSigmaInit=math.degrees(settings.gyro_bias),
+            biasSigmaMotion=math.degrees(settings.bias_sigma_motion),
+            biasSigmaRest=math.degrees(settings.bias_sigma_rest),
+            restThGyr=math.degrees(settings.rest_gyro),
+        )
         self._guess = guess.imu_quat_xyzw
         self._heading: Array | None = None
 

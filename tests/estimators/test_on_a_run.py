@@ -4,11 +4,13 @@ import copy
 
 import numpy as np
 import pytest
+import vqf
 from ahrs.filters import Mahony as AhrsMahony
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
 import simbench
+from simbench import Estimate, Measurement
 from simbench.estimators.completion import complete
 from simbench.estimators.flex_ekf import FlexibilityEkf
 from simbench.estimators.inekf import InvariantEkf
@@ -36,7 +38,7 @@ def stream(cls, robot, measurements, name, guess=None):
         cls(robot, 0.005), guess or standing_guess(robot, Guess()), measurements
     )
     for estimate, measurement in zip(estimates, measurements, strict=True):
-        complete(estimate, measurement.kinematics)
+        complete(estimate, measurement)
     return np.array([getattr(estimate, name) for estimate in estimates])
 
 
@@ -122,3 +124,26 @@ def test_the_contact_wrench_and_centre_of_pressure_need_no_force_sensor(pushed, 
     assert log[f"{group}/contact_wrench"][after_the_push, 2].mean() == pytest.approx(
         weight, rel=0.005
     )
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ({}, {}),
+        ({"bias_in_motion": False}, {"motionBiasEstEnabled": False}),
+        ({"bias_at_rest": False}, {"restBiasEstEnabled": False}),
+        ({"gyro_bias": np.radians(3)}, {"biasSigmaInit": 3}),
+        ({"bias_sigma_motion": np.radians(0.01)}, {"biasSigmaMotion": 0.01}),
+        ({"bias_sigma_rest": np.radians(1)}, {"biasSigmaRest": 1}),
+        ({"rest_gyro": np.radians(0.1)}, {"restThGyr": 0.1}),
+    ],
+)
+def test_each_setting_of_vqf_reaches_its_library_in_the_librarys_unit(ours, theirs):
+    noise = np.random.default_rng(0).normal(0, 0.004, (2, 800, 3))
+    gyro, accel = noise[0] + 0.01, noise[1] + (0, 0, 9.81)
+    samples = [
+        Measurement(time=0, dt=0.01, gyro=g, accel=a) for g, a in zip(gyro, accel, strict=True)
+    ]
+    estimates = estimates_of(Vqf(None, 0.01, Vqf.Settings(**ours)), Estimate(), samples)
+    direct = vqf.VQF(0.01, **theirs).updateBatch(gyro, accel)["quat6D"][-1]
+    assert np.abs(estimates[-1].imu_quat_xyzw) == pytest.approx(np.abs(np.roll(direct, -1)))
