@@ -93,6 +93,8 @@ class Kinematics:
     imu_acceleration_in_control: Array
     contact_positions_in_control: Array
     com_in_control: Array
+    # The IMU's velocity, then angular velocity, relative to the base, in the IMU's frame.
+    imu_twist_by_joints: Array = field(default_factory=lambda: np.zeros(6))
 
 
 @dataclass(slots=True, kw_only=True)

@@ -3,21 +3,23 @@
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from textwrap import dedent
 
 import numpy as np
 from hypothesis import strategies as st
 
-from simbench import Command
+from simbench import Command, Log
 from simbench.logs import playback
+from simbench.logs.writer import LogWriter
 from simbench.robot.kinematics import KinematicsTracker
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
 SIMBENCH = [sys.executable, "-m", "simbench"]
 SHORT_PUSH = {"duration": 2.0, "pushes.0.start": 0.3, "scoring.start": 0.2}
+TIME = np.arange(1000) / 100
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 
@@ -93,3 +95,13 @@ def running(*command, **options):
             yield process
         finally:
             process.kill()
+
+
+def log_of(streams, scoring=(), **metadata):
+    with closing(
+        LogWriter(Path("log.h5"), {"settings": {"scoring": dict(scoring)}, **metadata})
+    ) as writer:
+        for name, values in {"time": TIME, **streams}.items():
+            writer.put_rows(name, np.asarray(values, dtype=float), "")
+        writer.end_row(len(TIME))
+    return Log("log.h5")

@@ -17,7 +17,8 @@ from simbench.report.charts import (
     series,
     thinned,
 )
-from simbench.scoring.consistency import state_errors, states_of
+from simbench.scoring.consistency import state_errors
+from simbench.scoring.covariances import covariance_fault, states_of
 from simbench.scoring.errors import comparable, error, known, stream_of
 from simbench.signals import Array
 
@@ -61,7 +62,7 @@ def bands(log: Log) -> Iterator[Chart]:
     for label in log.labels:
         logged = states_of(log, label)
         states = [s for s in logged if comparable(log, label, s.partition(".")[0])][:_MOST_STATES]
-        if not states:
+        if not states or covariance_fault(log, label):
             continue
         figure, axes = grid(len(states), 2, height=1.15)
         covariance = series(log, f"estimates/{label}/covariance")

@@ -32,7 +32,12 @@ def score_rows(result: Result) -> list[Row]:
     cases = list(result.cases.values())
     names = [STATUS, *(name for case in cases for name in (*case.metrics, *case.verdicts))]
     ordered = sorted(dict.fromkeys(names), key=lambda name: "." in name)
-    return [Row(name, [_cell(case, name) for case in cases]) for name in ordered]
+    rows = [Row(name, [_cell(case, name) for case in cases]) for name in ordered]
+    return [row for row in rows if row.is_key or not _goes_without_saying(row.name, cases)]
+
+
+def _goes_without_saying(name: str, cases: list[CaseResult]) -> bool:
+    return name.endswith(".coverage") and all(case.metrics.get(name, 1) == 1 for case in cases)
 
 
 def timing_rows(result: Result) -> list[Row]:

@@ -74,6 +74,7 @@ class KinematicsTracker:
             imu_acceleration_in_control=acceleration,
             contact_positions_in_control=feet,
             com_in_control=p + R @ ((com_in_base - imu_in_base) @ imu_to_base),
+            imu_twist_by_joints=self._twists[0].copy(),
         )
         return self._last
 

@@ -14,6 +14,7 @@ import numpy as np
 from simbench.errors import InputError
 from simbench.estimators import Estimator
 from simbench.estimators.completion import complete
+from simbench.estimators.covariance_rows import CovarianceRows
 from simbench.logs.writer import LogWriter
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
@@ -66,11 +67,7 @@ class EstimatorBank:
                 self.faults[label] = (
                     f"estimator '{label}' broke at the start: {describe_fault(error)}"
                 )
-        self._scored_rows = {
-            label: np.ix_(*[list(estimator.covariance_rows.values())] * 2)
-            for label, estimator in self.estimators.items()
-            if estimator.covariance_rows
-        }
+        self._covariances = {label: CovarianceRows(e) for label, e in self.estimators.items()}
 
     def step(self, measurement: Measurement) -> dict[str, Estimate]:
         """Add the kinematics to the measurement, and return the estimates by label."""
@@ -87,9 +84,9 @@ class EstimatorBank:
                 started = perf_counter_ns()
                 returned = estimator.step(given)
                 self._durations[label][(perf_counter_ns() - started) // 100] += 1
-                estimate = returned if ours else _conformed(returned, estimator)
+                estimate = returned if ours else _conformed(returned)
                 _check_finite(estimate)
-                complete(estimate, measurement.kinematics)
+                complete(estimate, measurement)
                 estimates[label] = estimate
             except (Exception, SystemExit) as error:
                 self._drop(label, error)
@@ -99,8 +96,8 @@ class EstimatorBank:
         for label, estimate in estimates.items():
             group = f"estimates/{label}"
             writer.put_signal(group, estimate)
-            if estimate.covariance is not None and (rows := self._scored_rows.get(label)):
-                writer.put(f"{group}/covariance", estimate.covariance[rows], "SI units squared")
+            if (covariance := self._covariances[label].named_part(estimate)) is not None:
+                writer.put(f"{group}/covariance", covariance, "SI units squared")
             try:
                 for name, note in self.estimators[label].notes().items():
                     # A note must not pass for a part of the estimate.
@@ -109,12 +106,12 @@ class EstimatorBank:
             except (Exception, SystemExit) as error:
                 self._drop(label, error)
 
-    def covariance_metadata(self) -> dict[str, Any]:
-        """For each estimator, the names of the rows of its logged covariance."""
+    def metadata(self) -> dict[str, Any]:
+        """For the log: the estimators that broke, and what the rows of each covariance are."""
+        described = {label: rows.metadata() for label, rows in self._covariances.items()}
         return {
-            label: {"states": list(e.covariance_rows), "unobservable": sorted(e.unobservable)}
-            for label, e in self.estimators.items()
-            if e.covariance_rows
+            "broken": list(self.faults),
+            "covariances": {label: entry for label, entry in described.items() if entry},
         }
 
     def timings(self) -> dict[str, dict[str, float]]:
@@ -134,7 +131,7 @@ class EstimatorBank:
         del self.estimators[label]
 
 
-def _conformed(returned: object, estimator: Estimator) -> Estimate:
+def _conformed(returned: object) -> Estimate:
     """A new estimate that holds the returned one's values as arrays of the right shape."""
     if not isinstance(returned, Estimate):
         raise BadEstimate(f"step returned {type(returned).__name__}, not an Estimate")
@@ -143,7 +140,7 @@ def _conformed(returned: object, estimator: Estimator) -> Estimate:
         if (value := getattr(returned, name)) is not None:
             values[name] = value = np.array(value, dtype=float)
             if shape is None:
-                shape = (max([len(value) - 1, *estimator.covariance_rows.values()]) + 1,) * 2
+                shape = (len(np.atleast_1d(value)),) * 2
             if value.shape != shape:
                 raise BadEstimate(f"its {name} has the shape {value.shape}, not {shape}")
     for name in ("up_in_imu", "imu_quat_xyzw", "base_quat_xyzw"):

@@ -11,7 +11,7 @@ from simbench.scenario.case import Case
 from simbench.scenario.interruption import Progress
 from simbench.scenario.loop import Loop
 from simbench.scoring.results import CaseResult
-from simbench.scoring.score import score
+from simbench.scoring.score import remarks, score
 
 Driver: TypeAlias = Callable[[Loop], None]
 """Ticks a loop for as long as it should run."""
@@ -42,6 +42,6 @@ def run_case(case: Case, log_path: Path, drive: Driver) -> CaseResult:
             loop.status = "interrupted"
         errors = [*loop.bank.faults.values(), *loop.faults]
         status = "error" if errors and loop.status != "interrupted" else loop.status
-        loop.writer.describe({"status": loop.status, "broken": list(loop.bank.faults)})
+        loop.writer.describe({"status": loop.status, **loop.bank.metadata()})
     log = Log(log_path)
-    return CaseResult(status, score(log), log, errors, loop.bank.timings())
+    return CaseResult(status, score(log), log, errors, loop.bank.timings(), remarks=remarks(log))

@@ -65,7 +65,7 @@ class Loop:
                 "mount": robot.description.mount,
                 "contacts": robot.contacts,
                 "soles": [robot.sole_corners(contact) for contact in robot.contacts],
-                "covariances": self.bank.covariance_metadata(),
+                **self.bank.metadata(),
             },
         )
         resources.callback(self.writer.close)

@@ -21,7 +21,7 @@ from simbench.scenario.schema import MAIN
 from simbench.scenario.source import Source, open_source
 from simbench.scoring.errors import known
 from simbench.scoring.results import CaseResult, Result, Status
-from simbench.scoring.score import score
+from simbench.scoring.score import remarks, score
 from simbench.signals import Estimate
 
 _LOG = f"{MAIN}/log.h5"
@@ -59,8 +59,7 @@ def replay(
         with output_folder(out, f"replay-{path.stem}", files) as folder, stop_requests() as stop:
             discard(folder, REPORT)
             case = run_estimators(source, guess, folder / _LOG, stop, progress)
-            remarks = [*source.log.metadata.get("remarks", ()), *_remarks_on_truth(source.log)]
-            result = Result(path.name, "A replay.", None, folder, {MAIN: case}, remarks)
+            result = Result(path.name, "A replay.", None, folder, {MAIN: case}, case.remarks)
             result.save(folder / "metrics.json")
             if report:
                 from simbench.report.page import write_report  # slow to import
@@ -94,7 +93,7 @@ def run_estimators(
         for key, value in old.metadata.items()
         if isinstance(value, str | list | float | int)
     }
-    metadata |= {"settings": settings, "covariances": bank.covariance_metadata()}
+    metadata |= {"settings": settings, **bank.metadata()}
     carried = [name for name in old if name.startswith(_CARRIED_OVER)]
     status: Status = "ok"
     with closing(LogWriter(target, metadata)) as writer:
@@ -112,10 +111,12 @@ def run_estimators(
                 status = "interrupted"
                 writer.describe({"status": status})
                 break
-        writer.describe({"broken": list(bank.faults)})
+        writer.describe(bank.metadata())
     status = "error" if bank.faults and status == "ok" else status
     log = Log(target)
-    return CaseResult(status, score(log), log, list(bank.faults.values()), bank.timings())
+    errors = list(bank.faults.values())
+    said = [*old.metadata.get("remarks", ()), *_remarks_on_truth(old), *remarks(log)]
+    return CaseResult(status, score(log), log, errors, bank.timings(), remarks=said)
 
 
 def _remarks_on_truth(log: Log) -> list[str]:

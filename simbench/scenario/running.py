@@ -88,6 +88,7 @@ def _judge(plan: Plan, result: Result) -> None:
         case.paper = plan.paper.get(name, {})
         case.verdicts = {STATUS: Verdict(expected.status, case.status == expected.status)}
         case.verdicts |= judge(name, expected.metrics, result.metrics)
+        result.remarks += [said for said in case.remarks if said not in result.remarks]
         if actions := case.log.metadata.get("actions"):
             kinds = ", ".join(
                 dict.fromkeys(action.get("key", action["action"]) for action in actions)

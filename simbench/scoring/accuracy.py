@@ -3,13 +3,16 @@
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.scoring.errors import comparable, error_size, known, rms, scored
+from simbench.scoring.coverage import charged_errors
+from simbench.scoring.errors import comparable, known, rms, scored
 
-# The first state of each that both truth and estimate have is the one that is scored.
+# The first state of each that both truth and estimate have is the one that is scored. An estimate
+# with an attitude has been completed, so only one without falls back on a later state.
 _ERRORS = {
     "tilt_rmse_rad": ("up_in_imu",),
     "orientation_rmse_rad": ("base_orientation", "imu_orientation"),
     "position_rmse_m": ("base_position", "imu_position"),
+    "imu_position_rmse_m": ("imu_position",),
     "velocity_rmse_m_s": ("velocity_in_imu", "imu_velocity", "base_velocity"),
 }
 
@@ -20,7 +23,7 @@ def accuracy(log: Log, label: str) -> dict[str, float]:
         state = next((state for state in states if comparable(log, label, state)), None)
         if state is None:
             continue
-        errors = error_size(log, label, state)
+        errors = charged_errors(log, label, state)
         if len(counted := known(errors[rows])):
             metrics[metric] = rms(counted)
             if state == "up_in_imu":

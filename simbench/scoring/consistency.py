@@ -3,17 +3,11 @@
 import numpy as np
 
 from simbench.logs.log import Log
+from simbench.scoring.covariances import covariance_fault, states_of
 from simbench.scoring.errors import comparable, error, known, scored
 from simbench.signals import Array
 
 _SAMPLES = 80
-
-
-def states_of(log: Log, label: str) -> list[str]:
-    """The rows of an estimator's logged covariance, such as `base_position.x`."""
-    if f"estimates/{label}/covariance" not in log:
-        return []
-    return list(log.metadata["covariances"][label]["states"])
 
 
 def observable_states(log: Log, label: str) -> list[str]:
@@ -28,29 +22,34 @@ def observable_states(log: Log, label: str) -> list[str]:
 
 def state_errors(log: Log, label: str, states: list[str], rows: slice = slice(None)) -> Array:
     parts = [state.partition(".") for state in states]
-    errors = {name: error(log, label, name, rows) for name in {name for name, _, _ in parts}}
+    errors = {name: _error(log, label, name, rows) for name in {name for name, _, _ in parts}}
     return np.column_stack([errors[name][:, "xyz".index(axis)] for name, _, axis in parts])
 
 
+def _error(log: Log, label: str, state: str, rows: slice) -> Array:
+    if state == "up_in_imu":  # a covariance is of the vector's components, not of the angle
+        return log.rows(f"estimates/{label}/{state}", rows) - log.rows(f"truth/{state}", rows)
+    return error(log, label, state, rows)
+
+
 def nees(log: Log, label: str) -> Array:
-    """The normalised estimation error squared at each tick, over the observable states."""
+    """The normalised estimation error squared at each scored tick, over the observable states."""
     states = observable_states(log, label)
     chosen = [states_of(log, label).index(state) for state in states]
-    result = np.full(len(log.time), np.nan)
+    result, counted = np.full(len(log.time), np.nan), scored(log)
     for rows in log.blocks():
         errors = state_errors(log, label, states, rows)
         covariances = log.rows(f"estimates/{label}/covariance", rows)[:, chosen][:, :, chosen]
         valid = np.isfinite(errors).all(axis=1) & np.isfinite(covariances).all(axis=(1, 2))
-        try:
-            weighted = np.linalg.solve(covariances[valid], errors[valid, :, None])[..., 0]
-        except np.linalg.LinAlgError:  # a filter that claims to be certain is infinitely wrong
-            weighted = np.copysign(np.inf, errors[valid])
-        with np.errstate(invalid="ignore"):
-            result[rows][valid] = np.sum(errors[valid] * weighted, axis=1)
+        valid &= counted[rows]
+        weighted = np.linalg.solve(covariances[valid], errors[valid, :, None])[..., 0]
+        result[rows][valid] = np.sum(errors[valid] * weighted, axis=1)
     return result
 
 
 def consistency(log: Log, label: str) -> dict[str, float]:
+    if covariance_fault(log, label):
+        return {}
     metrics, rows, group = {}, scored(log), f"estimates/{label}"
     if (states := observable_states(log, label)) and len(values := known(nees(log, label)[rows])):
         metrics["nees_ratio"] = float(values.mean() / len(states))
@@ -63,7 +62,7 @@ def consistency(log: Log, label: str) -> dict[str, float]:
     for yaw in ("flexibility.z", "base_orientation.z", "imu_orientation.z"):
         if yaw in (logged := states_of(log, label)):
             variance = log.rows(f"{group}/covariance", -1).diagonal()[logged.index(yaw)]
-            metrics["final_yaw_sigma_rad"] = float(np.sqrt(np.abs(variance)))
+            metrics["final_yaw_sigma_rad"] = float(np.sqrt(variance))
     return metrics
 
 
@@ -78,7 +77,9 @@ def samples(log: Log) -> dict[str, dict[str, list[list[float]]]]:
         np.flatnonzero(scored(log)) if "time" in log and len(log.time) else np.empty(0, dtype=int)
     )
     stretches = [stretch for stretch in np.array_split(rows, _SAMPLES) if len(stretch)]
-    for label in log.labels:
+    for label in log.labels if stretches else ():
+        if covariance_fault(log, label):
+            continue
         group, series = f"estimates/{label}", {}
         if states := observable_states(log, label):
             series["nees"] = nees(log, label), np.full(len(log.time), len(states))

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.scoring.errors import comparable, error, spans
+from simbench.scoring.coverage import charged_errors
+from simbench.scoring.errors import comparable, spans
 from simbench.signals import Array
 
 _SHORTEST_PHASE = 0.05  # s; anything briefer is a bounce
@@ -61,7 +62,7 @@ def gait(log: Log) -> dict[str, float]:
 def final_pitch(log: Log, label: str) -> dict[str, float]:
     if not comparable(log, label, "base_orientation") or not (phases := single_supports(log)):
         return {}
-    errors = np.abs(error(log, label, "base_orientation")[[p.rows.stop - 1 for p in phases], 1])
+    errors = charged_errors(log, label, "base_orientation", 1)[[p.rows.stop - 1 for p in phases]]
     return {
         "final_pitch_error_max_rad": float(errors.max()),
         "final_pitch_error_median_rad": float(np.median(errors)),

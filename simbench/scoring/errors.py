@@ -24,25 +24,25 @@ def scored(log: Log) -> Flags:
 
 
 def error(log: Log, label: str, state: str, rows: slice = slice(None)) -> Array:
-    """Estimate minus truth. For a rotation it is a rotation vector along the world's axes."""
+    """The `difference` of the logged estimate from the logged truth."""
     name = stream_of(state)
     estimate, truth = log.rows(f"estimates/{label}/{name}", rows), log.rows(f"truth/{name}", rows)
+    return difference(state, estimate, truth)
+
+
+def difference(state: str, estimate: Array, truth: Array) -> Array:
+    """Estimate minus truth: for a tilt an angle, and for a rotation a vector in the world."""
     if state == "up_in_imu":
         sine = np.linalg.norm(np.cross(estimate, truth), axis=1)
         return np.arctan2(sine, np.sum(estimate * truth, axis=1))[:, None]
-    if state != "flexibility" and name == state:
+    if state != "flexibility" and stream_of(state) == state:
         return estimate - truth
     rotation = Rotation.from_rotvec if state == "flexibility" else Rotation.from_quat
-    valid = np.isfinite(estimate).all(axis=1) & np.isfinite(truth).all(axis=1)
+    valid = np.isfinite(np.sum(estimate + truth, axis=1))
     result = np.full((len(valid), 3), np.nan)
     if valid.any():
         result[valid] = (rotation(estimate[valid]) * rotation(truth[valid]).inv()).as_rotvec()
     return result
-
-
-def error_size(log: Log, label: str, state: str) -> Array:
-    parts = [np.linalg.norm(error(log, label, state, rows), axis=1) for rows in log.blocks()]
-    return np.concatenate(parts)
 
 
 def known(values: Array) -> Array:

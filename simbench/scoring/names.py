@@ -1,10 +1,12 @@
 """The name of every metric, and which way is better. docs/metrics.md defines them."""
 
+import math
 from enum import Enum, auto
 
 
 class Better(Enum):
     LOWER = auto()
+    HIGHER = auto()
     NEAR_ONE = auto()
     UNCHANGED = auto()  # it describes the scenario, so a move either way is a change of scenario
 
@@ -33,6 +35,7 @@ OF_AN_ESTIMATOR = {
     "tilt_error_at_rad": Better.LOWER,
     "orientation_rmse_rad": Better.LOWER,
     "position_rmse_m": Better.LOWER,
+    "imu_position_rmse_m": Better.LOWER,
     "velocity_rmse_m_s": Better.LOWER,
     "cop_forward_rmse_m": Better.LOWER,
     "final_drift_xy_m": Better.LOWER,
@@ -44,8 +47,36 @@ OF_AN_ESTIMATOR = {
     "final_yaw_sigma_rad": Better.UNCHANGED,
     "nees_ratio": Better.NEAR_ONE,
     "nis_ratio": Better.NEAR_ONE,
+    "coverage": Better.HIGHER,
 }
+
+
+# These are an error at a single tick, which luck can bring near zero.
+_OF_ONE_INSTANT = {
+    *("com_error_m", "goal_distance_m", "goal_heading_error_rad", "tilt_error_at_rad"),
+    *("final_drift_xy_m", "final_drift_z_m"),
+    *("final_pitch_error_max_rad", "final_pitch_error_median_rad"),
+}
+_OVERCONFIDENT = 1.25  # a consistency ratio above this is more than 1 and chance
+_BEYOND_ANY_CAUTION = 1000.0  # more than the logarithm of any number
 
 
 def better(metric: str) -> Better:
     return (OF_THE_ROBOT | OF_AN_ESTIMATOR).get(metric.rpartition(".")[2], Better.LOWER)
+
+
+def is_of_one_instant(metric: str) -> bool:
+    return metric.rpartition(".")[2] in _OF_ONE_INSTANT
+
+
+def badness(metric: str, value: float) -> float:
+    """A number that is lower for the better of two values, on a logarithmic scale.
+
+    An overconfident filter is worse than any cautious one, and what is no number is worst of all.
+    """
+    if not math.isfinite(value):
+        return 1e6
+    logarithm, sense = math.log(max(value, 1e-300)), better(metric)
+    if sense is Better.NEAR_ONE:
+        return abs(logarithm) + _BEYOND_ANY_CAUTION * (value > _OVERCONFIDENT)
+    return -logarithm if sense is Better.HIGHER else logarithm

@@ -25,6 +25,7 @@ class CaseResult:
         timing: Each estimator's time per step. It differs from run to run, unlike the metrics.
         verdicts: How the case fared against the scenario's `[expect]`.
         paper: The publication's figures, by metric.
+        remarks: What the reader of these scores should know, such as an estimator's gaps.
     """
 
     status: Status
@@ -34,6 +35,7 @@ class CaseResult:
     timing: dict[str, dict[str, float]] = field(default_factory=dict)
     verdicts: dict[str, Verdict] = field(default_factory=dict)
     paper: dict[str, float] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
 
 
 @dataclass

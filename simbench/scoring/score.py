@@ -3,26 +3,53 @@
 from simbench.logs.log import Log
 from simbench.scoring.accuracy import accuracy
 from simbench.scoring.consistency import consistency
+from simbench.scoring.covariances import covariance_fault
+from simbench.scoring.coverage import coverage
 from simbench.scoring.curvet import final_pitch, gait
 from simbench.scoring.standing import pressure, standing
 from simbench.scoring.trajectory import trajectory
 from simbench.scoring.walking import walking
 
 _OF_THE_ROBOT = (standing, walking, gait)
-_OF_AN_ESTIMATOR = (accuracy, trajectory, final_pitch, pressure, consistency)
+_OF_AN_ESTIMATOR = (accuracy, trajectory, final_pitch, pressure, consistency, coverage)
 
 
 def score(log: Log) -> dict[str, float]:
     """An estimator that broke gets no scores: those of half a run would flatter it."""
     metrics: dict[str, float] = {}
-    if "time" not in log or not len(log.time):
+    if (part := _scored_part(log)) is None:
         return metrics
-    if rows := log.metadata.get("scored_rows"):
-        log = log.beginning(rows)
     for scores in _OF_THE_ROBOT:
-        metrics |= scores(log)
-    for label in log.labels:
-        if label not in log.metadata.get("broken", ()):
-            for scores_of in _OF_AN_ESTIMATOR:
-                metrics |= {f"{label}.{name}": v for name, v in scores_of(log, label).items()}
+        metrics |= scores(part)
+    for label in _scored_labels(part):
+        for scores_of in _OF_AN_ESTIMATOR:
+            metrics |= {f"{label}.{name}": v for name, v in scores_of(part, label).items()}
     return {name: float(value) for name, value in metrics.items()}
+
+
+def remarks(log: Log) -> list[str]:
+    """A sentence for each estimator that left gaps, and for each whose covariance is unusable."""
+    said: list[str] = []
+    if (part := _scored_part(log)) is None:
+        return said
+    for label in _scored_labels(part):
+        if (share := coverage(part, label).get("coverage", 1.0)) < 1:
+            said.append(
+                f"Estimator '{label}' left out {100 * (1 - share):.3g}% of the scored ticks, and"
+                " each counts as at least its largest error."
+            )
+        if fault := covariance_fault(part, label):
+            said.append(f"Estimator '{label}' gets no consistency score: {fault}.")
+    return said
+
+
+def _scored_part(log: Log) -> Log | None:
+    if "time" not in log or not len(log.time):
+        return None
+    return log.beginning(rows) if (rows := log.metadata.get("scored_rows")) else log
+
+
+def _scored_labels(log: Log) -> list[str]:
+    """Those that never gave an estimate are among them."""
+    broken = log.metadata.get("broken", ())
+    return [label for label in log.setting("estimators", log.labels) if label not in broken]

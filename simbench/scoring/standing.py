@@ -5,7 +5,8 @@ from scipy.spatial import ConvexHull, QhullError
 from scipy.spatial.distance import cdist
 
 from simbench.logs.log import Log
-from simbench.scoring.errors import comparable, error, rms, scored
+from simbench.scoring.coverage import charged_errors
+from simbench.scoring.errors import comparable, rms, scored
 from simbench.signals import Array, Flags
 
 SETTLED = 0.005  # rad from the final flexibility
@@ -57,7 +58,7 @@ def pressure(log: Log, label: str) -> dict[str, float]:
     if not comparable(log, label, "center_of_pressure"):
         return {}
     rows = scored(log) & (np.arange(len(log.time)) >= disturbance_end(log))
-    return {"cop_forward_rmse_m": rms(error(log, label, "center_of_pressure")[rows, 0])}
+    return {"cop_forward_rmse_m": rms(charged_errors(log, label, "center_of_pressure", 0)[rows])}
 
 
 def _jumps(reference: Array) -> Flags:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
+from simbench.scoring.coverage import held
 from simbench.scoring.errors import rms, scored
 from simbench.signals import Array
 
@@ -43,9 +44,8 @@ def trajectory(log: Log, label: str) -> dict[str, float]:
         return {}
     stride = 1 + len(log.time) // _MOST_POSES
     rows = slice((len(log.time) - 1) % stride, None, stride)
-    estimate, truth = (
-        np.hstack([log.rows(stream, rows) for stream in poses[name]]) for name in (label, "truth")
-    )
+    estimate = np.hstack([_held_rows(log, stream, rows) for stream in poses[label]])
+    truth = np.hstack([log.rows(stream, rows) for stream in poses["truth"]])
     valid = scored(log)[rows] & np.isfinite(estimate + truth).all(axis=1)
     if not valid.any():
         return {}
@@ -60,3 +60,10 @@ def trajectory(log: Log, label: str) -> dict[str, float]:
     if len(errors := relative_errors(time, estimate, truth, 1.0)):
         metrics["rpe_1s_rmse_m"] = rms(errors)
     return metrics
+
+
+def _held_rows(log: Log, stream: str, rows: slice) -> Array:
+    """Across a gap, an estimated path stays where it last was."""
+    wanted = np.zeros(len(log.time), dtype=bool)
+    wanted[rows] = True
+    return np.concatenate([values[wanted[block]] for block, values, _ in held(log, stream)])

@@ -1,7 +1,5 @@
 """Scores of logs whose answer is known beforehand, or given by evo."""
 
-from contextlib import closing
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,24 +10,11 @@ from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
 
 import simbench
-from simbench.logs.writer import LogWriter
 from simbench.scoring.expectations import Expectation, judge
 from simbench.scoring.names import OF_AN_ESTIMATOR, OF_THE_ROBOT
 from simbench.scoring.score import score
 from simbench.scoring.standing import diameter
-from tests.helpers import ROOT, generators
-
-TIME = np.arange(1000) / 100
-
-
-def log_of(streams, scoring=(), **metadata):
-    with closing(
-        LogWriter(Path("log.h5"), {"settings": {"scoring": dict(scoring)}, **metadata})
-    ) as writer:
-        for name, values in {"time": TIME, **streams}.items():
-            writer.put_rows(name, np.asarray(values, dtype=float), "")
-        writer.end_row(len(TIME))
-    return simbench.Log("log.h5")
+from tests.helpers import ROOT, TIME, generators, log_of
 
 
 @given(generators)
@@ -46,7 +31,9 @@ def test_tilt_is_scored_from_the_start_time_and_where_there_is_truth():
     scores = score(
         log_of({"truth/up_in_imu": truth, "estimates/e/up_in_imu": estimate}, {"start": 2.0})
     )
-    assert scores == pytest.approx({"e.tilt_rmse_rad": 0.01, "e.tilt_max_rad": 0.01})
+    assert scores == pytest.approx(
+        {"e.tilt_rmse_rad": 0.01, "e.tilt_max_rad": 0.01, "e.coverage": 1}
+    )
 
 
 def test_settling_runs_from_the_end_of_the_push_to_within_5_mrad_of_the_final_value():
