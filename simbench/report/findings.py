@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import statistics
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -11,20 +12,38 @@ from rich.console import Console
 from rich.text import Text
 
 from simbench.errors import InputError
+from simbench.report.numbers import growth
 from simbench.report.terminal import plain_table
 
-_STYLES = {"failed": "bold red", "worse": "red", "changed": "red", "better": "green"}
+# In the order in which they are listed.
+_STYLES = {
+    "failed": "bold red",
+    "worse": "red",
+    "gone": "red",
+    "changed": "red",
+    "better": "green",
+}
 
 
 @dataclass(frozen=True)
 class Finding:
-    """ "changed" is a move either way in a metric that describes the scenario itself."""
+    """One thing that was checked.
+
+    Attributes:
+        verdict: "changed" is a move that is neither better nor worse, as of a metric that
+            describes the scenario. "new" is a metric that the baseline lacks, and "gone" one that
+            an update took out of it.
+        tolerance: The share by which a metric could have moved and still be the "same".
+        size: How far it did move, as the logarithm of a factor.
+    """
 
     scenario: str
     case: str
     subject: str
-    verdict: Literal["met", "same", "better", "worse", "changed", "failed"]
+    verdict: Literal["met", "same", "better", "worse", "changed", "failed", "new", "gone"]
     detail: str = ""
+    tolerance: float | None = None
+    size: float = 0.0
 
     @property
     def failed(self) -> bool:
@@ -33,9 +52,18 @@ class Finding:
 
 @dataclass
 class CheckResult:
+    """What a check found.
+
+    Attributes:
+        updated: The baselines that were written.
+        changes: How those differ from the ones that they replaced. These fail nothing.
+    """
+
     seeds: int
     findings: list[Finding] = field(default_factory=list)
     updated: list[Path] = field(default_factory=list)
+    changes: list[Finding] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def failures(self) -> list[Finding]:
@@ -51,25 +79,53 @@ def print_findings(result: CheckResult, console: Console) -> None:
         findings = list(group)
         failed = sum(finding.failed for finding in findings)
         verdict = Text("FAIL", "bold red") if failed else Text("pass", "green")
+        held = f" {scenario}: {len(findings) - failed} of {len(findings)} hold"
         console.print(
-            verdict, Text(f" {scenario}: {len(findings) - failed} of {len(findings)} hold")
+            verdict, Text("; ".join(filter(None, (held, _power(findings))))), soft_wrap=True
         )
-        if notable := [finding for finding in findings if finding.verdict in _STYLES]:
-            table = plain_table(["", "case", "", "over the seeds"])
-            for f in sorted(notable, key=lambda finding: list(_STYLES).index(finding.verdict)):
-                table.add_row(
-                    Text(f.verdict, _STYLES[f.verdict]), *map(Text, (f.case, f.subject, f.detail))
-                )
-            console.print(table)
+        _print_notable(findings, console)
+    if result.changes:
+        console.print("The update changes these, the worse first:")
+        _print_notable(result.changes, console)
     for path in result.updated:
         console.print(Text(f"Wrote {path}"), soft_wrap=True)
-    better = sum(finding.verdict == "better" for finding in result.findings)
+    for remark in result.remarks:
+        console.print(Text(f"note: {remark}", "yellow"), soft_wrap=True)
+    better = sum(finding.verdict == "better" for finding in (*result.findings, *result.changes))
+    worse = sum(finding.verdict == "worse" for finding in result.changes)
     summary = (
         f"{len(result.failures)} of {len(result.findings)} checks failed"
         if result.failures
         else "All checks hold"
     )
-    console.print(f"{summary} over {result.seeds} seed(s); {better} got better.")
+    recorded = f", and {worse} got worse and are now the baseline" * bool(worse)
+    console.print(f"{summary} over {result.seeds} seed(s); {better} got better{recorded}.")
+
+
+def _power(findings: list[Finding]) -> str:
+    """How small a regression of an estimator's RMSE these comparisons could have caught."""
+    factors = [1 + f.tolerance for f in findings if f.tolerance and "_rmse_" in f.subject]
+    if not factors:
+        return ""
+    least, median, most = (growth(pick(factors)) for pick in (min, statistics.median, max))
+    if least == most:
+        return f"it could have caught a regression of {least} in any RMSE"
+    return f"it could have caught a regression of {median} in the median RMSE ({least} to {most})"
+
+
+def _print_notable(findings: list[Finding], console: Console) -> None:
+    order = list(_STYLES)
+    if notable := [finding for finding in findings if finding.verdict in _STYLES]:
+        several = len({finding.scenario for finding in findings}) > 1
+        table = plain_table(["", *["scenario"] * several, "case", "", "over the seeds"])
+        for f in sorted(notable, key=lambda f: (order.index(f.verdict), -f.size)):
+            cells = [*[f.scenario] * several, f.case, f.subject, f.detail]
+            table.add_row(Text(f.verdict, _STYLES[f.verdict]), *map(Text, cells))
+        console.print(table)
+    new = (finding for finding in findings if finding.verdict == "new")
+    for (scenario, case), group in itertools.groupby(new, lambda f: (f.scenario, f.case)):
+        names = ", ".join(finding.subject for finding in group)
+        console.print(Text(f"  new in {scenario}, {case}: {names}", "cyan"), soft_wrap=True)
 
 
 def check_junit_path(path: Path) -> None:

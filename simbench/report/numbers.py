@@ -28,5 +28,13 @@ def digits(value: float) -> str:
     return f"{value:.0f}" if 999.5 <= abs(value) < 1e7 else f"{value:.3g}"
 
 
+def growth(factor: float) -> str:
+    """A change such as "+3.1%" or "−40%", or from ten times up, such as "×57"."""
+    if factor >= 10:
+        return f"×{digits(factor)}"
+    percent = 100 * (factor - 1)
+    return f"{percent:+.{2 + (abs(percent) >= 99.5)}g}%".replace("-", "−")
+
+
 def microseconds(timing: dict[str, float]) -> str:
     return f"{digits(1e6 * timing['step_median_s'])} / {digits(1e6 * timing['step_p99_s'])} µs"

@@ -41,6 +41,10 @@ class Plan:
     def main(self) -> Case:
         return self.cases[MAIN]
 
+    @property
+    def seed(self) -> int:
+        return self.main.scenario.seed
+
     def select(self, case: str | None) -> list[Case]:
         if case is not None and case not in self.cases:
             raise unknown("case", case, self.cases).found_in(self.name)

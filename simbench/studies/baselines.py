@@ -1,44 +1,37 @@
-"""Baselines on disk, and whether a metric has moved from its baseline."""
+"""The file that holds a scenario's baseline."""
 
 import json
 import math
 import re
-import statistics
-from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field
-from scipy.special import stdtrit
+from pydantic import Field, NonNegativeFloat
 
 from simbench.errors import InputError
-from simbench.scoring.names import Better, better
 from simbench.settings import Settings, validate
 from simbench.textfiles import read_text
 
-# A mean may move by this many standard errors, plus a share of itself and a trifle. The last two
-# cover metrics that no seed moves, but another machine's rounding does.
-_STANDARD_ERRORS, _SHARE, _TRIFLE = 3.0, 0.05, 2e-5
-_FALSE_ALARMS = 0.001  # for each metric, on seeds that the baseline lacks
 _MAX_BYTES = 10_000_000
-
-Change = Literal["same", "better", "worse", "changed"]
 
 
 class Baseline(Settings):
-    """For each case and metric, its value at each of `seeds`."""
+    """What a scenario scored when its baseline was recorded.
+
+    Attributes:
+        cases: For each case and metric, its value at each of `seeds`.
+        rounding: For each case, the metrics that do not repeat across machines, each with the
+            share by which rounding moves it. A baseline of the first release has none.
+    """
 
     format_version: Literal[1]
     seeds: list[int] = Field(min_length=2)
     cases: dict[str, dict[str, list[float]]]
+    rounding: dict[str, dict[str, NonNegativeFloat]] | None = None
 
-
-@dataclass(frozen=True)
-class Comparison:
-    change: Change
-    was: float
-    now: float
+    def spread(self, case: str, metric: str) -> float | None:
+        """How far rounding moves a metric: None if it repeats, and NaN if that is not known."""
+        return math.nan if self.rounding is None else self.rounding.get(case, {}).get(metric)
 
 
 def read_baseline(path: Path) -> Baseline:
@@ -69,30 +62,3 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
         path.write_text(text + "\n", encoding="utf-8")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def compare(metric: str, stored: dict[int, float], values: dict[int, float]) -> Comparison:
-    """Hold the mean against the baseline's, over the seeds that both have, if there are any."""
-    shared = [seed for seed in values if seed in stored]
-    before = [stored[seed] for seed in shared or stored]
-    sense, now = better(metric), [values[seed] for seed in shared or values]
-
-    def on_scale(numbers: Sequence[float]) -> list[float]:
-        is_ratio = sense is Better.NEAR_ONE
-        return [math.log(max(n, 1e-12)) for n in numbers] if is_ratio else list(numbers)
-
-    old, new = statistics.fmean(on_scale(before)), statistics.fmean(on_scale(now))
-    error = statistics.stdev(on_scale(list(stored.values())))
-    if shared:
-        error *= _STANDARD_ERRORS / math.sqrt(len(shared))
-    else:  # a few seeds give only a rough spread, which Student's t allows for
-        error *= stdtrit(len(stored) - 1, 1 - _FALSE_ALARMS) * math.sqrt(
-            1 / len(now) + 1 / len(stored)
-        )
-    tolerance = error + _SHARE * (2.0 if sense is Better.NEAR_ONE else abs(old)) + _TRIFLE
-    change: Change = "same"
-    if abs(new - old) > tolerance:
-        change = (
-            "changed" if sense is Better.UNCHANGED else "worse" if abs(new) > abs(old) else "better"
-        )
-    return Comparison(change, statistics.fmean(before), statistics.fmean(now))

@@ -1,30 +1,24 @@
 """The regression check: scenarios over several seeds, against their bounds and their baselines."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from simbench import bundled
 from simbench.errors import InputError
 from simbench.report.findings import CheckResult, Finding, check_junit_path, write_junit
-from simbench.report.numbers import quantity
 from simbench.scenario.interruption import Interrupted, Progress, stop_requests
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan, load
-from simbench.scenario.targets import Outcome as Expected
-from simbench.scoring.expectations import judge
 from simbench.scoring.results import STATUS
-from simbench.studies.baselines import Baseline, compare, read_baseline, write_baseline
-from simbench.studies.jobs import Job, Outcome
-from simbench.studies.pool import process_count, run_locally
+from simbench.studies import verdicts
+from simbench.studies.baselines import Baseline, read_baseline, write_baseline
+from simbench.studies.gate_runs import Runs, run_cases
+from simbench.studies.pool import process_count
+from simbench.studies.tolerances import FALSE_ALARMS
 
 BASELINES = Path("results", "baselines")
 SEEDS, SEEDS_FOR_UPDATE, MAX_SEEDS = 3, 6, 10_000
-
-Runs = dict[str, dict[int, Outcome]]
-"""By case, then by seed."""
 
 
 def check(
@@ -41,7 +35,8 @@ def check(
 
     Args:
         baselines: Their folder; by default results/baselines, and then simbench's own.
-        update: Write the baselines from these runs instead of comparing with them.
+        update: Write the baselines from these runs instead of comparing with them. The result's
+            `changes` are then what that changed.
     """
     count = seeds if seeds is not None else SEEDS_FOR_UPDATE if update else SEEDS
     if not 1 + update <= count <= MAX_SEEDS:
@@ -62,135 +57,70 @@ def check(
     if junit is not None:
         check_junit_path(Path(junit))
 
-    runs = _run(plans, count, processes, progress)
+    with stop_requests() as stop:
+        runs = run_cases(list(plans.values()), count, update, processes, stop, progress)
+    if stop.is_set():
+        raise Interrupted(
+            CheckResult(count, [Finding("check", "", STATUS, "failed", "interrupted")])
+        )
     result = CheckResult(count)
+    false_alarms = false_alarms_each(stored, runs)
     for name, plan in plans.items():
-        broken = list(_soundness(plan, runs[name]))
-        result.findings += [*broken, *_expectations(plan, runs[name])]
-        if not update:
-            result.findings += _regressions(plan, runs[name], stored.get(name), paths[name])
-        elif not any(finding.failed for finding in broken):
-            write_baseline(paths[name], _baseline_of(plan, runs[name]))
+        broken = list(verdicts.soundness(name, runs[name]))
+        result.findings += [*broken, *verdicts.expectations(plan, runs[name])]
+        result.remarks += verdicts.remarks(name, runs[name])
+        if update and not any(finding.failed for finding in broken):
+            result.changes += _changes(name, runs[name], stored.get(name))
+            write_baseline(paths[name], _baseline_of(runs[name]))
             result.updated.append(paths[name])
+        elif not update and name not in stored:
+            said = f"there is no baseline {paths[name]}; write one with --update"
+            result.findings.append(Finding(name, "", "baseline", "failed", said))
+        elif not update:
+            result.findings += verdicts.regressions(name, runs[name], stored[name], false_alarms)
+            if stored[name].rounding is None:
+                result.remarks.append(
+                    f"{paths[name]} does not say which metrics repeat, so its tolerances are the"
+                    " spread between seeds; --update sharpens them."
+                )
     if junit is not None:
         write_junit(result, Path(junit))
     return result
 
 
-def _run(
-    plans: dict[str, Plan], count: int, processes: int, progress: Progress | None
-) -> dict[str, Runs]:
-    work = [
-        ((name, case.name, seed), Job(case.name, case.table() | {"seed": seed}))
-        for name, plan in plans.items()
-        for case in plan.cases.values()
-        for seed in _seeds(plan, count)
+def false_alarms_each(stored: Mapping[str, Baseline], runs: Runs) -> float:
+    """The chance of a false alarm, shared among the comparisons that are a matter of chance."""
+    doubtful = sum(
+        baseline.spread(case, metric) is not None or own.runs.keys().isdisjoint(baseline.seeds)
+        for scenario, baseline in stored.items()
+        for case, own in runs[scenario].items()
+        for metric in baseline.cases.get(case, ())
+    )
+    return FALSE_ALARMS / max(doubtful, 1)
+
+
+def _baseline_of(cases: verdicts.Cases) -> Baseline:
+    return Baseline(
+        format_version=1,
+        seeds=sorted(next(iter(cases.values())).runs),
+        cases={
+            case: {metric: list(by_seed.values()) for metric, by_seed in own.values().items()}
+            for case, own in cases.items()
+        },
+        rounding={
+            case: {metric: float(f"{spread:.2g}") for metric, spread in own.rounding().items()}
+            for case, own in cases.items()
+        },
+    )
+
+
+def _changes(scenario: str, cases: verdicts.Cases, old: Baseline | None) -> list[Finding]:
+    """What a new baseline changes. Every metric is held as tightly as one that repeats."""
+    if old is None:
+        return []
+    found = verdicts.regressions(scenario, cases, old.model_copy(update={"rounding": {}}), 0.25)
+    return [
+        replace(finding, verdict="gone", detail="") if finding.verdict == "failed" else finding
+        for finding in found
+        if finding.verdict != "same"
     ]
-    work.sort(key=lambda item: -item[1].table["duration"])  # so that no long run is left for last
-    runs: dict[str, Runs] = {
-        name: {case: {} for case in plan.cases} for name, plan in plans.items()
-    }
-    with stop_requests() as stop, closing(run_locally(work, processes, stop)) as outcomes:
-        for done, ((name, case, seed), outcome) in enumerate(outcomes, 1):
-            runs[name][case] = dict(sorted({**runs[name][case], seed: outcome}.items()))
-            if progress:
-                progress(name, done, len(work))
-    if stop.is_set():
-        raise Interrupted(
-            CheckResult(count, [Finding("check", "", STATUS, "failed", "interrupted")])
-        )
-    return runs
-
-
-def _seeds(plan: Plan, count: int) -> range:
-    return range(plan.main.scenario.seed, plan.main.scenario.seed + count)
-
-
-def _scored(plan: Plan, runs: Runs) -> Iterator[tuple[str, dict[str, dict[int, float]]]]:
-    """Each case's values by metric and seed. The numbers of a fall that is meant say nothing."""
-    for case, by_seed in runs.items():
-        values: dict[str, dict[int, float]] = defaultdict(dict)
-        if plan.expect.get(case, Expected()).status == "ok":
-            for seed, outcome in by_seed.items():
-                for metric, value in outcome.metrics.items():
-                    values[metric][seed] = value
-        yield case, values
-
-
-def _soundness(plan: Plan, runs: Runs) -> Iterator[Finding]:
-    """Every run ends as it should, with every metric a number."""
-    for case, values in _scored(plan, runs):
-        wanted = plan.expect.get(case, Expected()).status
-        odd = [(seed, run) for seed, run in runs[case].items() if run.status != wanted]
-        said = [
-            f"seed {seed}: {run.status}, not {wanted}{run.error and ': '}{run.error}"
-            for seed, run in odd
-        ]
-        yield Finding(plan.name, case, STATUS, "failed" if odd else "met", _first_of(said))
-        for metric, by_seed in values.items() if not odd else ():
-            if bad := [s for s in runs[case] if not math.isfinite(by_seed.get(s, math.nan))]:
-                yield Finding(
-                    plan.name, case, metric, "failed", f"missing or not finite at seed {bad[0]}"
-                )
-
-
-def _expectations(plan: Plan, runs: Runs) -> Iterator[Finding]:
-    """Each bound holds at each seed."""
-    for case, expected in plan.expect.items():
-        misses: dict[str, list[str]] = {metric: [] for metric in expected.metrics}
-        for seed in runs[case]:
-            metrics = {name: by_seed[seed].metrics for name, by_seed in runs.items()}
-            for metric, verdict in judge(case, expected.metrics, metrics).items():
-                if not verdict.met:
-                    value = (
-                        quantity(metric, metrics[case][metric])
-                        if metric in metrics[case]
-                        else "missing"
-                    )
-                    misses[metric].append(f"seed {seed}: {value}, expected {verdict.expected}")
-        for metric, said in misses.items():
-            yield Finding(
-                plan.name, case, f"expect {metric}", "failed" if said else "met", _first_of(said)
-            )
-
-
-def _regressions(
-    plan: Plan, runs: Runs, baseline: Baseline | None, path: Path
-) -> Iterator[Finding]:
-    advice = "write one with --update"
-    if baseline is None:
-        yield Finding(plan.name, "", "baseline", "failed", f"there is no baseline {path}; {advice}")
-        return
-    for case in baseline.cases.keys() - runs.keys():
-        yield Finding(
-            plan.name, case, "baseline", "failed", "the baseline has this case, the scenario not"
-        )
-    for case, values in _scored(plan, runs):
-        stored = baseline.cases.get(case, {})
-        for metric in dict.fromkeys([*stored, *values]):
-            if metric not in stored:
-                yield Finding(plan.name, case, metric, "failed", f"it has no baseline; {advice}")
-            elif metric not in values:
-                yield Finding(
-                    plan.name, case, metric, "failed", "missing: only the baseline has it"
-                )
-            elif all(map(math.isfinite, values[metric].values())):
-                moved = compare(
-                    metric, dict(zip(baseline.seeds, stored[metric], strict=True)), values[metric]
-                )
-                share = f" ({moved.now / moved.was - 1:+.0%})" if moved.was else ""
-                said = f"{quantity(metric, moved.was)} → {quantity(metric, moved.now)}{share}"
-                yield Finding(plan.name, case, metric, moved.change, said)
-
-
-def _baseline_of(plan: Plan, runs: Runs) -> Baseline:
-    cases = {
-        case: {metric: list(by_seed.values()) for metric, by_seed in values.items()}
-        for case, values in _scored(plan, runs)
-    }
-    return Baseline(format_version=1, seeds=list(runs[plan.main.name]), cases=cases)
-
-
-def _first_of(remarks: Sequence[str]) -> str:
-    more = f" (and {len(remarks) - 1} more seeds)" if len(remarks) > 1 else ""
-    return "".join(remarks[:1]) + more

@@ -28,6 +28,7 @@ class Outcome:
     metrics: dict[str, float] = field(default_factory=dict)
     error: str = ""
     consistency: dict[str, Any] = field(default_factory=dict)
+    remarks: list[str] = field(default_factory=list)
 
 
 def carry_out(job: Job, folder: Path) -> Outcome:
@@ -44,7 +45,13 @@ def carry_out(job: Job, folder: Path) -> Outcome:
     try:
         case = resolve_case(job.case, anchored(job.table, folder), {})
         result = run_case(case, folder / "log.h5", headless())
-        return Outcome(result.status, result.metrics, "; ".join(result.errors), samples(result.log))
+        return Outcome(
+            result.status,
+            result.metrics,
+            "; ".join(result.errors),
+            samples(result.log),
+            result.remarks,
+        )
     except Exception as error:
         return Outcome(
             "error", error=str(error) if isinstance(error, InputError) else describe_fault(error)

@@ -12,7 +12,9 @@ from typing import TypeAlias
 
 from simbench.estimators import Estimator
 from simbench.logs import playback
+from simbench.logs.log import Log
 from simbench.robot.kinematics import KinematicsTracker
+from simbench.robot.robot import Robot
 from simbench.scenario.case import Case
 from simbench.scenario.driving import headless, run_case
 from simbench.scenario.loop import Loop
@@ -69,8 +71,12 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
 
 def recorded(case: Case, scratch: Path) -> list[Measurement]:
     """A run's measurements with their kinematics, so that a step is timed alone."""
-    measurements = list(playback.measurements(run_case(case, scratch / "log.h5", headless()).log))
-    tracker = KinematicsTracker(case.robot)
+    return with_kinematics(run_case(case, scratch / "log.h5", headless()).log, case.robot)
+
+
+def with_kinematics(log: Log, robot: Robot) -> list[Measurement]:
+    """All of a log's measurements in memory, ready to be given to an estimator."""
+    measurements, tracker = list(playback.measurements(log)), KinematicsTracker(robot)
     for measurement in measurements:
         measurement.kinematics = tracker.update(measurement)
     return measurements

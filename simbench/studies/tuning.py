@@ -18,7 +18,7 @@ from simbench.scenario.layers import Overrides
 from simbench.scenario.plugins import Plugin
 from simbench.scenario.replaying import run_estimators
 from simbench.scenario.source import Source, open_source
-from simbench.scoring.names import Better, better
+from simbench.scoring.names import badness
 from simbench.settings import validate
 from simbench.signals import Array
 
@@ -30,7 +30,10 @@ _FIRST_FACTOR = 2.0
 
 @dataclass(frozen=True)
 class TuneResult:
-    """`tuning` and `held_out` are the metric's mean before and after, on each part of the data."""
+    """`tuning` and `held_out` are the metric's mean before and after, on each part of the data.
+
+    It is NaN for settings with which the estimator breaks, or leaves out more ticks than before.
+    """
 
     metric: str
     split: str
@@ -41,7 +44,7 @@ class TuneResult:
 
     @property
     def improved(self) -> bool:
-        before, after = (_cost(self.metric, value) for value in self.held_out)
+        before, after = (badness(self.metric, value) for value in self.held_out)
         return after < before
 
 
@@ -59,13 +62,16 @@ class _Data:
             int(np.searchsorted(time, time[0] + end * (time[-1] - time[0]))) if end < 1 else None
         )
         self._target = scratch / "trial.h5"
+        self._coverage: float | None = None
 
     def metrics(self, label: str, found: Plugin[Estimator]) -> dict[str, float]:
+        """The estimator's scores; none if it leaves out more ticks than at the first call."""
         source = replace(self._source, estimators={label: found})
         scores = run_estimators(source, self._guess, self._target, rows=self._rows).metrics
-        return {
-            name.partition(".")[2]: v for name, v in scores.items() if name.startswith(f"{label}.")
-        }
+        own = {n.partition(".")[2]: v for n, v in scores.items() if n.startswith(f"{label}.")}
+        if self._coverage is None:
+            self._coverage = own.get("coverage", 0.0)
+        return own if own.get("coverage", 0.0) >= self._coverage else {}
 
 
 def tune(
@@ -134,9 +140,9 @@ def tune(
             if progress:
                 progress(label, trials, evaluations)
             try:
-                return _cost(metric, mean(seen, _with(original, values_at(point))))
+                return badness(metric, mean(seen, _with(original, values_at(point))))
             except InputError:  # settings that the estimator refuses
-                return _cost(metric, math.nan)
+                return badness(metric, math.nan)
 
         reach, size = math.log(_WIDEST_FACTOR), len(start)
         simplex = math.log(_FIRST_FACTOR) * np.eye(size + 1, size, k=-1)
@@ -167,11 +173,3 @@ def _tunable(found: Plugin[Estimator], wanted: Sequence[str]) -> dict[str, float
 def _with(found: Plugin[Estimator], values: dict[str, float]) -> Plugin[Estimator]:
     table = found.settings.model_dump(mode="json", exclude_none=True) | values
     return replace(found, settings=validate(found.cls.Settings, table))
-
-
-def _cost(metric: str, value: float) -> float:
-    """On a logarithmic scale, so that one tolerance suits every metric."""
-    if not math.isfinite(value):
-        return 1e6
-    logarithm = math.log(max(value, 1e-300))
-    return abs(logarithm) if better(metric) is Better.NEAR_ONE else logarithm

@@ -2,11 +2,7 @@ import json
 from pathlib import Path
 from xml.etree import ElementTree
 
-import numpy as np
-import pytest
-
 import simbench
-from simbench.studies.baselines import compare
 from tests.helpers import plugin, tiny_scenario
 
 
@@ -66,14 +62,50 @@ def test_a_fall_a_crash_a_missing_metric_and_a_broken_bound_each_fail():
     }
 
 
-@pytest.mark.parametrize("spread", [0.02, 0.2])
-def test_the_tolerance_follows_the_spread_between_seeds(spread):
-    rng = np.random.default_rng(0)
+def test_3_percent_fails_at_one_seed_and_the_output_says_what_it_could_catch(cli):
+    off = plugin("return Estimate(up_in_imu=[self.settings.knob, 0, 1])")
+    tiny_scenario(f'estimators.mine = {{ type = "{off}", knob = 0.1 }}')
+    assert cli("check", "tiny.toml", "--update", "--seeds", 2).status == 0
+    same = cli("check", "tiny.toml", "--seeds", 1, "--set", "plant.mass_scale=1.000000001")
+    assert same.status == 0
+    assert "could have caught a regression of +1% in any RMSE" in same.out
+    assert (
+        cli("check", "tiny.toml", "--seeds", 1, "--set", "estimators.mine.knob=0.103").status == 1
+    )
 
-    def alarms(shift):
-        draws = 1 + spread * rng.normal(size=(300, 9)) + shift * (np.arange(9) >= 6)
-        pairs = ((dict(enumerate(row[:6])), dict(enumerate(row[6:], 6))) for row in draws)
-        return np.mean([compare("tilt_rmse_rad", *pair).change == "worse" for pair in pairs])
 
-    assert alarms(0.0) < 0.01
-    assert alarms(0.05 + 8 * spread) > 0.95
+def test_an_estimator_that_does_not_repeat_gets_the_tolerance_that_its_twins_show():
+    fickle = plugin("return Estimate(up_in_imu=[np.random.normal(0, 0.1), 0, 1])")
+    tiny_scenario(f'estimators.mine.type = "{fickle}"\nestimators.inekf = {{}}')
+    assert simbench.check("tiny.toml", update=True).passed
+    tolerances = {f.subject: f.tolerance for f in simbench.check("tiny.toml", seeds=1).findings}
+    assert tolerances["mine.tilt_rmse_rad"] > 0.05
+    assert tolerances["tilt.tilt_rmse_rad"] == 0.01
+
+
+def test_what_is_new_is_listed_and_an_update_prints_its_changes_with_the_worse_first(cli):
+    off = plugin("return Estimate(up_in_imu=[self.settings.knob, 0, 1])")
+    knobs = "".join(f'estimators.{e} = {{ type = "{off}", knob = 0.01 }}\n' for e in "abcd")
+    tiny_scenario(knobs)
+    assert cli("check", "tiny.toml", "--update", "--seeds", 2).status == 0
+    new = cli(
+        "check", "tiny.toml", "--seeds", 1, "--set", "estimators.vqf={}", "--set", "cases.more={}"
+    )
+    assert new.status == 0
+    assert "new in tiny, main: vqf.tilt_rmse_rad" in new.out
+    assert "new in tiny, more: " in new.out
+
+    changes = ["a.knob=0.005", "b.knob=0.02", "c.knob=0.64", "d=false"]
+    update = cli(
+        "check", "tiny.toml", "--update", "--seeds", 2, *(f"--set=estimators.{c}" for c in changes)
+    )
+    listed = [line.split() for line in update.out.splitlines() if "tilt_rmse_rad" in line]
+    assert update.status == 0
+    assert [(words[0], words[2][0]) for words in listed] == [
+        ("worse", "c"),
+        ("worse", "b"),
+        ("gone", "d"),
+        ("better", "a"),
+    ]
+    assert listed[0][-1].startswith("(×5")
+    assert "got worse and are now the baseline" in update.out

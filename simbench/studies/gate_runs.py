@@ -1,0 +1,134 @@
+"""The runs of a check: every case at every seed and, for a new baseline, their twins."""
+
+import math
+import threading
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from simbench.scenario.case import Case
+from simbench.scenario.interruption import Progress
+from simbench.scenario.layers import Table
+from simbench.scenario.loading import Plan
+from simbench.scenario.targets import Outcome as Expected
+from simbench.studies.jobs import Job, Outcome
+from simbench.studies.pool import run_locally
+from simbench.studies.tolerances import rounding_spreads
+
+# A twin's robot is lighter by this share: far more than rounding, and far less than matters.
+_TWIN_CHANGE = 1e-8
+_FIRST_TWINS = 2  # seeds, after which a case that repeats gets no more
+
+
+@dataclass
+class CaseRuns:
+    """The outcomes of one case by seed."""
+
+    expected_status: str
+    runs: dict[int, Outcome] = field(default_factory=dict)
+    twins: dict[int, Outcome] = field(default_factory=dict)
+
+    def values(self) -> dict[str, dict[int, float]]:
+        """By metric, then by seed. The numbers of a fall that is meant say nothing."""
+        values: dict[str, dict[int, float]] = defaultdict(dict)
+        for seed, run in sorted(self.runs.items()) if self.expected_status == "ok" else ():
+            for metric, value in run.metrics.items():
+                values[metric][seed] = value
+        return dict(values)
+
+    def rounding(self) -> dict[str, float]:
+        """How far the twins moved each metric that does not repeat."""
+        return rounding_spreads(
+            {
+                metric: [
+                    (by_seed[seed], twin.metrics[metric])
+                    for seed, twin in self.twins.items()
+                    if math.isfinite(
+                        by_seed.get(seed, math.nan) + twin.metrics.get(metric, math.nan)
+                    )
+                ]
+                for metric, by_seed in self.values().items()
+            }
+        )
+
+
+Runs = dict[str, dict[str, CaseRuns]]
+"""By scenario, then by case."""
+
+
+def no_runs(plans: Sequence[Plan]) -> Runs:
+    return {
+        plan.name: {case: CaseRuns(plan.expect.get(case, Expected()).status) for case in plan.cases}
+        for plan in plans
+    }
+
+
+def with_mass_changed(table: Table, share: float) -> Table:
+    """A simulated case's settings, with every mass of the plant off by a share of itself."""
+    plant = table["plant"]
+    return table | {"plant": plant | {"mass_scale": plant["mass_scale"] * (1 + share)}}
+
+
+def run_cases(
+    plans: Sequence[Plan],
+    count: int,
+    twins: bool,
+    processes: int,
+    stop: threading.Event,
+    progress: Progress | None,
+) -> Runs:
+    """Run each case at `count` seeds from the scenario's own, or until `stop` is set."""
+    runs = no_runs(plans)
+    cases = [
+        (plan.name, case, runs[plan.name][name], range(plan.seed, plan.seed + count))
+        for plan in plans
+        for name, case in plan.cases.items()
+    ]
+    work: list[tuple[_Place, Job]] = []
+    for scenario, case, own, seeds in cases:
+        work += _work(scenario, case, own.runs, seeds, twin=False)
+        if twins and own.expected_status == "ok":
+            work += _work(scenario, case, own.twins, seeds[:_FIRST_TWINS], twin=True)
+    _carry_out(work, processes, stop, progress)
+    work = []
+    for scenario, case, own, seeds in cases:
+        if own.rounding():
+            work += _work(scenario, case, own.twins, seeds[_FIRST_TWINS:], twin=True)
+    _carry_out(work, processes, stop, progress)
+    return runs
+
+
+@dataclass(frozen=True)
+class _Place:
+    """Where a run's outcome goes."""
+
+    scenario: str
+    outcomes: dict[int, Outcome]
+    seeds: range
+
+
+def _work(
+    scenario: str, case: Case, outcomes: dict[int, Outcome], seeds: range, twin: bool
+) -> list[tuple[_Place, Job]]:
+    table = case.table()
+    if twin:
+        # Towards 1, which keeps the scale within its limits.
+        table = with_mass_changed(
+            table, _TWIN_CHANGE * (-1) ** (case.scenario.plant.mass_scale >= 1)
+        )
+    return [
+        (_Place(scenario, outcomes, range(seed, seed + 1)), Job(case.name, table | {"seed": seed}))
+        for seed in seeds
+    ]
+
+
+def _carry_out(
+    work: list[tuple[_Place, Job]], processes: int, stop: threading.Event, progress: Progress | None
+) -> None:
+    work.sort(key=lambda item: -item[1].table.get("duration", 0))  # no long run is left for last
+    with closing(run_locally(work, processes, stop)) as outcomes:
+        for done, (place, outcome) in enumerate(outcomes, 1):
+            place.outcomes.update(dict.fromkeys(place.seeds, outcome))
+            if progress:
+                progress(place.scenario, done, len(work))
