@@ -7,7 +7,7 @@ import tempfile
 from collections import defaultdict
 
 import simbench
-from simbench.scenario.loading import load
+from simbench.scenario.loading import load_simulated
 from tools.markdown import save, table
 
 SCENARIO, CASES = "mpc-loop-closure", ("open-loop", "main")
@@ -17,7 +17,7 @@ IMPULSES = range(4, 31)  # N s
 
 def survivals() -> dict[tuple[str, float], list[bool]]:
     """For each case and instant, whether the robot stays up at each impulse."""
-    push = load(SCENARIO).main.scenario.pushes[0]
+    push = load_simulated(SCENARIO).scenario.pushes[0]
     grid = {
         "pushes.0.start": [round(push.start + CYCLE * n / PHASES, 3) for n in range(PHASES)],
         "pushes.0.force.1": [impulse / push.duration for impulse in IMPULSES],

@@ -49,7 +49,7 @@ def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
 
 
 def anchored(table: Table, folder: Path) -> Table:
-    """The table with its robot and plug-in files named in full, so that it works from anywhere."""
+    """The table with its files named in full, so that it works from anywhere."""
 
     def anchor(keys: tuple[str, ...], value: Any) -> Any:
         if isinstance(value, dict):
@@ -60,6 +60,8 @@ def anchored(table: Table, folder: Path) -> Table:
             case ("robot",) if value not in bundled.robots():
                 path = folder / Path(value).expanduser()
                 return str(path.resolve()) if path.exists() or path.suffix else value
+            case ("recording",) | ("mapping",):
+                return str((folder / Path(value).expanduser()).resolve())
             case ("controller", "type") | ("estimators", _, "type") if ".py:" in value:
                 file, _, name = value.rpartition(":")
                 return f"{(folder / Path(file).expanduser()).resolve()}:{name}"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import tomli_w
 
@@ -22,10 +22,13 @@ from simbench.scenario.layers import (
     read_layers,
     scenario_path,
 )
+from simbench.scenario.recorded import Opened, RecordedCase, resolve_recorded
 from simbench.scenario.schema import MAIN, check_name
 from simbench.scenario.targets import Outcome, figures, outcomes
 
 _BY_CASE = ("cases", "expect", "paper")
+
+AnyCase: TypeAlias = Case | RecordedCase
 
 
 @dataclass(frozen=True)
@@ -33,19 +36,28 @@ class Plan:
     """A scenario that is ready to run."""
 
     name: str
-    cases: dict[str, Case]
+    cases: dict[str, AnyCase]
     expect: dict[str, Outcome]
     paper: dict[str, dict[str, float]]
 
     @property
-    def main(self) -> Case:
+    def main(self) -> AnyCase:
         return self.cases[MAIN]
 
     @property
     def seed(self) -> int:
         return self.main.scenario.seed
 
-    def select(self, case: str | None) -> list[Case]:
+    @property
+    def remarks(self) -> list[str]:
+        """On keys that were given and have no effect."""
+        unused = (case.unused for case in self.cases.values() if isinstance(case, RecordedCase))
+        keys = ", ".join(dict.fromkeys(key for keys in unused for key in keys))
+        return [f"A recording takes the place of the simulation, and does not use: {keys}."] * bool(
+            keys
+        )
+
+    def select(self, case: str | None) -> list[AnyCase]:
         if case is not None and case not in self.cases:
             raise unknown("case", case, self.cases).found_in(self.name)
         return list(self.cases.values()) if case is None else [self.cases[case]]
@@ -75,6 +87,24 @@ def load(scenario: str | Path, overrides: Overrides | None = None, seed: int | N
     return plan_from(path.stem, read_layers(path), on_top)
 
 
+def load_simulated(scenario: str | Path, overrides: Overrides | None = None) -> Case:
+    """The case `main` of a scenario that names no recording."""
+    if not isinstance(case := load(scenario, overrides).main, Case):
+        raise InputError(f"{scenario}: replays a recording, and is not simulated")
+    return case
+
+
+def resolve(name: str, table: Table, robots: dict[str, Robot], recordings: Opened) -> AnyCase:
+    """One case from its merged table. `robots` and `recordings` hold those already loaded."""
+    # `false` takes a key away, also where nothing had given it.
+    table = {k: v for k, v in table.items() if v is not False or k not in ("recording", "mapping")}
+    if "recording" in table:
+        return resolve_recorded(name, table, recordings)
+    if "mapping" in table:
+        raise InputError("describes a recording, and the scenario names none", "mapping")
+    return resolve_case(name, table, robots)
+
+
 def plan_from(name: str, files: Sequence[Layer], on_top: Sequence[Layer] = ()) -> Plan:
     layers = [*files, *on_top]
     try:
@@ -87,8 +117,9 @@ def plan_from(name: str, files: Sequence[Layer], on_top: Sequence[Layer] = ()) -
     except InputError as error:
         raise _blamed(error, files, on_top) from None
 
-    cases: dict[str, Case] = {}
+    cases: dict[str, AnyCase] = {}
     robots: dict[str, Robot] = {}
+    recordings: Opened = {}
     for case, change in changes.items():
         try:
             if misplaced := change.keys() & {*_BY_CASE, "extends"}:
@@ -96,7 +127,7 @@ def plan_from(name: str, files: Sequence[Layer], on_top: Sequence[Layer] = ()) -
             tables = [*(_only(layer.table) for layer in files), change]
             tables += [_only(layer.table) for layer in on_top]
             table = reduce(merged, tables)
-            cases[case] = resolve_case(case, table, robots)
+            cases[case] = resolve(case, table, robots, recordings)
         except InputError as error:
             in_case = case != MAIN and not any(holds(layer.table, error.key) for layer in on_top)
             raise _blamed(
@@ -104,9 +135,11 @@ def plan_from(name: str, files: Sequence[Layer], on_top: Sequence[Layer] = ()) -
             ) from None
     written = [*(layer.table for layer in layers), *changes.values()]
     labels = {label for table in written for label in table.get("estimators") or ()}
+    labels.update(*(case.estimators for case in cases.values()))
     try:
-        expect = outcomes(by_case["expect"], cases, labels)
-        return Plan(name, cases, expect, figures(by_case["paper"], cases, labels))
+        estimators = {name: case.estimators for name, case in cases.items()}
+        expect = outcomes(by_case["expect"], estimators, labels)
+        return Plan(name, cases, expect, figures(by_case["paper"], estimators, labels))
     except InputError as error:
         raise _blamed(error, files, on_top) from None
 

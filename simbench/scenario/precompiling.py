@@ -11,7 +11,7 @@ from pathlib import Path
 from simbench.maths.compiled import on_first_compilation
 from simbench.processes import child_environment
 from simbench.scenario.driving import headless, run_case
-from simbench.scenario.loading import load
+from simbench.scenario.loading import load_simulated
 
 # Loading a scenario compiles its estimators in order, and only then come the world and the sensors.
 _TWO_TICKS = {"duration": 0.005, "controller.feedback": "truth", "estimators": False}
@@ -49,7 +49,7 @@ def compiling_alongside() -> Iterator[None]:
 if __name__ == "__main__":
     for changes in _THEN:
         run_case(
-            load("hand-compensation", _TWO_TICKS | changes).main,
+            load_simulated("hand-compensation", _TWO_TICKS | changes),
             Path(sys.argv[1], "log.h5"),
             headless(),
         )

@@ -103,7 +103,7 @@ def run_estimators(
                 for name in carried:
                     writer.put_rows(name, old.rows(name, slice(row, row + BLOCK)), old.unit(name))
                 if progress:
-                    progress("replay", row, len(old.time))
+                    progress("replay", row, rows or len(old.time))
             writer.put("sensors/in_contact", measurement.in_contact, "1")
             bank.record(writer, bank.step(measurement))
             writer.end_row()

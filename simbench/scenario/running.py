@@ -3,14 +3,17 @@
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from simbench.errors import InputError
+from simbench.scenario.case import Case
 from simbench.scenario.driving import headless, run_case
 from simbench.scenario.interactive import run_in_window
 from simbench.scenario.interruption import Interrupted, Progress, stop_requests
 from simbench.scenario.layers import Overrides
-from simbench.scenario.loading import Plan, load
+from simbench.scenario.loading import AnyCase, Plan, load
 from simbench.scenario.output import REPORT, discard, output_folder
 from simbench.scenario.pictures import pictures_of
 from simbench.scenario.precompiling import compiling_alongside
+from simbench.scenario.recorded import RecordedCase
 from simbench.scenario.schema import MAIN
 from simbench.scenario.targets import Outcome
 from simbench.scenario.video import check_video, write_video
@@ -47,13 +50,15 @@ def run(
     """
     plan = load(scenario, overrides, seed)
     cases = plan.select((case or MAIN) if gui else case)
-    if video is not None:
-        check_video(Path(video), cases[0].scenario.duration)
+    shown = _to_show(cases[0]) if gui or video is not None else None
+    if shown and video is not None:
+        check_video(Path(video), shown.scenario.duration)
     files = ["scenario.toml", "metrics.json", *(f"{case.name}/log.h5" for case in cases)]
+    _check_recordings_are_kept(cases, out)
     with ExitStack() as stack:
         window = (
-            stack.enter_context(closing(Window(cases[0].robot, cases[0].scenario.landmarks)))
-            if gui
+            stack.enter_context(closing(Window(shown.robot, shown.scenario.landmarks)))
+            if shown and gui
             else None
         )
         folder = stack.enter_context(output_folder(out, plan.name, files + [REPORT] * report))
@@ -61,10 +66,12 @@ def run(
         discard(folder, REPORT)
         (folder / "scenario.toml").write_text(plan.toml(), encoding="utf-8")
         main = plan.main.scenario
-        result = Result(plan.name, main.description, main.seed, folder, {})
+        result = Result(plan.name, main.description, main.seed, folder, {}, plan.remarks)
         for chosen in cases:
             log_path = folder / chosen.name / "log.h5"
-            if window:
+            if isinstance(chosen, RecordedCase):
+                result.cases[chosen.name] = chosen.run(log_path, stop, progress)
+            elif window:
                 result.cases[chosen.name] = run_in_window(plan.name, chosen, window, log_path, stop)
                 window.close()
             else:
@@ -75,11 +82,26 @@ def run(
         result.save(folder / "metrics.json")
         if report:
             _write_report(plan, result)
-        if video is not None and not stop.is_set():
-            write_video(cases[0], result.cases[cases[0].name].log, Path(video), stop, progress)
+        if shown and video is not None and not stop.is_set():
+            write_video(shown, result.cases[shown.name].log, Path(video), stop, progress)
     if stop.is_set():
         raise Interrupted(result)
     return result
+
+
+def _to_show(case: AnyCase) -> Case:
+    if isinstance(case, RecordedCase):
+        raise InputError(
+            f"the case '{case.name}' replays a recording, so it has no window or video"
+        )
+    return case
+
+
+def _check_recordings_are_kept(cases: list[AnyCase], out: str | Path | None) -> None:
+    logs = {Path(out, case.name, "log.h5").resolve() for case in cases if out is not None}
+    for case in cases:
+        if isinstance(case, RecordedCase) and (path := Path(case.scenario.recording)) in logs:
+            raise InputError(f"{path}: the run would overwrite it; choose another --out")
 
 
 def _judge(plan: Plan, result: Result) -> None:
@@ -101,5 +123,9 @@ def _judge(plan: Plan, result: Result) -> None:
 def _write_report(plan: Plan, result: Result) -> None:
     from simbench.report.page import write_report  # slow to import
 
-    pictures = {name: pictures_of(plan.cases[name], log) for name, log in result.logs.items()}
+    pictures = {
+        name: pictures_of(case, log)
+        for name, log in result.logs.items()
+        if isinstance(case := plan.cases[name], Case)
+    }
     write_report(result, result.folder / REPORT, pictures)

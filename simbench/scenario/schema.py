@@ -54,7 +54,9 @@ class Scenario(Settings):
     controller: dict[str, Any] = Field({})
     pushes: tuple[Push, ...] = ()
     landmarks: tuple[Landmark, ...] = Field((), max_length=32)
-    # Loading takes the four below out first; they are here to be offered as valid choices.
+    # Loading takes those below out first; they are here to be offered as valid choices.
+    recording: None = None
+    mapping: None = None
     extends: None = None
     cases: None = None
     expect: None = None

@@ -1,7 +1,7 @@
 """A log or a recording, opened for estimators to run over."""
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -21,7 +21,7 @@ from simbench.robot.robot import Robot, load_robot
 from simbench.scenario.bank import EstimatorBank
 from simbench.scenario.case import require_signals
 from simbench.scenario.guess import first_samples_guess, moved_guess
-from simbench.scenario.layers import Overrides, anchored, merged, override_layers
+from simbench.scenario.layers import Layer, Overrides, Table, anchored, merged, override_layers
 from simbench.scenario.plugins import Plugin, plugin
 from simbench.scenario.schema import Name
 from simbench.scoring.settings import Scoring
@@ -105,7 +105,19 @@ def open_source(
     overrides: Overrides | None = None,
     mapping: str | Path | None = None,
 ) -> Source:
-    """A recording is first converted to a log, which is kept in `scratch`."""
+    """Open a file for the estimators of these names; by default its own, or the general ones."""
+    log, model = open_recording(path, scratch, robot, mapping)
+    named = _named(estimators, log.setting("estimators", {})) if estimators else None
+    try:
+        return source_of(log, model, named, override_layers(overrides))
+    except InputError as error:
+        raise error.found_in(path) from None
+
+
+def open_recording(
+    path: Path, scratch: Path, robot: str | Path | None, mapping: str | Path | None
+) -> tuple[Log, Robot | None]:
+    """A file that is not a log is first converted to one, which is kept in `scratch`."""
     if not path.exists():
         raise InputError(f"{path}: no such file")
     if logs := sorted(map(str, [*path.glob("log.h5"), *path.glob("*/log.h5")])):
@@ -120,28 +132,34 @@ def open_source(
         log = import_recording(path, model, read_mapping(mapping), scratch / "recording.h5")
     if "time" not in log or len(log.time) < 2:
         raise InputError(f"{path}: holds fewer than two rows")
+    return log, model
 
-    offered = playback.signals_of(log) & (~Signal.NONE if model else Signal.IMU)
-    table = {
-        "estimators": _chosen(estimators, log.setting("estimators"), offered),
+
+def source_of(
+    log: Log, robot: Robot | None, estimators: Mapping[str, Any] | None, changes: Iterable[Layer]
+) -> Source:
+    """The log's own settings with `changes` on top. `estimators` replaces its own, if given."""
+    offered = playback.signals_of(log) & (~Signal.NONE if robot else Signal.IMU)
+    if estimators is None:
+        fit = (n for n in FOR_ANY_ROBOT if plugin(Estimator, {}, n, n).cls.needs in offered)
+        estimators = log.setting("estimators") or {name: {"type": name} for name in fit}
+    table: Table = {
+        "estimators": dict(estimators),
         "scoring": log.setting("scoring", {"trajectory": True}),
         "sensors": {"feet": log.setting("sensors.feet", {})},
     }
-    try:
-        table = reduce(merged, (layer.table for layer in override_layers(overrides)), table)
-        settings = validate(ReplaySettings, table)
-        plugins = {
-            label: plugin(Estimator, entry, label, f"estimators.{label}")
-            for label, entry in settings.estimators.items()
-        }
-        offerer = "the recording" if model else "with no --robot the recording"
-        for label, found in plugins.items():
-            require_signals(found.cls.needs, offered, offerer, f"estimators.{label}")
-        if not plugins:
-            raise InputError("there is no estimator to run; name one with --estimator")
-    except InputError as error:
-        raise error.found_in(path) from None
-    return Source(log, model, settings, plugins)
+    table = reduce(merged, (layer.table for layer in changes), table)
+    settings = validate(ReplaySettings, table)
+    plugins = {
+        label: plugin(Estimator, entry, label, f"estimators.{label}")
+        for label, entry in settings.estimators.items()
+    }
+    offerer = "the recording" if robot else "with no --robot the recording"
+    for label, found in plugins.items():
+        require_signals(found.cls.needs, offered, offerer, f"estimators.{label}")
+    if not plugins:
+        raise InputError("there is no estimator to run; name one with --estimator")
+    return Source(log, robot, settings, plugins)
 
 
 def _robot_of(log: Log, given: Robot | None) -> Robot | None:
@@ -161,13 +179,7 @@ def _robot_of(log: Log, given: Robot | None) -> Robot | None:
     return robot.with_posture(log.setting("posture", {}))
 
 
-def _chosen(
-    names: Sequence[str], logged: Mapping[str, Any] | None, offered: Signal
-) -> dict[str, Any]:
+def _named(names: Sequence[str], logged: Mapping[str, Any]) -> dict[str, Any]:
     """A name is a label in the log, whose settings it keeps, or else a type."""
-    if not names and logged:
-        return dict(logged)
-    if not names:
-        names = [n for n in FOR_ANY_ROBOT if plugin(Estimator, {}, n, n).cls.needs in offered]
-    chosen = {name.rpartition(":")[2]: (logged or {}).get(name, {"type": name}) for name in names}
+    chosen = {name.rpartition(":")[2]: logged.get(name, {"type": name}) for name in names}
     return anchored({"estimators": chosen}, Path.cwd())["estimators"]

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simbench.errors import InputError, unknown
-from simbench.scenario.case import Case
 from simbench.scenario.layers import Table
 from simbench.scoring.expectations import Expectation
 from simbench.scoring.names import OF_AN_ESTIMATOR, OF_THE_ROBOT
@@ -13,6 +12,9 @@ from simbench.scoring.results import STATUS
 from simbench.settings import validate
 
 _STATUSES = ("ok", "fell")
+
+Labels = Collection[str]
+"""Those of the estimators of one case."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Outcome:
 
 
 def outcomes(
-    tables: Table, cases: Mapping[str, Case], labels: Collection[str]
+    tables: Table, cases: Mapping[str, Labels], labels: Collection[str]
 ) -> dict[str, Outcome]:
     """`labels` are all the estimators that were ever written down, those since removed included."""
     result = {}
@@ -42,7 +44,7 @@ def outcomes(
 
 
 def figures(
-    tables: Table, cases: Mapping[str, Case], labels: Collection[str]
+    tables: Table, cases: Mapping[str, Labels], labels: Collection[str]
 ) -> dict[str, dict[str, float]]:
     result = {}
     for case, table in tables.items():
@@ -54,14 +56,14 @@ def figures(
     return result
 
 
-def _case(cases: Mapping[str, Case], name: str, key: str) -> Case:
+def _case(cases: Mapping[str, Labels], name: str, key: str) -> Labels:
     if name not in cases:
         raise unknown("case", name, cases, key)
     return cases[name]
 
 
 def _by_metric(
-    table: Table, case: Case, labels: Collection[str], key: str
+    table: Table, case: Labels, labels: Collection[str], key: str
 ) -> Iterator[tuple[str, Any]]:
     """TOML reads `label.metric = …` as a table within a table; give it its full name again."""
     for name, value in table.items():
@@ -71,15 +73,15 @@ def _by_metric(
         yield from ((m, v) for m, v in entries.items() if _applies(m, case, labels, f"{key}.{m}"))
 
 
-def _applies(metric: str, case: Case, labels: Collection[str], key: str) -> bool:
+def _applies(metric: str, case: Labels, labels: Collection[str], key: str) -> bool:
     """Whether the case has this metric's estimator. A name that means nothing is an error."""
     label, _, name = metric.rpartition(".")
     if label and label not in labels:
-        raise unknown("estimator", label, case.estimators, key)
+        raise unknown("estimator", label, case, key)
     if label and name not in OF_AN_ESTIMATOR:
         raise unknown("metric", name, OF_AN_ESTIMATOR, key)
     if not label and name not in OF_THE_ROBOT:
         raise unknown(
             "metric", name, [*OF_THE_ROBOT, *(f"LABEL.{m}" for m in OF_AN_ESTIMATOR)], key
         )
-    return not label or label in case.estimators
+    return not label or label in case

@@ -19,7 +19,7 @@ from simbench.estimators.inekf import InvariantEkf
 from simbench.estimators.tilt import TiltObserver
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.scenario.interruption import Progress
-from simbench.scenario.loading import load
+from simbench.scenario.loading import load_simulated
 from simbench.scoring.results import versions
 from simbench.studies import races
 from simbench.studies.peers import FilterpyFlexibilityEkf, NumpyInvariantEkf
@@ -91,18 +91,18 @@ def bench(
 def _round(scratch: Path, quick: bool) -> Iterator[tuple[Row, races.Costs]]:
     shortened = {"duration": 1.0} if quick else {}
     everything, walk = (
-        load(s, shortened).main for s in ("hand-compensation", "posture-regulation")
+        load_simulated(s, shortened) for s in ("hand-compensation", "posture-regulation")
     )
     others = {
         f"estimators.{label}": False for label in everything.estimators if label != "flex-ekf"
     }
-    hand = load("hand-compensation", shortened | others).main
-    for work, case, target in (
-        ("hand-compensation with flex-ekf", hand, 1.5),
-        ("hand-compensation with all estimators", everything, None),
-        ("posture-regulation", walk, 1.0),
+    hand = load_simulated("hand-compensation", shortened | others)
+    for work, case in (
+        ("hand-compensation with flex-ekf", hand),
+        ("hand-compensation with all estimators", everything),
+        ("posture-regulation", walk),
     ):
-        row = Row(work, f"bare steps of {case.robot.name}", "s per simulated s", target)
+        row = Row(work, "bare steps of the same physics", "s per simulated s", None)
         yield row, races.closed_loop(case, case.scenario.duration, scratch)
 
     measurements = races.recorded(hand, scratch)

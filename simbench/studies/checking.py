@@ -68,6 +68,7 @@ def check(
     for name, plan in plans.items():
         broken = list(verdicts.soundness(name, runs[name]))
         result.findings += [*broken, *verdicts.expectations(plan, runs[name])]
+        result.remarks += [f"{name}: {remark}" for remark in plan.remarks]
         result.remarks += verdicts.remarks(name, runs[name])
         if update and not any(finding.failed for finding in broken):
             result.changes += _changes(name, runs[name], stored.get(name))

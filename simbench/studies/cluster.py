@@ -27,7 +27,7 @@ _AT_ONCE = 512
 def with_files(job: Job) -> Job:
     """The job with the user's robot and plug-in files inside it. Meshes only matter for looks."""
     table, files = merged(job.table, {}), {}
-    if table["robot"] not in bundled.robots():
+    if "robot" in table and table["robot"] not in bundled.robots():
         path = Path(table["robot"])
         path = path / "robot.toml" if path.is_dir() else path
         robot = read_toml(path)
@@ -38,7 +38,7 @@ def with_files(job: Job) -> Job:
             table["robot"]: tomli_w.dumps(robot | {"urdf": "model.urdf"}),
         }
     folders: dict[Path, str] = {}
-    for entry in (table["controller"], *table["estimators"].values()):
+    for entry in (table.get("controller", {}), *table["estimators"].values()):
         file, _, name = entry.get("type", "").rpartition(":")
         if file.endswith(".py"):
             path = Path(file)

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from simbench.scenario.case import Case
 from simbench.scenario.interruption import Progress
 from simbench.scenario.layers import Table
-from simbench.scenario.loading import Plan
+from simbench.scenario.loading import AnyCase, Plan
+from simbench.scenario.recorded import RecordedCase
 from simbench.scenario.targets import Outcome as Expected
 from simbench.studies.jobs import Job, Outcome
 from simbench.studies.pool import run_locally
@@ -109,9 +109,11 @@ class _Place:
 
 
 def _work(
-    scenario: str, case: Case, outcomes: dict[int, Outcome], seeds: range, twin: bool
+    scenario: str, case: AnyCase, outcomes: dict[int, Outcome], seeds: range, twin: bool
 ) -> list[tuple[_Place, Job]]:
     table = case.table()
+    if isinstance(case, RecordedCase):  # one run serves every seed, and its twin is a second run
+        return [(_Place(scenario, outcomes, seeds), Job(case.name, table))] if seeds else []
     if twin:
         # Towards 1, which keeps the scale within its limits.
         table = with_mass_changed(

@@ -33,18 +33,24 @@ class Outcome:
 
 def carry_out(job: Job, folder: Path) -> Outcome:
     # Only the workers need the physics.
-    from simbench.scenario.case import resolve_case
     from simbench.scenario.driving import headless, run_case
     from simbench.scenario.layers import anchored
+    from simbench.scenario.loading import resolve
     from simbench.scenario.plugins import describe_fault
+    from simbench.scenario.recorded import RecordedCase
     from simbench.scoring.consistency import samples
 
     for name, text in job.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")
     try:
-        case = resolve_case(job.case, anchored(job.table, folder), {})
-        result = run_case(case, folder / "log.h5", headless())
+        case = resolve(job.case, anchored(job.table, folder), {}, {})
+        log_path = folder / "log.h5"
+        result = (
+            case.run(log_path)
+            if isinstance(case, RecordedCase)
+            else run_case(case, log_path, headless())
+        )
         return Outcome(
             result.status,
             result.metrics,

@@ -1,6 +1,5 @@
 """Scores of logs whose answer is known beforehand, or given by evo."""
 
-
 import numpy as np
 import pytest
 from evo.core import metrics
