@@ -5,18 +5,15 @@ import math
 import sys
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rich.console import Console
-from rich.text import Text
 from scipy.special import stdtrit
 
-from simbench.report.numbers import quantity
-from simbench.report.terminal import plain_table
+from simbench.scoring.names import Better, badness, better
 from simbench.signals import Array
 
 _HEADLINE = ("hand_travel_m", "tilt_rmse_rad", "position_rmse_m")
@@ -56,8 +53,10 @@ def wilson(events: int, trials: int) -> tuple[float, float]:
 
 @dataclass
 class CaseSummary:
-    """
+    """The runs of one case, or of one case at one point of the grid.
+
     Attributes:
+        grid: Each point with its own runs; empty if the sweep has no grid.
         consistency: By filter and statistic, rows of the instants, the sum over the seeds of the
             sweep's first point, and that sum's degrees of freedom.
     """
@@ -69,18 +68,41 @@ class CaseSummary:
     consistency: dict[str, dict[str, Array]] = field(default_factory=dict)
     paper: dict[str, float] = field(default_factory=dict)
     expected: list[str] = field(default_factory=list)
+    grid: list["GridPoint"] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
     def values(self, metric: str) -> Array:
         """One for each run; NaN where the run fell or broke."""
         return np.array(self.columns[metric])
 
     def statistics(self, metric: str) -> Statistics:
-        return statistics(self.values(metric))
+        """Over all the runs, whatever their point."""
+        return statistics(self.values(metric) if metric in self.columns else np.empty(0))
+
+    def best(self, metric: str) -> "GridPoint | None":
+        """The point with the best mean, among those at which the most runs gave the metric.
+
+        A point thus gains nothing from runs that fell or broke. There is none for a metric that
+        only describes the scenario.
+        """
+
+        def rank(point: GridPoint) -> tuple[float, float]:
+            found = point.runs.statistics(metric)
+            return -found.count / len(point.runs.statuses), badness(metric, found.mean)
+
+        return (
+            None if better(metric) is Better.UNCHANGED else min(self.grid, key=rank, default=None)
+        )
 
     @property
     def headlines(self) -> list[str]:
         usual = [metric for metric in self.columns if metric.endswith(_HEADLINE)]
-        chosen = dict.fromkeys([*self.expected, *self.paper, *usual])
+        swept = tuple(
+            f"{key.split('.')[1]}." for key in self.points if key.startswith("estimators.")
+        )
+        chosen = dict.fromkeys(
+            [*(m for m in usual if m.startswith(swept)), *self.expected, *self.paper, *usual]
+        )
         return [metric for metric in chosen if metric in self.columns][:_MOST_HEADLINES]
 
     @property
@@ -101,13 +123,10 @@ class CaseSummary:
         self.statuses.append(sys.intern(row["status"]))
         for key, value in row["point"].items():
             is_number = type(value) in (int, float)
-            self.points.setdefault(key, []).append(
-                value
-                if is_number
-                else sys.intern(value if isinstance(value, str) else json.dumps(value))
-            )
+            self.points.setdefault(key, []).append(value if is_number else sys.intern(_text(value)))
         if row["error"] and (row["error"] in self.errors or len(self.errors) < _MOST_ERRORS):
             self.errors[row["error"]] += 1
+        self.remarks = self.remarks or row["remarks"]
         for label, samples in row["consistency"].items() if metrics and row["run"][1] == 0 else ():
             totals = self.consistency.setdefault(label, {})
             for name, rows in samples.items():
@@ -115,6 +134,21 @@ class CaseSummary:
                     totals[name][1:] += np.array(rows)[1:]
                 else:
                     totals[name] = np.array(rows)
+
+
+@dataclass
+class GridPoint:
+    """One combination of the grid's values, by key, and the runs made there."""
+
+    values: dict[str, Any]
+    runs: CaseSummary = field(default_factory=CaseSummary)
+
+    def __str__(self) -> str:
+        return ", ".join(f"{key}={_text(value)}" for key, value in self.values.items())
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
 
 
 @dataclass
@@ -128,36 +162,25 @@ class SweepResult:
     cases: dict[str, CaseSummary]
     resumed: int
     missing: int
+    remarks: list[str] = field(default_factory=list)
 
     @property
     def broke(self) -> bool:
         return self.missing > 0 or any("error" in case.statuses for case in self.cases.values())
 
 
-def summarise(rows: Iterable[Mapping[str, Any]]) -> dict[str, CaseSummary]:
+def summarise(
+    rows: Iterable[Mapping[str, Any]], grid_keys: Sequence[str], samples: int
+) -> dict[str, CaseSummary]:
+    """By case. The rows come sorted, and each point of the grid has `samples` random draws."""
     cases: dict[str, CaseSummary] = {}
+    points: dict[tuple[str, int], GridPoint] = {}
     for row in rows:
-        cases.setdefault(row["case"], CaseSummary()).add(row)
+        case = cases.setdefault(row["case"], CaseSummary())
+        case.add(row)
+        if grid_keys:
+            if (place := (row["case"], row["run"][1] // samples)) not in points:
+                points[place] = GridPoint({key: row["point"][key] for key in grid_keys})
+                case.grid.append(points[place])
+            points[place].runs.add(row)
     return cases
-
-
-def print_sweep(result: SweepResult, console: Console) -> None:
-    for name, case in result.cases.items():
-        console.print(Text(f"{result.name}, {name}: ", "bold") + Text(case.falls))
-        table = plain_table(["", "mean", "95% interval", "lowest", "highest"])
-        for metric in case.headlines:
-            s = case.statistics(metric)
-            mean, margin, low, high = (
-                quantity(metric, v) for v in (s.mean, s.margin, s.low, s.high)
-            )
-            table.add_row(Text(metric), mean, f"± {margin}", low, high)
-        console.print(table if case.headlines else "")
-        for error, count in case.errors.items():
-            console.print(Text(f"{count} failed: {error}", "red"), soft_wrap=True)
-    if result.resumed:
-        console.print(f"{result.resumed} runs were done already.")
-    if result.missing:
-        console.print(
-            Text(f"{result.missing} runs remain: repeat the command with --out {result.folder}"),
-            soft_wrap=True,
-        )

@@ -13,6 +13,7 @@ from simbench.report.charts import STYLE, TRUTH, Chart, color, finish, grid
 from simbench.report.consistency_charts import against_bounds
 from simbench.report.html import write_page
 from simbench.report.summary import CaseSummary, SweepResult, statistics, wilson
+from simbench.report.sweep_tables import conclusions, sweep_rows
 from simbench.scoring.errors import known
 from simbench.signals import Array
 
@@ -24,11 +25,18 @@ _MOST_DOTS = 2000
 
 def write_sweep_report(result: SweepResult, path: Path) -> None:
     with matplotlib.rc_context(STYLE):
-        write_page("sweep.html", path, result=result, charts=_charts)
+        write_page(
+            "sweep.html",
+            path,
+            result=result,
+            charts=_charts,
+            rows=sweep_rows,
+            conclusions=conclusions,
+        )
 
 
 def _charts(case: CaseSummary) -> Iterator[Chart]:
-    if case.headlines:
+    if case.headlines and not case.grid:  # a grid's points are not one population
         figure, panels = _panels(case.headlines)
         for metric, panel in panels.items():
             values = known(case.values(metric))

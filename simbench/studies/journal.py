@@ -19,17 +19,21 @@ Run = tuple[int, int, int]
 class Journal:
     """Only the place of each run in the file is kept in memory."""
 
-    def __init__(self, path: Path, fingerprint: str) -> None:
+    def __init__(self, path: Path, fingerprint: str, program: str) -> None:
+        """`fingerprint` stands for the user's settings and files, and `program` for simbench."""
         self._path = path
         self._offsets: dict[Run, int] = {}
-        header = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint}
+        header = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint, "simbench": program}
         if not path.exists() or not path.stat().st_size:
             path.write_text(json.dumps(header) + "\n", encoding="utf-8")
         with path.open("rb+") as file:
-            if json.loads(file.readline()) != header:
-                raise InputError(
-                    f"{path.parent} holds a sweep of other settings or files; choose another --out"
+            if (found := json.loads(file.readline())) != header:
+                cause = (
+                    "of other settings or files"
+                    if found.get("simbench") == program
+                    else "from before a change to simbench or its libraries"
                 )
+                raise InputError(f"{path.parent} holds a sweep {cause}; choose another --out")
             offset = file.tell()
             while (line := file.readline()).endswith(b"\n"):
                 self._offsets[tuple(json.loads(line)["run"])], offset = offset, file.tell()

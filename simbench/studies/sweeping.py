@@ -15,8 +15,10 @@ from simbench.scenario.interruption import Interrupted, Progress, stop_requests
 from simbench.scenario.layers import Overrides, as_mapping, merged, override_layers
 from simbench.scenario.loading import load
 from simbench.scenario.output import REPORT, discard, output_folder
+from simbench.scenario.recorded import RecordedCase
+from simbench.studies import fingerprints
 from simbench.studies.axes import axes_of
-from simbench.studies.cluster import run_on_cluster, with_files
+from simbench.studies.cluster import run_on_cluster
 from simbench.studies.jobs import Job
 from simbench.studies.journal import Journal, Run
 from simbench.studies.pool import process_count, run_locally
@@ -52,33 +54,35 @@ def sweep(
     """
     processes = process_count(jobs)
     plan, axes = load(scenario, overrides), axes_of(grid, random, samples)
-    cases, first_seed = plan.select(case), plan.main.scenario.seed
-    if not 0 < (total := len(cases) * axes.size * seeds) <= MAX_RUNS:
+    cases, first_seed = plan.select(case), plan.seed
+    # A recording is the same at every seed.
+    counts = [min(seeds, 1) if isinstance(chosen, RecordedCase) else seeds for chosen in cases]
+    if not 0 < (total := sum(counts) * axes.size) <= MAX_RUNS:
         raise InputError(f"a sweep has 1 to {MAX_RUNS:,} runs, and this one would have {total:,}")
-    fingerprint = hashlib.sha256(
-        json.dumps([[case.name for case in cases], asdict(axes)], default=str).encode()
-    )
+    fingerprint, remarks = hashlib.sha256(json.dumps(asdict(axes), default=str).encode()), []
     for point in axes.probes():
-        for probed in load(scenario, as_mapping(overrides) | point).select(case):
-            fingerprint.update(
-                json.dumps(asdict(with_files(Job(probed.name, probed.table())))).encode()
-            )
-    fixed = {case.name: case.table() for case in cases}
+        probe = load(scenario, as_mapping(overrides) | point)
+        fingerprint.update("".join(map(fingerprints.of_case, probe.select(case))).encode())
+        remarks += probe.remarks
+    if min(counts) < seeds:
+        remarks.append("A recording has no seeds, so it is replayed once at each point.")
+    fixed = [(chosen.name, chosen.table()) for chosen in cases]
 
-    def runs() -> Iterator[tuple[Run, str, dict[str, Any]]]:
-        for seed in range(first_seed, first_seed + seeds):
+    def runs() -> Iterator[tuple[Run, dict[str, Any]]]:
+        for nth in range(max(counts)):
             for point_number, point in enumerate(axes.points(first_seed)):
-                yield from (((n, point_number, seed), name, point) for n, name in enumerate(fixed))
+                for case_number in (n for n, count in enumerate(counts) if nth < count):
+                    yield (case_number, point_number, first_seed + nth), point
 
     files = ["scenario.toml", _JOURNAL, "runs.csv"] + [REPORT] * report
     with output_folder(out, f"sweep-{plan.name}", files) as folder, stop_requests() as stop:
-        journal = Journal(folder / _JOURNAL, fingerprint.hexdigest())
+        journal = Journal(folder / _JOURNAL, fingerprint.hexdigest(), fingerprints.of_simbench())
         discard(folder, REPORT)
         (folder / "scenario.toml").write_text(plan.toml(), encoding="utf-8")
-        done = resumed = sum(run in journal for run, _, _ in runs())
+        done = resumed = sum(run in journal for run, _ in runs())
         work = (
-            ((run, name, point), _job(name, fixed[name], point, run[2]))
-            for run, name, point in runs()
+            ((run, point), _job(*fixed[run[0]], point, run[2]))
+            for run, point in runs()
             if run not in journal
         )
         outcomes = (
@@ -87,7 +91,8 @@ def sweep(
             else run_locally(work, processes, stop)
         )
         with closing(outcomes):
-            for (run, name, point), outcome in outcomes:
+            for (run, point), outcome in outcomes:
+                name = cases[run[0]].name
                 journal.add(run, {"case": name, "seed": run[2], "point": point, **asdict(outcome)})
                 done += 1
                 if progress:
@@ -98,13 +103,15 @@ def sweep(
             plan.main.scenario.description,
             folder,
             axes.keys,
-            summarise(journal),
+            summarise(journal, list(axes.grid), axes.samples),
             resumed,
             total - done,
         )
         for name, summary in result.cases.items():
+            remarks += summary.remarks
             summary.paper = plan.paper.get(name, {})
             summary.expected = list(plan.expect[name].metrics) if name in plan.expect else []
+        result.remarks = list(dict.fromkeys(remarks))
         if report:
             from simbench.report.sweep_page import write_sweep_report  # slow to import
 

@@ -7,6 +7,7 @@ import sys
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -135,3 +136,43 @@ def test_the_interval_of_a_fall_rate_is_wilsons(falls, runs):
     assert wilson(falls, runs) == pytest.approx(
         stats.binomtest(falls, runs).proportion_ci(method="wilson"), abs=1e-4
     )
+
+
+def test_each_point_of_a_grid_has_its_own_interval_and_the_best_is_named(cli):
+    off = plugin("assert self.settings.knob; return Estimate([self.settings.knob, 0, 1])")
+    scenario = tiny_scenario(f'estimators.mine = {{ type = "{off}", knob = 1.0 }}')
+    options = "--seeds", 2, "--grid", "estimators.mine.knob=0.3,0.1,0.0,0.2", "--out", "out"
+    printed, page = cli("sweep", scenario, *options).out, Path("out/report.html").read_text("utf-8")
+    for text in (printed, page):
+        assert "The best point for mine.tilt_rmse_rad is estimators.mine.knob=0.1." in text
+    grid = {"estimators.mine.knob": [0.3, 0.1, 0.0, 0.2]}
+    case = simbench.sweep(scenario, seeds=2, grid=grid, out="out", report=False).cases["main"]
+    at_points = [point.runs.statistics("mine.tilt_rmse_rad") for point in case.grid]
+    assert [s.count for s in at_points] == [2, 2, 0, 2]
+    assert [s.mean for s in at_points] == pytest.approx(
+        np.arctan([0.3, 0.1, np.nan, 0.2]), abs=1e-3, nan_ok=True
+    )
+    assert at_points[0].margin < 1e-6
+    assert printed.count("mine.tilt_rmse_rad  ") == 4
+
+
+@pytest.mark.parametrize(
+    ("edited", "said"),
+    [
+        ("simbench/estimators/tilt.py", "before a change to simbench"),
+        ("robots/pendulum/robot.toml", "before a change to simbench"),
+        ("theirs/helper.py", "other settings or files"),
+    ],
+)
+def test_a_sweep_is_not_resumed_after_an_edit_to_the_code_behind_it(edited, said):
+    for folder in ("simbench", "robots"):
+        shutil.copytree(ROOT / folder, folder)  # with the kernels that are compiled already
+    write("theirs/helper.py", "")
+    plugin("pass", "theirs/__init__.py")
+    tiny_scenario('estimators.mine.type = "theirs:Mine"')
+    command = [*SIMBENCH, "sweep", "tiny.toml", "--jobs", "1", "--out", "out", "--no-report"]
+    subprocess.run([*command, "--seeds", "1"], check=True, capture_output=True)
+    with Path(edited).open("a") as file:
+        file.write("# edited\n")
+    again = subprocess.run([*command, "--seeds", "2"], capture_output=True, text=True)
+    assert (again.returncode, said in again.stderr, len(rows())) == (2, True, 1)

@@ -1,0 +1,59 @@
+"""Digests of all that a sweep's numbers depend on, so that a resumed one mixes nothing."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+
+import simbench
+from simbench import bundled
+from simbench.scenario.case import Case
+from simbench.scenario.loading import AnyCase
+from simbench.scoring.results import versions
+from simbench.studies.cluster import with_files
+from simbench.studies.jobs import Job
+
+
+def of_simbench() -> str:
+    """Of simbench's own code and robots, and of the versions of the libraries under it."""
+    files = list(Path(simbench.__file__).parent.rglob("*.py"))
+    files += [path for toml in bundled.robots().values() for path in toml.parent.iterdir()]
+    return _digest([versions(), _contents(files)])
+
+
+def of_case(case: AnyCase) -> str:
+    """Of its settings, and of the user's robot, plug-ins and recording."""
+    table = case.table()
+    parts: list[object] = [asdict(with_files(Job(case.name, table)))]
+    classes: list[type] = [found.cls for found in case.estimators.values()]
+    if isinstance(case, Case):
+        classes.append(case.controller.cls)
+    else:
+        recording = Path(table["recording"])
+        # A recording may be too large to read through, so its size and time stand for it.
+        files = [path.stat() for path in sorted([recording, *recording.glob("*")])]
+        parts += [[(file.st_size, file.st_mtime_ns) for file in files]]
+        parts += [_contents([Path(table["mapping"])] if "mapping" in table else [])]
+    packages = {cls.__module__.partition(".")[0] for cls in classes} - {"simbench"}
+    return _digest([*parts, _contents(file for name in packages for file in _sources(name))])
+
+
+def _sources(package: str) -> list[Path]:
+    """The files of an imported module, or of all the modules in a package."""
+    module = sys.modules[package]
+    found = [
+        path for folder in getattr(module, "__path__", ()) for path in Path(folder).rglob("*.py")
+    ]
+    return found or [Path(file) for file in [module.__file__] if file]
+
+
+def _contents(files: Iterable[Path]) -> list[str]:
+    return [
+        hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(files) if path.is_file()
+    ]
+
+
+def _digest(parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
