@@ -47,7 +47,7 @@ class Loop:
                 scenario.plant,
                 scenario.pushes,
                 scenario.track,
-                self._idle_joints(),
+                self.idle_joints(),
             )
         )
         camera = None
@@ -120,7 +120,8 @@ class Loop:
             writer.append("camera/depth", camera.image.depth, "m")
         self.bank.record(writer, self.estimates)
 
-    def _idle_joints(self) -> set[str]:
+    def idle_joints(self) -> set[str]:
+        """Those that the world makes rigid, because nothing moves or loads them."""
         scenario, robot = self.case.scenario, self.case.robot
         if not scenario.physics.weld_idle_joints:
             return set()

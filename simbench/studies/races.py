@@ -21,7 +21,6 @@ from simbench.scenario.loop import Loop
 from simbench.signals import Measurement
 from simbench.studies.pool import worker_environment
 from simbench.studies.sweeping import sweep
-from simbench.world.settings import Physics
 from simbench.world.world import World
 
 Costs: TypeAlias = tuple[float, float]
@@ -47,14 +46,16 @@ print(json.dumps([took, memory / (1e6 if sys.platform == "darwin" else 1e3)]))
 def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
     """Seconds per simulated second of a case, and of bare physics steps of its robot.
 
-    The bare robot has every joint on a position motor, at 1 kHz and 50 iterations. The two take
-    short turns, so that a machine whose speed drifts treats them alike.
+    The bare robot has the same model, step and solver, and a position motor holds each joint. The
+    two take short turns, so that a machine whose speed drifts treats them alike.
     """
-    period, physics = case.scenario.control_period, Physics(step=0.001, iterations=50)
+    period, physics = case.scenario.control_period, case.scenario.physics
     ours = peer = 0.0
     with ExitStack() as resources:
         loop = Loop(case, scratch / "loop.h5", resources)
-        bare = resources.enter_context(World(case.robot, period, physics))
+        bare = resources.enter_context(
+            World(case.robot, period, physics, case.scenario.plant, welded=loop.idle_joints())
+        )
         client, joints = bare.client, list(bare.client.indices(bare.body)[0].values())
         held = [state[0] for state in client.getJointStates(bare.body, joints)]
         client.setJointMotorControlArray(
@@ -63,7 +64,7 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
         turns = max(round(seconds / _TURN), 1)
         for _ in range(turns):
             ours += _time(loop.tick, round(_TURN / period))
-            peer += _time(client.stepSimulation, round(_TURN / physics.step))
+            peer += _time(client.stepSimulation, round(_TURN / period) * physics.substeps(period))
     if loop.status != "ok":
         raise RuntimeError(f"the benchmark's run ended as '{loop.status}'")
     return ours / (turns * _TURN), peer / (turns * _TURN)
