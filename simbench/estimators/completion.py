@@ -2,23 +2,23 @@
 
 from simbench.maths.compiled import add, apply, cross, kernel, product, transpose
 from simbench.maths.rotations import exp, matrix_from_quat, quat_from_matrix
-from simbench.signals import Array, Estimate, Kinematics, Measurement
+from simbench.signals import Array, Estimate, Kinematics
 
 
-def complete(estimate: Estimate, measurement: Measurement) -> None:
+def complete(estimate: Estimate, rigid: Kinematics | None, gyro: Array | None = None) -> None:
     """Fill in, in place, the poses of the IMU and the base, the tilt and `velocity_in_imu`.
 
     What the estimator gave stays as it is. All of it needs an attitude, which may be the IMU's,
     the base's or the flexibility.
     """
-    if rigid := measurement.kinematics:
+    if rigid:
         _complete_poses(estimate, rigid)
     if estimate.imu_quat_xyzw is None:
         return
     if estimate.up_in_imu is None:
         estimate.up_in_imu = matrix_from_quat(estimate.imu_quat_xyzw)[2]
     if estimate.velocity_in_imu is None:
-        estimate.velocity_in_imu = _velocity_in_imu(estimate, estimate.imu_quat_xyzw, measurement)
+        estimate.velocity_in_imu = _velocity_in_imu(estimate, estimate.imu_quat_xyzw, rigid, gyro)
 
 
 def _complete_poses(e: Estimate, rigid: Kinematics) -> None:
@@ -42,14 +42,16 @@ def _complete_poses(e: Estimate, rigid: Kinematics) -> None:
         e.imu_position = e.base_position + base_to_imu
 
 
-def _velocity_in_imu(e: Estimate, imu_quat_xyzw: Array, measurement: Measurement) -> Array | None:
+def _velocity_in_imu(
+    e: Estimate, imu_quat_xyzw: Array, rigid: Kinematics | None, gyro: Array | None
+) -> Array | None:
     """From whichever velocity is given, seen through the estimator's own attitude."""
     if e.imu_velocity is not None:
         return e.imu_velocity.dot(matrix_from_quat(imu_quat_xyzw))
-    if (rigid := measurement.kinematics) is None:
+    if rigid is None:
         return None
     if e.base_velocity is not None:
-        return _from_base_velocity(e, e.base_velocity, imu_quat_xyzw, measurement)
+        return _from_base_velocity(e, e.base_velocity, imu_quat_xyzw, rigid, gyro)
     if e.flexibility is None or e.flexibility_velocity is None or e.flexibility_rate is None:
         return None
     return _flexed_velocity(
@@ -63,17 +65,17 @@ def _velocity_in_imu(e: Estimate, imu_quat_xyzw: Array, measurement: Measurement
 
 
 def _from_base_velocity(
-    e: Estimate, base_velocity: Array, imu_quat_xyzw: Array, measurement: Measurement
+    e: Estimate, base_velocity: Array, imu_quat_xyzw: Array, rigid: Kinematics, gyro: Array | None
 ) -> Array | None:
     """Add what the base's rotation and the joints on the way give the IMU; all in its frame."""
-    rigid, imu_to_world = measurement.rigid, matrix_from_quat(imu_quat_xyzw)
+    imu_to_world = matrix_from_quat(imu_quat_xyzw)
     by_joints, spin_by_joints = rigid.imu_twist_by_joints[:3], rigid.imu_twist_by_joints[3:]
     lever_arm = rigid.imu_position_in_base.dot(rigid.rotation_imu_to_base)
     velocity = base_velocity.dot(imu_to_world) + by_joints
     if e.base_angular_velocity is not None:
         return velocity + cross(e.base_angular_velocity.dot(imu_to_world), lever_arm)
-    if len(measurement.gyro):
-        gyro = measurement.gyro if e.gyro_bias is None else measurement.gyro - e.gyro_bias
+    if gyro is not None and len(gyro):
+        gyro = gyro if e.gyro_bias is None else gyro - e.gyro_bias
         return velocity + cross(gyro - spin_by_joints, lever_arm)
     return None if lever_arm.any() else velocity
 

@@ -86,7 +86,7 @@ class EstimatorBank:
                 self._durations[label][(perf_counter_ns() - started) // 100] += 1
                 estimate = returned if ours else _conformed(returned)
                 _check_finite(estimate)
-                complete(estimate, measurement)
+                complete(estimate, measurement.kinematics, measurement.gyro)
                 estimates[label] = estimate
             except (Exception, SystemExit) as error:
                 self._drop(label, error)

@@ -32,7 +32,7 @@ def completed(swinging, given, wanted, turn=None):
         Estimate(**{n: v[row] for n, v in streams.items()}) for row in range(len(log.time))
     ]
     for estimate, measurement in zip(estimates, measurements, strict=True):
-        complete(estimate, measurement)
+        complete(estimate, measurement.kinematics, measurement.gyro)
     return np.array([getattr(estimate, wanted) for estimate in estimates])
 
 

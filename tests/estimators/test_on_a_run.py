@@ -38,7 +38,7 @@ def stream(cls, robot, measurements, name, guess=None):
         cls(robot, 0.005), guess or standing_guess(robot, Guess()), measurements
     )
     for estimate, measurement in zip(estimates, measurements, strict=True):
-        complete(estimate, measurement)
+        complete(estimate, measurement.kinematics)
     return np.array([getattr(estimate, name) for estimate in estimates])
 
 

@@ -5,6 +5,8 @@ never made again.
 """
 
 import gzip
+import importlib
+import inspect
 import json
 import shutil
 import sys
@@ -76,3 +78,16 @@ def test_a_baseline_passes_the_same_code_and_fails_worse_code():
     assert check().passed
     failures = check(seeds=1, overrides={"sensors.imu.gyro_bias": 0.05}).failures
     assert ("tilt.tilt_rmse_rad", "worse") in {(f.subject, f.verdict) for f in failures}
+
+
+def test_each_name_that_plugins_may_import_is_there_with_its_parameters():
+    lines = [line.split() for line in Path("names.txt").read_text().splitlines()]
+    assert len(lines) > 100
+    for module, entry in lines:
+        name, is_function, parameters = entry.rstrip(")").partition("(")
+        found = getattr(importlib.import_module(module), name)
+        if is_function:
+            then = list(filter(None, parameters.split(",")))
+            now = list(inspect.signature(getattr(found, "py_func", found)).parameters.values())
+            assert [parameter.name for parameter in now[: len(then)]] == then, entry
+            assert all(added.default is not added.empty for added in now[len(then) :]), entry
