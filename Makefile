@@ -3,7 +3,7 @@ PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -c '' 2>/dev/nu
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 
-.PHONY: demo test lint results robots
+.PHONY: demo test lint results robots gate-study
 
 demo: .venv/has-simbench
 	$(BIN)/simbench run hand-compensation
@@ -20,7 +20,13 @@ lint: .venv/has-tools
 
 # The tables and plots under results/. Baselines change only by `simbench check --update`.
 results: .venv/has-tools
-	for page in scores pushes plots; do $(BIN)/python -m tools.$$page || exit 1; done
+	rm -rf build/runs
+	for page in tuning estimators scores pushes plots; do $(BIN)/python -m tools.$$page || exit 1; done
+
+# The two tables in docs/gate.md.
+gate-study: .venv/has-tools
+	rm -f build/false-alarms.jsonl
+	for study in planted_faults false_alarms; do $(BIN)/python -m tools.$$study || exit 1; done
 
 robots: .venv/has-simbench
 	for model in shapes hrp2 hrp4 pendulum semiquad; do $(BIN)/python -m tools.$$model || exit 1; done

@@ -1,10 +1,19 @@
 """Writes the pages under results/."""
 
+import statistics
 import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from simbench.report.numbers import quantity
+
 RESULTS = Path(__file__).resolve().parents[1] / "results"
+
+
+def spread(metric: str, values: Sequence[float]) -> str:
+    """The mean ± the standard deviation."""
+    deviation = float(f"{statistics.stdev(values):.2g}")
+    return f"{quantity(metric, statistics.fmean(values))} ± {quantity(metric, deviation)}"
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -1,59 +1,19 @@
-"""Writes results/estimators.md from new runs, and results/scenarios.md from the baselines."""
+"""Writes results/scenarios.md from the baselines, and from runs with other feedback."""
 
-import statistics
 import tempfile
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator
 
 import simbench
 from simbench import bundled
-from simbench.estimators import BUILT_IN
 from simbench.report.numbers import quantity
 from simbench.scenario.loading import Plan, load
 from simbench.studies.baselines import read_baseline
-from tools.markdown import save, table
+from tools.markdown import save, spread, table
+from tools.runs import REPORTED_SEEDS, simulated
+from tools.tuning import read_tuned
 
-SEEDS = 6
-COLUMNS = {
-    "tilt_rmse_rad": "Tilt RMSE",
-    "position_rmse_m": "Position RMSE",
-    "nees_ratio": "NEES ratio",
-    "nis_ratio": "NIS ratio",
-}
 OF_THE_ROBOT = ("hand_travel_m", "settling_time_s", "goal_distance_m", "goal_heading_error_rad")
-
-
-def spread(metric: str, values: Sequence[float]) -> str:
-    deviation = float(f"{statistics.stdev(values):.2g}")
-    return f"{quantity(metric, statistics.fmean(values))} ± {quantity(metric, deviation)}"
-
-
-def guests(plan: Plan) -> dict[str, Any]:
-    """Overrides that add each bundled estimator that the scenario lacks and could run."""
-    present = {found.type_name for found in plan.main.estimators.values()}
-    added: dict[str, Any] = {}
-    for name in (name for name in BUILT_IN if name not in present):
-        try:
-            load(plan.name, {f"estimators.{name}": {"type": name}})
-        except simbench.InputError:
-            continue
-        added[f"estimators.{name}"] = {"type": name}
-    return added
-
-
-def estimator_rows(plan: Plan) -> Iterator[list[str]]:
-    added = guests(plan)
-    with tempfile.TemporaryDirectory() as out:
-        swept = simbench.sweep(
-            plan.name, seeds=SEEDS, case="main", overrides=added, out=out, report=False
-        )
-    case = swept.cases["main"]
-    if set(case.statuses) != {"ok"}:
-        raise RuntimeError(f"{plan.name}: {case.falls}; {list(case.errors)}")
-    for label in load(plan.name, added).main.estimators:
-        metrics = [f"{label}.{name}" for name in COLUMNS]
-        cells = [spread(m, case.columns[m]) if m in case.columns else "" for m in metrics]
-        yield [plan.name, f"`{label}`" + " †" * (f"estimators.{label}" in added), *cells]
+GOAL, AT_THE_GOAL = "posture-regulation", ("goal_distance_m", "goal_heading_error_rad")
 
 
 def scenario_rows(plan: Plan) -> Iterator[list[str]]:
@@ -65,7 +25,11 @@ def scenario_rows(plan: Plan) -> Iterator[list[str]]:
         if not stored:
             yield [plan.name, case, "falls, as it should", "", "", ""]
         for metric, values in stored.items():
-            if metric in (*bounds, *paper, *OF_THE_ROBOT) or metric.endswith("pitch_error_max_rad"):
+            # A planar walker's error at the end of a phase stands beside its largest at any time.
+            of_pitch = f"{metric.partition('.')[0]}.final_pitch_error_max_rad" in stored
+            if metric in (*bounds, *paper, *OF_THE_ROBOT) or (
+                of_pitch and metric.endswith("_max_rad")
+            ):
                 figure = quantity(metric, paper[metric]) if metric in paper else ""
                 yield [
                     plan.name,
@@ -77,35 +41,49 @@ def scenario_rows(plan: Plan) -> Iterator[list[str]]:
                 ]
 
 
+def goal_rows() -> Iterator[list[str]]:
+    """Each estimator in control of the same walk, with the same approach."""
+    stored = read_baseline(bundled.BASELINES / f"{GOAL}.json").cases["main"]
+    yield ["`landmark-ekf`", "Its defaults", *(spread(m, stored[m]) for m in AT_THE_GOAL)]
+    tuned = read_tuned()[GOAL]["trilateration"]
+    for title, settings in (("As its authors print them", {}), ("Tuned", tuned)):
+        changes: dict[str, object] = {
+            "controller.feedback": "trilateration",
+            "estimators.trilateration": settings,
+        }
+        changes |= {"estimators.inekf": False, "estimators.landmark-ekf": False}
+        with tempfile.TemporaryDirectory() as out:
+            case = simbench.sweep(
+                GOAL,
+                seeds=len(REPORTED_SEEDS),
+                case="main",
+                overrides=changes,
+                out=out,
+                report=False,
+            ).cases["main"]
+        if set(case.statuses) != {"ok"}:
+            raise RuntimeError(f"{GOAL}: {case.falls}; {list(case.errors)}")
+        yield ["`trilateration`", title, *(spread(m, case.columns[m]) for m in AT_THE_GOAL)]
+
+
 def main() -> None:
-    plans = [load(name) for name in bundled.scenarios()]
     save(
         "scenarios.md",
         "# What each scenario shows",
         "Made by `python -m tools.scores` from the baselines: mean ± standard deviation over"
-        f" seeds 0 to {SEEDS - 1}. Bounds are in SI units, and hold at every seed."
-        " [Metrics](../docs/metrics.md) defines the names.",
+        f" seeds 0 to {REPORTED_SEEDS[-1]}. Bounds are in SI units, and hold at every seed."
+        " [Metrics](../docs/metrics.md) defines the names. The papers' figures for the hand are"
+        " of the real HRP-2, whose links bend and whose sensors differ, so ours do not beat them.",
         table(
             ["Scenario", "Case", "Metric", "Measured", "Bound", "Paper"],
-            (row for plan in plans for row in scenario_rows(plan)),
+            (row for name in simulated() for row in scenario_rows(load(name))),
         ),
-    )
-    save(
-        "estimators.md",
-        "# Every estimator on every scenario that it can run on",
-        "Made by `python -m tools.scores`: the case `main`, as mean ± standard deviation over"
-        f" seeds 0 to {SEEDS - 1}, with no alignment. † marks one that the scenario does not"
-        " list. It runs with its default settings, which may suit another robot or other sensors."
-        " The papers print no figure for these metrics; those that they print are beside ours in"
-        " [scenarios.md](scenarios.md).",
-        "Some marked † fail by their nature. `pendulum-tilt` starts every estimator 149.7°"
-        " wrong, which a linearised filter such as `inekf` need not recover from. `torso-ekf`"
-        " takes the support to be flat, and `flex-dynamics-ekf` takes the angles to be small,"
-        " neither of which holds for the pendulum.",
-        table(
-            ["Scenario", "Estimator", *COLUMNS.values()],
-            (row for plan in plans for row in estimator_rows(plan)),
-        ),
+        "## Walking to a goal",
+        f"The case `draft` of `{GOAL}` is told to stop 0.2 m short, so its distance says nothing"
+        " of its estimator. Here each estimator feeds the controller of the case `main`, which"
+        " stops once it believes itself within 12 mm and 12 mrad. The tuned settings are those"
+        " of [estimators.md](estimators.md).",
+        table(["Feedback", "Settings", "From the goal", "From its heading"], goal_rows()),
     )
 
 

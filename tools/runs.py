@@ -1,0 +1,41 @@
+"""The logs from which the published tables are made. They are kept in build/, to be shared."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import simbench
+from simbench import bundled
+from simbench.estimators import BUILT_IN
+from simbench.logs.log import Log
+from simbench.scenario.case import Case
+from simbench.scenario.loading import load_simulated
+from simbench.textfiles import read_toml
+
+REPORTED_SEEDS = range(6)
+TUNING_SEEDS = range(100, 103)
+FOLDER = Path("build", "runs")
+
+
+def simulated() -> list[str]:
+    """The bundled scenarios that are not replays."""
+    return [n for n, path in bundled.scenarios().items() if "recording" not in read_toml(path)]
+
+
+def log_of(scenario: str, seed: int) -> Log:
+    """The log of the case `main`, which is run if it is not there yet."""
+    folder = FOLDER / f"{scenario}-{seed}"
+    if not (folder / "metrics.json").exists():
+        simbench.run(scenario, case="main", seed=seed, out=folder, report=False)
+    return Log(folder / "main" / "log.h5")
+
+
+def with_guests(scenario: str) -> Case:
+    """The case `main`, with each bundled estimator that it lacks and could run, on defaults."""
+    present = {found.type_name for found in load_simulated(scenario).estimators.values()}
+    guests: dict[str, Any] = {}
+    for key in (f"estimators.{name}" for name in BUILT_IN if name not in present):
+        with suppress(simbench.InputError):
+            load_simulated(scenario, {key: {}})
+            guests[key] = {}
+    return load_simulated(scenario, guests)
