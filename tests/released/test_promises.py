@@ -90,4 +90,4 @@ def test_each_name_that_plugins_may_import_is_there_with_its_parameters():
             then = list(filter(None, parameters.split(",")))
             now = list(inspect.signature(getattr(found, "py_func", found)).parameters.values())
             assert [parameter.name for parameter in now[: len(then)]] == then, entry
-            assert all(added.default is not added.empty for added in now[len(then) :]), entry
+            inspect.Signature(now[len(then) :]).bind()  # no further parameter is required
