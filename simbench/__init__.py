@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from simbench.controllers import Controller, ControllerSettings
     from simbench.errors import InputError
     from simbench.estimators import Estimator, EstimatorSettings
-    from simbench.logs.exporting import export
     from simbench.logs.log import Log
+    from simbench.recordings.export import export
     from simbench.robot.robot import load_robot
     from simbench.scenario.replaying import replay
     from simbench.scenario.running import run
@@ -53,7 +53,7 @@ _HOMES = {
     "robot.robot": ("load_robot",),
     "scenario.running": ("run",),
     "scenario.replaying": ("replay",),
-    "logs.exporting": ("export",),
+    "recordings.export": ("export",),
     "studies.benchmark": ("bench",),
     "studies.checking": ("check",),
     "studies.sweeping": ("sweep",),

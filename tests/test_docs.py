@@ -7,7 +7,7 @@ import pytest
 from pydantic import BaseModel
 
 from simbench import Controller, Estimator, controllers, estimators
-from simbench.logs.mapping import Mapping
+from simbench.recordings.mapping import Mapping
 from simbench.robot.description import Description
 from simbench.scenario.loading import load
 from simbench.scenario.plugins import plugin

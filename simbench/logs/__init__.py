@@ -1,1 +1,1 @@
-"""Logs and recordings on disk: simbench's HDF5, CSV, ROS bags and TUM."""
+"""simbench's own log.h5: writing it, reading it, and playing its sensor streams back."""

@@ -14,9 +14,9 @@ from pydantic import Field
 from simbench.errors import InputError
 from simbench.estimators import FOR_ANY_ROBOT, Estimator
 from simbench.logs import playback
-from simbench.logs.importing import import_recording
 from simbench.logs.log import Log
-from simbench.logs.mapping import read_mapping
+from simbench.recordings.importer import import_recording
+from simbench.recordings.mapping import read_mapping
 from simbench.robot.robot import Robot, load_robot
 from simbench.scenario.bank import EstimatorBank
 from simbench.scenario.case import require_signals

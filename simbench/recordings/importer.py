@@ -9,13 +9,13 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError
-from simbench.logs.bag_reader import read_bag
-from simbench.logs.csv_reader import read_csv
 from simbench.logs.log import Log
-from simbench.logs.mapping import Mapping
-from simbench.logs.plausibility import check_plausible
-from simbench.logs.recording import MAX_BYTES, Channel, Recording
 from simbench.logs.writer import BLOCK, LogWriter
+from simbench.recordings.bag_reader import read_bag
+from simbench.recordings.channels import MAX_BYTES, Channel, Recording
+from simbench.recordings.csv_reader import read_csv
+from simbench.recordings.mapping import Mapping
+from simbench.recordings.plausibility import check_plausible
 from simbench.robot.robot import Robot
 from simbench.signals import Array
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from simbench.errors import InputError, unknown
-from simbench.logs.mapping import Mapping
+from simbench.recordings.mapping import Mapping
 from simbench.robot.robot import Robot
 from simbench.signals import Array
 

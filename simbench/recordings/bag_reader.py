@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from simbench.errors import InputError, missing_extra, unknown
-from simbench.logs.recording import Recording, plain
+from simbench.recordings.channels import Recording, plain
 
 _TYPES = {
     "imu": ("Imu",),

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from simbench.errors import InputError, unknown
-from simbench.logs.bag_writer import write_mcap
-from simbench.logs.csv_reader import VECTORS
 from simbench.logs.log import Log
+from simbench.recordings.bag_writer import write_mcap
+from simbench.recordings.csv_reader import VECTORS
 from simbench.textfiles import spreadsheet_text
 
 FORMATS = ("csv", "tum", "mcap")

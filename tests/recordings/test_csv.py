@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import simbench
 from simbench import InputError
-from simbench.logs.importing import import_recording
-from simbench.logs.mapping import Mapping, read_mapping
+from simbench.recordings.importer import import_recording
+from simbench.recordings.mapping import Mapping, read_mapping
 from tests.helpers import EXAMPLES, write
 
 HEADER = "time,gyro_x,gyro_y,gyro_z,accel_x,accel_y,accel_z"

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from simbench.errors import InputError, unknown
-from simbench.logs.recording import Recording, plain
-from simbench.logs.table_file import TableFile, open_text
+from simbench.recordings.channels import Recording, plain
+from simbench.recordings.table_file import TableFile, open_text
 
 VECTORS = {
     "gyro": ("gyro_x", "gyro_y", "gyro_z"),
