@@ -18,7 +18,7 @@ from simbench.scenario.plugins import Plugin, describe_fault, plugin
 from simbench.scenario.schema import TRUTH, Scenario
 from simbench.settings import Settings, validate
 from simbench.signals import Array, Estimate, Signal
-from simbench.world.anatomy import check_simulable
+from simbench.world.plant_model import check_simulable
 
 
 @dataclass(frozen=True)

@@ -3,23 +3,23 @@
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from simbench.display.stills import pictures_of
+from simbench.display.video import check_video, write_video
+from simbench.display.window.connection import Window
+from simbench.display.window.session import run_in_window
 from simbench.errors import InputError
 from simbench.scenario.case import Case
 from simbench.scenario.driving import headless, run_case
-from simbench.scenario.interactive import run_in_window
 from simbench.scenario.interruption import Interrupted, Progress, stop_requests
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import AnyCase, Plan, load
 from simbench.scenario.output import REPORT, discard, output_folder
-from simbench.scenario.pictures import pictures_of
 from simbench.scenario.precompiling import compiling_alongside
 from simbench.scenario.recorded import RecordedCase
 from simbench.scenario.schema import MAIN
 from simbench.scenario.targets import Outcome
-from simbench.scenario.video import check_video, write_video
 from simbench.scoring.expectations import Verdict, judge
 from simbench.scoring.results import STATUS, Result
-from simbench.world.window import Window
 
 
 @compiling_alongside()

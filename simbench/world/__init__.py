@@ -1,1 +1,1 @@
-"""The simulated world. This package alone imports PyBullet, and `settings` does not."""
+"""The physics, in PyBullet. `settings` and `plant_model` can be imported without it."""

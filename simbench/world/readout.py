@@ -12,9 +12,9 @@ from simbench.robot.robot import Robot
 from simbench.robot.tree import pose
 from simbench.robot.urdf_writer import principal_axes
 from simbench.signals import Array, Truth
-from simbench.world.anatomy import Anatomy
 from simbench.world.client import Client
 from simbench.world.ground import Ground
+from simbench.world.plant_model import Anatomy
 
 _BASE, _IMU, _FIRST_CONTACT = 0, 1, 2
 

@@ -11,10 +11,10 @@ import pinocchio as pin
 from simbench.maths.rotations import matrix_from_quat
 from simbench.robot.robot import Robot
 from simbench.signals import GRAVITY, Array, Command, Truth
-from simbench.world.anatomy import Anatomy, anatomy_of
 from simbench.world.bushes import Springs
 from simbench.world.client import Client
 from simbench.world.ground import Ground, solve_directly
+from simbench.world.plant_model import Anatomy, anatomy_of
 from simbench.world.readout import Readout
 from simbench.world.rotors import add_rotors
 from simbench.world.servos import Servos

@@ -11,15 +11,16 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from simbench.display import rendering
+from simbench.display.scene import Moment, Scene
+from simbench.display.window import panel
+from simbench.display.window.connection import Action
 from simbench.maths.rotations import quat_from_matrix
 from simbench.robot.robot import Robot, load_robot
 from simbench.robot.tree import merge
 from simbench.signals import Array
-from simbench.world import panel, stage
 from simbench.world.client import BulletError, Client
-from simbench.world.scene import Moment, Scene
 from simbench.world.settings import Landmark
-from simbench.world.window import Action
 
 _SIZE = (1280, 800)
 _FRAME_TIME, _PANEL_TIME = 1 / 30, 1 / 6  # s
@@ -50,14 +51,14 @@ class Viewer:
     def __init__(self, robot: Robot, landmarks: list[Landmark]) -> None:
         sky = " ".join(
             f"--background_color_{n}={c}"
-            for n, c in zip(("red", "green", "blue"), stage.SKY, strict=True)
+            for n, c in zip(("red", "green", "blue"), rendering.SKY, strict=True)
         )
         self._client = client = Client(f"--width={_SIZE[0]} --height={_SIZE[1]} {sky}")
         for feature in ("GUI", "KEYBOARD_SHORTCUTS", "MOUSE_PICKING", "RENDERING"):
             client.configureDebugVisualizer(getattr(client, f"COV_ENABLE_{feature}"), False)
         self._robot, self._bodies = robot, merge(robot.tree, {})[0]
         self._scene = Scene(client, robot, landmarks, ghost=True)
-        view = stage.view_of(robot)
+        view = rendering.view_of(robot)
         self._keys = {
             getattr(client, f"B3G_{name.upper()}_ARROW"): name
             for name in ("up", "down", "left", "right")
@@ -112,7 +113,7 @@ class Viewer:
                 )
                 self._texture = client.loadTexture(str(path))
             self._pixel = _PANEL_DISTANCE / lens.focal_length
-            self._board = stage.add_board(
+            self._board = rendering.add_board(
                 client, self._pixel * panel.WIDTH, self._pixel * panel.HEIGHT
             )
             client.changeVisualShape(self._board, -1, textureUniqueId=self._texture)

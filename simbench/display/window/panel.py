@@ -10,8 +10,8 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
-from simbench.world.scene import COLORS
-from simbench.world.stage import Picture
+from simbench.display.rendering import Picture
+from simbench.display.scene import COLORS
 
 WIDTH, HEIGHT = 320, 800
 _MARGIN, _LINE = 16, 18

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from simbench.display.window.connection import Action
+from simbench.display.window.panel import Slider
 from simbench.maths.rotations import exp, heading, matrix_from_quat
 from simbench.scenario.case import missing_feedback
 from simbench.scenario.loop import Loop
 from simbench.scenario.schema import MAX_DURATION, TRUTH
 from simbench.signals import GRAVITY, Array
-from simbench.world.panel import Slider
 from simbench.world.settings import Push
-from simbench.world.window import Action
 
 _DIRECTIONS = {"up": (1, 0, 0), "down": (-1, 0, 0), "left": (0, 1, 0), "right": (0, -1, 0)}
 _KEY_PUSH = 0.5  # s

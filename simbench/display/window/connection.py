@@ -15,11 +15,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from simbench.display.scene import Moment
+from simbench.display.window.panel import Panel
 from simbench.errors import InputError
 from simbench.processes import child_environment
 from simbench.robot.robot import Robot
-from simbench.world.panel import Panel
-from simbench.world.scene import Moment
 from simbench.world.settings import Landmark
 
 _NO_DISPLAY = (
@@ -47,7 +47,7 @@ class Window:
         self.is_open = True
         self._requests: queue.SimpleQueue[list[Action] | None] = queue.SimpleQueue()
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "simbench.world.viewer"],
+            [sys.executable, "-P", "-m", "simbench.display.window.viewer"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=child_environment(),

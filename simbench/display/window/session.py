@@ -8,16 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
+from simbench.display.scene import Moment
+from simbench.display.window.connection import Action, Window
+from simbench.display.window.controls import Controls
+from simbench.display.window.panel import Panel
 from simbench.maths.rotations import matrix_from_quat, quat_from_matrix, rotation_between
 from simbench.scenario.case import Case
-from simbench.scenario.controls import Controls
 from simbench.scenario.driving import run_case
 from simbench.scenario.loop import Loop
 from simbench.scoring.results import CaseResult
 from simbench.signals import Array, Estimate, Truth
-from simbench.world.panel import Panel
-from simbench.world.scene import Moment
-from simbench.world.window import Action, Window
 
 _SPEEDS = (1.0, 0.5, 0.25, 0.1)
 _KEYS = {

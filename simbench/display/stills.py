@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 from PIL import Image
 
+from simbench.display import rendering
+from simbench.display.scene import Moment, Scene
 from simbench.logs.log import Log
 from simbench.report.pictures import Pictures
 from simbench.scenario.case import Case
 from simbench.scenario.loop import camera_scene
-from simbench.world import stage
 from simbench.world.client import Client
-from simbench.world.scene import Moment, Scene
 
 _STILLS = 4
 _STILL_SIZE = (300, 380)
@@ -27,14 +27,14 @@ def frames(
     with closing(Client()) as client:
         scene, view = (
             Scene(client, case.robot, case.scenario.landmarks, ghost=False),
-            stage.view_of(case.robot),
+            rendering.view_of(case.robot),
         )
         width, height = (_OVERSAMPLING * side for side in size)
         if case.robot.description.mount == "planar":
             view = replace(view, distance=view.distance * max(1.0, 1.1 * height / width))
         for row in rows:
             scene.show(_moment(case, log, row))
-            yield Image.fromarray(stage.photograph(client, view, width, height)).reduce(
+            yield Image.fromarray(rendering.photograph(client, view, width, height)).reduce(
                 _OVERSAMPLING
             )
 

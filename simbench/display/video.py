@@ -12,12 +12,12 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw
 
+from simbench.display.stills import frames
+from simbench.display.window.panel import font
 from simbench.errors import InputError, missing_extra, unknown
 from simbench.logs.log import Log
 from simbench.scenario.case import Case
 from simbench.scenario.interruption import Progress
-from simbench.scenario.pictures import frames
-from simbench.world.panel import font
 
 _RATES = {".mp4": 25, ".gif": 10}  # frames a second
 _SIZES = {".mp4": (640, 480), ".gif": (360, 360)}

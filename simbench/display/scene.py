@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pinocchio as pin
 
+from simbench.display import rendering
+from simbench.display.display_model import Puppet
 from simbench.maths.rotations import exp, quat_from_matrix, rotation_between
 from simbench.robot.robot import Robot
 from simbench.robot.tree import Link, Rgba, Shape, pose
 from simbench.signals import GRAVITY, Array
-from simbench.world import stage
 from simbench.world.client import Client
-from simbench.world.puppet import Puppet
 from simbench.world.settings import Landmark
 
 COLORS: dict[str, Rgba] = {
@@ -56,14 +56,14 @@ class Scene:
         self, client: Client, robot: Robot, landmarks: Sequence[Landmark], ghost: bool
     ) -> None:
         self._client, self._weight = client, robot.mass * GRAVITY
-        self._floor = stage.add_floor(client, robot)
-        self._tile = stage.tile_side(robot)
-        self._balls = dict(zip(stage.add_landmarks(client, landmarks), landmarks, strict=True))
+        self._floor = rendering.add_floor(client, robot)
+        self._tile = rendering.tile_side(robot)
+        self._balls = dict(zip(rendering.add_landmarks(client, landmarks), landmarks, strict=True))
         self._robot = Puppet(client, robot)
         self._ghost = Puppet(client, robot, COLORS["estimate"]) if ghost else None
-        self._size = size = stage.stature(robot)
+        self._size = size = rendering.stature(robot)
         self._com, self._pressure, self._target = (
-            stage.add_ball(client, share * size, COLORS[name], _OUT_OF_SIGHT)
+            rendering.add_ball(client, share * size, COLORS[name], _OUT_OF_SIGHT)
             for name, share in (
                 ("centre of mass", 0.016),
                 ("centre of pressure", 0.014),
@@ -71,10 +71,10 @@ class Scene:
             )
         )
         self._arrows = [
-            stage.add_arrow(client, size * (0.12 + 0.045 * n), 0.009 * size, COLORS["push"])
+            rendering.add_arrow(client, size * (0.12 + 0.045 * n), 0.009 * size, COLORS["push"])
             for n in range(_ARROWS)
         ]
-        self._goal = stage.add_arrow(client, 0.25 * size, 0.009 * size, COLORS["target"])
+        self._goal = rendering.add_arrow(client, 0.25 * size, 0.009 * size, COLORS["target"])
         corners = robot.sole_corners(robot.contacts[0]) or [(0.0, 0.0)]
         plate = Shape(
             "box", (*np.ptp(corners, axis=0) + 1e-3, 0.002), pose(), rgba=COLORS["footsteps"]

@@ -10,8 +10,8 @@ from simbench.robot.robot import Robot
 from simbench.robot.tree import Joint, Link, Rgba, Shape, Tree, merge
 from simbench.robot.urdf_writer import principal_axes
 from simbench.signals import Array
-from simbench.world.anatomy import anatomy_of
 from simbench.world.client import BulletError, Client
+from simbench.world.plant_model import anatomy_of
 from simbench.world.settings import Plant
 
 _GREY = (0.72, 0.74, 0.78, 1.0)

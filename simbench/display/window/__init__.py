@@ -1,0 +1,1 @@
+"""The interactive window, with its panel and its controls."""
