@@ -13,8 +13,8 @@ if TYPE_CHECKING:
     from simbench.logs.log import Log
     from simbench.recordings.export import export
     from simbench.robot.robot import load_robot
-    from simbench.scenario.replaying import replay
-    from simbench.scenario.running import run
+    from simbench.runs.replay import replay
+    from simbench.runs.run import run
     from simbench.signals import Command, Estimate, Measurement, Note, Signal
     from simbench.studies.benchmark import bench
     from simbench.studies.checking import check
@@ -51,8 +51,8 @@ _HOMES = {
     "estimators": ("Estimator", "EstimatorSettings"),
     "logs.log": ("Log",),
     "robot.robot": ("load_robot",),
-    "scenario.running": ("run",),
-    "scenario.replaying": ("replay",),
+    "runs.run": ("run",),
+    "runs.replay": ("replay",),
     "recordings.export": ("export",),
     "studies.benchmark": ("bench",),
     "studies.checking": ("check",),

@@ -11,7 +11,7 @@ import typer
 from rich import progress
 from rich.console import Console
 
-from simbench.scenario.interruption import Interrupted
+from simbench.interruption import Interrupted
 
 if TYPE_CHECKING:
     from simbench.scoring.results import Result

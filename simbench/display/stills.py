@@ -10,9 +10,9 @@ from PIL import Image
 from simbench.display import rendering
 from simbench.display.scene import Moment, Scene
 from simbench.logs.log import Log
+from simbench.loop.loop import camera_scene
 from simbench.report.pictures import Pictures
 from simbench.scenario.case import Case
-from simbench.scenario.loop import camera_scene
 from simbench.world.client import Client
 
 _STILLS = 4

@@ -15,9 +15,9 @@ from PIL import Image, ImageDraw
 from simbench.display.stills import frames
 from simbench.display.window.panel import font
 from simbench.errors import InputError, missing_extra, unknown
+from simbench.interruption import Progress
 from simbench.logs.log import Log
 from simbench.scenario.case import Case
-from simbench.scenario.interruption import Progress
 
 _RATES = {".mp4": 25, ".gif": 10}  # frames a second
 _SIZES = {".mp4": (640, 480), ".gif": (360, 360)}

@@ -1,1 +1,1 @@
-"""From a scenario file to a finished run: loading, plug-ins, the loop, and replay."""
+"""The scenario file: its schema, its layers, its cases and the plug-ins that it names."""

@@ -10,10 +10,10 @@ import numpy as np
 from simbench.controllers import Controller
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
+from simbench.loop.estimator_set import EstimatorBank
+from simbench.loop.starting_guess import standing_guess, standing_measurement
 from simbench.robot.robot import Robot, load_robot
 from simbench.robot.stance import check_holds_up
-from simbench.scenario.bank import EstimatorBank
-from simbench.scenario.guess import standing_guess, standing_measurement
 from simbench.scenario.plugins import Plugin, describe_fault, plugin
 from simbench.scenario.schema import TRUTH, Scenario
 from simbench.settings import Settings, validate

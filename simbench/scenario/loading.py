@@ -11,6 +11,7 @@ import tomli_w
 from simbench.errors import InputError, unknown
 from simbench.robot.robot import Robot
 from simbench.scenario.case import Case, resolve_case
+from simbench.scenario.expected import Outcome, figures, outcomes
 from simbench.scenario.layers import (
     Layer,
     Overrides,
@@ -22,9 +23,8 @@ from simbench.scenario.layers import (
     read_layers,
     scenario_path,
 )
-from simbench.scenario.recorded import Opened, RecordedCase, resolve_recorded
+from simbench.scenario.recorded_case import Opened, RecordedCase, resolve_recorded
 from simbench.scenario.schema import MAIN, check_name
-from simbench.scenario.targets import Outcome, figures, outcomes
 
 _BY_CASE = ("cases", "expect", "paper")
 

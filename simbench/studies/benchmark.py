@@ -17,8 +17,8 @@ from simbench.errors import InputError, missing_extra
 from simbench.estimators.flex_ekf import FlexibilityEkf
 from simbench.estimators.inekf import InvariantEkf
 from simbench.estimators.tilt import TiltObserver
+from simbench.interruption import Progress
 from simbench.robot.kinematics import KinematicsTracker
-from simbench.scenario.interruption import Progress
 from simbench.scenario.loading import load_simulated
 from simbench.scoring.results import versions
 from simbench.studies import races

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
-from simbench.scenario.interruption import Progress
+from simbench.interruption import Progress
+from simbench.scenario.expected import Outcome as Expected
 from simbench.scenario.layers import Table
 from simbench.scenario.loading import AnyCase, Plan
-from simbench.scenario.recorded import RecordedCase
-from simbench.scenario.targets import Outcome as Expected
+from simbench.scenario.recorded_case import RecordedCase
 from simbench.studies.jobs import Job, Outcome
 from simbench.studies.pool import run_locally
 from simbench.studies.tolerances import rounding_spreads

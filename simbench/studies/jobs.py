@@ -33,11 +33,11 @@ class Outcome:
 
 def carry_out(job: Job, folder: Path) -> Outcome:
     # Only the workers need the physics.
-    from simbench.scenario.driving import headless, run_case
+    from simbench.loop.case_runner import headless, run_case
     from simbench.scenario.layers import anchored
     from simbench.scenario.loading import resolve
     from simbench.scenario.plugins import describe_fault
-    from simbench.scenario.recorded import RecordedCase
+    from simbench.scenario.recorded_case import RecordedCase
     from simbench.scoring.consistency import samples
 
     for name, text in job.files.items():

@@ -13,11 +13,11 @@ from typing import TypeAlias
 from simbench.estimators import Estimator
 from simbench.logs import playback
 from simbench.logs.log import Log
+from simbench.loop.case_runner import headless, run_case
+from simbench.loop.loop import Loop
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.case import Case
-from simbench.scenario.driving import headless, run_case
-from simbench.scenario.loop import Loop
 from simbench.signals import Measurement
 from simbench.studies.pool import worker_environment
 from simbench.studies.sweeping import sweep

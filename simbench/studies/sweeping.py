@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from simbench.errors import InputError
+from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.report.summary import SweepResult, summarise
-from simbench.scenario.interruption import Interrupted, Progress, stop_requests
+from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.scenario.layers import Overrides, as_mapping, merged, override_layers
 from simbench.scenario.loading import load
-from simbench.scenario.output import REPORT, discard, output_folder
-from simbench.scenario.recorded import RecordedCase
+from simbench.scenario.recorded_case import RecordedCase
 from simbench.studies import fingerprints
 from simbench.studies.axes import axes_of
 from simbench.studies.cluster import run_on_cluster

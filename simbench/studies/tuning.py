@@ -13,11 +13,11 @@ from scipy.optimize import minimize
 
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
-from simbench.scenario.interruption import Progress
+from simbench.interruption import Progress
+from simbench.runs.replay import run_estimators
 from simbench.scenario.layers import Overrides
 from simbench.scenario.plugins import Plugin
-from simbench.scenario.replaying import run_estimators
-from simbench.scenario.source import Source, open_source
+from simbench.scenario.replay_source import Source, open_source
 from simbench.scoring.names import badness
 from simbench.settings import validate
 from simbench.signals import Array

@@ -17,7 +17,7 @@ from simbench.estimators.inekf import InvariantEkf
 from simbench.estimators.mahony import Mahony
 from simbench.estimators.tilt import TiltObserver
 from simbench.estimators.vqf import Vqf
-from simbench.scenario.guess import standing_guess
+from simbench.loop.starting_guess import standing_guess
 from simbench.scenario.schema import Guess
 from simbench.studies.peers import FilterpyFlexibilityEkf, NumpyInvariantEkf
 from tests.helpers import estimates_of, measurements_of

@@ -7,8 +7,8 @@ from hypothesis import given
 from scipy.spatial.transform import Rotation
 
 from simbench import Measurement
+from simbench.loop.loop import camera_of, camera_scene
 from simbench.scenario.loading import load
-from simbench.scenario.loop import camera_of, camera_scene
 from simbench.sensors.camera import Camera
 from simbench.sensors.settings import CameraSettings
 from simbench.sensors.spheres import find_spheres

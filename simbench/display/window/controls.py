@@ -7,9 +7,9 @@ import numpy as np
 
 from simbench.display.window.connection import Action
 from simbench.display.window.panel import Slider
+from simbench.loop.loop import Loop
 from simbench.maths.rotations import exp, heading, matrix_from_quat
 from simbench.scenario.case import missing_feedback
-from simbench.scenario.loop import Loop
 from simbench.scenario.schema import MAX_DURATION, TRUTH
 from simbench.signals import GRAVITY, Array
 from simbench.world.settings import Push

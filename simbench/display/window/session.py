@@ -12,10 +12,10 @@ from simbench.display.scene import Moment
 from simbench.display.window.connection import Action, Window
 from simbench.display.window.controls import Controls
 from simbench.display.window.panel import Panel
+from simbench.loop.case_runner import run_case
+from simbench.loop.loop import Loop
 from simbench.maths.rotations import matrix_from_quat, quat_from_matrix, rotation_between
 from simbench.scenario.case import Case
-from simbench.scenario.driving import run_case
-from simbench.scenario.loop import Loop
 from simbench.scoring.results import CaseResult
 from simbench.signals import Array, Estimate, Truth
 

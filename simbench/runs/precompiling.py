@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from simbench.loop.case_runner import headless, run_case
 from simbench.maths.compiled import on_first_compilation
 from simbench.processes import child_environment
-from simbench.scenario.driving import headless, run_case
 from simbench.scenario.loading import load_simulated
 
 # Loading a scenario compiles its estimators in order, and only then come the world and the sensors.

@@ -16,9 +16,9 @@ from simbench.estimators import Estimator
 from simbench.estimators.completion import complete
 from simbench.estimators.covariance_rows import CovarianceRows
 from simbench.logs.writer import LogWriter
+from simbench.loop.isolation import is_bundled, private_copy
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
-from simbench.scenario.isolation import is_bundled, private_copy
 from simbench.scenario.plugins import Plugin, describe_fault
 from simbench.signals import Array, Estimate, Measurement
 

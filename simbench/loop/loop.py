@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from simbench.logs.writer import LogWriter
+from simbench.loop.isolation import is_bundled, private_copy
 from simbench.scenario.case import Case
-from simbench.scenario.isolation import is_bundled, private_copy
 from simbench.scenario.plugins import describe_fault
 from simbench.scenario.schema import TRUTH
 from simbench.scoring.results import Status

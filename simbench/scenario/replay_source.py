@@ -15,12 +15,12 @@ from simbench.errors import InputError
 from simbench.estimators import FOR_ANY_ROBOT, Estimator
 from simbench.logs import playback
 from simbench.logs.log import Log
+from simbench.loop.estimator_set import EstimatorBank
+from simbench.loop.starting_guess import first_samples_guess, moved_guess
 from simbench.recordings.importer import import_recording
 from simbench.recordings.mapping import read_mapping
 from simbench.robot.robot import Robot, load_robot
-from simbench.scenario.bank import EstimatorBank
 from simbench.scenario.case import require_signals
-from simbench.scenario.guess import first_samples_guess, moved_guess
 from simbench.scenario.layers import Layer, Overrides, Table, anchored, merged, override_layers
 from simbench.scenario.plugins import Plugin, plugin
 from simbench.scenario.schema import Name

@@ -14,14 +14,14 @@ from pydantic import Field
 
 from simbench.errors import InputError
 from simbench.estimators import Estimator
+from simbench.interruption import Progress
 from simbench.logs.log import Log
 from simbench.robot.robot import Robot
-from simbench.scenario.interruption import Progress
+from simbench.runs.replay import run_estimators
 from simbench.scenario.layers import Layer, Table
 from simbench.scenario.plugins import Plugin
-from simbench.scenario.replaying import run_estimators
+from simbench.scenario.replay_source import Source, open_recording, source_of
 from simbench.scenario.schema import MAX_DURATION, MAX_SEED, Scenario
-from simbench.scenario.source import Source, open_recording, source_of
 from simbench.scoring.results import CaseResult
 from simbench.settings import Settings, validate
 from simbench.signals import Estimate

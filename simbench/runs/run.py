@@ -8,16 +8,16 @@ from simbench.display.video import check_video, write_video
 from simbench.display.window.connection import Window
 from simbench.display.window.session import run_in_window
 from simbench.errors import InputError
+from simbench.interruption import Interrupted, Progress, stop_requests
+from simbench.loop.case_runner import headless, run_case
+from simbench.runs.output_folder import REPORT, discard, output_folder
+from simbench.runs.precompiling import compiling_alongside
 from simbench.scenario.case import Case
-from simbench.scenario.driving import headless, run_case
-from simbench.scenario.interruption import Interrupted, Progress, stop_requests
+from simbench.scenario.expected import Outcome
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import AnyCase, Plan, load
-from simbench.scenario.output import REPORT, discard, output_folder
-from simbench.scenario.precompiling import compiling_alongside
-from simbench.scenario.recorded import RecordedCase
+from simbench.scenario.recorded_case import RecordedCase
 from simbench.scenario.schema import MAIN
-from simbench.scenario.targets import Outcome
 from simbench.scoring.expectations import Verdict, judge
 from simbench.scoring.results import STATUS, Result
 

@@ -12,13 +12,13 @@ import numpy as np
 
 from simbench import bundled
 from simbench.errors import InputError
+from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.logs.log import Log
 from simbench.logs.writer import BLOCK, LogWriter
-from simbench.scenario.interruption import Interrupted, Progress, stop_requests
+from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.scenario.layers import Overrides
-from simbench.scenario.output import REPORT, discard, output_folder
+from simbench.scenario.replay_source import Source, open_source
 from simbench.scenario.schema import MAIN
-from simbench.scenario.source import Source, open_source
 from simbench.scoring.errors import known
 from simbench.scoring.results import CaseResult, Result, Status
 from simbench.scoring.score import remarks, score

@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TypeAlias
 
+from simbench.interruption import Progress
 from simbench.logs.log import Log
+from simbench.loop.loop import Loop
 from simbench.scenario.case import Case
-from simbench.scenario.interruption import Progress
-from simbench.scenario.loop import Loop
 from simbench.scoring.results import CaseResult
 from simbench.scoring.score import remarks, score
 

@@ -1,0 +1,1 @@
+"""`run` and `replay` as a user calls them, and the folder that they write."""
