@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from simbench.runs.replay import replay
     from simbench.runs.run import run
     from simbench.signals import Command, Estimate, Measurement, Note, Signal
-    from simbench.studies.benchmark import bench
-    from simbench.studies.checking import check
-    from simbench.studies.sweeping import sweep
-    from simbench.studies.tuning import tune
+    from simbench.studies.benchmark.bench import bench
+    from simbench.studies.check import check
+    from simbench.studies.sweep import sweep
+    from simbench.studies.tune import tune
 
 __version__ = "0.1.0"
 
@@ -54,10 +54,10 @@ _HOMES = {
     "runs.run": ("run",),
     "runs.replay": ("replay",),
     "recordings.export": ("export",),
-    "studies.benchmark": ("bench",),
-    "studies.checking": ("check",),
-    "studies.sweeping": ("sweep",),
-    "studies.tuning": ("tune",),
+    "studies.benchmark.bench": ("bench",),
+    "studies.check": ("check",),
+    "studies.sweep": ("sweep",),
+    "studies.tune": ("tune",),
     "signals": ("Command", "Estimate", "Measurement", "Note", "Signal"),
 }
 

@@ -22,8 +22,8 @@ from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase, Plan, load
 from simbench.studies import verdicts
 from simbench.studies.baselines import read_baseline
-from simbench.studies.checking import SEEDS, false_alarms_each
-from simbench.studies.gate_runs import no_runs, with_mass_changed
+from simbench.studies.check import SEEDS, false_alarms_each
+from simbench.studies.check_runs import no_runs, with_mass_changed
 from simbench.studies.jobs import Job, Outcome
 from simbench.studies.pool import process_count, run_locally
 from tools.markdown import table

@@ -26,7 +26,7 @@ from simbench.scenario.loading import load_simulated
 from simbench.scenario.plugins import plugin
 from simbench.scoring.errors import difference, rms, scored
 from simbench.signals import Array, Measurement
-from simbench.studies.races import with_kinematics
+from simbench.studies.benchmark.timings import with_kinematics
 from tools.markdown import RESULTS
 from tools.runs import TUNING_SEEDS, log_of, simulated, with_guests
 

@@ -9,7 +9,7 @@ from simbench.scenario.loading import Plan
 from simbench.scoring.expectations import judge
 from simbench.scoring.results import STATUS
 from simbench.studies.baselines import Baseline
-from simbench.studies.gate_runs import CaseRuns
+from simbench.studies.check_runs import CaseRuns
 from simbench.studies.tolerances import compare
 
 Cases = Mapping[str, CaseRuns]

@@ -20,7 +20,7 @@ from simbench.robot.robot import Robot
 from simbench.scenario.case import Case
 from simbench.signals import Measurement
 from simbench.studies.pool import worker_environment
-from simbench.studies.sweeping import sweep
+from simbench.studies.sweep import sweep
 from simbench.world.world import World
 
 Costs: TypeAlias = tuple[float, float]

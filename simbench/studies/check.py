@@ -13,7 +13,7 @@ from simbench.scenario.loading import Plan, load
 from simbench.scoring.results import STATUS
 from simbench.studies import verdicts
 from simbench.studies.baselines import Baseline, read_baseline, write_baseline
-from simbench.studies.gate_runs import Runs, run_cases
+from simbench.studies.check_runs import Runs, run_cases
 from simbench.studies.pool import process_count
 from simbench.studies.tolerances import FALSE_ALARMS
 

@@ -21,8 +21,8 @@ from simbench.interruption import Progress
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.scenario.loading import load_simulated
 from simbench.scoring.results import versions
-from simbench.studies import races
-from simbench.studies.peers import FilterpyFlexibilityEkf, NumpyInvariantEkf
+from simbench.studies.benchmark import timings
+from simbench.studies.benchmark.peers import FilterpyFlexibilityEkf, NumpyInvariantEkf
 
 REPEATS, MAX_REPEATS = 3, 100
 _SWEEP_SEEDS = 6
@@ -37,7 +37,7 @@ class Row:
     unit: str
     target: float | None
     at_most: bool = False
-    costs: list[races.Costs] = field(default_factory=list)
+    costs: list[timings.Costs] = field(default_factory=list)
 
     def summary(self) -> dict[str, Any]:
         ratios = [ours / peer if self.at_most else peer / ours for ours, peer in self.costs]
@@ -88,7 +88,7 @@ def bench(
     }
 
 
-def _round(scratch: Path, quick: bool) -> Iterator[tuple[Row, races.Costs]]:
+def _round(scratch: Path, quick: bool) -> Iterator[tuple[Row, timings.Costs]]:
     shortened = {"duration": 1.0} if quick else {}
     everything, walk = (
         load_simulated(s, shortened) for s in ("hand-compensation", "posture-regulation")
@@ -103,40 +103,40 @@ def _round(scratch: Path, quick: bool) -> Iterator[tuple[Row, races.Costs]]:
         ("posture-regulation", walk),
     ):
         row = Row(work, "bare steps of the same physics", "s per simulated s", None)
-        yield row, races.closed_loop(case, case.scenario.duration, scratch)
+        yield row, timings.closed_loop(case, case.scenario.duration, scratch)
 
-    measurements = races.recorded(hand, scratch)
+    measurements = timings.recorded(hand, scratch)
     flex, tilt, inekf = (
-        races.started(c, hand) for c in (FlexibilityEkf, TiltObserver, InvariantEkf)
+        timings.started(c, hand) for c in (FlexibilityEkf, TiltObserver, InvariantEkf)
     )
     for work, ours, beside, peer, target in (
         (
             "flex-ekf step",
             flex,
             "the same on filterpy",
-            races.started(FilterpyFlexibilityEkf, hand),
+            timings.started(FilterpyFlexibilityEkf, hand),
             10,
         ),
-        ("tilt step", tilt, "ahrs's Mahony step", races.ahrs_mahony(hand), 20),
-        ("inekf step", inekf, "the same in numpy", races.started(NumpyInvariantEkf, hand), 5),
+        ("tilt step", tilt, "ahrs's Mahony step", timings.ahrs_mahony(hand), 20),
+        ("inekf step", inekf, "the same in numpy", timings.started(NumpyInvariantEkf, hand), 5),
         (
             "kinematics, once a tick",
             KinematicsTracker(hand.robot).update,
             "ahrs's Mahony step",
-            races.ahrs_mahony(hand),
+            timings.ahrs_mahony(hand),
             None,
         ),
     ):
-        yield Row(work, beside, "µs", target), races.steps(ours, peer, measurements)
+        yield Row(work, beside, "µs", target), timings.steps(ours, peer, measurements)
     if quick:
         return
 
     duration = hand.scenario.duration
     yield (
         Row("sweep on two processes", "on one", "s", 1.8),
-        races.two_processes(_SWEEP_SEEDS, duration, scratch),
+        timings.two_processes(_SWEEP_SEEDS, duration, scratch),
     )
-    times, memories = races.long_run(duration, scratch / "long")
+    times, memories = timings.long_run(duration, scratch / "long")
     yield Row("time of a run 10 times as long", "the usual length", "s", 10.5, at_most=True), times
     yield (
         Row("memory of a run 10 times as long", "the usual length", "MB", 1.2, at_most=True),

@@ -1,0 +1,1 @@
+"""The benchmark: what it times, and the peers that it times beside."""
