@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from simbench.controllers.footsteps import turned
+from simbench.controllers.biped.footsteps import turned
 from simbench.controllers.walk import Walker
 from simbench.maths.rotations import wrap
 from simbench.settings import Vector3

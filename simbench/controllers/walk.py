@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat
 
 from simbench.controllers.base import Controller, ControllerSettings
-from simbench.controllers.footsteps import GaitSettings
-from simbench.controllers.gait import Gait
+from simbench.controllers.biped.footsteps import GaitSettings
+from simbench.controllers.biped.gait import Gait
 from simbench.settings import Settings as Table
 from simbench.settings import Vector3
 from simbench.signals import Array, Command, Estimate, Measurement, Note

@@ -4,9 +4,9 @@ from hypothesis import given
 from scipy.integrate import solve_ivp
 
 import simbench
-from simbench.controllers.footsteps import GaitSettings, Stride
-from simbench.controllers.gait import Gait
-from simbench.controllers.gait_mpc import Pendulum, decide
+from simbench.controllers.biped.footsteps import GaitSettings, Stride
+from simbench.controllers.biped.gait import Gait
+from simbench.controllers.biped.gait_mpc import Pendulum, decide
 from simbench.controllers.posture_regulation import polar_law
 from simbench.maths.rotations import heading, matrix_from_quat, wrap
 from tests.helpers import generators

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from simbench.controllers.footsteps import SLOT, GaitSettings, Stride, outward, turned
-from simbench.controllers.gait_mpc import Decision, Pendulum, decide
+from simbench.controllers.biped.footsteps import SLOT, GaitSettings, Stride, outward, turned
+from simbench.controllers.biped.gait_mpc import Decision, Pendulum, decide
 from simbench.controllers.whole_body_ik import POSITION, Task, WholeBodyIk
 from simbench.errors import InputError
 from simbench.maths.compiled import cross

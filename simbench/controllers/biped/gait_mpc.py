@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import daqp
 import numpy as np
 
-from simbench.controllers.footsteps import SLOT, GaitSettings, Preview, outward, turned
+from simbench.controllers.biped.footsteps import SLOT, GaitSettings, Preview, outward, turned
 from simbench.signals import GRAVITY, Array
 
 # Against a weight of 1 on the square of the ZMP's speed.
