@@ -11,7 +11,7 @@ from simbench.robot.tree import Joint, Link, Rgba, Shape, Tree, merge
 from simbench.robot.urdf_writer import principal_axes
 from simbench.signals import Array
 from simbench.world.client import BulletError, Client
-from simbench.world.plant_model import anatomy_of
+from simbench.world.plant_model import plant_model_of
 from simbench.world.settings import Plant
 
 _GREY = (0.72, 0.74, 0.78, 1.0)
@@ -19,15 +19,15 @@ _GHOST_SCALE = 1.05
 _MOST_LINKS = 120  # PyBullet handles 128
 
 
-class Puppet:
+class DisplayModel:
     """With `rgba`, the whole robot takes that colour, as the ghost of an estimate does."""
 
     def __init__(self, client: Client, robot: Robot, rgba: Rgba | None = None) -> None:
         self._client = client
         bodies, bush_joints = merge(robot.tree, {})[0], []
         if robot.description.bushes and robot.description.mount == "free":
-            anatomy = anatomy_of(robot, Plant())
-            bodies, bush_joints = anatomy.bodies, anatomy.bush_joints
+            plant_model = plant_model_of(robot, Plant())
+            bodies, bush_joints = plant_model.bodies, plant_model.bush_joints
         try:
             self.body = client.load(_drawn(bodies, rgba, meshes=True), pin.SE3.Identity(), True)
         except BulletError:  # a mesh in a dialect that PyBullet cannot read

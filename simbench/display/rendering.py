@@ -33,7 +33,7 @@ class View:
     pitch: float
 
 
-def stature(robot: Robot) -> float:
+def extent(robot: Robot) -> float:
     """About how much room the standing robot takes, in m."""
     points = np.array([robot.placement(frame).translation for frame in robot.tree])
     return 1.15 * max(points[:, 2].max(), 0.9 * np.ptp(points[:, 0]), 0.1)
@@ -41,13 +41,13 @@ def stature(robot: Robot) -> float:
 
 def view_of(robot: Robot) -> View:
     """A view that frames the standing robot: from the side if it is planar, else from ahead."""
-    size, planar = stature(robot), robot.description.mount == "planar"
+    size, planar = extent(robot), robot.description.mount == "planar"
     target = np.array([0.0, 0.0, (0.4 if planar else 0.47) * size])
     return View(target, 2.15 * size, 15.0 if planar else 38.0, -12.0)
 
 
 def tile_side(robot: Robot) -> float:
-    return 0.5 if stature(robot) > 0.8 else 0.2
+    return 0.5 if extent(robot) > 0.8 else 0.2
 
 
 def add_floor(client: Client, robot: Robot) -> list[int]:
@@ -127,7 +127,7 @@ def add_landmarks(client: Client, landmarks: Sequence[Landmark]) -> list[int]:
     ]
 
 
-def photograph(client: Client, view: View, width: int, height: int) -> Picture:
+def render(client: Client, view: View, width: int, height: int) -> Picture:
     """An RGB picture by the software renderer, which needs no display."""
     _, _, colors, depths, _ = client.getCameraImage(
         width,

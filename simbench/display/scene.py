@@ -8,7 +8,7 @@ import numpy as np
 import pinocchio as pin
 
 from simbench.display import rendering
-from simbench.display.display_model import Puppet
+from simbench.display.display_model import DisplayModel
 from simbench.maths.rotations import exp, quat_from_matrix, rotation_between
 from simbench.robot.robot import Robot
 from simbench.robot.tree import Link, Rgba, Shape, pose
@@ -31,10 +31,10 @@ _STAND_OFF = 0.14  # of an arrow from its point, which lies inside the body; in 
 
 
 @dataclass
-class Moment:
+class Snapshot:
     """
     Attributes:
-        true_pose: The arguments of `Puppet.pose`.
+        true_pose: The arguments of `DisplayModel.pose`.
         follow: The point on the floor that the camera keeps in the middle.
         pushes: The point and the force of each.
         notes: The controller's, of which the targets and footsteps are drawn.
@@ -59,9 +59,9 @@ class Scene:
         self._floor = rendering.add_floor(client, robot)
         self._tile = rendering.tile_side(robot)
         self._balls = dict(zip(rendering.add_landmarks(client, landmarks), landmarks, strict=True))
-        self._robot = Puppet(client, robot)
-        self._ghost = Puppet(client, robot, COLORS["estimate"]) if ghost else None
-        self._size = size = rendering.stature(robot)
+        self._robot = DisplayModel(client, robot)
+        self._ghost = DisplayModel(client, robot, COLORS["estimate"]) if ghost else None
+        self._size = size = rendering.extent(robot)
         self._com, self._pressure, self._target = (
             rendering.add_ball(client, share * size, COLORS[name], _OUT_OF_SIGHT)
             for name, share in (
@@ -85,16 +85,16 @@ class Scene:
         ]
         self._shown = {*self._arrows, *self._plates, self._goal}
 
-    def show(self, moment: Moment) -> None:
-        shift = moment.follow
-        self._robot.pose(moment.true_pose[0] - shift, *moment.true_pose[1:])
+    def show(self, snapshot: Snapshot) -> None:
+        shift = snapshot.follow
+        self._robot.pose(snapshot.true_pose[0] - shift, *snapshot.true_pose[1:])
         if self._ghost:
-            position, *rest = moment.estimated_pose or (_OUT_OF_SIGHT, *moment.true_pose[1:])
+            position, *rest = snapshot.estimated_pose or (_OUT_OF_SIGHT, *snapshot.true_pose[1:])
             self._ghost.pose(position - shift, *rest)
         # The floor repeats every two tiles, so it never runs out.
         places = dict.fromkeys(self._floor, (shift - shift % (2 * self._tile), np.eye(3)))
         places |= {ball: (np.array(mark.position), np.eye(3)) for ball, mark in self._balls.items()}
-        places |= self._marks(moment)
+        places |= self._marks(snapshot)
         places = {body: place for body, place in places.items() if np.isfinite(place[0]).all()}
         for body in self._shown - places.keys():
             self._client.resetBasePositionAndOrientation(body, _OUT_OF_SIGHT, (0, 0, 0, 1))
@@ -104,11 +104,11 @@ class Scene:
             )
         self._shown = set(places)
 
-    def _marks(self, moment: Moment) -> dict[int, tuple[Array, Array]]:
-        level, notes = np.eye(3), moment.notes
+    def _marks(self, snapshot: Snapshot) -> dict[int, tuple[Array, Array]]:
+        level, notes = np.eye(3), snapshot.notes
         marks = {
-            self._com: (moment.com * (1, 1, 0), level),
-            self._pressure: (moment.center_of_pressure, level),
+            self._com: (snapshot.com * (1, 1, 0), level),
+            self._pressure: (snapshot.center_of_pressure, level),
         }
         if "hand_target" in notes:
             marks[self._target] = notes["hand_target"], level
@@ -123,7 +123,7 @@ class Scene:
             self._plates, notes.get("planned_footsteps", ()), strict=False
         ):
             marks[plate] = np.array([x, y, 0.001]), exp(yaw * _UP)
-        for point, force in moment.pushes:
+        for point, force in snapshot.pushes:
             if (size := math.hypot(*force)) > 1e-3 * self._weight:
                 arrow = self._arrows[
                     min(int(_ARROWS * math.sqrt(size / (0.25 * self._weight))), _ARROWS - 1)

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from simbench.display import rendering
-from simbench.display.scene import Moment, Scene
+from simbench.display.scene import Scene, Snapshot
 from simbench.logs.log import Log
 from simbench.loop.loop import camera_scene
 from simbench.report.pictures import Pictures
@@ -33,20 +33,20 @@ def frames(
         if case.robot.description.mount == "planar":
             view = replace(view, distance=view.distance * max(1.0, 1.1 * height / width))
         for row in rows:
-            scene.show(_moment(case, log, row))
-            yield Image.fromarray(rendering.photograph(client, view, width, height)).reduce(
+            scene.show(_snapshot(case, log, row))
+            yield Image.fromarray(rendering.render(client, view, width, height)).reduce(
                 _OVERSAMPLING
             )
 
 
-def _moment(case: Case, log: Log, row: int) -> Moment:
+def _snapshot(case: Case, log: Log, row: int) -> Snapshot:
     truth = {
         name: log.rows(f"truth/{name}", row) for name in log.members("truth") if name != "frames"
     }
     pose = [truth[name] for name in ("base_position", "base_quat_xyzw", "joint_positions")]
     second = round(1 / case.scenario.control_period)
     feet = log.rows("truth/contact_positions", slice(max(row - second, 0), row + second))
-    return Moment(
+    return Snapshot(
         true_pose=(*pose, truth.get("bush_angles", np.empty(0))),
         follow=feet.mean(axis=(0, 1)) * (1, 1, 0),
         com=truth["com_position"],

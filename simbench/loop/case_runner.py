@@ -13,13 +13,13 @@ from simbench.scenario.case import Case
 from simbench.scoring.results import CaseResult
 from simbench.scoring.score import remarks, score
 
-Driver: TypeAlias = Callable[[Loop], None]
+RunTicks: TypeAlias = Callable[[Loop], None]
 """Ticks a loop for as long as it should run."""
 
 _TICKS_PER_NOTICE = 50
 
 
-def headless(stop: threading.Event | None = None, progress: Progress | None = None) -> Driver:
+def headless(stop: threading.Event | None = None, progress: Progress | None = None) -> RunTicks:
     """Drives a loop as fast as it goes, for the scenario's duration."""
 
     def drive(loop: Loop) -> None:
@@ -33,15 +33,17 @@ def headless(stop: threading.Event | None = None, progress: Progress | None = No
     return drive
 
 
-def run_case(case: Case, log_path: Path, drive: Driver) -> CaseResult:
+def run_case(case: Case, log_path: Path, drive: RunTicks) -> CaseResult:
     with ExitStack() as resources:
         loop = Loop(case, log_path, resources)
         try:
             drive(loop)
         except KeyboardInterrupt:  # a second Ctrl-C, which does not wait for the tick to end
             loop.status = "interrupted"
-        errors = [*loop.bank.faults.values(), *loop.faults]
+        errors = [*loop.estimators.faults.values(), *loop.faults]
         status = "error" if errors and loop.status != "interrupted" else loop.status
-        loop.writer.describe({"status": loop.status, **loop.bank.metadata()})
+        loop.writer.describe({"status": loop.status, **loop.estimators.metadata()})
     log = Log(log_path)
-    return CaseResult(status, score(log), log, errors, loop.bank.timings(), remarks=remarks(log))
+    return CaseResult(
+        status, score(log), log, errors, loop.estimators.timings(), remarks=remarks(log)
+    )

@@ -39,7 +39,7 @@ class BadEstimate(Exception):
     """An estimator returned something that is no usable estimate."""
 
 
-class EstimatorBank:
+class EstimatorSet:
     """An estimator that breaks is dropped, with the reason in `faults`; the others go on."""
 
     def __init__(

@@ -38,7 +38,7 @@ class Loop:
         self.ticks = 0
         self.planned_ticks = round(scenario.duration / scenario.control_period) + 1
         self.controller = case.new_controller()
-        self.bank = case.new_estimators()
+        self.estimators = case.new_estimators()
         self.world = resources.enter_context(
             World(
                 robot,
@@ -65,7 +65,7 @@ class Loop:
                 "mount": robot.description.mount,
                 "contacts": robot.contacts,
                 "soles": [robot.sole_corners(contact) for contact in robot.contacts],
-                **self.bank.metadata(),
+                **self.estimators.metadata(),
             },
         )
         resources.callback(self.writer.close)
@@ -77,7 +77,7 @@ class Loop:
         """Act for one period on the last command, then sense, estimate, decide and log."""
         truth = self.world.step(self.command) if self.ticks else self.world.truth
         self.measurement = self.sensors.read(truth, self.command)
-        self.estimates = self.bank.step(self.measurement)
+        self.estimates = self.estimators.step(self.measurement)
         self._record(truth, self.measurement)
         try:
             self._control(truth, self.measurement)
@@ -90,7 +90,7 @@ class Loop:
             self.status = "fell"
 
     def _control(self, truth: Truth, measurement: Measurement) -> None:
-        if self.feedback in self.bank.faults:
+        if self.feedback in self.estimators.faults:
             self.status = "error"
             return
         if self.feedback == TRUTH:  # the one way for truth to reach a controller
@@ -118,7 +118,7 @@ class Loop:
             writer.append("camera/time", np.array(truth.time), "s")
             writer.append("camera/color", camera.image.color, "levels out of 255")
             writer.append("camera/depth", camera.image.depth, "m")
-        self.bank.record(writer, self.estimates)
+        self.estimators.record(writer, self.estimates)
 
     def idle_joints(self) -> set[str]:
         """Those that the world makes rigid, because nothing moves or loads them."""

@@ -17,7 +17,7 @@ from simbench.logs.log import Log
 from simbench.logs.writer import BLOCK, LogWriter
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.scenario.layers import Overrides
-from simbench.scenario.replay_source import Source, open_source
+from simbench.scenario.replay_source import ReplaySource, open_source
 from simbench.scenario.schema import MAIN
 from simbench.scoring.errors import known
 from simbench.scoring.results import CaseResult, Result, Status
@@ -71,7 +71,7 @@ def replay(
 
 
 def run_estimators(
-    source: Source,
+    source: ReplaySource,
     guess: Estimate,
     target: Path,
     stop: threading.Event | None = None,
@@ -79,7 +79,7 @@ def run_estimators(
     rows: int | None = None,
 ) -> CaseResult:
     """Write a new log, with the source's sensors and truth and the new estimates, and score it."""
-    old, bank, robot = source.log, source.new_estimators(guess), source.robot
+    old, estimators, robot = source.log, source.new_estimators(guess), source.robot
     settings = old.metadata.get("settings", {}) | {
         "estimators": {label: found.table() for label, found in source.estimators.items()},
         "scoring": source.settings.scoring.model_dump(mode="json", exclude_none=True),
@@ -93,7 +93,7 @@ def run_estimators(
         for key, value in old.metadata.items()
         if isinstance(value, str | list | float | int)
     }
-    metadata |= {"settings": settings, **bank.metadata()}
+    metadata |= {"settings": settings, **estimators.metadata()}
     carried = [name for name in old if name.startswith(_CARRIED_OVER)]
     status: Status = "ok"
     with closing(LogWriter(target, metadata)) as writer:
@@ -105,18 +105,18 @@ def run_estimators(
                 if progress:
                     progress("replay", row, rows or len(old.time))
             writer.put("sensors/in_contact", measurement.in_contact, "1")
-            bank.record(writer, bank.step(measurement))
+            estimators.record(writer, estimators.step(measurement))
             writer.end_row()
             if stop and stop.is_set():
                 status = "interrupted"
                 writer.describe({"status": status})
                 break
-        writer.describe(bank.metadata())
-    status = "error" if bank.faults and status == "ok" else status
+        writer.describe(estimators.metadata())
+    status = "error" if estimators.faults and status == "ok" else status
     log = Log(target)
-    errors = list(bank.faults.values())
+    errors = list(estimators.faults.values())
     said = [*old.metadata.get("remarks", ()), *_remarks_on_truth(old), *remarks(log)]
-    return CaseResult(status, score(log), log, errors, bank.timings(), remarks=said)
+    return CaseResult(status, score(log), log, errors, estimators.timings(), remarks=said)
 
 
 def _remarks_on_truth(log: Log) -> list[str]:

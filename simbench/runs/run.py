@@ -13,7 +13,7 @@ from simbench.loop.case_runner import headless, run_case
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.runs.precompiling import compiling_alongside
 from simbench.scenario.case import Case
-from simbench.scenario.expected import Outcome
+from simbench.scenario.expected import Expected
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import AnyCase, Plan, load
 from simbench.scenario.recorded_case import RecordedCase
@@ -106,7 +106,7 @@ def _check_recordings_are_kept(cases: list[AnyCase], out: str | Path | None) -> 
 
 def _judge(plan: Plan, result: Result) -> None:
     for name, case in result.cases.items():
-        expected = plan.expect.get(name, Outcome())
+        expected = plan.expect.get(name, Expected())
         case.paper = plan.paper.get(name, {})
         case.verdicts = {STATUS: Verdict(expected.status, case.status == expected.status)}
         case.verdicts |= judge(name, expected.metrics, result.metrics)

@@ -10,7 +10,7 @@ import numpy as np
 from simbench.controllers import Controller
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
-from simbench.loop.estimator_set import EstimatorBank
+from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.starting_guess import standing_guess, standing_measurement
 from simbench.robot.robot import Robot, load_robot
 from simbench.robot.stance import check_holds_up
@@ -54,9 +54,9 @@ class Case:
         own = self.robot, self.scenario.control_period, settings or self.controller.settings
         return self.controller.cls(*copy.deepcopy(own))
 
-    def new_estimators(self) -> EstimatorBank:
+    def new_estimators(self) -> EstimatorSet:
         period = self.scenario.control_period
-        return EstimatorBank(self.estimators, self.robot, period, self.landmarks, self.guess)
+        return EstimatorSet(self.estimators, self.robot, period, self.landmarks, self.guess)
 
     def table(self) -> dict[str, Any]:
         """Every setting, defaults included."""

@@ -18,7 +18,7 @@ Labels = Collection[str]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Expected:
     """What a case must show."""
 
     status: str = "ok"
@@ -27,14 +27,14 @@ class Outcome:
 
 def outcomes(
     tables: Table, cases: Mapping[str, Labels], labels: Collection[str]
-) -> dict[str, Outcome]:
+) -> dict[str, Expected]:
     """`labels` are all the estimators that were ever written down, those since removed included."""
     result = {}
     for case, table in tables.items():
         key, bounds = f"expect.{case}", dict(table)
         if (status := bounds.pop(STATUS, "ok")) not in _STATUSES:
             raise unknown(STATUS, str(status), _STATUSES, f"{key}.{STATUS}")
-        result[case] = Outcome(status)
+        result[case] = Expected(status)
         for metric, value in _by_metric(bounds, _case(cases, case, key), labels, key):
             bound = validate(Expectation, value, f"{key}.{metric}")
             other = _case(cases, bound.of_case or case, f"{key}.{metric}.of_case")

@@ -11,7 +11,7 @@ import tomli_w
 from simbench.errors import InputError, unknown
 from simbench.robot.robot import Robot
 from simbench.scenario.case import Case, resolve_case
-from simbench.scenario.expected import Outcome, figures, outcomes
+from simbench.scenario.expected import Expected, figures, outcomes
 from simbench.scenario.layers import (
     Layer,
     Overrides,
@@ -37,7 +37,7 @@ class Plan:
 
     name: str
     cases: dict[str, AnyCase]
-    expect: dict[str, Outcome]
+    expect: dict[str, Expected]
     paper: dict[str, dict[str, float]]
 
     @property

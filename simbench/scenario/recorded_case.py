@@ -20,7 +20,7 @@ from simbench.robot.robot import Robot
 from simbench.runs.replay import run_estimators
 from simbench.scenario.layers import Layer, Table
 from simbench.scenario.plugins import Plugin
-from simbench.scenario.replay_source import Source, open_recording, source_of
+from simbench.scenario.replay_source import ReplaySource, open_recording, source_of
 from simbench.scenario.schema import MAX_DURATION, MAX_SEED, Scenario
 from simbench.scoring.results import CaseResult
 from simbench.settings import Settings, validate
@@ -48,7 +48,7 @@ class RecordedCase:
 
     name: str
     scenario: RecordedScenario
-    source: Source
+    source: ReplaySource
     guess: Estimate
     unused: list[str]
 

@@ -15,7 +15,7 @@ from simbench.errors import InputError
 from simbench.estimators import FOR_ANY_ROBOT, Estimator
 from simbench.logs import playback
 from simbench.logs.log import Log
-from simbench.loop.estimator_set import EstimatorBank
+from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.starting_guess import first_samples_guess, moved_guess
 from simbench.recordings.importer import import_recording
 from simbench.recordings.mapping import read_mapping
@@ -46,7 +46,7 @@ class ReplaySettings(Settings):
 
 
 @dataclass(frozen=True)
-class Source:
+class ReplaySource:
     log: Log
     robot: Robot | None
     settings: ReplaySettings
@@ -64,10 +64,10 @@ class Source:
                 measurement.joint_velocities = np.zeros(len(robot.joints))
             yield measurement
 
-    def new_estimators(self, guess: Estimate) -> EstimatorBank:
+    def new_estimators(self, guess: Estimate) -> EstimatorSet:
         marks = [(*mark["position"], mark["radius"]) for mark in self.log.setting("landmarks", ())]
         period = playback.period_of(self.log)
-        return EstimatorBank(self.estimators, self.robot, period, np.reshape(marks, (-1, 4)), guess)
+        return EstimatorSet(self.estimators, self.robot, period, np.reshape(marks, (-1, 4)), guess)
 
     def guess(self) -> Estimate:
         """The one that the log keeps, or else one from the first samples.
@@ -90,9 +90,9 @@ class Source:
 
     def _believed_at(self, row: int, guess: Estimate) -> Estimate:
         """Where the estimators have got to when the truth begins; the fullest estimate speaks."""
-        bank = self.new_estimators(guess)
+        estimators = self.new_estimators(guess)
         for measurement in itertools.islice(self.measurements(), row + 1):
-            estimates = bank.step(measurement)
+            estimates = estimators.step(measurement)
         poses = [estimate for estimate in estimates.values() if estimate.imu_quat_xyzw is not None]
         return max(poses, key=lambda estimate: estimate.imu_position is not None, default=guess)
 
@@ -104,7 +104,7 @@ def open_source(
     estimators: Sequence[str] = (),
     overrides: Overrides | None = None,
     mapping: str | Path | None = None,
-) -> Source:
+) -> ReplaySource:
     """Open a file for the estimators of these names; by default its own, or the general ones."""
     log, model = open_recording(path, scratch, robot, mapping)
     named = _named(estimators, log.setting("estimators", {})) if estimators else None
@@ -137,7 +137,7 @@ def open_recording(
 
 def source_of(
     log: Log, robot: Robot | None, estimators: Mapping[str, Any] | None, changes: Iterable[Layer]
-) -> Source:
+) -> ReplaySource:
     """The log's own settings with `changes` on top. `estimators` replaces its own, if given."""
     offered = playback.signals_of(log) & (~Signal.NONE if robot else Signal.IMU)
     if estimators is None:
@@ -159,7 +159,7 @@ def source_of(
         require_signals(found.cls.needs, offered, offerer, f"estimators.{label}")
     if not plugins:
         raise InputError("there is no estimator to run; name one with --estimator")
-    return Source(log, robot, settings, plugins)
+    return ReplaySource(log, robot, settings, plugins)
 
 
 def _robot_of(log: Log, given: Robot | None) -> Robot | None:

@@ -8,7 +8,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 
 from simbench.interruption import Progress
-from simbench.scenario.expected import Outcome as Expected
+from simbench.scenario.expected import Expected
 from simbench.scenario.layers import Table
 from simbench.scenario.loading import AnyCase, Plan
 from simbench.scenario.recorded_case import RecordedCase

@@ -17,7 +17,7 @@ from simbench.interruption import Progress
 from simbench.runs.replay import run_estimators
 from simbench.scenario.layers import Overrides
 from simbench.scenario.plugins import Plugin
-from simbench.scenario.replay_source import Source, open_source
+from simbench.scenario.replay_source import ReplaySource, open_source
 from simbench.scoring.names import badness
 from simbench.settings import validate
 from simbench.signals import Array
@@ -51,7 +51,9 @@ class TuneResult:
 class _Data:
     """A stretch of one log, over which settings can be tried."""
 
-    def __init__(self, source: Source, scratch: Path, start: float = 0.0, end: float = 1.0) -> None:
+    def __init__(
+        self, source: ReplaySource, scratch: Path, start: float = 0.0, end: float = 1.0
+    ) -> None:
         time, scoring = source.log.time, source.settings.scoring
         begins = max(scoring.start, start * (time[-1] - time[0]))
         settings = source.settings.model_copy(

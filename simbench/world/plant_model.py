@@ -21,7 +21,7 @@ _CORNER_RADIUS = 0.005
 
 
 @dataclass(frozen=True)
-class Anatomy:
+class PlantModel:
     """
     Attributes:
         bodies: The rigid bodies to simulate.
@@ -53,7 +53,7 @@ def check_simulable(robot: Robot, physics: Physics, plant: Plant) -> None:
             raise unknown("link", name, robot.tree, f"plant.inertia_scale.{name}")
 
 
-def anatomy_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> Anatomy:
+def plant_model_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> PlantModel:
     description = robot.description
     tree = {name: _scaled(link, plant, name) for name, link in robot.tree.items()}
     root, bush_joints = robot.placement(robot.base), []
@@ -79,7 +79,7 @@ def anatomy_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> Anat
             raise InputError(f"{robot.path}: contacts: '{contact}' shares a body with another")
         bodies[foot] = replace(bodies[foot], collisions=tuple(shapes))
         feet.append(foot)
-    return Anatomy(bodies, homes, root, bush_joints, feet)
+    return PlantModel(bodies, homes, root, bush_joints, feet)
 
 
 def _share(inertia: pin.Inertia, share: float, rotational: float = 1.0) -> pin.Inertia:

@@ -14,7 +14,7 @@ from simbench.robot.urdf_writer import principal_axes
 from simbench.signals import Array, Truth
 from simbench.world.client import Client
 from simbench.world.ground import Ground
-from simbench.world.plant_model import Anatomy
+from simbench.world.plant_model import PlantModel
 
 _BASE, _IMU, _FIRST_CONTACT = 0, 1, 2
 
@@ -29,20 +29,22 @@ class Readout:
         self,
         client: Client,
         body: int,
-        anatomy: Anatomy,
+        plant_model: PlantModel,
         robot: Robot,
         tracked: Sequence[str],
         ground: Ground | None,
     ) -> None:
-        self._client, self._body, self._robot, self._anatomy = client, body, robot, anatomy
+        self._client, self._body, self._robot, self._plant_model = client, body, robot, plant_model
         joint_ids, self._link_ids = client.indices(body)
         self._links = sorted(self._link_ids.values())[1:]
-        masses = {self._link_ids[name]: link.inertia.mass for name, link in anatomy.bodies.items()}
+        masses = {
+            self._link_ids[name]: link.inertia.mass for name, link in plant_model.bodies.items()
+        }
         self._mass_shares = np.array([masses[i] for i in sorted(masses)]) / sum(masses.values())
         self._moving = np.array(
             [i for i, j in enumerate(robot.joints) if j in joint_ids], dtype=int
         )
-        names = [robot.joints[index] for index in self._moving] + anatomy.bush_joints
+        names = [robot.joints[index] for index in self._moving] + plant_model.bush_joints
         self._joints = [joint_ids[name] for name in names]
         self._ground = ground
         if robot.description.mount == "pivot":
@@ -69,8 +71,8 @@ class Readout:
 
     def locate(self, frame: str) -> tuple[int, pin.SE3]:
         """The link that carries a frame, and the frame's placement in its inertial frame."""
-        host, placement = self._anatomy.homes[frame]
-        _, inertial = principal_axes(self._anatomy.bodies[host].inertia)
+        host, placement = self._plant_model.homes[frame]
+        _, inertial = principal_axes(self._plant_model.bodies[host].inertia)
         return self._link_ids[host], inertial.inverse() * placement
 
     def position(self, link: int, offset: pin.SE3) -> Array:
@@ -135,7 +137,7 @@ class Readout:
         )
         if self._robot.description.camera:
             truth.camera_position, truth.camera_quat_xyzw = positions[-1], quats[-1]
-        if self._anatomy.bush_joints:
+        if self._plant_model.bush_joints:
             truth.bush_angles = np.array(angles[count:])
             motion = np.zeros(12)
             _flexibility(poses[feet], rotations[feet], self._planted, motion)

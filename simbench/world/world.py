@@ -14,7 +14,7 @@ from simbench.signals import GRAVITY, Array, Command, Truth
 from simbench.world.bushes import Springs
 from simbench.world.client import Client
 from simbench.world.ground import Ground, solve_directly
-from simbench.world.plant_model import Anatomy, anatomy_of
+from simbench.world.plant_model import PlantModel, plant_model_of
 from simbench.world.readout import Readout
 from simbench.world.rotors import add_rotors
 from simbench.world.servos import Servos
@@ -53,21 +53,21 @@ class World:
             numSolverIterations=physics.iterations,
             deterministicOverlappingPairs=True,
         )
-        anatomy = anatomy_of(robot, plant, welded)
-        unseen = {name: replace(link, visuals=()) for name, link in anatomy.bodies.items()}
-        self.body = client.load(unseen, anatomy.root, fixed=robot.description.mount != "free")
+        plant_model = plant_model_of(robot, plant, welded)
+        unseen = {name: replace(link, visuals=()) for name, link in plant_model.bodies.items()}
+        self.body = client.load(unseen, plant_model.root, fixed=robot.description.mount != "free")
         joint_ids, link_ids = client.indices(self.body)
         self._check_mass(robot.mass * plant.mass_scale, link_ids.values())
         for joint in joint_ids.values():  # PyBullet locks every joint with a motor
             client.setJointMotorControl2(self.body, joint, client.VELOCITY_CONTROL, force=0.0)
-        feet = [link_ids[foot] for foot in anatomy.feet]
+        feet = [link_ids[foot] for foot in plant_model.feet]
         self._ground = Ground(client, self.body, feet, robot, plant) if feet else None
         if physics.solver == "direct":
             solve_directly(client, robot, plant, self._step)
         add_rotors(client, self.body, joint_ids, robot)
         self._servos = Servos(client, self.body, joint_ids, robot, plant, physics, period)
-        self._springs = self._add_springs(anatomy, joint_ids, robot, plant)
-        self._readout = Readout(client, self.body, anatomy, robot, tracked, self._ground)
+        self._springs = self._add_springs(plant_model, joint_ids, robot, plant)
+        self._readout = Readout(client, self.body, plant_model, robot, tracked, self._ground)
         self._push_points: dict[str, tuple[int, pin.SE3]] = {}
 
         self._ticks = -max(1, round(_SETTLING / period))
@@ -135,7 +135,7 @@ class World:
             )
 
     def _add_springs(
-        self, anatomy: Anatomy, joint_ids: dict[str, int], robot: Robot, plant: Plant
+        self, plant_model: PlantModel, joint_ids: dict[str, int], robot: Robot, plant: Plant
     ) -> Springs | None:
         if (bushes := robot.description.bushes) is None:
             return None
@@ -143,7 +143,7 @@ class World:
         return Springs(
             self.client,
             self.body,
-            [joint_ids[name] for name in anatomy.bush_joints],
+            [joint_ids[name] for name in plant_model.bush_joints],
             [plant.stiffness_scale * k for k in bushes.stiffness] * count,
             [plant.damping_scale * c for c in bushes.damping] * count,
             self._step,

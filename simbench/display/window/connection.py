@@ -15,7 +15,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from simbench.display.scene import Moment
+from simbench.display.scene import Snapshot
 from simbench.display.window.panel import Panel
 from simbench.errors import InputError
 from simbench.processes import child_environment
@@ -60,7 +60,7 @@ class Window:
             raise InputError(_NO_DISPLAY)
         self._requests.put(first)
 
-    def exchange(self, frame: Callable[[], tuple[Moment, Panel]]) -> list[Action]:
+    def exchange(self, frame: Callable[[], tuple[Snapshot, Panel]]) -> list[Action]:
         """If the window is ready for a frame, make one and send it. This never waits."""
         if self._requests.empty():
             return []

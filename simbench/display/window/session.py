@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from simbench.display.scene import Moment
+from simbench.display.scene import Snapshot
 from simbench.display.window.connection import Action, Window
 from simbench.display.window.controls import Controls
 from simbench.display.window.panel import Panel
@@ -95,13 +95,13 @@ class _Session:
             case _:
                 self._controls.apply(action)
 
-    def _frame(self) -> tuple[Moment, Panel]:
+    def _frame(self) -> tuple[Snapshot, Panel]:
         loop, controls, truth = self._loop, self._controls, self._loop.world.truth
         notes = {name: np.asarray(note.value) for name, note in loop.controller.notes().items()}
         shown = loop.estimates.get(controls.shown or "")
         bushes = np.empty(0) if truth.bush_angles is None else truth.bush_angles
         pushes = [(push, push.strength(truth.time)) for push in loop.world.pushes]
-        moment = Moment(
+        snapshot = Snapshot(
             true_pose=(truth.base_position, truth.base_quat_xyzw, truth.joint_positions, bushes),
             follow=self._follow,
             com=truth.com_position,
@@ -117,7 +117,7 @@ class _Session:
         marks += ["target"] * bool(notes.keys() & {"hand_target", "goal"})
         marks += ["footsteps"] * ("planned_footsteps" in notes)
         camera = loop.sensors.camera
-        return moment, Panel(
+        return snapshot, Panel(
             title=self._title,
             state=f"{loop.case.name} · {truth.time:.2f} s · {speed}",
             alert=self._alert(),

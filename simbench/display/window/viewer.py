@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 from simbench.display import rendering
-from simbench.display.scene import Moment, Scene
+from simbench.display.scene import Scene, Snapshot
 from simbench.display.window import panel
 from simbench.display.window.connection import Action
 from simbench.maths.rotations import quat_from_matrix
@@ -29,7 +29,7 @@ _GRAB_RADIUS = 0.1  # of the window's height
 _BUTTON_EVENT, _LEFT_BUTTON = 2, 0
 
 
-class Lens:
+class ViewCamera:
     """The window's camera as it is now. Screen positions are pixels from the top left."""
 
     def __init__(self, client: Client) -> None:
@@ -79,12 +79,12 @@ class Viewer:
         # The first frame is slow, and the run should not start unseen.
         standing = robot.standing[:3], robot.standing[3:7], robot.standing[7:]
         for _ in range(2):
-            self.show(Moment(standing, *np.zeros((3, 3))), panel.Panel("simbench", "starting"))
+            self.show(Snapshot(standing, *np.zeros((3, 3))), panel.Panel("simbench", "starting"))
 
-    def show(self, moment: Moment, content: panel.Panel) -> list[Action]:
-        client, lens = self._client, Lens(self._client)
-        self._scene.show(moment)
-        self._hang_panel(lens)
+    def show(self, snapshot: Snapshot, content: panel.Panel) -> list[Action]:
+        client, camera = self._client, ViewCamera(self._client)
+        self._scene.show(snapshot)
+        self._hang_panel(camera)
         if time.monotonic() - self._drawn_at > _PANEL_TIME:
             image, self._tracks = panel.draw_panel(content)
             client.changeTexture(self._texture, list(image.tobytes()), panel.WIDTH, panel.HEIGHT)
@@ -99,11 +99,11 @@ class Viewer:
         # Of several moves of one slider or one drag, only the last matters.
         moves = {
             (a.kind, a.name, a.value is None): a
-            for a in self._mouse(lens, moment, content, orbiting)
+            for a in self._mouse(camera, snapshot, content, orbiting)
         }
         return [*actions, *moves.values()]
 
-    def _hang_panel(self, lens: Lens) -> None:
+    def _hang_panel(self, camera: ViewCamera) -> None:
         """Keep the panel flat in front of the eye, a pixel to a pixel, at the window's left."""
         client = self._client
         if self._board is None:
@@ -112,25 +112,27 @@ class Viewer:
                     path := Path(folder, "panel.png")
                 )
                 self._texture = client.loadTexture(str(path))
-            self._pixel = _PANEL_DISTANCE / lens.focal_length
+            self._pixel = _PANEL_DISTANCE / camera.focal_length
             self._board = rendering.add_board(
                 client, self._pixel * panel.WIDTH, self._pixel * panel.HEIGHT
             )
             client.changeVisualShape(self._board, -1, textureUniqueId=self._texture)
-        scale = lens.panel_scale
+        scale = camera.panel_scale
         corner = (
-            np.array([-lens.width / 2, lens.height / 2, -lens.focal_length]) * self._pixel / scale
+            np.array([-camera.width / 2, camera.height / 2, -camera.focal_length])
+            * self._pixel
+            / scale
         )
         client.resetBasePositionAndOrientation(
-            self._board, lens.eye + lens.axes @ corner, quat_from_matrix(lens.axes)
+            self._board, camera.eye + camera.axes @ corner, quat_from_matrix(camera.axes)
         )
         # A lamp that turns with the camera lights the panel evenly from every side.
-        client.configureDebugVisualizer(lightPosition=lens.axes @ (-2.5, 7.0, 5.0))
+        client.configureDebugVisualizer(lightPosition=camera.axes @ (-2.5, 7.0, 5.0))
 
     def _mouse(
-        self, lens: Lens, moment: Moment, content: panel.Panel, orbiting: bool
+        self, camera: ViewCamera, snapshot: Snapshot, content: panel.Panel, orbiting: bool
     ) -> Iterator[Action]:
-        client, scale = self._client, lens.panel_scale
+        client, scale = self._client, camera.panel_scale
         for kind, x, y, button, state in client.getMouseEvents():
             pointer = np.array([x, y])
             if kind == _BUTTON_EVENT and button == _LEFT_BUTTON:
@@ -142,27 +144,29 @@ class Viewer:
                         (n for n, rows in self._tracks.items() if int(y / scale) in rows), None
                     )
                 elif state & client.KEY_WAS_TRIGGERED and not orbiting:
-                    self._grab = self._body_at(pointer, lens, moment)
+                    self._grab = self._body_at(pointer, camera, snapshot)
             for slider in content.sliders:
                 if slider.name == self._slider:
                     self._drawn_at = -np.inf
                     yield Action("slider", slider.name, panel.slider_value(slider, x / scale))
             if self._grab:
-                right, down = 3 * (pointer - self._grab[1]) / lens.height
-                yield Action("drag", self._grab[0], lens.axes @ (right, -down, 0.0))
+                right, down = 3 * (pointer - self._grab[1]) / camera.height
+                yield Action("drag", self._grab[0], camera.axes @ (right, -down, 0.0))
 
-    def _body_at(self, pointer: Array, lens: Lens, moment: Moment) -> tuple[str, Array] | None:
-        position, quat, joints, *_ = moment.true_pose
-        q = np.concatenate([position - moment.follow, quat, joints])
+    def _body_at(
+        self, pointer: Array, camera: ViewCamera, snapshot: Snapshot
+    ) -> tuple[str, Array] | None:
+        position, quat, joints, *_ = snapshot.true_pose
+        q = np.concatenate([position - snapshot.follow, quat, joints])
         centers = [
             self._robot.placement(name, q).act(body.inertia.lever)
             for name, body in self._bodies.items()
         ]
-        distances = np.linalg.norm(lens.on_screen(np.array(centers)) - pointer, axis=1)
+        distances = np.linalg.norm(camera.on_screen(np.array(centers)) - pointer, axis=1)
         nearest = int(distances.argmin())
         return (
             (list(self._bodies)[nearest], pointer)
-            if distances[nearest] < _GRAB_RADIUS * lens.height
+            if distances[nearest] < _GRAB_RADIUS * camera.height
             else None
         )
 
