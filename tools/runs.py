@@ -8,6 +8,7 @@ import simbench
 from simbench import bundled
 from simbench.estimators import BUILT_IN
 from simbench.logs.log import Log
+from simbench.loop.dry_run import prepare
 from simbench.scenario.case import Case
 from simbench.scenario.loading import load_simulated
 from simbench.textfiles import read_toml
@@ -36,6 +37,6 @@ def with_guests(scenario: str) -> Case:
     guests: dict[str, Any] = {}
     for key in (f"estimators.{name}" for name in BUILT_IN if name not in present):
         with suppress(simbench.InputError):
-            load_simulated(scenario, {key: {}})
+            prepare(scenario, {key: {}})
             guests[key] = {}
     return load_simulated(scenario, guests)

@@ -21,6 +21,7 @@ from simbench import InputError
 from simbench.estimators import Estimator
 from simbench.estimators.completion import complete
 from simbench.logs.log import Log
+from simbench.loop.starting_guess import standing_guess
 from simbench.scenario.case import Case
 from simbench.scenario.loading import load_simulated
 from simbench.scenario.plugins import plugin
@@ -100,7 +101,7 @@ def tuned(case: Case, label: str, data: dict[Log, list[Measurement]]) -> dict[st
             period, scores = case.scenario.control_period, []
             for log, measurements in data.items():
                 estimator = trial.cls(case.robot, period, trial.settings, case.landmarks)
-                estimator.reset(case.guess)
+                estimator.reset(standing_guess(case.robot, case.scenario.guess))
                 scores.append(rmse(estimator, state, log, measurements))
         except (InputError, ValueError):  # settings that it refuses, or on which it diverges
             return 1e9

@@ -4,20 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array
 from simbench.world.client import Client
-from simbench.world.settings import Landmark
+from simbench.world.meshes import TWO_TRIANGLES, add_mesh, add_revolved
 
 SKY = (0.93, 0.95, 0.98)
 LIGHT = (4.0, -3.0, 7.0)
 FIELD_OF_VIEW = 35.0  # degrees
 _TILE_COLORS = ((0.87, 0.88, 0.90, 1.0), (0.77, 0.80, 0.84, 1.0))
 _SQUARE = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)])
-_TWO_TRIANGLES = np.array([0, 1, 2, 0, 2, 3])
-_RINGS = 12  # of a ball, from pole to pole
 _TILES = 32  # along each side
 
 Picture = NDArray[np.uint8]
@@ -57,28 +55,15 @@ def add_floor(client: Client, robot: Robot) -> list[int]:
     for parity, color in enumerate(_TILE_COLORS):
         tiles = cells[cells.sum(axis=1) % 2 == parity] - (_TILES // 2, _TILES // 2, 0)
         vertices = tile_side(robot) * (tiles[:, None] + _SQUARE)
-        triangles = 4 * np.arange(len(tiles))[:, None] + _TWO_TRIANGLES
-        bodies.append(_add_mesh(client, vertices, np.eye(3)[2], triangles, color))
+        triangles = 4 * np.arange(len(tiles))[:, None] + TWO_TRIANGLES
+        bodies.append(add_mesh(client, vertices, np.eye(3)[2], triangles, color))
     return bodies
 
 
 def add_board(client: Client, width: float, height: float) -> int:
     """A rectangle for a texture. It faces along z, with its top left corner at its origin."""
     vertices = (_SQUARE - (0, 1, 0)) * (width, height, 0.0)
-    return _add_mesh(
-        client, vertices, np.eye(3)[2], _TWO_TRIANGLES, (1, 1, 1, 1), uvs=_SQUARE[:, :2]
-    )
-
-
-def add_ball(client: Client, radius: float, rgba: Sequence[float], at: ArrayLike) -> int:
-    """PyBullet's own sphere is so coarse that a depth camera finds it 6% too small."""
-    latitude = np.linspace(-np.pi / 2, np.pi / 2, _RINGS + 1)
-    outline = np.column_stack([np.cos(latitude), np.sin(latitude)])
-    # The corners stand a little proud, so that the flat faces have the right mean radius.
-    proud = radius * (1 + (np.pi / _RINGS) ** 2 / 7)
-    ball = _add_turned(client, proud * outline, outline, rgba)
-    client.resetBasePositionAndOrientation(ball, at, (0, 0, 0, 1))
-    return ball
+    return add_mesh(client, vertices, np.eye(3)[2], TWO_TRIANGLES, (1, 1, 1, 1), uvs=_SQUARE[:, :2])
 
 
 def add_arrow(client: Client, length: float, radius: float, rgba: Sequence[float]) -> int:
@@ -86,45 +71,7 @@ def add_arrow(client: Client, length: float, radius: float, rgba: Sequence[float
     neck = -7 * radius
     outline = [(0, -length), (radius, -length), (radius, neck), (3 * radius, neck), (0, 0)]
     normals = [(0, -1), (1, 0), (1, 0), (0.9, 0.4), (0.9, 0.4)]
-    return _add_turned(client, np.array(outline), np.array(normals), rgba)
-
-
-def _add_turned(client: Client, outline: Array, normals: Array, rgba: Sequence[float]) -> int:
-    """The solid that an outline of radii and heights sweeps about z."""
-    angles, count = np.linspace(0, 2 * np.pi, 2 * _RINGS + 1)[:, None], len(outline)
-    vertices, normals = (
-        np.dstack([r * np.cos(angles), r * np.sin(angles), z + 0 * angles])
-        for r, z in (outline.T, normals.T)
-    )
-    corners = np.arange(count * len(angles)).reshape(-1, count)[:-1, :-1].reshape(-1, 1)
-    quad = np.array([0, count, count + 1, 1])[_TWO_TRIANGLES]
-    return _add_mesh(client, vertices, normals, corners + quad, rgba)
-
-
-def _add_mesh(
-    client: Client,
-    vertices: Array,
-    normals: Array,
-    triangles: NDArray[np.intp],
-    rgba: Sequence[float],
-    uvs: ArrayLike = 0.0,
-) -> int:
-    shape = client.createVisualShape(
-        client.GEOM_MESH,
-        vertices=vertices.reshape(-1, 3).tolist(),
-        normals=np.broadcast_to(normals, vertices.shape).reshape(-1, 3).tolist(),
-        indices=triangles.ravel().tolist(),
-        uvs=np.broadcast_to(uvs, (vertices.size // 3, 2)).tolist(),
-        rgbaColor=rgba,
-        specularColor=(0, 0, 0),
-    )
-    return int(client.createMultiBody(0, baseVisualShapeIndex=shape))
-
-
-def add_landmarks(client: Client, landmarks: Sequence[Landmark]) -> list[int]:
-    return [
-        add_ball(client, m.radius, [*np.divide(m.color, 255), 1.0], m.position) for m in landmarks
-    ]
+    return add_revolved(client, np.array(outline), np.array(normals), rgba)
 
 
 def render(client: Client, view: View, width: int, height: int) -> Picture:

@@ -14,6 +14,7 @@ from simbench.robot.robot import Robot
 from simbench.robot.tree import Link, Rgba, Shape, pose
 from simbench.signals import GRAVITY, Array
 from simbench.world.client import Client
+from simbench.world.meshes import add_ball, add_landmarks
 from simbench.world.settings import Landmark
 
 COLORS: dict[str, Rgba] = {
@@ -58,12 +59,12 @@ class Scene:
         self._client, self._weight = client, robot.mass * GRAVITY
         self._floor = rendering.add_floor(client, robot)
         self._tile = rendering.tile_side(robot)
-        self._balls = dict(zip(rendering.add_landmarks(client, landmarks), landmarks, strict=True))
+        self._balls = dict(zip(add_landmarks(client, landmarks), landmarks, strict=True))
         self._robot = DisplayModel(client, robot)
         self._ghost = DisplayModel(client, robot, COLORS["estimate"]) if ghost else None
         self._size = size = rendering.extent(robot)
         self._com, self._pressure, self._target = (
-            rendering.add_ball(client, share * size, COLORS[name], _OUT_OF_SIGHT)
+            add_ball(client, share * size, COLORS[name], _OUT_OF_SIGHT)
             for name, share in (
                 ("centre of mass", 0.016),
                 ("centre of pressure", 0.014),

@@ -10,7 +10,7 @@ from PIL import Image
 from simbench.display import rendering
 from simbench.display.scene import Scene, Snapshot
 from simbench.logs.log import Log
-from simbench.loop.loop import camera_scene
+from simbench.loop.assembly import camera_scene
 from simbench.report.pictures import Pictures
 from simbench.scenario.case import Case
 from simbench.world.client import Client
@@ -25,18 +25,15 @@ def frames(
 ) -> Iterator[Image.Image]:
     """The true robot at each row, seen by a camera that follows it if it walks."""
     with closing(Client()) as client:
-        scene, view = (
-            Scene(client, case.robot, case.scenario.landmarks, ghost=False),
-            rendering.view_of(case.robot),
-        )
+        scene = Scene(client, case.robot, case.scenario.landmarks, ghost=False)
+        view = rendering.view_of(case.robot)
         width, height = (_OVERSAMPLING * side for side in size)
         if case.robot.description.mount == "planar":
             view = replace(view, distance=view.distance * max(1.0, 1.1 * height / width))
         for row in rows:
             scene.show(_snapshot(case, log, row))
-            yield Image.fromarray(rendering.render(client, view, width, height)).reduce(
-                _OVERSAMPLING
-            )
+            picture = Image.fromarray(rendering.render(client, view, width, height))
+            yield picture.reduce(_OVERSAMPLING)
 
 
 def _snapshot(case: Case, log: Log, row: int) -> Snapshot:
@@ -76,7 +73,7 @@ def _camera_view(case: Case, log: Log) -> tuple[int, Image.Image] | None:
     best = np.flatnonzero(found == found.max())
     row = int(best[len(best) // 4])
     then = int(np.searchsorted(log.time, taken_at[row]))
-    with closing(camera_scene(case)) as scene:
+    with closing(camera_scene(case.scenario.sensors.camera, case.scenario.landmarks)) as scene:
         image = scene.render(
             *(log.rows(f"truth/camera_{part}", then) for part in ("position", "quat_xyzw"))
         )

@@ -1,49 +1,55 @@
-"""Takes one case from its start to its scores."""
+"""Simulate or replay one case, and score its log."""
 
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TypeAlias
 
 from simbench.interruption import Progress
 from simbench.logs.log import Log
+from simbench.loop.assembly import build_loop
 from simbench.loop.loop import Loop
+from simbench.loop.replay import replay_guess, run_estimators
 from simbench.scenario.case import Case
+from simbench.scenario.loading import AnyCase
+from simbench.scenario.recorded_case import RecordedCase
 from simbench.scoring.results import CaseResult
 from simbench.scoring.score import remarks, score
-
-RunTicks: TypeAlias = Callable[[Loop], None]
-"""Ticks a loop for as long as it should run."""
 
 _TICKS_PER_NOTICE = 50
 
 
-def headless(stop: threading.Event | None = None, progress: Progress | None = None) -> RunTicks:
-    """Drives a loop as fast as it goes, for the scenario's duration."""
+def run_case(
+    case: AnyCase, path: Path, stop: threading.Event | None = None, progress: Progress | None = None
+) -> CaseResult:
+    """Run a case as fast as it goes, with no window, and write its log to `path`."""
+    if isinstance(case, RecordedCase):
+        source = case.source
+        result = run_estimators(source, replay_guess(source), path, stop, progress, case.rows)
+        result.remarks += case.remarks
+        return result
 
-    def drive(loop: Loop) -> None:
-        while loop.status == "ok" and loop.ticks < loop.planned_ticks:
+    def run_ticks(loop: Loop, ticks: int = case.ticks) -> None:
+        while loop.status == "ok" and loop.ticks < ticks:
             loop.tick()
             if progress and loop.ticks % _TICKS_PER_NOTICE == 0:
-                progress(loop.case.name, loop.ticks, loop.planned_ticks)
+                progress(case.name, loop.ticks, ticks)
             if stop and stop.is_set() and loop.status == "ok":
                 loop.status = "interrupted"
 
-    return drive
+    return simulate(case, path, run_ticks)
 
 
-def run_case(case: Case, log_path: Path, drive: RunTicks) -> CaseResult:
+def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> CaseResult:
+    """Build the case's loop, let `run_ticks` tick it for as long as it likes, and score the log."""
     with ExitStack() as resources:
-        loop = Loop(case, log_path, resources)
+        loop = build_loop(case, log_path, resources)
         try:
-            drive(loop)
+            run_ticks(loop)
         except KeyboardInterrupt:  # a second Ctrl-C, which does not wait for the tick to end
             loop.status = "interrupted"
         errors = [*loop.estimators.faults.values(), *loop.faults]
         status = "error" if errors and loop.status != "interrupted" else loop.status
         loop.writer.describe({"status": loop.status, **loop.estimators.metadata()})
-    log = Log(log_path)
-    return CaseResult(
-        status, score(log), log, errors, loop.estimators.timings(), remarks=remarks(log)
-    )
+    log, timings = Log(log_path), loop.estimators.timings()
+    return CaseResult(status, score(log), log, errors, timings, remarks=remarks(log))

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import fields
 from operator import attrgetter
 from time import perf_counter_ns
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from simbench.estimators import Estimator
 from simbench.estimators.completion import complete
 from simbench.estimators.covariance_rows import CovarianceRows
 from simbench.logs.writer import LogWriter
-from simbench.loop.isolation import is_bundled, private_copy
+from simbench.loop.isolation import built_on_copies, is_bundled, private_copy
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.plugins import Plugin, describe_fault
@@ -50,24 +50,23 @@ class EstimatorSet:
         landmarks: Array,
         guess: Estimate,
     ) -> None:
+        self.labels = list(plugins)
         self.faults: dict[str, str] = {}
-        self.estimators: dict[str, Estimator] = {}
+        self._running: dict[str, Estimator] = {}
         self._time = 0.0
         self._kinematics = KinematicsTracker(robot) if robot else None
         self._durations: dict[str, Counter[int]] = {n: Counter() for n in (KINEMATICS, *plugins)}
         for label, found in plugins.items():
             try:
-                own = copy.deepcopy((cast(Robot, robot), period, found.settings, landmarks))
-                estimator = found.cls(*own)
+                estimator = built_on_copies(found.cls, robot, period, found.settings, landmarks)
                 estimator.reset(copy.deepcopy(guess))
-                self.estimators[label] = estimator
+                self._running[label] = estimator
             except InputError as error:
                 raise error.under(f"estimators.{label}") from None
             except (Exception, SystemExit) as error:
-                self.faults[label] = (
-                    f"estimator '{label}' broke at the start: {describe_fault(error)}"
-                )
-        self._covariances = {label: CovarianceRows(e) for label, e in self.estimators.items()}
+                cause = describe_fault(error)
+                self.faults[label] = f"estimator '{label}' broke at the start: {cause}"
+        self._covariances = {label: CovarianceRows(e) for label, e in self._running.items()}
 
     def step(self, measurement: Measurement) -> dict[str, Estimate]:
         """Add the kinematics to the measurement, and return the estimates by label."""
@@ -77,7 +76,7 @@ class EstimatorSet:
             measurement.kinematics = self._kinematics.update(measurement)
             self._durations[KINEMATICS][(perf_counter_ns() - started) // 100] += 1
         estimates = {}
-        for label, estimator in list(self.estimators.items()):
+        for label, estimator in list(self._running.items()):
             ours = is_bundled(estimator)
             given = measurement if ours else private_copy(measurement)
             try:
@@ -99,7 +98,7 @@ class EstimatorSet:
             if (covariance := self._covariances[label].named_part(estimate)) is not None:
                 writer.put(f"{group}/covariance", covariance, "SI units squared")
             try:
-                for name, note in self.estimators[label].notes().items():
+                for name, note in self._running[label].notes().items():
                     # A note must not pass for a part of the estimate.
                     stream = f"{name}_note" if name in _SHAPES else name
                     writer.put(f"{group}/{stream}", note.value, note.unit)
@@ -128,7 +127,7 @@ class EstimatorSet:
     def _drop(self, label: str, error: BaseException) -> None:
         cause = error if isinstance(error, BadEstimate) else describe_fault(error)
         self.faults[label] = f"estimator '{label}' broke at {self._time:g} s: {cause}"
-        del self.estimators[label]
+        del self._running[label]
 
 
 def _conformed(returned: object) -> Estimate:

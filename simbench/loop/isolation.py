@@ -5,9 +5,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simbench.signals import Estimate, Measurement
-
-Copied = TypeVar("Copied", Measurement, Estimate)
+Built = TypeVar("Built")
 
 
 def is_bundled(plugin: object) -> bool:
@@ -15,17 +13,18 @@ def is_bundled(plugin: object) -> bool:
     return type(plugin).__module__.startswith("simbench.")
 
 
-def private_copy(signal: Copied) -> Copied:
-    """The same values in arrays of their own. It is several times quicker than `deepcopy`."""
-    return _copied(signal)
+def built_on_copies(cls: type[Built], *arguments: object) -> Built:
+    """An estimator or a controller with a robot and settings of its own."""
+    return cls(*copy.deepcopy(arguments))
 
 
-def _copied(signal: Any) -> Any:
+def private_copy(signal: Any) -> Any:
+    """A measurement or an estimate in arrays of its own. It is far quicker than `deepcopy`."""
     twin = copy.copy(signal)
     for name in signal.__slots__:
         value = getattr(signal, name)
         if isinstance(value, np.ndarray):
             setattr(twin, name, value.copy())
         elif name in ("kinematics", "sightings") and value is not None:
-            setattr(twin, name, _copied(value))
+            setattr(twin, name, private_copy(value))
     return twin

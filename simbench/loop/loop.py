@@ -1,77 +1,43 @@
 """The one loop: world, sensors, estimators, controller, and round again."""
 
-from contextlib import ExitStack, closing
-from dataclasses import fields
-from pathlib import Path
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 
+from simbench.controllers import Controller
 from simbench.logs.writer import LogWriter
+from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.isolation import is_bundled, private_copy
-from simbench.scenario.case import Case
 from simbench.scenario.plugins import describe_fault
 from simbench.scenario.schema import TRUTH
 from simbench.scoring.results import Status
-from simbench.sensors.camera import Camera
 from simbench.sensors.suite import SensorSuite
-from simbench.signals import Command, Estimate, Measurement, Signal, Truth
-from simbench.world.camera import CameraScene
+from simbench.signals import Command, Estimate, Measurement, Truth
 from simbench.world.world import World
 
 _KNOWABLE = {f.name for f in fields(Estimate)} & {f.name for f in fields(Truth)}
 
 
+@dataclass
 class Loop:
-    """One case in progress. Whoever drives it calls `tick` until `status` is no longer "ok".
+    """One case in progress. Its user calls `tick` until `status` is no longer "ok".
 
     Attributes:
         feedback: The label of the estimator that feeds the controller.
         faults: Why the loop itself stopped, if it broke.
     """
 
-    def __init__(self, case: Case, log_path: Path, resources: ExitStack) -> None:
-        scenario, robot = case.scenario, case.robot
-        self.case = case
-        self.feedback = case.feedback
-        self.status: Status = "ok"
-        self.faults: list[str] = []
-        self.ticks = 0
-        self.planned_ticks = round(scenario.duration / scenario.control_period) + 1
-        self.controller = case.new_controller()
-        self.estimators = case.new_estimators()
-        self.world = resources.enter_context(
-            World(
-                robot,
-                scenario.control_period,
-                scenario.physics,
-                scenario.plant,
-                scenario.pushes,
-                scenario.track,
-                self.idle_joints(),
-            )
-        )
-        camera = None
-        if Signal.CAMERA in case.signals:
-            camera = camera_of(case, resources.enter_context(closing(camera_scene(case))))
-        self.sensors = SensorSuite(
-            scenario.sensors, robot, case.signals, scenario.control_period, scenario.seed, camera
-        )
-        self.writer = LogWriter(
-            log_path,
-            {
-                "case": case.name,
-                "settings": case.table(),
-                "joints": robot.joints,
-                "mount": robot.description.mount,
-                "contacts": robot.contacts,
-                "soles": [robot.sole_corners(contact) for contact in robot.contacts],
-                **self.estimators.metadata(),
-            },
-        )
-        resources.callback(self.writer.close)
-        self.writer.put_once("guess", case.guess)
-        self.estimates: dict[str, Estimate] = {}
-        self.command = Command()
+    world: World
+    sensors: SensorSuite
+    estimators: EstimatorSet
+    controller: Controller
+    feedback: str | None
+    writer: LogWriter
+    status: Status = "ok"
+    ticks: int = 0
+    faults: list[str] = field(default_factory=list)
+    estimates: dict[str, Estimate] = field(default_factory=dict)
+    command: Command = field(default_factory=Command)
 
     def tick(self) -> None:
         """Act for one period on the last command, then sense, estimate, decide and log."""
@@ -113,34 +79,12 @@ class Loop:
         writer.put_signal("sensors", measurement)
         if measurement.sightings:
             writer.put_signal("sensors/sightings", measurement.sightings)
-        camera, wanted = self.sensors.camera, self.case.scenario.sensors.camera.log_frames
-        if wanted and camera and camera.image and camera.taken_at == truth.time:
+        camera = self.sensors.camera
+        if camera and camera.settings.log_frames and camera.image and camera.taken_at == truth.time:
             writer.append("camera/time", np.array(truth.time), "s")
             writer.append("camera/color", camera.image.color, "levels out of 255")
             writer.append("camera/depth", camera.image.depth, "m")
         self.estimators.record(writer, self.estimates)
-
-    def idle_joints(self) -> set[str]:
-        """Those that the world makes rigid, because nothing moves or loads them."""
-        scenario, robot = self.case.scenario, self.case.robot
-        if not scenario.physics.weld_idle_joints:
-            return set()
-        loaded = robot.joints_to(*robot.contacts, *(push.frame for push in scenario.pushes))
-        return set(robot.joints) - loaded - set(self.controller.moves())
-
-
-def camera_scene(case: Case) -> CameraScene:
-    lens = case.scenario.sensors.camera
-    size, depths = (lens.width, lens.height), (lens.near, lens.far)
-    return CameraScene(case.scenario.landmarks, size, lens.field_of_view, depths)
-
-
-def camera_of(case: Case, scene: CameraScene) -> Camera:
-    scenario = case.scenario
-    colors = np.array([mark.color for mark in scenario.landmarks], dtype=float)
-    return Camera(
-        scenario.sensors.camera, scene.render, colors, case.landmarks[:, 3], scenario.seed
-    )
 
 
 def _checked(command: object, truth: Truth) -> Command:

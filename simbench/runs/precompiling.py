@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from simbench.loop.case_runner import headless, run_case
+from simbench.loop.case_runner import run_case
+from simbench.loop.dry_run import prepare
 from simbench.maths.compiled import on_first_compilation
 from simbench.processes import child_environment
-from simbench.scenario.loading import load_simulated
 
 # Loading a scenario compiles its estimators in order, and only then come the world and the sensors.
 _TWO_TICKS = {"duration": 0.005, "controller.feedback": "truth", "estimators": False}
@@ -24,14 +24,9 @@ def compiling_alongside() -> Iterator[None]:
 
     def start() -> None:
         with suppress(OSError):  # without it, the run only takes longer
+            scratch = stack.enter_context(tempfile.TemporaryDirectory())
             helper = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    "-m",
-                    __name__,
-                    stack.enter_context(tempfile.TemporaryDirectory()),
-                ],
+                [sys.executable, "-P", "-m", __name__, scratch],
                 env=child_environment(),
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
@@ -48,8 +43,4 @@ def compiling_alongside() -> Iterator[None]:
 
 if __name__ == "__main__":
     for changes in _THEN:
-        run_case(
-            load_simulated("hand-compensation", _TWO_TICKS | changes),
-            Path(sys.argv[1], "log.h5"),
-            headless(),
-        )
+        run_case(prepare("hand-compensation", _TWO_TICKS | changes).main, Path(sys.argv[1], "log"))

@@ -9,13 +9,14 @@ from simbench.display.window.connection import Window
 from simbench.display.window.session import run_in_window
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
-from simbench.loop.case_runner import headless, run_case
+from simbench.loop.case_runner import run_case
+from simbench.loop.dry_run import prepare
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.runs.precompiling import compiling_alongside
 from simbench.scenario.case import Case
 from simbench.scenario.expected import Expected
 from simbench.scenario.layers import Overrides
-from simbench.scenario.loading import AnyCase, Plan, load
+from simbench.scenario.loading import AnyCase, Plan
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.scenario.schema import MAIN
 from simbench.scoring.expectations import Verdict, judge
@@ -48,7 +49,7 @@ def run(
         InputError: Before anything is simulated or written.
         KeyboardInterrupt: On Ctrl-C or SIGTERM, once the run so far is saved.
     """
-    plan = load(scenario, overrides, seed)
+    plan = prepare(scenario, overrides, seed)
     cases = plan.select((case or MAIN) if gui else case)
     shown = _to_show(cases[0]) if gui or video is not None else None
     if shown and video is not None:
@@ -56,11 +57,9 @@ def run(
     files = ["scenario.toml", "metrics.json", *(f"{case.name}/log.h5" for case in cases)]
     _check_recordings_are_kept(cases, out)
     with ExitStack() as stack:
-        window = (
-            stack.enter_context(closing(Window(shown.robot, shown.scenario.landmarks)))
-            if shown and gui
-            else None
-        )
+        window = None
+        if shown and gui:
+            window = stack.enter_context(closing(Window(shown.robot, shown.scenario.landmarks)))
         folder = stack.enter_context(output_folder(out, plan.name, files + [REPORT] * report))
         stop = stack.enter_context(stop_requests())
         discard(folder, REPORT)
@@ -69,13 +68,11 @@ def run(
         result = Result(plan.name, main.description, main.seed, folder, {}, plan.remarks)
         for chosen in cases:
             log_path = folder / chosen.name / "log.h5"
-            if isinstance(chosen, RecordedCase):
-                result.cases[chosen.name] = chosen.run(log_path, stop, progress)
-            elif window:
-                result.cases[chosen.name] = run_in_window(plan.name, chosen, window, log_path, stop)
+            if window and shown:
+                result.cases[chosen.name] = run_in_window(plan.name, shown, window, log_path, stop)
                 window.close()
             else:
-                result.cases[chosen.name] = run_case(chosen, log_path, headless(stop, progress))
+                result.cases[chosen.name] = run_case(chosen, log_path, stop, progress)
             if stop.is_set():
                 break
         _judge(plan, result)
@@ -91,9 +88,7 @@ def run(
 
 def _to_show(case: AnyCase) -> Case:
     if isinstance(case, RecordedCase):
-        raise InputError(
-            f"the case '{case.name}' replays a recording, so it has no window or video"
-        )
+        raise InputError(f"the case '{case.name}' is a recording, so it has no window or video")
     return case
 
 
@@ -112,9 +107,7 @@ def _judge(plan: Plan, result: Result) -> None:
         case.verdicts |= judge(name, expected.metrics, result.metrics)
         result.remarks += [said for said in case.remarks if said not in result.remarks]
         if actions := case.log.metadata.get("actions"):
-            kinds = ", ".join(
-                dict.fromkeys(action.get("key", action["action"]) for action in actions)
-            )
+            kinds = ", ".join(dict.fromkeys(act.get("key", act["action"]) for act in actions))
             result.remarks.append(
                 f"The user acted on this run ({kinds}); the log's attribute 'actions' has each."
             )

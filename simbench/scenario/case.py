@@ -1,6 +1,5 @@
 """One case of a scenario, with its robot and plug-ins found and checked against each other."""
 
-import copy
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,14 +9,12 @@ import numpy as np
 from simbench.controllers import Controller
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
-from simbench.loop.estimator_set import EstimatorSet
-from simbench.loop.starting_guess import standing_guess, standing_measurement
 from simbench.robot.robot import Robot, load_robot
 from simbench.robot.stance import check_holds_up
-from simbench.scenario.plugins import Plugin, describe_fault, plugin
+from simbench.scenario.plugins import Plugin, plugin
 from simbench.scenario.schema import TRUTH, Scenario
-from simbench.settings import Settings, validate
-from simbench.signals import Array, Estimate, Signal
+from simbench.settings import validate
+from simbench.signals import Array, Signal
 from simbench.world.plant_model import check_simulable
 
 
@@ -41,22 +38,11 @@ class Case:
 
     @property
     def landmarks(self) -> Array:
-        return np.reshape(
-            [(*mark.position, mark.radius) for mark in self.scenario.landmarks], (-1, 4)
-        )
+        return np.reshape([(*m.position, m.radius) for m in self.scenario.landmarks], (-1, 4))
 
     @property
-    def guess(self) -> Estimate:
-        return standing_guess(self.robot, self.scenario.guess)
-
-    def new_controller(self, settings: Settings | None = None) -> Controller:
-        """On its own copies of the robot and of the settings, by default the scenario's."""
-        own = self.robot, self.scenario.control_period, settings or self.controller.settings
-        return self.controller.cls(*copy.deepcopy(own))
-
-    def new_estimators(self) -> EstimatorSet:
-        period = self.scenario.control_period
-        return EstimatorSet(self.estimators, self.robot, period, self.landmarks, self.guess)
+    def ticks(self) -> int:
+        return round(self.scenario.duration / self.scenario.control_period) + 1
 
     def table(self) -> dict[str, Any]:
         """Every setting, defaults included."""
@@ -94,7 +80,6 @@ def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) 
     for label, estimator in estimators.items():
         require_signals(estimator.cls.needs, case.signals, offerer, f"estimators.{label}")
     require_signals(controller.cls.needs, case.signals, offerer, "controller")
-    _rehearse(case)
     return case
 
 
@@ -102,10 +87,6 @@ def require_signals(needed: Signal, offered: Signal, offerer: str, key: str) -> 
     if missing := needed & ~offered:
         lacking, present = (", ".join(str(s.name) for s in flags) for flags in (missing, offered))
         raise InputError(f"needs {lacking}, but {offerer} offers only {present}", key)
-
-
-def missing_feedback(controller: Controller, estimate: Estimate) -> list[str]:
-    return [name for name in controller.feedback_needs if getattr(estimate, name) is None]
 
 
 def _check_world(scenario: Scenario, robot: Robot) -> None:
@@ -119,30 +100,3 @@ def _check_world(scenario: Scenario, robot: Robot) -> None:
             check_holds_up(robot)
         except InputError as error:
             raise error.under("robot") from None
-
-
-def _rehearse(case: Case) -> None:
-    """Step throw-away estimators once on a standing robot, to learn what they give.
-
-    Only bad input is reported here. An estimator that breaks will do so again in the run.
-    """
-    try:
-        controller = case.new_controller()
-    except InputError as error:
-        raise error.under("controller") from None
-    except Exception as error:
-        raise InputError(f"cannot be built: {describe_fault(error)}", "controller") from None
-    estimates = case.new_estimators().step(standing_measurement(case.robot))
-    if not controller.feedback_needs:
-        return
-    key = "controller.feedback"
-    if case.feedback is None:
-        raise InputError(f"is missing; valid choices: {', '.join([*case.estimators, TRUTH])}", key)
-    given = case.guess if case.feedback == TRUTH else estimates.get(case.feedback)
-    if given and (missing := missing_feedback(controller, given)):
-        fit = [label for label, e in estimates.items() if not missing_feedback(controller, e)]
-        raise InputError(
-            f"'{case.feedback}' gives no {', '.join(missing)}, which '{case.controller.type_name}'"
-            f" needs on this robot; valid choices: {', '.join(fit) or 'none'}",
-            key,
-        )

@@ -84,9 +84,8 @@ def merged(base: Table, changes: Table) -> Table:
             del result[key]
         elif isinstance(old, dict | list) and isinstance(value, dict):
             try:
-                result[key] = (
-                    merged(old, value) if isinstance(old, dict) else _with_items(old, value)
-                )
+                merge: Any = merged if isinstance(old, dict) else _with_items
+                result[key] = merge(old, value)
             except InputError as error:
                 raise error.under(key) from None
         else:

@@ -1,6 +1,6 @@
 """Turns a scenario's name or file, and the user's overrides, into checked cases."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -78,34 +78,20 @@ class Plan:
         return tomli_w.dumps(self.table())
 
 
-def load(scenario: str | Path, overrides: Overrides | None = None, seed: int | None = None) -> Plan:
-    """Overrides win over the scenario and over each of its cases."""
+def load(
+    scenario: str | Path,
+    overrides: Overrides | None = None,
+    seed: int | None = None,
+    check: Callable[[AnyCase], None] = lambda case: None,
+) -> Plan:
+    """Overrides win over the scenario and over each of its cases.
+
+    `check` is called on each case, and an `InputError` of its own names the file at fault too.
+    """
     path = scenario_path(scenario)
-    on_top = list(override_layers(overrides))
+    files, on_top = read_layers(path), list(override_layers(overrides))
     if seed is not None:
         on_top.append(Layer("--seed", {"seed": seed}))
-    return plan_from(path.stem, read_layers(path), on_top)
-
-
-def load_simulated(scenario: str | Path, overrides: Overrides | None = None) -> Case:
-    """The case `main` of a scenario that names no recording."""
-    if not isinstance(case := load(scenario, overrides).main, Case):
-        raise InputError(f"{scenario}: replays a recording, and is not simulated")
-    return case
-
-
-def resolve(name: str, table: Table, robots: dict[str, Robot], recordings: Opened) -> AnyCase:
-    """One case from its merged table. `robots` and `recordings` hold those already loaded."""
-    # `false` takes a key away, also where nothing had given it.
-    table = {k: v for k, v in table.items() if v is not False or k not in ("recording", "mapping")}
-    if "recording" in table:
-        return resolve_recorded(name, table, recordings)
-    if "mapping" in table:
-        raise InputError("describes a recording, and the scenario names none", "mapping")
-    return resolve_case(name, table, robots)
-
-
-def plan_from(name: str, files: Sequence[Layer], on_top: Sequence[Layer] = ()) -> Plan:
     layers = [*files, *on_top]
     try:
         by_case = reduce(merged, (_only(layer.table, by_case=True) for layer in layers))
@@ -128,20 +114,38 @@ def plan_from(name: str, files: Sequence[Layer], on_top: Sequence[Layer] = ()) -
             tables += [_only(layer.table) for layer in on_top]
             table = reduce(merged, tables)
             cases[case] = resolve(case, table, robots, recordings)
+            check(cases[case])
         except InputError as error:
             in_case = case != MAIN and not any(holds(layer.table, error.key) for layer in on_top)
-            raise _blamed(
-                error.under(f"cases.{case}") if in_case else error, files, on_top
-            ) from None
+            placed = error.under(f"cases.{case}") if in_case else error
+            raise _blamed(placed, files, on_top) from None
     written = [*(layer.table for layer in layers), *changes.values()]
     labels = {label for table in written for label in table.get("estimators") or ()}
     labels.update(*(case.estimators for case in cases.values()))
     try:
         estimators = {name: case.estimators for name, case in cases.items()}
         expect = outcomes(by_case["expect"], estimators, labels)
-        return Plan(name, cases, expect, figures(by_case["paper"], estimators, labels))
+        return Plan(path.stem, cases, expect, figures(by_case["paper"], estimators, labels))
     except InputError as error:
         raise _blamed(error, files, on_top) from None
+
+
+def load_simulated(scenario: str | Path, overrides: Overrides | None = None) -> Case:
+    """The case `main` of a scenario that names no recording."""
+    if not isinstance(case := load(scenario, overrides).main, Case):
+        raise InputError(f"{scenario}: replays a recording, and is not simulated")
+    return case
+
+
+def resolve(name: str, table: Table, robots: dict[str, Robot], recordings: Opened) -> AnyCase:
+    """One case from its merged table. `robots` and `recordings` hold those already loaded."""
+    # `false` takes a key away, also where nothing had given it.
+    table = {k: v for k, v in table.items() if v is not False or k not in ("recording", "mapping")}
+    if "recording" in table:
+        return resolve_recorded(name, table, recordings)
+    if "mapping" in table:
+        raise InputError("describes a recording, and the scenario names none", "mapping")
+    return resolve_case(name, table, robots)
 
 
 def _only(table: Table, by_case: bool = False) -> Table:

@@ -1,9 +1,5 @@
 """A case whose sensor data come from a recording, in place of the simulation."""
 
-import shutil
-import tempfile
-import threading
-import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,17 +10,13 @@ from pydantic import Field
 
 from simbench.errors import InputError
 from simbench.estimators import Estimator
-from simbench.interruption import Progress
 from simbench.logs.log import Log
 from simbench.robot.robot import Robot
-from simbench.runs.replay import run_estimators
 from simbench.scenario.layers import Layer, Table
 from simbench.scenario.plugins import Plugin
 from simbench.scenario.replay_source import ReplaySource, open_recording, source_of
 from simbench.scenario.schema import MAX_DURATION, MAX_SEED, Scenario
-from simbench.scoring.results import CaseResult
 from simbench.settings import Settings, validate
-from simbench.signals import Estimate
 
 Opened = dict[tuple[str | None, ...], tuple[Log, Robot | None]]
 """The recordings that are open already, by their file, robot and mapping."""
@@ -49,7 +41,6 @@ class RecordedCase:
     name: str
     scenario: RecordedScenario
     source: ReplaySource
-    guess: Estimate
     unused: list[str]
 
     @property
@@ -63,18 +54,17 @@ class RecordedCase:
         table["estimators"] = {label: found.table() for label, found in self.estimators.items()}
         return table
 
-    def run(
-        self, log_path: Path, stop: threading.Event | None = None, progress: Progress | None = None
-    ) -> CaseResult:
-        """Replay it into a new log, and score that."""
-        time = self.source.log.time - self.source.log.time[0]
-        rows = int(np.searchsorted(time, (self.scenario.duration or np.inf) + 1e-9))
-        result = run_estimators(self.source, self.guess, log_path, stop, progress, rows)
-        if rows < len(time):
-            result.remarks.append(
-                f"The key duration cuts the recording's {time[-1]:.4g} s to {time[rows - 1]:.4g} s."
-            )
-        return result
+    @property
+    def rows(self) -> int:
+        """How many of the recording's rows lie within the scenario's duration."""
+        time = self.source.log.time
+        return int(np.searchsorted(time - time[0], (self.scenario.duration or np.inf) + 1e-9))
+
+    @property
+    def remarks(self) -> list[str]:
+        whole, kept = self.source.log.time[[-1, self.rows - 1]] - self.source.log.time[0]
+        said = f"The key duration cuts the recording's {whole:.4g} s to {kept:.4g} s."
+        return [said] if kept < whole else []
 
 
 def resolve_recorded(name: str, table: Mapping[str, Any], opened: Opened) -> RecordedCase:
@@ -90,26 +80,12 @@ def resolve_recorded(name: str, table: Mapping[str, Any], opened: Opened) -> Rec
     files = scenario.recording, scenario.robot, scenario.mapping
     if files not in opened:
         try:
-            opened[files] = _open(scenario)
+            opened[files] = open_recording(
+                Path(scenario.recording), scenario.robot, scenario.mapping
+            )
         except InputError as error:
             raise error.under("recording") from None
     layers = [Layer(name, changes)]
     source = source_of(*opened[files], {} if changes.get("estimators") else None, layers)
-    guess = source.guess()
-    source.new_estimators(guess)  # settings that do not fit the robot are bad input
     unused = [*rest, *(f"sensors.{sensor}" for sensor in sensors)]
-    return RecordedCase(name, scenario, source, guess, unused)
-
-
-def _open(scenario: RecordedScenario) -> tuple[Log, Robot | None]:
-    """A recording that had to be converted stays on disk for as long as its log is in use."""
-    scratch = tempfile.mkdtemp(prefix="simbench-")
-    try:
-        log, robot = open_recording(
-            Path(scenario.recording), Path(scratch), scenario.robot, scenario.mapping
-        )
-    except BaseException:
-        shutil.rmtree(scratch, ignore_errors=True)
-        raise
-    weakref.finalize(log, shutil.rmtree, scratch, ignore_errors=True)
-    return log, robot
+    return RecordedCase(name, scenario, source, unused)

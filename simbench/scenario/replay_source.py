@@ -1,7 +1,9 @@
 """A log or a recording, opened for estimators to run over."""
 
-import itertools
+import tempfile
+import weakref
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -15,8 +17,6 @@ from simbench.errors import InputError
 from simbench.estimators import FOR_ANY_ROBOT, Estimator
 from simbench.logs import playback
 from simbench.logs.log import Log
-from simbench.loop.estimator_set import EstimatorSet
-from simbench.loop.starting_guess import first_samples_guess, moved_guess
 from simbench.recordings.importer import import_recording
 from simbench.recordings.mapping import read_mapping
 from simbench.robot.robot import Robot, load_robot
@@ -28,9 +28,7 @@ from simbench.scoring.settings import Scoring
 from simbench.sensors.feet import ContactDetector
 from simbench.sensors.settings import FeetSettings
 from simbench.settings import Settings, validate
-from simbench.signals import Estimate, Measurement, Signal
-
-_FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
+from simbench.signals import Measurement, Signal
 
 
 class ReplaySensors(Settings):
@@ -64,49 +62,16 @@ class ReplaySource:
                 measurement.joint_velocities = np.zeros(len(robot.joints))
             yield measurement
 
-    def new_estimators(self, guess: Estimate) -> EstimatorSet:
-        marks = [(*mark["position"], mark["radius"]) for mark in self.log.setting("landmarks", ())]
-        period = playback.period_of(self.log)
-        return EstimatorSet(self.estimators, self.robot, period, np.reshape(marks, (-1, 4)), guess)
-
-    def guess(self) -> Estimate:
-        """The one that the log keeps, or else one from the first samples.
-
-        The truth then gives only what no sensor can: the origin and the heading.
-        """
-        if stored := playback.stored_guess(self.log):
-            return stored
-        end = self.log.time[0] + _FIRST_SAMPLES
-        first = list(itertools.takewhile(lambda m: m.time <= end, self.measurements()))
-        guess = first_samples_guess(self.robot, first)
-        if "truth/imu_quat_xyzw" not in self.log:
-            return guess
-        row = int(np.isfinite(self.log.rows("truth/imu_quat_xyzw", (slice(None), 0))).argmax())
-        quat, position = (
-            self.log.rows(name, row) if name in self.log else np.full(3, np.nan)
-            for name in ("truth/imu_quat_xyzw", "truth/imu_position")
-        )
-        return moved_guess(guess, self._believed_at(row, guess) if row else guess, quat, position)
-
-    def _believed_at(self, row: int, guess: Estimate) -> Estimate:
-        """Where the estimators have got to when the truth begins; the fullest estimate speaks."""
-        estimators = self.new_estimators(guess)
-        for measurement in itertools.islice(self.measurements(), row + 1):
-            estimates = estimators.step(measurement)
-        poses = [estimate for estimate in estimates.values() if estimate.imu_quat_xyzw is not None]
-        return max(poses, key=lambda estimate: estimate.imu_position is not None, default=guess)
-
 
 def open_source(
     path: Path,
-    scratch: Path,
     robot: str | Path | None = None,
     estimators: Sequence[str] = (),
     overrides: Overrides | None = None,
     mapping: str | Path | None = None,
 ) -> ReplaySource:
     """Open a file for the estimators of these names; by default its own, or the general ones."""
-    log, model = open_recording(path, scratch, robot, mapping)
+    log, model = open_recording(path, robot, mapping)
     named = _named(estimators, log.setting("estimators", {})) if estimators else None
     try:
         return source_of(log, model, named, override_layers(overrides))
@@ -115,9 +80,9 @@ def open_source(
 
 
 def open_recording(
-    path: Path, scratch: Path, robot: str | Path | None, mapping: str | Path | None
+    path: Path, robot: str | Path | None, mapping: str | Path | None
 ) -> tuple[Log, Robot | None]:
-    """A file that is not a log is first converted to one, which is kept in `scratch`."""
+    """A file that is not a log is first converted to one, which is on disk while it is in use."""
     if not path.exists():
         raise InputError(f"{path}: no such file")
     if logs := sorted(map(str, [*path.glob("log.h5"), *path.glob("*/log.h5")])):
@@ -129,7 +94,10 @@ def open_recording(
         log = Log(path)
         model = _robot_of(log, model)
     else:
-        log = import_recording(path, model, read_mapping(mapping), scratch / "recording.h5")
+        with ExitStack() as stack:
+            scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="simbench-")))
+            log = import_recording(path, model, read_mapping(mapping), scratch / "recording.h5")
+            weakref.finalize(log, stack.pop_all().close)
     if "time" not in log or len(log.time) < 2:
         raise InputError(f"{path}: holds fewer than two rows")
     return log, model

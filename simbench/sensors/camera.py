@@ -44,7 +44,7 @@ class Camera:
     def __init__(
         self, settings: CameraSettings, render: Renderer, colors: Array, radii: Array, seed: int
     ) -> None:
-        self._settings, self._render, self._colors, self._radii = settings, render, colors, radii
+        self.settings, self._render, self._colors, self._radii = settings, render, colors, radii
         size = settings.height, settings.width
         self._color_noise = _PixelNoise(stream(seed, "camera.noise"), (*size, 3))
         levels = settings.color_noise * self._color_noise.draws
@@ -56,7 +56,7 @@ class Camera:
         self.taken_at = -np.inf
 
     def read(self, truth: Truth, into: Measurement) -> None:
-        settings, time = self._settings, truth.time + 1e-9
+        settings, time = self.settings, truth.time + 1e-9
         if time >= self._frames / settings.rate:
             self._frames += 1
             self.image, self.taken_at = self._expose(truth), truth.time
@@ -68,10 +68,10 @@ class Camera:
         assert truth.camera_position is not None and truth.camera_quat_xyzw is not None
         image = self._render(truth.camera_position, truth.camera_quat_xyzw)
         color, depth = image.color, image.depth
-        if any(start <= truth.time < end for start, end in self._settings.blackouts):
+        if any(start <= truth.time < end for start, end in self.settings.blackouts):
             color, depth = np.zeros_like(color), np.zeros_like(depth)
         color = color + self._color_noise.next_frame()
         hit = np.divmod(np.flatnonzero(depth > 0), depth.shape[1])
-        spread = self._settings.depth_noise * depth[hit] ** 2
+        spread = self.settings.depth_noise * depth[hit] ** 2
         depth[hit] += spread * self._depth_noise.next_frame()[hit]
         return replace(image, color=color.clip(0, 255, out=color).astype(np.uint8), depth=depth)

@@ -7,9 +7,10 @@ from pathlib import Path
 from simbench import bundled
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
+from simbench.loop.dry_run import prepare
 from simbench.report.findings import CheckResult, Finding, check_junit_path, write_junit
 from simbench.scenario.layers import Overrides
-from simbench.scenario.loading import Plan, load
+from simbench.scenario.loading import Plan
 from simbench.scoring.results import STATUS
 from simbench.studies import verdicts
 from simbench.studies.baselines import Baseline, read_baseline, write_baseline
@@ -45,7 +46,7 @@ def check(
     plans: dict[str, Plan] = {}
     paths: dict[str, Path] = {}
     for scenario in dict.fromkeys(scenarios or bundled.scenarios()):
-        plan = load(scenario, overrides)
+        plan = prepare(scenario, overrides)
         if plans.setdefault(plan.name, plan) is not plan:
             raise InputError(f"two scenarios are called '{plan.name}', and would share a baseline")
         path = Path(BASELINES if baselines is None else baselines, f"{plan.name}.json")

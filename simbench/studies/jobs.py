@@ -8,7 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from simbench.errors import InputError
-from simbench.scenario.layers import Table
+from simbench.loop.case_runner import run_case
+from simbench.loop.dry_run import dry_run
+from simbench.scenario.layers import Table, anchored
+from simbench.scenario.loading import resolve
+from simbench.scenario.plugins import describe_fault
+from simbench.scoring.consistency import samples
 
 
 @dataclass(frozen=True)
@@ -32,36 +37,18 @@ class Outcome:
 
 
 def carry_out(job: Job, folder: Path) -> Outcome:
-    # Only the workers need the physics.
-    from simbench.loop.case_runner import headless, run_case
-    from simbench.scenario.layers import anchored
-    from simbench.scenario.loading import resolve
-    from simbench.scenario.plugins import describe_fault
-    from simbench.scenario.recorded_case import RecordedCase
-    from simbench.scoring.consistency import samples
-
     for name, text in job.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")
     try:
         case = resolve(job.case, anchored(job.table, folder), {}, {})
-        log_path = folder / "log.h5"
-        result = (
-            case.run(log_path)
-            if isinstance(case, RecordedCase)
-            else run_case(case, log_path, headless())
-        )
-        return Outcome(
-            result.status,
-            result.metrics,
-            "; ".join(result.errors),
-            samples(result.log),
-            result.remarks,
-        )
+        dry_run(case)
+        result = run_case(case, folder / "log.h5")
+        errors = "; ".join(result.errors)
+        return Outcome(result.status, result.metrics, errors, samples(result.log), result.remarks)
     except Exception as error:
-        return Outcome(
-            "error", error=str(error) if isinstance(error, InputError) else describe_fault(error)
-        )
+        said = str(error) if isinstance(error, InputError) else describe_fault(error)
+        return Outcome("error", error=said)
 
 
 def _serve(folder: Path) -> None:

@@ -67,15 +67,9 @@ class Journal:
             writer = csv.writer(file)
             writer.writerow(map(_cell, ["case", "seed", *keys, "status", *metrics, "error"]))
             for row in self:
-                cells = [
-                    row["case"],
-                    row["seed"],
-                    *(row["point"][key] for key in keys),
-                    row["status"],
-                ]
-                writer.writerow(
-                    map(_cell, [*cells, *map(row["metrics"].get, metrics), row["error"]])
-                )
+                point, scores = map(row["point"].get, keys), map(row["metrics"].get, metrics)
+                cells = [row["case"], row["seed"], *point, row["status"], *scores, row["error"]]
+                writer.writerow(map(_cell, cells))
 
 
 def _cell(value: Any) -> Any:

@@ -11,10 +11,10 @@ from typing import Any
 
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
+from simbench.loop.dry_run import prepare
 from simbench.report.summary import SweepResult, summarise
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.scenario.layers import Overrides, as_mapping, merged, override_layers
-from simbench.scenario.loading import load
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.studies import fingerprints
 from simbench.studies.axes import axes_of
@@ -53,7 +53,7 @@ def sweep(
         scheduler: The address of a Dask scheduler to run on, in place of local processes.
     """
     processes = process_count(jobs)
-    plan, axes = load(scenario, overrides), axes_of(grid, random, samples)
+    plan, axes = prepare(scenario, overrides), axes_of(grid, random, samples)
     cases, first_seed = plan.select(case), plan.seed
     # A recording is the same at every seed.
     counts = [min(seeds, 1) if isinstance(chosen, RecordedCase) else seeds for chosen in cases]
@@ -61,7 +61,7 @@ def sweep(
         raise InputError(f"a sweep has 1 to {MAX_RUNS:,} runs, and this one would have {total:,}")
     fingerprint, remarks = hashlib.sha256(json.dumps(asdict(axes), default=str).encode()), []
     for point in axes.probes():
-        probe = load(scenario, as_mapping(overrides) | point)
+        probe = prepare(scenario, as_mapping(overrides) | point)
         fingerprint.update("".join(map(fingerprints.of_case, probe.select(case))).encode())
         remarks += probe.remarks
     if min(counts) < seeds:

@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
-from simbench.runs.replay import run_estimators
+from simbench.loop.replay import replay_guess, run_estimators
 from simbench.scenario.layers import Overrides
 from simbench.scenario.plugins import Plugin
 from simbench.scenario.replay_source import ReplaySource, open_source
@@ -52,18 +52,18 @@ class _Data:
     """A stretch of one log, over which settings can be tried."""
 
     def __init__(
-        self, source: ReplaySource, scratch: Path, start: float = 0.0, end: float = 1.0
+        self, source: ReplaySource, scratch: str, start: float = 0.0, end: float = 1.0
     ) -> None:
         time, scoring = source.log.time, source.settings.scoring
         begins = max(scoring.start, start * (time[-1] - time[0]))
         settings = source.settings.model_copy(
             update={"scoring": scoring.model_copy(update={"start": begins})}
         )
-        self._source, self._guess = replace(source, settings=settings), source.guess()
+        self._source, self._guess = replace(source, settings=settings), replay_guess(source)
         self._rows = (
             int(np.searchsorted(time, time[0] + end * (time[-1] - time[0]))) if end < 1 else None
         )
-        self._target = scratch / "trial.h5"
+        self._target = Path(scratch, "trial.h5")
         self._coverage: float | None = None
 
     def metrics(self, label: str, found: Plugin[Estimator]) -> dict[str, float]:
@@ -104,17 +104,13 @@ def tune(
     if len({path.resolve() for path in paths}) < len(paths):
         raise InputError("a log is given twice, so the score would not be on unseen data")
     with tempfile.TemporaryDirectory() as scratch:
-        folders = [Path(tempfile.mkdtemp(dir=scratch)) for _ in paths]
-        sources = [
-            open_source(path, folder, robot, [estimator], overrides, mapping)
-            for path, folder in zip(paths, folders, strict=True)
-        ]
+        sources = [open_source(path, robot, [estimator], overrides, mapping) for path in paths]
         if len(sources) == 1:
             split = f"the last third of {paths[0]}"
-            seen = [_Data(sources[0], folders[0], end=_TUNING_SHARE)]
-            unseen = [_Data(sources[0], folders[0], start=_TUNING_SHARE)]
+            seen = [_Data(sources[0], scratch, end=_TUNING_SHARE)]
+            unseen = [_Data(sources[0], scratch, start=_TUNING_SHARE)]
         else:
-            data, count = list(map(_Data, sources, folders)), len(held_out) or 1
+            data, count = [_Data(source, scratch) for source in sources], len(held_out) or 1
             split, seen, unseen = ", ".join(map(str, paths[-count:])), data[:-count], data[-count:]
         label, original = next(iter(sources[0].estimators.items()))
         metric = metric.removeprefix(f"{label}.")

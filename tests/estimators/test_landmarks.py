@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 import simbench
 from simbench.estimators.landmark_ekf import LandmarkEkf
 from simbench.estimators.landmark_fixes import fit_pose, trilaterate
+from simbench.loop.starting_guess import standing_guess
 from simbench.scenario.loading import load
 from tests.helpers import estimates_of, generators, measurements_of
 
@@ -58,7 +59,9 @@ def position_errors(case, log, measurements, guess):
 
 def test_late_frames_are_carried_forward_and_the_gyro_bias_is_found(walk):
     case, log = walk
-    errors, estimates = position_errors(case, log, measurements_of(log, case.robot), case.guess)
+    errors, estimates = position_errors(
+        case, log, measurements_of(log, case.robot), standing_guess(case.robot, case.scenario.guess)
+    )
     attitude = Rotation.from_quat(log["truth/imu_quat_xyzw"])
     bias = np.mean(
         log["sensors/gyro"][1:] - (attitude[:-1].inv() * attitude[1:]).as_rotvec() / 0.005, axis=0
@@ -73,12 +76,17 @@ def test_a_sphere_seen_in_the_wrong_place_is_gated_out(walk):
     for measurement in measurements[200:]:
         if measurement.sightings:
             measurement.sightings.centers_in_camera[0] += (0.3, 0.0, 0.0)
-    assert position_errors(case, log, measurements, case.guess)[0][200:].max() < 0.01
+    assert (
+        position_errors(case, log, measurements, standing_guess(case.robot, case.scenario.guess))[
+            0
+        ][200:].max()
+        < 0.01
+    )
 
 
 def test_a_filter_that_is_lost_starts_again_from_the_spheres(walk):
     case, log = walk
-    guess = case.guess
+    guess = standing_guess(case.robot, case.scenario.guess)
     guess.imu_position += (1.0, -0.5, 0.0)
     assert (
         position_errors(case, log, measurements_of(log, case.robot), guess)[0][-100:].max() < 0.01

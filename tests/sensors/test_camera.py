@@ -1,4 +1,4 @@
-from contextlib import closing
+from contextlib import ExitStack, closing
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,7 +7,7 @@ from hypothesis import given
 from scipy.spatial.transform import Rotation
 
 from simbench import Measurement
-from simbench.loop.loop import camera_of, camera_scene
+from simbench.loop.assembly import build_camera, camera_scene
 from simbench.scenario.loading import load
 from simbench.sensors.camera import Camera
 from simbench.sensors.settings import CameraSettings
@@ -27,8 +27,14 @@ def case():
 
 @pytest.fixture(scope="module")
 def scene(case):
-    with closing(camera_scene(case)) as scene:
+    with closing(camera_scene(case.scenario.sensors.camera, case.scenario.landmarks)) as scene:
         yield scene
+
+
+@pytest.fixture
+def resources():
+    with ExitStack() as stack:
+        yield stack
 
 
 def rendered(*positions):
@@ -76,8 +82,9 @@ def test_clipped_and_hidden_spheres_give_no_sighting(positions, seen):
     assert np.isfinite(rendered(*positions)[1].centers_in_camera[:, 0]).tolist() == seen
 
 
-def test_frames_come_at_their_rate_late_and_empty_in_a_blackout(case, scene):
-    camera, arrivals = camera_of(case, scene), []
+def test_frames_come_at_their_rate_late_and_empty_in_a_blackout(case, resources):
+    camera = build_camera(case.scenario.sensors.camera, case.scenario.landmarks, 0, resources)
+    arrivals = []
     for time in 0.005 * np.arange(100):
         truth = SimpleNamespace(
             time=time, camera_position=np.array([0, 0, 1.5]), camera_quat_xyzw=UPRIGHT

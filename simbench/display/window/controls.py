@@ -7,9 +7,11 @@ import numpy as np
 
 from simbench.display.window.connection import Action
 from simbench.display.window.panel import Slider
+from simbench.loop.dry_run import missing_feedback
+from simbench.loop.isolation import built_on_copies
 from simbench.loop.loop import Loop
 from simbench.maths.rotations import exp, heading, matrix_from_quat
-from simbench.scenario.case import missing_feedback
+from simbench.robot.robot import Robot
 from simbench.scenario.schema import MAX_DURATION, TRUTH
 from simbench.signals import GRAVITY, Array
 from simbench.world.settings import Push
@@ -35,9 +37,9 @@ class Controls:
         history: Each action that changed the run, with its time.
     """
 
-    def __init__(self, loop: Loop) -> None:
-        self._loop, robot = loop, loop.case.robot
-        self.shown = loop.feedback or next(iter(loop.case.estimators), None)
+    def __init__(self, loop: Loop, robot: Robot) -> None:
+        self._loop, self._robot = loop, robot
+        self.shown = loop.feedback or next(iter(loop.estimators.labels), None)
         self.history: list[dict[str, Any]] = []
         self._weight = robot.mass * GRAVITY
         self._strength = 0.03 * self._weight
@@ -114,7 +116,9 @@ class Controls:
         """A setting may need feedback that was not needed before; if there is none, it stays."""
         loop = self._loop
         settings = loop.controller.settings.model_copy(update={key: value})
-        trial = loop.case.new_controller(settings)
+        trial = built_on_copies(
+            type(loop.controller), self._robot, loop.controller.period, settings
+        )
         if trial.feedback_needs and not loop.feedback:
             fit = [label for label, e in loop.estimates.items() if not missing_feedback(trial, e)]
             if not fit:

@@ -12,7 +12,7 @@ from simbench.display.scene import Snapshot
 from simbench.display.window.connection import Action, Window
 from simbench.display.window.controls import Controls
 from simbench.display.window.panel import Panel
-from simbench.loop.case_runner import run_case
+from simbench.loop.case_runner import simulate
 from simbench.loop.loop import Loop
 from simbench.maths.rotations import matrix_from_quat, quat_from_matrix, rotation_between
 from simbench.scenario.case import Case
@@ -36,8 +36,8 @@ def run_in_window(
 ) -> CaseResult:
     """Each reset starts a new log; the one before is kept under a numbered name."""
     while True:
-        session = _Session(name, window, stop)
-        result = run_case(case, log_path, session.drive)
+        session = _Session(name, case, window, stop)
+        result = simulate(case, log_path, session.run_ticks)
         if not session.wants_reset:
             return result
         names = (log_path.with_stem(f"log-before-reset-{n}") for n in itertools.count(1))
@@ -45,16 +45,16 @@ def run_in_window(
 
 
 class _Session:
-    def __init__(self, title: str, window: Window, stop: threading.Event) -> None:
-        self._title, self._window, self._stop = title, window, stop
+    def __init__(self, title: str, case: Case, window: Window, stop: threading.Event) -> None:
+        self._title, self._case, self._window, self._stop = title, case, window, stop
         self.wants_reset = self._wants_out = self._paused = False
         self._speed, self._steps = 0, 0
         self._pace = 1.0  # what the loop achieves, as a share of the speed asked for
         self._follow = np.zeros(3)
 
-    def drive(self, loop: Loop) -> None:
-        self._loop, self._controls = loop, Controls(loop)
-        period, scored_rows = loop.controller.period, loop.planned_ticks
+    def run_ticks(self, loop: Loop) -> None:
+        self._loop, self._controls = loop, Controls(loop, self._case.robot)
+        period, scored_rows = loop.controller.period, self._case.ticks
         loop.tick()
         due = before = time.monotonic()
         while self._window.is_open and not (self._wants_out or self.wants_reset):
@@ -119,10 +119,10 @@ class _Session:
         camera = loop.sensors.camera
         return snapshot, Panel(
             title=self._title,
-            state=f"{loop.case.name} · {truth.time:.2f} s · {speed}",
+            state=f"{self._case.name} · {truth.time:.2f} s · {speed}",
             alert=self._alert(),
             errors={
-                label: _error(loop.estimates.get(label), truth) for label in loop.case.estimators
+                label: _error(loop.estimates.get(label), truth) for label in loop.estimators.labels
             },
             chosen=controls.shown,
             sliders=controls.sliders(),

@@ -109,23 +109,13 @@ def _round(scratch: Path, quick: bool) -> Iterator[tuple[Row, timings.Costs]]:
     flex, tilt, inekf = (
         timings.started(c, hand) for c in (FlexibilityEkf, TiltObserver, InvariantEkf)
     )
+    on_filterpy = timings.started(FilterpyFlexibilityEkf, hand)
+    kinematics, mahony = KinematicsTracker(hand.robot).update, "ahrs's Mahony step"
     for work, ours, beside, peer, target in (
-        (
-            "flex-ekf step",
-            flex,
-            "the same on filterpy",
-            timings.started(FilterpyFlexibilityEkf, hand),
-            10,
-        ),
-        ("tilt step", tilt, "ahrs's Mahony step", timings.ahrs_mahony(hand), 20),
+        ("flex-ekf step", flex, "the same on filterpy", on_filterpy, 10),
+        ("tilt step", tilt, mahony, timings.ahrs_mahony(hand), 20),
         ("inekf step", inekf, "the same in numpy", timings.started(NumpyInvariantEkf, hand), 5),
-        (
-            "kinematics, once a tick",
-            KinematicsTracker(hand.robot).update,
-            "ahrs's Mahony step",
-            timings.ahrs_mahony(hand),
-            None,
-        ),
+        ("kinematics, once a tick", kinematics, mahony, timings.ahrs_mahony(hand), None),
     ):
         yield Row(work, beside, "µs", target), timings.steps(ours, peer, measurements)
     if quick:

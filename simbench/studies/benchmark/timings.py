@@ -13,15 +13,15 @@ from typing import TypeAlias
 from simbench.estimators import Estimator
 from simbench.logs import playback
 from simbench.logs.log import Log
-from simbench.loop.case_runner import headless, run_case
-from simbench.loop.loop import Loop
+from simbench.loop.assembly import build_loop, build_world
+from simbench.loop.case_runner import run_case
+from simbench.loop.starting_guess import standing_guess
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.case import Case
 from simbench.signals import Measurement
 from simbench.studies.pool import worker_environment
 from simbench.studies.sweep import sweep
-from simbench.world.world import World
 
 Costs: TypeAlias = tuple[float, float]
 Step: TypeAlias = Callable[[Measurement], object]
@@ -52,10 +52,8 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
     period, physics = case.scenario.control_period, case.scenario.physics
     ours = peer = 0.0
     with ExitStack() as resources:
-        loop = Loop(case, scratch / "loop.h5", resources)
-        bare = resources.enter_context(
-            World(case.robot, period, physics, case.scenario.plant, welded=loop.idle_joints())
-        )
+        loop = build_loop(case, scratch / "loop.h5", resources)
+        bare = resources.enter_context(build_world(case, loop.controller))
         client, joints = bare.client, list(bare.client.indices(bare.body)[0].values())
         held = [state[0] for state in client.getJointStates(bare.body, joints)]
         client.setJointMotorControlArray(
@@ -72,7 +70,7 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
 
 def recorded(case: Case, scratch: Path) -> list[Measurement]:
     """A run's measurements with their kinematics, so that a step is timed alone."""
-    return with_kinematics(run_case(case, scratch / "log.h5", headless()).log, case.robot)
+    return with_kinematics(run_case(case, scratch / "log.h5").log, case.robot)
 
 
 def with_kinematics(log: Log, robot: Robot) -> list[Measurement]:
@@ -85,7 +83,7 @@ def with_kinematics(log: Log, robot: Robot) -> list[Measurement]:
 
 def started(cls: type[Estimator], case: Case) -> Step:
     estimator = cls(case.robot, case.scenario.control_period)
-    estimator.reset(case.guess)
+    estimator.reset(standing_guess(case.robot, case.scenario.guess))
     return estimator.step
 
 

@@ -1,0 +1,77 @@
+"""Builds the loop of one case. This is where a scenario is taken apart, into one table a part."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+import numpy as np
+
+from simbench.controllers import Controller
+from simbench.logs.writer import LogWriter
+from simbench.loop.estimator_set import EstimatorSet
+from simbench.loop.isolation import built_on_copies
+from simbench.loop.loop import Loop
+from simbench.loop.starting_guess import standing_guess
+from simbench.scenario.case import Case
+from simbench.sensors.camera import Camera
+from simbench.sensors.settings import CameraSettings
+from simbench.sensors.suite import SensorSuite
+from simbench.signals import Signal
+from simbench.world.camera import CameraScene
+from simbench.world.settings import Landmark
+from simbench.world.world import World
+
+
+def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
+    """The loop, before its first tick. Closing `resources` closes its world and its log."""
+    scenario, robot, period = case.scenario, case.robot, case.scenario.control_period
+    controller, estimators = build_controller(case), build_estimators(case)
+    world = resources.enter_context(build_world(case, controller))
+    camera = None
+    if Signal.CAMERA in case.signals:
+        camera = build_camera(scenario.sensors.camera, scenario.landmarks, scenario.seed, resources)
+    sensors = SensorSuite(scenario.sensors, robot, case.signals, period, scenario.seed, camera)
+    metadata = {
+        "case": case.name,
+        "settings": case.table(),
+        "joints": robot.joints,
+        "mount": robot.description.mount,
+        "contacts": robot.contacts,
+        "soles": [robot.sole_corners(contact) for contact in robot.contacts],
+    }
+    writer = resources.enter_context(closing(LogWriter(log_path, metadata | estimators.metadata())))
+    writer.put_once("guess", standing_guess(robot, scenario.guess))
+    return Loop(world, sensors, estimators, controller, case.feedback, writer)
+
+
+def build_controller(case: Case) -> Controller:
+    period, found = case.scenario.control_period, case.controller
+    return built_on_copies(found.cls, case.robot, period, found.settings)
+
+
+def build_estimators(case: Case) -> EstimatorSet:
+    period, guess = case.scenario.control_period, standing_guess(case.robot, case.scenario.guess)
+    return EstimatorSet(case.estimators, case.robot, period, case.landmarks, guess)
+
+
+def build_world(case: Case, controller: Controller) -> World:
+    """If the scenario asks, the joints that nothing moves or loads are made rigid."""
+    s, robot = case.scenario, case.robot
+    idle: set[str] = set()
+    if s.physics.weld_idle_joints:
+        loaded = robot.joints_to(*robot.contacts, *(push.frame for push in s.pushes))
+        idle = set(robot.joints) - loaded - set(controller.moves())
+    return World(robot, s.control_period, s.physics, s.plant, s.pushes, s.track, idle)
+
+
+def build_camera(
+    settings: CameraSettings, landmarks: Sequence[Landmark], seed: int, resources: ExitStack
+) -> Camera:
+    scene = resources.enter_context(closing(camera_scene(settings, landmarks)))
+    colors = np.array([mark.color for mark in landmarks], dtype=float)
+    return Camera(settings, scene.render, colors, np.array([m.radius for m in landmarks]), seed)
+
+
+def camera_scene(settings: CameraSettings, landmarks: Sequence[Landmark]) -> CameraScene:
+    size, depths = (settings.width, settings.height), (settings.near, settings.far)
+    return CameraScene(landmarks, size, settings.field_of_view, depths)

@@ -1,0 +1,55 @@
+"""Steps the plug-ins once before a run, so that what does not fit is bad input and not a crash."""
+
+from pathlib import Path
+
+from simbench.controllers import Controller
+from simbench.errors import InputError
+from simbench.loop.assembly import build_controller, build_estimators
+from simbench.loop.replay import replay_estimators, replay_guess
+from simbench.loop.starting_guess import standing_guess, standing_measurement
+from simbench.scenario.layers import Overrides
+from simbench.scenario.loading import AnyCase, Plan, load
+from simbench.scenario.plugins import describe_fault
+from simbench.scenario.recorded_case import RecordedCase
+from simbench.scenario.schema import TRUTH
+from simbench.signals import Estimate
+
+
+def prepare(scenario: str | Path, overrides: Overrides | None, seed: int | None = None) -> Plan:
+    """Load a scenario, and give each of its cases a dry run."""
+    return load(scenario, overrides, seed, dry_run)
+
+
+def dry_run(case: AnyCase) -> None:
+    """Step throw-away estimators once on a standing robot, to learn what they give.
+
+    Only bad input is reported here. An estimator that breaks will do so again in the run.
+    """
+    if isinstance(case, RecordedCase):
+        replay_estimators(case.source, replay_guess(case.source))
+        return
+    try:
+        controller = build_controller(case)
+    except InputError as error:
+        raise error.under("controller") from None
+    except Exception as error:
+        raise InputError(f"cannot be built: {describe_fault(error)}", "controller") from None
+    estimates = build_estimators(case).step(standing_measurement(case.robot))
+    if not controller.feedback_needs:
+        return
+    key = "controller.feedback"
+    if case.feedback is None:
+        raise InputError(f"is missing; valid choices: {', '.join([*case.estimators, TRUTH])}", key)
+    guess = standing_guess(case.robot, case.scenario.guess)
+    given = guess if case.feedback == TRUTH else estimates.get(case.feedback)
+    if given and (missing := missing_feedback(controller, given)):
+        fit = [label for label, e in estimates.items() if not missing_feedback(controller, e)]
+        raise InputError(
+            f"'{case.feedback}' gives no {', '.join(missing)}, which '{case.controller.type_name}'"
+            f" needs on this robot; valid choices: {', '.join(fit) or 'none'}",
+            key,
+        )
+
+
+def missing_feedback(controller: Controller, estimate: Estimate) -> list[str]:
+    return [name for name in controller.feedback_needs if getattr(estimate, name) is None]

@@ -1,0 +1,126 @@
+"""Feeds estimators from a log in place of the world. It does not load PyBullet."""
+
+import itertools
+import threading
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simbench import bundled
+from simbench.interruption import Progress
+from simbench.logs import playback
+from simbench.logs.log import Log
+from simbench.logs.writer import BLOCK, LogWriter
+from simbench.loop.estimator_set import EstimatorSet
+from simbench.loop.starting_guess import first_samples_guess, moved_guess
+from simbench.scenario.replay_source import ReplaySource
+from simbench.scoring.errors import known
+from simbench.scoring.results import CaseResult, Status
+from simbench.scoring.score import remarks, score
+from simbench.signals import Estimate
+
+_FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
+_CARRIED_OVER = ("time", "sensors/", "truth/", "command/", "controller/")
+_MISALIGNED = 0.35  # rad between the true vertical and the accelerometer's, on average
+
+
+def replay_estimators(source: ReplaySource, guess: Estimate) -> EstimatorSet:
+    marks = [(*mark["position"], mark["radius"]) for mark in source.log.setting("landmarks", ())]
+    period = playback.period_of(source.log)
+    return EstimatorSet(source.estimators, source.robot, period, np.reshape(marks, (-1, 4)), guess)
+
+
+def replay_guess(source: ReplaySource) -> Estimate:
+    """The one that the log keeps, or else one from the first samples.
+
+    The truth then gives only what no sensor can: the origin and the heading.
+    """
+    if stored := playback.stored_guess(source.log):
+        return stored
+    end = source.log.time[0] + _FIRST_SAMPLES
+    first = list(itertools.takewhile(lambda m: m.time <= end, source.measurements()))
+    guess = first_samples_guess(source.robot, first)
+    if "truth/imu_quat_xyzw" not in source.log:
+        return guess
+    row = int(np.isfinite(source.log.rows("truth/imu_quat_xyzw", (slice(None), 0))).argmax())
+    quat, position = (
+        source.log.rows(name, row) if name in source.log else np.full(3, np.nan)
+        for name in ("truth/imu_quat_xyzw", "truth/imu_position")
+    )
+    return moved_guess(guess, _believed_at(source, row, guess) if row else guess, quat, position)
+
+
+def _believed_at(source: ReplaySource, row: int, guess: Estimate) -> Estimate:
+    """Where the estimators have got to when the truth begins; the fullest estimate speaks."""
+    estimators = replay_estimators(source, guess)
+    for measurement in itertools.islice(source.measurements(), row + 1):
+        estimates = estimators.step(measurement)
+    poses = [estimate for estimate in estimates.values() if estimate.imu_quat_xyzw is not None]
+    return max(poses, key=lambda estimate: estimate.imu_position is not None, default=guess)
+
+
+def run_estimators(
+    source: ReplaySource,
+    guess: Estimate,
+    target: Path,
+    stop: threading.Event | None = None,
+    progress: Progress | None = None,
+    rows: int | None = None,
+) -> CaseResult:
+    """Write a new log, with the source's sensors and truth and the new estimates, and score it."""
+    old, estimators, robot = source.log, replay_estimators(source, guess), source.robot
+    settings = old.metadata.get("settings", {}) | {
+        "estimators": {label: found.table() for label, found in source.estimators.items()},
+        "scoring": source.settings.scoring.model_dump(mode="json", exclude_none=True),
+        "sensors": old.setting("sensors", {}) | source.settings.sensors.model_dump(mode="json"),
+    }
+    if robot:
+        is_bundled = bundled.robots().get(robot.name) == robot.path
+        settings["robot"] = robot.name if is_bundled else str(robot.path)
+    metadata: dict[str, Any] = {
+        key: value
+        for key, value in old.metadata.items()
+        if isinstance(value, str | list | float | int)
+    }
+    metadata |= {"settings": settings, **estimators.metadata()}
+    carried = [name for name in old if name.startswith(_CARRIED_OVER)]
+    status: Status = "ok"
+    with closing(LogWriter(target, metadata)) as writer:
+        writer.put_once("guess", guess)
+        for row, measurement in enumerate(itertools.islice(source.measurements(), rows)):
+            if row % BLOCK == 0:
+                for name in carried:
+                    writer.put_rows(name, old.rows(name, slice(row, row + BLOCK)), old.unit(name))
+                if progress:
+                    progress("replay", row, rows or len(old.time))
+            writer.put("sensors/in_contact", measurement.in_contact, "1")
+            estimators.record(writer, estimators.step(measurement))
+            writer.end_row()
+            if stop and stop.is_set():
+                status = "interrupted"
+                writer.describe({"status": status})
+                break
+        writer.describe(estimators.metadata())
+    status = "error" if estimators.faults and status == "ok" else status
+    log = Log(target)
+    errors = list(estimators.faults.values())
+    said = [*old.metadata.get("remarks", ()), *_remarks_on_truth(old), *remarks(log)]
+    return CaseResult(status, score(log), log, errors, estimators.timings(), remarks=said)
+
+
+def _remarks_on_truth(log: Log) -> list[str]:
+    if "truth/up_in_imu" not in log:
+        return ["There is no true attitude, so the estimates are not scored on it."]
+    if "sensors/accel" not in log:
+        return []
+    rows = slice(None, None, 1 + len(log.time) // 50_000)
+    up, accel = log.rows("truth/up_in_imu", rows), log.rows("sensors/accel", rows)
+    cosines = known(np.sum(up * accel, axis=1) / (np.linalg.norm(accel, axis=1) + 1e-9))
+    if len(cosines) and (angle := np.arccos(np.quantile(cosines, 0.9).clip(-1, 1))) > _MISALIGNED:
+        return [
+            f"The truth's vertical is {np.degrees(angle):.0f}° from the accelerometer's, so the"
+            " scores mean little. Check --robot and the mapping's quaternion_order and truth_frame."
+        ]
+    return []
