@@ -32,24 +32,51 @@ _MOST_POINTS = 4000
 
 @dataclass(frozen=True)
 class Chart:
+    """One figure of a report.
+
+    Attributes:
+        title: Its heading.
+        caption: A sentence on how to read it.
+        figure: The plot, which is cleared once it has been put in a page.
+    """
+
     title: str
     caption: str
     figure: Figure
 
 
 def color(index: int) -> str:
+    """Return the palette's colour for an index; the colours repeat after the eighth."""
     return PALETTE[index % len(PALETTE)]
 
 
 def grid(rows: int, columns: int = 1, height: float = 1.7, **options: Any) -> tuple[Figure, Any]:
-    """A page-wide figure, and its axes as an array of rows and columns."""
+    """Make a page-wide figure with a grid of panels.
+
+    Args:
+        rows: The number of rows of panels.
+        columns: The number of columns.
+        height: Of each row, in inches.
+        **options: For `Figure.subplots`. The panels share their x axis unless these say otherwise.
+
+    Returns:
+        The figure, and its axes as an array of shape (rows, columns).
+    """
     figure = Figure(figsize=(10, 0.75 + rows * height))
     options = {"sharex": True} | options
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
 def finish(figure: Figure, bottom_label: str | None = "time (s)") -> Figure:
-    """Label the bottom axes, and put one legend of all distinct labels on top."""
+    """Label the bottom axes, put one legend of all distinct labels on top, and lay out a figure.
+
+    Args:
+        figure: The figure, which is changed in place.
+        bottom_label: For the x axes of the last row; None leaves them as they are.
+
+    Returns:
+        The same figure.
+    """
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         entries |= {
@@ -67,25 +94,29 @@ def finish(figure: Figure, bottom_label: str | None = "time (s)") -> Figure:
 
 
 def plain_log_axis(axes: Axes) -> None:
+    """Make a panel's y axis logarithmic, with ticks such as 0.01 in place of powers of ten."""
     axes.set_yscale("log")
     axes.yaxis.set_major_formatter("{x:g}")
     axes.yaxis.set_minor_formatter("")
 
 
 def thinned(log: Log) -> slice:
+    """Return a slice that picks at most 4000 evenly spaced rows of a log, for plotting."""
     return slice(None, None, 1 + len(log.time) // _MOST_POINTS)
 
 
 def clock(log: Log) -> Array:
-    """The thinned time, from zero."""
+    """Return the times of a log's `thinned` rows, in s from its first row."""
     return log.time[thinned(log)] - log.time[0]
 
 
 def series(log: Log, name: str) -> Array:
+    """Read the `thinned` rows of the named stream, to plot against `clock`."""
     return log.rows(name, thinned(log))
 
 
 def shade_pushes(axes: Axes, log: Log) -> None:
+    """Shade the times at which a force pushed the robot, on a panel whose x axis is `clock`."""
     if "truth/push_force" in log:
         time = clock(log)
         for start, stop in spans(series(log, "truth/push_force").any(axis=1)):

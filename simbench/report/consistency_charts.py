@@ -1,4 +1,7 @@
-"""NEES and NIS against their chi-square bounds, for one run or averaged over seeds."""
+"""NEES and NIS against their chi-square bounds, for one run or averaged over seeds.
+
+NEES is the normalised estimation error squared, and NIS the normalised innovation squared.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -12,11 +15,21 @@ from simbench.scoring.consistency import samples
 
 
 def of_a_run(log: Log) -> Iterator[Chart]:
+    """Yield the chart of NEES and NIS for one log, if any of its filters has either."""
     yield from against_bounds(samples(log), "in this run")
 
 
 def against_bounds(totals: Mapping[str, Mapping[str, Any]], scope: str) -> Iterator[Chart]:
-    """`totals` are, by filter and statistic, rows of time, a sum, and its degrees of freedom."""
+    """Plot each filter's NEES and NIS per degree of freedom, with their 95% bounds.
+
+    Args:
+        totals: By label, then by "nees" or "nis", shape (3, n): the times (s), the statistic summed
+            over the runs, and that sum's degrees of freedom.
+        scope: Words for the caption, such as "in this run".
+
+    Yields:
+        One chart, or none if `totals` is empty.
+    """
     if not totals:
         return
     figure, axes = grid(len(totals), 2, height=1.3)

@@ -13,7 +13,14 @@ _COLUMNS, _MOST_PHASES = 5, 10
 
 
 def sticks(log: Log) -> Iterator[Chart]:
-    """The tracked frames, joined in the order in which the scenario lists them."""
+    """Draw a planar walker from the side, at five moments around its first two single supports.
+
+    Args:
+        log: Its tracked frames are joined in the order in which the scenario lists them.
+
+    Yields:
+        One chart, or none without a single support and two tracked frames.
+    """
     frames, phases = log.setting("track", ()), single_supports(log)[:2]
     if len(frames) < 2 or not phases:
         return
@@ -44,6 +51,7 @@ def sticks(log: Log) -> Iterator[Chart]:
 
 
 def pitches(log: Log) -> Iterator[Chart]:
+    """Yield a chart of true and estimated pitch in a log's first ten single supports, if any."""
     phases = single_supports(log)[:_MOST_PHASES]
     labels = [label for label in log.labels if comparable(log, label, "base_orientation")]
     labels = [label for label in labels if label not in log.metadata.get("broken", ())]

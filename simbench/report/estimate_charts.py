@@ -26,6 +26,7 @@ _MOST_STATES = 6
 
 
 def tilt(log: Log) -> Iterator[Chart]:
+    """Yield a chart of a log's estimated verticals, if any, with their errors if it has a truth."""
     labels = [label for label in log.labels if f"estimates/{label}/up_in_imu" in log]
     if not labels or "sensors/gyro" not in log:
         return
@@ -57,7 +58,14 @@ def tilt(log: Log) -> Iterator[Chart]:
 
 
 def bands(log: Log) -> Iterator[Chart]:
-    """For each filter, its states beside their errors, with the 3σ band that it claims."""
+    """Plot each filter's states beside their errors, with the 3σ band that it claims.
+
+    Args:
+        log: The log to plot.
+
+    Yields:
+        A chart for each filter with a usable covariance, of its first six states that have a truth.
+    """
     time = clock(log)
     for label in log.labels:
         logged = states_of(log, label)

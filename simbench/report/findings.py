@@ -27,14 +27,20 @@ _STYLES = {
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing that was checked.
+    """One thing that was checked: how the runs ended, a bound, or a metric against its baseline.
 
     Attributes:
-        verdict: "changed" is a move that is neither better nor worse, as of a metric that
-            describes the scenario. "new" is a metric that the baseline lacks, and "gone" one that
-            an update took out of it.
-        tolerance: The share by which a metric could have moved and still be the "same".
-        size: How far it did move, as the logarithm of a factor.
+        scenario: The scenario's name.
+        case: The case's name; empty for a finding on the whole scenario.
+        subject: "status", "baseline", a metric's name, or "expect " and a metric's name.
+        verdict: "met" or "failed" for a status or a bound; what is missing has also "failed".
+            Against the baseline, a metric is the "same", "better", "worse" or "changed". The last
+            is a move that is neither better nor worse, as of a metric that describes the scenario.
+            "new" is a metric that the baseline lacks, and "gone" one that an update took out of it.
+        detail: Text for the user, such as the old and the new mean, or the seed that failed.
+        tolerance: The share by which a metric could have moved and still be the "same"; None if
+            nothing was compared.
+        size: How far it did move, as the absolute natural logarithm of a factor.
     """
 
     scenario: str
@@ -47,16 +53,24 @@ class Finding:
 
     @property
     def failed(self) -> bool:
+        """Whether this fails the check: its verdict is "worse", "changed" or "failed"."""
         return self.verdict in ("worse", "changed", "failed")
 
 
 @dataclass
 class CheckResult:
-    """What a check found.
+    """What `simbench.check` returns. Look at `passed`, and if it is false, at `failures`.
+
+    A baseline is a file of a scenario's metrics at several seeds, with which later runs are
+    compared.
 
     Attributes:
-        updated: The baselines that were written.
+        seeds: The number of seeds asked for.
+        findings: A `Finding` for everything that was checked, whether it held or not. Each names
+            its `scenario`, `case` and `subject`, and gives a `verdict` and a `detail`.
+        updated: The baselines that were written, with `update=True`.
         changes: How those differ from the ones that they replaced. These fail nothing.
+        remarks: What the reader should know, such as an estimator's gaps.
     """
 
     seeds: int
@@ -67,14 +81,17 @@ class CheckResult:
 
     @property
     def failures(self) -> list[Finding]:
+        """The findings that fail the check, because they are worse, changed or failed."""
         return [finding for finding in self.findings if finding.failed]
 
     @property
     def passed(self) -> bool:
+        """Whether no finding fails the check. A metric that is better or new fails nothing."""
         return not self.failures
 
 
 def print_findings(result: CheckResult, console: Console) -> None:
+    """Print a check's verdict on each scenario, what failed or moved, and a summary line."""
     for scenario, group in itertools.groupby(result.findings, lambda finding: finding.scenario):
         findings = list(group)
         failed = sum(finding.failed for finding in findings)
@@ -129,7 +146,15 @@ def _print_notable(findings: list[Finding], console: Console) -> None:
 
 
 def check_junit_path(path: Path) -> None:
-    """An earlier JUnit file may be replaced, and nothing else."""
+    """Make sure that a JUnit file can be written, before the check spends time on its runs.
+
+    Args:
+        path: An earlier JUnit file or an empty file may be replaced, and nothing else. If there is
+            no file, an empty one is made, with its folders.
+
+    Raises:
+        InputError: The path cannot be written, or holds another kind of file.
+    """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("ab+") as file:
@@ -142,6 +167,8 @@ def check_junit_path(path: Path) -> None:
 
 
 def write_junit(result: CheckResult, path: Path) -> None:
+    """Write a check to `path` as JUnit XML: a suite for each scenario, a test for each finding."""
+
     def counts(findings: list[Finding]) -> dict[str, str]:
         return {"tests": str(len(findings)), "failures": str(sum(f.failed for f in findings))}
 

@@ -14,6 +14,13 @@ from simbench.scoring.results import versions
 
 
 def write_page(template: str, path: Path, **values: Any) -> None:
+    """Fill a template, and write it as one HTML file with its pictures embedded.
+
+    Args:
+        template: The name of a file in simbench/report/templates.
+        path: The file to write or replace.
+        **values: The template's variables.
+    """
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("simbench.report"),
         autoescape=True,

@@ -14,6 +14,15 @@ _UNITS = (
 
 
 def quantity(metric: str, value: float | None) -> str:
+    """Format a metric's value with its unit, such as "12.3 mm".
+
+    Args:
+        metric: Its name, whose ending gives the unit.
+        value: In SI units.
+
+    Returns:
+        The text, in mm, mm/s, mrad or mrad/s for a small value; a dash for None or NaN.
+    """
     if value is None or math.isnan(value):
         return "–"
     for suffix, unit, smaller, threshold in _UNITS:
@@ -24,12 +33,12 @@ def quantity(metric: str, value: float | None) -> str:
 
 
 def digits(value: float) -> str:
-    """Three significant digits, and no exponent for a number of everyday size."""
+    """Format a value to three significant digits, or as a whole number from 1000 to 10 million."""
     return f"{value:.0f}" if 999.5 <= abs(value) < 1e7 else f"{value:.3g}"
 
 
 def growth(factor: float) -> str:
-    """A change such as "+3.1%" or "−40%", or from ten times up, such as "×57"."""
+    """Format a factor as a change, such as "+3.1%" or "−40%", or from ten times up, "×57"."""
     if factor >= 10:
         return f"×{digits(factor)}"
     percent = 100 * (factor - 1)
@@ -37,4 +46,5 @@ def growth(factor: float) -> str:
 
 
 def microseconds(timing: dict[str, float]) -> str:
+    """Format an estimator's entry of `CaseResult.timing` as "median / 99th percentile µs"."""
     return f"{digits(1e6 * timing['step_median_s'])} / {digits(1e6 * timing['step_p99_s'])} µs"

@@ -36,11 +36,22 @@ _OF_A_CASE = (
 
 
 def overview_charts(logs: Mapping[str, Log]) -> Iterator[Chart]:
+    """Yield the charts that compare cases, given their logs by the cases' names."""
     for charts in _ACROSS_CASES:
         yield from charts({name: log for name, log in logs.items() if _has_rows(log)})
 
 
 def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
+    """Draw the charts of one case.
+
+    Args:
+        log: The case's log.
+        pictures: What was rendered for it. Only the camera's view is used here.
+
+    Yields:
+        Each chart that the log has the streams for, in the page's order; none if it has fewer than
+        two rows.
+    """
     for charts in _OF_A_CASE if _has_rows(log) else ():
         yield from charts(log)
         if charts is walking_charts.speeds and pictures.camera:
@@ -48,6 +59,13 @@ def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
 
 
 def write_report(result: Result, path: Path, pictures: Mapping[str, Pictures]) -> None:
+    """Write the report of a run or a replay, as one self-contained HTML page.
+
+    Args:
+        result: What to report. Its logs must still be on disk.
+        path: The file to write or replace.
+        pictures: By case. A case that is not in it gets none.
+    """
     with matplotlib.rc_context(STYLE):
         write_page(
             "run.html",

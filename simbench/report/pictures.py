@@ -8,7 +8,13 @@ from PIL import Image
 
 @dataclass(frozen=True)
 class Pictures:
-    """Stills of the robot by time, and one view of its camera with the row of its sightings."""
+    """The rendered images of one case.
+
+    Attributes:
+        stills: Views of the robot, by time, s.
+        camera: The row of the log at which a frame's sightings arrived, and that frame; None if
+            there is no camera.
+    """
 
     stills: Mapping[float, Image.Image] = field(default_factory=dict)
     camera: tuple[int, Image.Image] | None = None

@@ -9,6 +9,7 @@ _MOST_NAMED_LINES = 6
 
 
 def signals(log: Log) -> Iterator[Chart]:
+    """Yield a chart of a log's IMU and contact forces; with no IMU, of its joints instead."""
     joints, contacts = log.metadata.get("joints", ()), log.metadata.get("contacts", ())
     panels = {"gyro": "xyz", "accel": "xyz", "contact_forces": contacts}
     if "sensors/gyro" not in log:

@@ -1,4 +1,8 @@
-"""Plots of a robot that stands on its flexibility."""
+"""Plots of a standing robot: its hand, its sway and its centre of pressure.
+
+The flexibility is the deflection, unseen by the encoders, that the bushes (the rubber mounts that
+make the ankles springy) allow.
+"""
 
 from collections.abc import Iterator, Mapping
 
@@ -21,6 +25,7 @@ from simbench.scoring.standing import hand_path
 
 
 def hand(logs: Mapping[str, Log]) -> Iterator[Chart]:
+    """Yield one chart of the hand's distance from its start, if any case's log tracks it."""
     paths = {name: path for name, log in logs.items() if (path := hand_path(log)) is not None}
     if not paths:
         return
@@ -40,6 +45,7 @@ def hand(logs: Mapping[str, Log]) -> Iterator[Chart]:
 
 
 def sway(logs: Mapping[str, Log]) -> Iterator[Chart]:
+    """Yield one chart of the true flexibility and centre of mass, if any case's log has them."""
     logs = {name: log for name, log in logs.items() if "truth/flexibility" in log}
     if not logs:
         return
@@ -64,6 +70,7 @@ def sway(logs: Mapping[str, Log]) -> Iterator[Chart]:
 
 
 def pressure(log: Log) -> Iterator[Chart]:
+    """Yield a chart of the estimated and true centre of pressure, if the log has both."""
     labels = [label for label in log.labels if comparable(log, label, "center_of_pressure")]
     if not labels:
         return

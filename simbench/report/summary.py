@@ -1,4 +1,7 @@
-"""The runs of a sweep, boiled down to columns of numbers and their statistics."""
+"""The runs of a sweep, as columns of numbers and their statistics.
+
+A point is one choice of values for the swept settings, and a run is one case at one point and seed.
+"""
 
 import json
 import math
@@ -22,7 +25,16 @@ _MOST_HEADLINES, _MOST_ERRORS = 8, 5
 
 @dataclass(frozen=True)
 class Statistics:
-    """Over the runs that ended well. `margin` is half of the mean's 95% confidence interval."""
+    """One metric over the runs that ended "ok" and gave it, in the metric's unit.
+
+    Attributes:
+        count: The number of those runs. With none, every other field is NaN.
+        mean: Their mean.
+        deviation: Their sample standard deviation; NaN for a single run.
+        margin: Half of the mean's 95% confidence interval, by Student's t; NaN for a single run.
+        low: The lowest value.
+        high: The highest value.
+    """
 
     count: int
     mean: float
@@ -33,6 +45,7 @@ class Statistics:
 
 
 def statistics(values: Array) -> Statistics:
+    """Compute the statistics of the finite values among some, shape (n,)."""
     values = values[np.isfinite(values)]
     if (count := len(values)) < 2:
         value = float(values[0]) if count else math.nan
@@ -43,7 +56,15 @@ def statistics(values: Array) -> Statistics:
 
 
 def wilson(events: int, trials: int) -> tuple[float, float]:
-    """The 95% confidence interval of a rate (Wilson, 1927)."""
+    """Compute the 95% confidence interval of a rate (Wilson, 1927).
+
+    Args:
+        events: The number of trials in which the event happened.
+        trials: The number of trials, at least 1.
+
+    Returns:
+        The lower and the upper limit, as shares.
+    """
     z2 = 1.96**2
     spread = 1.96 * math.sqrt(events * (trials - events) / trials + z2 / 4)
     return max((events + z2 / 2 - spread) / (trials + z2), 0.0), (events + z2 / 2 + spread) / (
@@ -53,12 +74,22 @@ def wilson(events: int, trials: int) -> tuple[float, float]:
 
 @dataclass
 class CaseSummary:
-    """The runs of one case, or of one case at one point of the grid.
+    """The runs of one case of a sweep, or of one case at one point of the grid.
+
+    `statuses`, each list in `points` and each column have one entry for each run, in the same
+    order.
 
     Attributes:
+        statuses: How each run ended, such as "ok", "fell" or "error".
+        points: By swept key, each run's value: a number as it is, and anything else as text.
+        columns: By metric, each run's value; see `values`.
+        errors: The first five distinct error messages, with the number of runs that gave each.
+        consistency: By filter, then by "nees" or "nis", shape (3, n): the instants (s), the sum
+            over the seeds of the sweep's first point, and that sum's degrees of freedom.
+        paper: The publication's figures, by metric.
+        expected: The metrics that the scenario's `[expect]` bounds.
         grid: Each point with its own runs; empty if the sweep has no grid.
-        consistency: By filter and statistic, rows of the instants, the sum over the seeds of the
-            sweep's first point, and that sum's degrees of freedom.
+        remarks: Those of the first run that had any.
     """
 
     statuses: list[str] = field(default_factory=list)
@@ -72,18 +103,34 @@ class CaseSummary:
     remarks: list[str] = field(default_factory=list)
 
     def values(self, metric: str) -> Array:
-        """One for each run; NaN where the run fell or broke."""
+        """Return one metric's value in each run.
+
+        Args:
+            metric: Its name, such as "inekf.tilt_rmse_rad".
+
+        Returns:
+            Shape (runs,); NaN where the run fell, broke or did not give the metric.
+
+        Raises:
+            KeyError: No run that ended "ok" gave the metric.
+        """
         return np.array(self.columns[metric])
 
     def statistics(self, metric: str) -> Statistics:
-        """Over all the runs, whatever their point."""
+        """Return the named metric's `Statistics` over all the runs, whatever their point."""
         return statistics(self.values(metric) if metric in self.columns else np.empty(0))
 
     def best(self, metric: str) -> "GridPoint | None":
-        """The point with the best mean, among those at which the most runs gave the metric.
+        """Find the point of the grid with the best mean of a metric.
 
-        A point thus gains nothing from runs that fell or broke. There is none for a metric that
-        only describes the scenario.
+        Only the points at which the largest share of runs gave the metric compete. A point thus
+        gains nothing from runs that fell or broke.
+
+        Args:
+            metric: Its name, such as "inekf.tilt_rmse_rad".
+
+        Returns:
+            The point; None if there is no grid, or if the metric only describes the scenario.
         """
 
         def rank(point: GridPoint) -> tuple[float, float]:
@@ -96,6 +143,12 @@ class CaseSummary:
 
     @property
     def headlines(self) -> list[str]:
+        """The main metrics, at most eight, for the terminal's table and the plots.
+
+        The usual ones are the hand's travel and the RMSE of tilt and position. Those of a swept
+        estimator come first, then the metrics with a bound or a published figure, then the other
+        usual ones.
+        """
         usual = [metric for metric in self.columns if metric.endswith(_HEADLINE)]
         swept = tuple(
             f"{key.split('.')[1]}." for key in self.points if key.startswith("estimators.")
@@ -107,6 +160,7 @@ class CaseSummary:
 
     @property
     def falls(self) -> str:
+        """A sentence on how many runs fell, with the 95% confidence interval of that rate."""
         fell, runs = self.statuses.count("fell"), len(self.statuses)
         low, high = wilson(fell, runs)
         return (
@@ -114,6 +168,13 @@ class CaseSummary:
         )
 
     def add(self, row: Mapping[str, Any]) -> None:
+        """Count one more run. Its metrics count only if it ended "ok".
+
+        Args:
+            row: The run's entry in the sweep's journal, runs.jsonl: `status`, `metrics`, `point`,
+                `error`, `remarks`, `consistency`, and `run`, the numbers of its case, point and
+                seed.
+        """
         metrics = row["metrics"] if row["status"] == "ok" else {}
         for metric in metrics:
             if metric not in self.columns:
@@ -138,7 +199,12 @@ class CaseSummary:
 
 @dataclass
 class GridPoint:
-    """One combination of the grid's values, by key, and the runs made there."""
+    """One combination of the grid's values, and the runs of one case that were made there.
+
+    Attributes:
+        values: The settings' values, by dotted key.
+        runs: Those at every seed and every random draw.
+    """
 
     values: dict[str, Any]
     runs: CaseSummary = field(default_factory=CaseSummary)
@@ -153,7 +219,24 @@ def _text(value: Any) -> str:
 
 @dataclass
 class SweepResult:
-    """`resumed` runs were found done already, and `missing` ones are still to do."""
+    """What `simbench.sweep` returns: the metrics of every run, by case.
+
+    For `case = result.cases["main"]` and a metric such as "inekf.tilt_rmse_rad",
+    `case.values(metric)` has one value for each run, and `case.points[key]` the swept setting of
+    each. `case.statistics(metric)` has the `mean`, `deviation` and 95% `margin` of them all. With a
+    grid, `case.grid` lists its points and `case.best(metric)` picks one. A point has its settings
+    in `values`, and its own summary in `runs`.
+
+    Attributes:
+        name: The scenario's name.
+        description: The scenario's description.
+        folder: Where runs.csv, with a row for each run, and any report.html were written.
+        keys: The dotted keys of the swept settings, those of the grid and the random ones.
+        cases: The `CaseSummary` of each case, by name.
+        resumed: The number of runs that were found done already in the folder.
+        missing: The number still to do. The same sweep with `out` set to `folder` does them.
+        remarks: What the reader of these scores should know.
+    """
 
     name: str
     description: str
@@ -166,13 +249,23 @@ class SweepResult:
 
     @property
     def broke(self) -> bool:
+        """Whether any run is missing or ended in an error. A fall is neither."""
         return self.missing > 0 or any("error" in case.statuses for case in self.cases.values())
 
 
 def summarise(
     rows: Iterable[Mapping[str, Any]], grid_keys: Sequence[str], samples: int
 ) -> dict[str, CaseSummary]:
-    """By case. The rows come sorted, and each point of the grid has `samples` random draws."""
+    """Gather the runs of a sweep by case, and within each, by point of the grid.
+
+    Args:
+        rows: The runs, as `CaseSummary.add` takes them, sorted by case, point and seed.
+        grid_keys: The dotted keys of the grid; empty if there is none.
+        samples: The number of random draws at each point of the grid; 1 with no random keys.
+
+    Returns:
+        The summaries, by the case's name.
+    """
     cases: dict[str, CaseSummary] = {}
     points: dict[tuple[str, int], GridPoint] = {}
     for row in rows:

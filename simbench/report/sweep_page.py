@@ -24,6 +24,7 @@ _MOST_DOTS = 2000
 
 
 def write_sweep_report(result: SweepResult, path: Path) -> None:
+    """Write a sweep's tables and plots to `path`, as one self-contained HTML page."""
     with matplotlib.rc_context(STYLE):
         write_page(
             "sweep.html",

@@ -13,7 +13,14 @@ from simbench.report.terminal import plain_table
 
 @dataclass(frozen=True)
 class SweepRow:
-    """One metric at one point of the grid. `point` is empty if there is no grid."""
+    """One metric at one point of the grid.
+
+    Attributes:
+        metric: The metric's name.
+        point: The point as text; "every point" if all agree, and empty if there is no grid.
+        statistics: Over the runs at that point.
+        is_best: Whether this is the best point for the metric.
+    """
 
     metric: str
     point: str
@@ -22,7 +29,15 @@ class SweepRow:
 
 
 def sweep_rows(case: CaseSummary, metrics: Iterable[str]) -> Iterator[SweepRow]:
-    """A row for each metric at each point, or a single one if the grid does not move it."""
+    """Lay out the statistics of one case as rows.
+
+    Args:
+        case: The case's runs.
+        metrics: The names of the metrics to show.
+
+    Yields:
+        A row for each metric at each point, or a single one if the grid does not move it.
+    """
     for metric in metrics:
         at_points = [point.runs.statistics(metric) for point in case.grid]
         if not at_points:
@@ -36,7 +51,15 @@ def sweep_rows(case: CaseSummary, metrics: Iterable[str]) -> Iterator[SweepRow]:
 
 
 def conclusions(case: CaseSummary) -> Iterator[str]:
-    """The falls at each point where there were any, and the best point for each main metric."""
+    """Say what the grid of one case shows.
+
+    Args:
+        case: The case's runs.
+
+    Yields:
+        If any run fell, a sentence on the falls at each point. Then sentences that name the best
+        point for each main metric.
+    """
     for point in case.grid if "fell" in case.statuses else ():
         yield f"At {point}, {point.runs.falls}."
     winners: dict[str, list[str]] = {}
@@ -48,6 +71,7 @@ def conclusions(case: CaseSummary) -> Iterator[str]:
 
 
 def print_sweep(result: SweepResult, console: Console) -> None:
+    """Print each case's falls, main metrics and errors, and what remains of the sweep to do."""
     for name, case in result.cases.items():
         console.print(Text(f"{result.name}, {name}: ", "bold") + Text(case.falls))
         has_grid = bool(case.grid)

@@ -14,6 +14,7 @@ _CASES_PER_TABLE = 3
 
 
 def plain_table(headings: Sequence[str], title: str = "") -> Table:
+    """Make an empty table with these column headings and this title, taken as plain text."""
     table = Table(
         title=Text(title, "bold"), title_justify="left", box=box.SIMPLE_HEAD, padding=(0, 1)
     )
@@ -23,6 +24,7 @@ def plain_table(headings: Sequence[str], title: str = "") -> Table:
 
 
 def print_result(result: Result, console: Console) -> None:
+    """Print a run's or a replay's scores and timings by case, then its remarks and errors."""
     seed = "" if result.seed is None else f", seed {result.seed}"
     cases, scores, timings = list(result.cases), score_rows(result), timing_rows(result)
     console.print(Text(f"{result.name}{seed}", "bold"))

@@ -1,4 +1,4 @@
-"""Plots of a robot that goes somewhere."""
+"""Plots of a walking robot: its path, its speeds and what its camera saw."""
 
 from collections.abc import Iterator
 
@@ -27,6 +27,7 @@ _AVERAGING = 1.6  # s, a usual cycle of two steps
 
 
 def path(log: Log) -> Iterator[Chart]:
+    """Yield a chart of a log's paths from above, and their errors, if it scores a trajectory."""
     paths = {label: series(log, streams[0]) for label, streams in log.poses().items()}
     if not paths or not log.setting("scoring.trajectory"):
         return
@@ -81,6 +82,7 @@ def _footprints(axes: Axes, log: Log) -> None:
 
 
 def speeds(log: Log) -> Iterator[Chart]:
+    """Yield a chart of the gait's reference speeds and the true ones, if the log has both."""
     if "controller/velocity" not in log or "truth/base_velocity" not in log:
         return
     time, asked = clock(log), series(log, "controller/velocity")
@@ -101,7 +103,16 @@ def speeds(log: Log) -> Iterator[Chart]:
 
 
 def camera(log: Log, row: int, image: Image.Image) -> Chart:
-    """The frame whose sightings arrived at `row`."""
+    """Mark the spheres that were found, and their ranges, on one frame of the camera.
+
+    Args:
+        log: A log with sightings.
+        row: The row at which the frame's sightings arrived.
+        image: The frame, rendered without noise.
+
+    Returns:
+        A chart of the whole frame beside a close view of the spheres.
+    """
     figure, ((whole, close),) = grid(1, 2, height=4.0, sharex=False)
     pixels = log.rows("sensors/sightings/pixels", row)
     ranges = np.linalg.norm(log.rows("sensors/sightings/centers_in_camera", row), axis=1)
