@@ -18,6 +18,16 @@ _ERRORS = {
 
 
 def accuracy(log: Log, label: str) -> dict[str, float]:
+    """Score an estimator's tilt, orientation, position and velocity against the truth.
+
+    Args:
+        log: The log to score.
+        label: The estimator's label.
+
+    Returns:
+        By name, the RMSE over the scored rows of each state that both estimate and truth have. The
+        tilt also gets its largest error, and its error at `scoring.tilt_error_at`.
+    """
     metrics, rows = {}, scored(log)
     for metric, states in _ERRORS.items():
         state = next((state for state in states if comparable(log, label, state)), None)

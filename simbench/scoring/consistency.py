@@ -1,4 +1,8 @@
-"""Whether a filter's covariance tells the truth: NEES and NIS, each divided by its dimension."""
+"""Whether a filter's covariance matches its errors: NEES and NIS, each divided by its dimension.
+
+NEES is the normalised estimation error squared, and NIS the normalised innovation squared. A state
+is here one row of a covariance, such as `base_position.x`.
+"""
 
 import numpy as np
 
@@ -11,7 +15,7 @@ _SAMPLES = 80
 
 
 def observable_states(log: Log, label: str) -> list[str]:
-    """Those that the filter can observe and the log has the truth of."""
+    """List the states that the labelled filter can observe and the log has the truth of."""
     return [
         state
         for state in states_of(log, label)
@@ -21,6 +25,18 @@ def observable_states(log: Log, label: str) -> list[str]:
 
 
 def state_errors(log: Log, label: str, states: list[str], rows: slice = slice(None)) -> Array:
+    """Compute a filter's errors, estimate minus truth, in the coordinates of its covariance.
+
+    Args:
+        log: The log to read.
+        label: The filter's label.
+        states: One or more, such as "base_position.x", each with an estimate and a truth.
+        rows: The rows of the log to read.
+
+    Returns:
+        Shape (rows, len(states)), in each state's unit; NaN where a value is missing. A rotation's
+        error is a rotation vector in the world, and that of `up_in_imu` is by component.
+    """
     parts = [state.partition(".") for state in states]
     errors = {name: _error(log, label, name, rows) for name in {name for name, _, _ in parts}}
     return np.column_stack([errors[name][:, "xyz".index(axis)] for name, _, axis in parts])
@@ -33,7 +49,17 @@ def _error(log: Log, label: str, state: str, rows: slice) -> Array:
 
 
 def nees(log: Log, label: str) -> Array:
-    """The normalised estimation error squared at each scored tick, over the observable states."""
+    """Compute a filter's NEES, eᵀP⁻¹e, with e the error of its observable states.
+
+    P is its covariance of those states.
+
+    Args:
+        log: The log to read.
+        label: A filter with at least one of `observable_states`, and no `covariance_fault`.
+
+    Returns:
+        Shape (rows,); NaN at a row that is not scored or lacks a value.
+    """
     states = observable_states(log, label)
     chosen = [states_of(log, label).index(state) for state in states]
     result, counted = np.full(len(log.time), np.nan), scored(log)
@@ -48,6 +74,17 @@ def nees(log: Log, label: str) -> Array:
 
 
 def consistency(log: Log, label: str) -> dict[str, float]:
+    """Score a filter's claims about its own error.
+
+    Args:
+        log: The log to score.
+        label: The filter's label.
+
+    Returns:
+        `nees_ratio` and `nis_ratio`, which are near 1 for a consistent filter and above it for an
+        overconfident one, and `final_yaw_sigma_rad`, each if the log has its streams. Nothing if
+        there is a `covariance_fault`.
+    """
     if covariance_fault(log, label):
         return {}
     metrics, rows, group = {}, scored(log), f"estimates/{label}"
@@ -67,10 +104,18 @@ def consistency(log: Log, label: str) -> dict[str, float]:
 
 
 def samples(log: Log) -> dict[str, dict[str, list[list[float]]]]:
-    """For each filter, its "nees" and "nis" as rows of time, value and degrees of freedom.
+    """Take up to 80 samples of each filter's NEES and NIS.
 
-    The run is cut into equal stretches, and each gives its first value: samples that far apart
-    are nearly independent, and those of different seeds can be added up.
+    The scored rows are cut into equal stretches, and each gives its first value: samples that far
+    apart are nearly independent, and those of different seeds can be added up.
+
+    Args:
+        log: The log to read.
+
+    Returns:
+        By label, then by "nees" or "nis", three lists: when each stretch starts (s from the log's
+        start), the value, and its degrees of freedom. The last two are zero for a stretch with no
+        value. A filter with a `covariance_fault` is left out.
     """
     result: dict[str, dict[str, list[list[float]]]] = {}
     rows = (

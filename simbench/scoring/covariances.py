@@ -11,14 +11,24 @@ _SINGULAR = 1e-14  # an eigenvalue of the correlations that rounding cannot tell
 
 
 def states_of(log: Log, label: str) -> list[str]:
-    """The rows of an estimator's logged covariance, such as `base_position.x`."""
+    """List the rows of the labelled estimator's covariance, such as `base_position.x`, if any."""
     if f"estimates/{label}/covariance" not in log:
         return []
     return list(log.metadata["covariances"][label]["states"])
 
 
 def covariance_fault(log: Log, label: str) -> str | None:
-    """Why an estimator's claims about its own error cannot be scored, or None if they can."""
+    """Say why an estimator's claims about its own error cannot be scored.
+
+    Args:
+        log: The log to read.
+        label: The estimator's label.
+
+    Returns:
+        A clause for the user, if the covariance's rows are misnamed, or if on a scored row it is
+        not symmetric and positive definite, or `nis` or `nis_dof` is negative. Otherwise None, also
+        for an estimator that makes no such claims.
+    """
     if fault := log.metadata.get("covariances", {}).get(label, {}).get("fault"):
         return str(fault)
     group, states, counted = f"estimates/{label}", states_of(log, label), scored(log)

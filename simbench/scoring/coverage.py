@@ -15,7 +15,17 @@ _STATES = [field.name for field in fields(Estimate) if field.name not in _OCCASI
 
 
 def coverage(log: Log, label: str) -> dict[str, float]:
-    """The share of the scored ticks at which the estimator gave all that it ever gives."""
+    """Score the share of the scored ticks at which an estimator gave all that it ever gives.
+
+    Its covariance and its innovation statistics do not count: a filter has them only on some ticks.
+
+    Args:
+        log: The log to score.
+        label: The estimator's label.
+
+    Returns:
+        `coverage`, from 0 to 1; nothing if no row is scored.
+    """
     if not (rows := scored(log)).any():
         return {}
     streams = [name for state in _STATES if (name := f"estimates/{label}/{state}") in log]
@@ -27,10 +37,17 @@ def coverage(log: Log, label: str) -> dict[str, float]:
 
 
 def held(log: Log, stream: str) -> Iterator[tuple[slice, Array, Flags]]:
-    """An estimator's stream in blocks, with each gap filled by the last value before it.
+    """Read an estimator's stream in blocks, with each gap filled by the last value before it.
 
-    Before the first value, that is the starting guess. Each block comes with its rows, and with
-    whether the estimator gave each.
+    Before the first value, that is the starting guess, or NaN if the guess lacks the field.
+
+    Args:
+        log: The log to read.
+        stream: The full name of a stream of vectors, such as "estimates/inekf/base_position".
+
+    Yields:
+        The block's rows in the log, the values, shape (n, width), and whether the estimator gave
+        each itself, shape (n,).
     """
     guess = f"guess/{stream.rpartition('/')[2]}"
     last = log[guess] if guess in log else np.full_like(log.rows(stream, 0), np.nan)
@@ -44,10 +61,21 @@ def held(log: Log, stream: str) -> Iterator[tuple[slice, Array, Flags]]:
 
 
 def charged_errors(log: Log, label: str, state: str, axis: int | None = None) -> Array:
-    """The size of the error at each row, or of one axis of it; NaN where there is no truth.
+    """Compute the size of an estimator's error at each row, with its gaps counted against it.
 
-    A gap is charged the error of the last estimate before it, and at least the largest error
-    that the estimator made where it did answer. So leaving out a hard tick cannot pay.
+    A gap is charged the error of the last estimate before it, and at least the largest error that
+    the estimator made on the scored rows where it did answer. So leaving out a hard tick cannot
+    pay.
+
+    Args:
+        log: The log to read.
+        label: The estimator's label.
+        state: One that both estimate and truth have, such as "base_orientation".
+        axis: 0, 1 or 2 for the size of that component alone; by default, the error's length.
+
+    Returns:
+        Shape (rows,), in the state's unit, or in rad for a tilt or a rotation; NaN where there is
+        no truth.
     """
     name = stream_of(state)
     sizes = np.empty(len(log.time))

@@ -1,4 +1,8 @@
-"""Scores of a planar walker, phase by phase of its single support."""
+"""Scores of a planar walker, phase by phase of its single support.
+
+The curvet is the gait of SemiQuad, a walker that moves in its sagittal plane and lifts its front
+and its back in turn. A cycle has two single supports.
+"""
 
 from dataclasses import dataclass
 
@@ -15,14 +19,19 @@ _SHORTEST_PHASE = 0.05  # s; anything briefer is a bounce
 
 @dataclass(frozen=True)
 class Phase:
-    """The rows in which one foot alone bears any force."""
+    """One single support: a stretch in which the feet do not both bear force.
+
+    Attributes:
+        rows: Its rows in the log.
+        stance: The index of the contact that bears force at its start.
+    """
 
     rows: slice
     stance: int
 
 
 def single_supports(log: Log) -> list[Phase]:
-    """The phases that ended within the log."""
+    """List the single supports of 0.05 s or more that end within a planar walker's log."""
     if log.metadata.get("mount") != "planar" or "truth/contact_forces" not in log:
         return []
     down = log["truth/contact_forces"] > 0
@@ -34,10 +43,21 @@ def single_supports(log: Log) -> list[Phase]:
 
 
 def pitch(quats_xyzw: Array) -> Array:
+    """Return the pitch, rad, front down positive, of planar attitudes: (n, 4) in, (n,) out."""
     return Rotation.from_quat(quats_xyzw).as_rotvec()[:, 1]
 
 
 def gait(log: Log) -> dict[str, float]:
+    """Score a planar walker's true gait, over the whole log.
+
+    Args:
+        log: The log to score.
+
+    Returns:
+        By name, the number of cycles, the shortest and longest single support (s), the stance
+        foot's largest slip (m) and, after a whole cycle, the least advance in one (m). Nothing if
+        there is no single support.
+    """
     if not (phases := single_supports(log)):
         return {}
     feet, quats = log["truth/contact_positions"], log["truth/contact_quats_xyzw"]
@@ -60,6 +80,16 @@ def gait(log: Log) -> dict[str, float]:
 
 
 def final_pitch(log: Log, label: str) -> dict[str, float]:
+    """Score an estimator's pitch at the last tick of each single support.
+
+    Args:
+        log: The log to score.
+        label: The estimator's label.
+
+    Returns:
+        By name, the largest and the median error, rad. Nothing if there is no single support, or no
+        estimate or truth of the base's orientation.
+    """
     if not comparable(log, label, "base_orientation") or not (phases := single_supports(log)):
         return {}
     errors = charged_errors(log, label, "base_orientation", 1)[[p.rows.stop - 1 for p in phases]]

@@ -12,7 +12,17 @@ from simbench.settings import Settings
 
 
 class Expectation(Settings):
-    """With `of_case` or `of_metric`, the bounds are multiples of that other figure."""
+    """The bounds on one metric, in a scenario's `[expect]` table.
+
+    They are in the metric's unit. With `of_case` or `of_metric`, they are multiples of that other
+    figure instead. At least one bound must be given.
+
+    Attributes:
+        min: The lowest value that passes.
+        max: The highest value that passes.
+        of_case: The case that gives the other figure; by default, the same case.
+        of_metric: The metric that gives the other figure; by default, the same metric.
+    """
 
     min: float | None = None
     max: float | None = None
@@ -36,6 +46,13 @@ class Expectation(Settings):
 
 @dataclass(frozen=True)
 class Verdict:
+    """How a case fared against one entry of `[expect]`.
+
+    Attributes:
+        expected: The bounds as text, such as "≤ 0.02", or the expected status.
+        met: Whether the case kept to that.
+    """
+
     expected: str
     met: bool
 
@@ -43,9 +60,16 @@ class Verdict:
 def judge(
     case: str, expected: Mapping[str, Expectation], metrics: Mapping[str, Mapping[str, float]]
 ) -> dict[str, Verdict]:
-    """Hold a case's metrics against its bounds, given the metrics of every case that ran.
+    """Hold a case's metrics against its bounds.
 
-    A missing metric fails. A bound that refers to a case that did not run is not judged.
+    Args:
+        case: The name of the case to judge.
+        expected: Its bounds, by metric.
+        metrics: Those of every case that ran, by case and then by name.
+
+    Returns:
+        The verdicts, by metric. A missing metric fails. A bound that refers to a case that did not
+        run is not judged, and is left out.
     """
     verdicts = {}
     for name, bound in expected.items():

@@ -5,6 +5,8 @@ from enum import Enum, auto
 
 
 class Better(Enum):
+    """Which way a metric should move. `UNCHANGED` is for one that describes the scenario."""
+
     LOWER = auto()
     HIGHER = auto()
     NEAR_ONE = auto()
@@ -62,17 +64,27 @@ _BEYOND_ANY_CAUTION = 1000.0  # more than the logarithm of any number
 
 
 def better(metric: str) -> Better:
+    """Say which way is better for a metric, with or without its label; lower, if it is unknown."""
     return (OF_THE_ROBOT | OF_AN_ESTIMATOR).get(metric.rpartition(".")[2], Better.LOWER)
 
 
 def is_of_one_instant(metric: str) -> bool:
+    """Say whether a metric is an error at a single tick, which luck can bring near zero."""
     return metric.rpartition(".")[2] in _OF_ONE_INSTANT
 
 
 def badness(metric: str, value: float) -> float:
-    """A number that is lower for the better of two values, on a logarithmic scale.
+    """Turn a metric's value into a number that is lower for the better of two values.
 
-    An overconfident filter is worse than any cautious one, and what is no number is worst of all.
+    An overconfident filter, with a consistency ratio above 1.25, is worse than any cautious one. A
+    value that is not finite is worst of all.
+
+    Args:
+        metric: The metric's name, with or without an estimator's label.
+        value: Its value.
+
+    Returns:
+        A number on a logarithmic scale, to compare with others of the same metric.
     """
     if not math.isfinite(value):
         return 1e6

@@ -19,12 +19,20 @@ Status: TypeAlias = Literal["ok", "fell", "interrupted", "error"]
 
 @dataclass
 class CaseResult:
-    """
+    """The outcome of one case (one variant of a scenario), as found in `Result.cases`.
+
     Attributes:
+        status: "ok", "fell", "interrupted", or "error" if an estimator or the controller broke.
+        metrics: The scores by name, in the SI unit in which the name ends: the robot's, such as
+            "hand_travel_m", and each estimator's after its label, such as "inekf.tilt_rmse_rad". An
+            estimator that broke has none. docs/metrics.md defines them.
+        log: The case's streams, up to the moment at which it ended.
         errors: One line for each estimator or controller that broke.
-        timing: Each estimator's time per step. It differs from run to run, unlike the metrics.
-        verdicts: How the case fared against the scenario's `[expect]`.
-        paper: The publication's figures, by metric.
+        timing: By estimator's label, the median and the 99th percentile of its time per step, s, as
+            "step_median_s" and "step_p99_s". It differs from run to run, unlike the metrics.
+        verdicts: How the case fared against the scenario's `[expect]`, by metric and for "status".
+            Each has the bound as text, `expected`, and a flag, `met`. Empty after `replay`.
+        paper: The publication's figures, by metric, where the scenario gives any.
         remarks: What the reader of these scores should know, such as an estimator's gaps.
     """
 
@@ -40,6 +48,20 @@ class CaseResult:
 
 @dataclass
 class Result:
+    """What `simbench.run` and `simbench.replay` return: the scores and the log of each case.
+
+    For example, `result.metrics["main"]["inekf.tilt_rmse_rad"]` is one estimator's score, and
+    `result.logs["main"]["sensors/gyro"]` is one stream.
+
+    Attributes:
+        name: The scenario's name, or that of the replayed file.
+        description: The scenario's description.
+        seed: The seed of the noise; None after `replay`.
+        folder: Where metrics.json, each `<case>/log.h5` and any report.html were written.
+        cases: The `CaseResult` of each case that ran, by name. A replay has only "main".
+        remarks: What the reader of these scores should know, the cases' remarks included.
+    """
+
     name: str
     description: str
     seed: int | None
@@ -49,18 +71,26 @@ class Result:
 
     @property
     def metrics(self) -> dict[str, dict[str, float]]:
-        """By case, then by name."""
+        """The scores, by case and then by name, each in the SI unit in which its name ends."""
         return {name: case.metrics for name, case in self.cases.items()}
 
     @property
     def logs(self) -> dict[str, Log]:
+        """The `Log` of each case, by the case's name."""
         return {name: case.log for name, case in self.cases.items()}
 
     @property
     def broke(self) -> bool:
+        """Whether any case ended in an error or was interrupted. A fall is neither."""
         return any(case.status in ("error", "interrupted") for case in self.cases.values())
 
     def save(self, path: Path) -> None:
+        """Write the scores as JSON, as a run has already done in its folder's metrics.json.
+
+        Args:
+            path: The file to write or replace, as a `Path`. A metric that is not finite is null
+                there.
+        """
         document = {
             "format_version": FORMAT_VERSION,
             "scenario": self.name,
@@ -73,6 +103,7 @@ class Result:
 
 
 def versions() -> dict[str, str]:
+    """Return the versions of simbench, Python and the numerical libraries, by name."""
     libraries = {name: version(name) for name in ("pybullet", "pin", "numpy", "scipy", "numba")}
     return {"simbench": __version__, "python": platform.python_version(), **libraries}
 

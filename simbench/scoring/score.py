@@ -15,7 +15,17 @@ _OF_AN_ESTIMATOR = (accuracy, trajectory, final_pitch, pressure, consistency, co
 
 
 def score(log: Log) -> dict[str, float]:
-    """An estimator that broke gets no scores: those of half a run would flatter it."""
+    """Compute every metric that a log has the streams for.
+
+    An estimator that broke gets no scores: those of half a run would flatter it.
+
+    Args:
+        log: The log to score. If its metadata give `scored_rows`, later rows are left out.
+
+    Returns:
+        The robot's metrics by name, and each estimator's as `<label>.<name>`, in the SI unit in
+        which the name ends. Nothing for a log with no rows.
+    """
     metrics: dict[str, float] = {}
     if (part := _scored_part(log)) is None:
         return metrics
@@ -28,7 +38,7 @@ def score(log: Log) -> dict[str, float]:
 
 
 def remarks(log: Log) -> list[str]:
-    """A sentence for each estimator that left gaps, and for each whose covariance is unusable."""
+    """List a sentence for each estimator of a log that left gaps or an unusable covariance."""
     said: list[str] = []
     if (part := _scored_part(log)) is None:
         return said

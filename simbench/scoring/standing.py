@@ -1,4 +1,8 @@
-"""Scores of a robot that stands on its flexibility: hand travel, sway and settling."""
+"""Scores of a standing robot: hand travel, sway, settling and the centre of pressure.
+
+The flexibility is the deflection, unseen by the encoders, that the bushes (the rubber mounts that
+make the ankles springy) allow. Here it is a rotation vector, in rad.
+"""
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
@@ -13,7 +17,7 @@ SETTLED = 0.005  # rad from the final flexibility
 
 
 def diameter(points: Array) -> float:
-    """The largest distance between any two points."""
+    """Return the largest distance between any two of some points, shape (n, 3)."""
     try:
         points = points[ConvexHull(points).vertices]
     except QhullError:  # flat or nearly so: every point remains a candidate
@@ -23,7 +27,7 @@ def diameter(points: Array) -> float:
 
 
 def hand_path(log: Log) -> Array | None:
-    """The true path of the controller's hand, if the scenario tracks it."""
+    """Return the hand's true positions in the world, m, (rows, 3); None if it is not tracked."""
     stream = f"truth/frames/{log.setting('controller.hand', 'right_hand')}/position"
     if stream not in log:
         return None
@@ -31,7 +35,7 @@ def hand_path(log: Log) -> Array | None:
 
 
 def disturbance_end(log: Log) -> int:
-    """The last row at which a push acted or the reference of the centre of mass moved."""
+    """Find the last row with a push or a move of the centre of mass's reference; 0 if none."""
     if "truth/push_force" not in log:
         return 0
     disturbed = np.count_nonzero([log["truth/push_force"], log["truth/push_torque"]], (0, 2)) > 0
@@ -41,6 +45,16 @@ def disturbance_end(log: Log) -> int:
 
 
 def standing(log: Log) -> dict[str, float]:
+    """Score the true motion of a standing robot.
+
+    Args:
+        log: The log to score.
+
+    Returns:
+        By name, the hand's travel (m) and the flexibility's swing and peak (rad) over the scored
+        rows. With `scoring.settling`, and unless the robot fell or the run was interrupted, also
+        the settling time (s) and the centre of mass's error (m). Each needs its streams in the log.
+    """
     metrics, rows = {}, scored(log)
     if (hand := hand_path(log)) is not None and rows.any():
         metrics["hand_travel_m"] = diameter(hand[rows])
@@ -54,7 +68,15 @@ def standing(log: Log) -> dict[str, float]:
 
 
 def pressure(log: Log, label: str) -> dict[str, float]:
-    """The error of the forward centre of pressure, once the disturbance has ended."""
+    """Score an estimator's forward centre of pressure, once the last disturbance has ended.
+
+    Args:
+        log: The log to score.
+        label: The estimator's label.
+
+    Returns:
+        `cop_forward_rmse_m`, along the world's x; nothing if the estimate or the truth is missing.
+    """
     if not comparable(log, label, "center_of_pressure"):
         return {}
     rows = scored(log) & (np.arange(len(log.time)) >= disturbance_end(log))

@@ -1,4 +1,7 @@
-"""Scores of an estimated path: drift, and ATE and RPE as Sturm et al. (2012) define them."""
+"""Scores of an estimated path: drift, and ATE and RPE as Sturm et al. (2012) define them.
+
+ATE is the absolute trajectory error, and RPE the relative pose error.
+"""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -12,7 +15,15 @@ _MOST_POSES = 200_000  # a longer path is thinned evenly
 
 
 def aligned(points: Array, onto: Array) -> Array:
-    """The points after the rotation and translation that best lay them on `onto`; no scaling."""
+    """Rotate and translate points to fit others best, by least squares and with no scaling.
+
+    Args:
+        points: The points to move, shape (n, 3).
+        onto: The counterpart of each, shape (n, 3).
+
+    Returns:
+        The moved points, shape (n, 3).
+    """
     center, target = points.mean(axis=0), onto.mean(axis=0)
     U, _, Vt = np.linalg.svd((onto - target).T @ (points - center))
     U[:, 2] *= np.sign(np.linalg.det(U @ Vt))
@@ -20,9 +31,19 @@ def aligned(points: Array, onto: Array) -> Array:
 
 
 def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> Array:
-    """How far apart the estimated and true motions end, over each `span` seconds.
+    """Compute how far apart the estimated and true motions end, over each stretch of time.
 
-    A pose is a position and an xyzw quaternion. Each motion is seen from its own first pose.
+    Each motion is seen from its own first pose.
+
+    Args:
+        time: Increasing, s, shape (n,).
+        estimate: Poses in the world, shape (n, 7): a position, m, and an xyzw quaternion.
+        truth: The true poses, likewise.
+        span: The length of a stretch, s.
+
+    Returns:
+        A distance, m, for each row at which a whole stretch starts. One that a gap makes 10% longer
+        than `span`, or more, is left out.
     """
     ends = np.searchsorted(time, time + span - 1e-9)
     starts = np.flatnonzero(ends < len(time))
@@ -39,6 +60,16 @@ def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> 
 
 
 def trajectory(log: Log, label: str) -> dict[str, float]:
+    """Score an estimator's path over the scored rows. Across a gap, it stays where it last was.
+
+    Args:
+        log: The log to score.
+        label: The estimator's label.
+
+    Returns:
+        By name, in m: the final drift, horizontal and vertical, the ATE and, if the path is long
+        enough, the RPE over 1 s. Nothing without `scoring.trajectory`, or without both poses.
+    """
     poses = log.poses()
     if not log.setting("scoring.trajectory") or not poses.keys() >= {label, "truth"}:
         return {}

@@ -9,6 +9,16 @@ from simbench.logs.log import Log
 
 
 def walking(log: Log) -> dict[str, float]:
+    """Score a biped's true walk, over the whole log.
+
+    Args:
+        log: The log to score.
+
+    Returns:
+        By name, the distance walked (m) and how often the gait's quadratic program had no solution.
+        With pushes, also their impulse (N s), and with a goal, the base's final distance (m) and
+        heading error (rad) from it. Nothing unless the controller logs `infeasible_qps`.
+    """
     if "controller/infeasible_qps" not in log or "truth/contact_positions" not in log:
         return {}
     # The point between the feet does not sway, so its path is the distance covered.
