@@ -16,9 +16,37 @@ from simbench.signals import Array
 
 
 class Log:
-    """The streams of one run by name, such as `log["truth/base_position"]`.
+    """The log of one case: its streams by name, such as `log["truth/base_position"]`.
 
-    A stream is read from disk each time that it is asked for, so a long log costs no memory.
+    A stream is a NumPy array with one row for each control tick, in SI units, and NaN where there
+    was no value. It is read from disk each time that it is asked for, so a long log costs no
+    memory, and there is nothing to close. `list(log)` gives the names of the streams, and the
+    operator `in` says whether a stream or a group of streams exists.
+
+    Beside `time`, the groups are `sensors/`, `truth/`, `estimates/<label>/`, `command/` and
+    `controller/`. A label is an estimator's name in the scenario. Two groups do not have a row for
+    each tick: `guess/`, the estimators' starting guess, and `camera/`, the images. The IMU's
+    readings and biases are in its own frame. Other vectors are in the world unless their name gives
+    a frame, and quaternions are xyzw. docs/conventions.md lists the streams.
+
+    Args:
+        path: A log.h5 that a run or a replay wrote.
+
+    Attributes:
+        path: That file.
+        metadata: Facts about the whole run, such as its `settings`, and the names of the `joints`
+            and `contacts` in the order of their streams' columns.
+
+    Raises:
+        InputError: The file cannot be opened, is not a simbench log, or has another format version.
+
+    Example:
+        >>> result = simbench.run("hand-compensation", case="main", out="live")
+        >>> log = simbench.Log("live/main/log.h5")  # or result.logs["main"]
+        >>> gyro = log["sensors/gyro"]  # shape (len(log.time), 3)
+        >>> log.unit("sensors/gyro")
+        'rad/s'
+        >>> miss = log["estimates/tilt/up_in_imu"] - log["truth/up_in_imu"]
     """
 
     def __init__(self, path: str | Path) -> None:
@@ -41,16 +69,31 @@ class Log:
             file.visititems(self._note)
 
     def __contains__(self, name: str) -> bool:
+        """Say whether the log has a stream, or a group of streams, of this name."""
         return name in self._units or name in self._groups
 
     def __getitem__(self, name: str) -> Array:
+        """Read the whole stream of this name, or raise KeyError if there is none."""
         return self.rows(name, slice(None))
 
     def __iter__(self) -> Iterator[str]:
+        """Iterate over the full names of the streams."""
         return iter(self._units)
 
     def rows(self, name: str, selection: Any) -> NDArray[Any]:
-        """Part of a stream, such as `log.rows("time", slice(0, 100))`."""
+        """Read part of a stream, such as `log.rows("time", slice(0, 100))`.
+
+        Args:
+            name: The stream's full name.
+            selection: A row number, negative from the end, or a slice with a positive step. In a
+                tuple, the further entries index the further axes.
+
+        Returns:
+            The values of `log[name][selection]`, without reading the rest from disk.
+
+        Raises:
+            KeyError: The log has no such stream.
+        """
         if name not in self._units:
             raise KeyError(f"{self.path} has no stream '{name}'")
         if self._length is not None:
@@ -64,27 +107,31 @@ class Log:
             return file[name][selection]
 
     def beginning(self, rows: int) -> "Log":
-        """The same log, as if it ended after this many rows."""
+        """Return a view of the same file as if it ended after at most this many rows."""
         shorter = Log(self.path)
         shorter._length = min(rows, len(self.time))
         return shorter
 
     def unit(self, name: str) -> str:
+        """Return the unit of the named stream, such as "rad/s", or "1" for a pure number."""
         return self._units[name]
 
     def members(self, group: str) -> list[str]:
-        """The names directly under a group."""
+        """List the names directly under a group, such as "gyro" under "sensors"."""
         inside = (name.removeprefix(f"{group}/") for name in self if name.startswith(f"{group}/"))
         return list(dict.fromkeys(name.partition("/")[0] for name in inside))
 
     def blocks(self, size: int = 100_000) -> list[slice]:
-        """The rows in stretches, which bounds the memory that work on a long log needs."""
+        """Cut the rows into slices of at most `size`, to work on a long log in bounded memory."""
         return [slice(start, start + size) for start in range(0, len(self.time), size)]
 
     def poses(self) -> dict[str, tuple[str, str]]:
-        """The streams of position and orientation, by label, the truth's included.
+        """Find the streams of position and orientation, of the truth and of each estimator.
 
-        They are the base's, or in a log with no robot, the IMU's.
+        Returns:
+            By label, or by "truth", the names of the position's stream (m) and the quaternion's
+            (xyzw), both in the world. They are the base's, or failing that the IMU's, as in a log
+            with no robot. A label with no whole pose is left out.
         """
         poses = {}
         for label in ("truth", *self.labels):
@@ -96,7 +143,15 @@ class Log:
         return poses
 
     def setting(self, key: str, default: Any = None) -> Any:
-        """A setting of the run by its dotted key, such as `scoring.start`."""
+        """Look up a setting of the run.
+
+        Args:
+            key: Its dotted key in the scenario, such as "scoring.start".
+            default: What to return if the log has no such setting.
+
+        Returns:
+            The value, or a dictionary if the key names a table.
+        """
         value = self.metadata.get("settings", {})
         for part in key.split("."):
             if not isinstance(value, dict) or part not in value:
@@ -106,11 +161,12 @@ class Log:
 
     @cached_property
     def time(self) -> Array:
+        """The time of each row, s, shape (rows,). That of a recording need not start at zero."""
         return self["time"]
 
     @property
     def labels(self) -> list[str]:
-        """The estimators that left estimates, in the scenario's order."""
+        """The labels of the estimators that left estimates, in the scenario's order."""
         present = self.members("estimates")
         return [label for label in self.setting("estimators", present) if label in present]
 

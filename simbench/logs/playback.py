@@ -1,4 +1,4 @@
-"""A log's sensor streams as measurements again."""
+"""Turns a log's sensor streams back into measurements, for a replay."""
 
 from collections.abc import Iterator
 from dataclasses import fields
@@ -20,21 +20,33 @@ _OFFERED_BY = {
 
 
 def signals_of(log: Log) -> Signal:
+    """Return the signals for which a log has sensor streams, as one combination of flags."""
     return Signal(sum(signal.value for signal, stream in _OFFERED_BY.items() if stream in log))
 
 
 def period_of(log: Log) -> float:
+    """Return a log's period, s: the one that it states, or else its median time step."""
     known = log.metadata.get("period") or log.setting("control_period")
     return float(known or np.median(np.diff(log.time)))
 
 
 def stored_guess(log: Log) -> Estimate | None:
+    """Return the estimators' starting guess that a log keeps, or None if it keeps none."""
     values: dict[str, Any] = {name: log[f"guess/{name}"] for name in log.members("guess")}
     return Estimate(**values) if values else None
 
 
 def measurements(log: Log) -> Iterator[Measurement]:
-    """Across a gap, `dt` is cut short: one sample says nothing of a long time."""
+    """Read a log's sensor streams, a tick at a time.
+
+    Args:
+        log: The log to play back.
+
+    Yields:
+        A measurement for each row. Its `dt` is the time since the row before, s, and zero at the
+        first. Across a gap in a recording, `dt` is cut to the log's `longest_step`, because one
+        sample says nothing of a long time.
+    """
     longest = log.metadata.get("longest_step", np.inf)
     for start in range(0, len(log.time), BLOCK):
         rows = slice(start, start + BLOCK)

@@ -31,7 +31,15 @@ class _Stream:
 
 
 class LogWriter:
-    """Every stream has one row per tick. A row for which nothing was put holds NaN."""
+    """A log that is being written: put a tick's values, call `end_row`, and at last `close`.
+
+    Every stream has one row per tick. A row for which nothing was put holds NaN, or False in a
+    stream of flags.
+
+    Args:
+        path: The file to write. One that exists is replaced, and missing folders are made.
+        metadata: Facts about the whole run, as for `describe`.
+    """
 
     def __init__(self, path: Path, metadata: Mapping[str, Any]) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -49,6 +57,14 @@ class LogWriter:
             self._file.attrs[key] = json.dumps(value)
 
     def put(self, name: str, value: ArrayLike, unit: str) -> None:
+        """Put a value in the current row of a stream, which is created on first use.
+
+        Args:
+            name: The stream's full name, such as "sensors/gyro".
+            value: A number, a flag or an array. The first one fixes the stream's shape, and an
+                empty one creates no stream.
+            unit: Stored when the stream is created.
+        """
         if (stream := self._streams.get(name)) is None:
             if (first := np.asarray(value)).size == 0:
                 return
@@ -56,13 +72,26 @@ class LogWriter:
         stream.buffer[self._row] = value
 
     def put_rows(self, name: str, values: NDArray[Any], unit: str) -> None:
-        """Put this row and the next ones at once, up to the end of the current block."""
+        """Put the current row of a stream and the next ones at once, without ending any.
+
+        Args:
+            name: The stream's full name.
+            values: Shape (rows, ...). They must not pass the end of the current block of `BLOCK`
+                rows.
+            unit: Stored when the stream is created.
+        """
         self.put(name, values[0], unit)
         if stream := self._streams.get(name):
             stream.buffer[self._row : self._row + len(values)] = values
 
     def put_signal(self, group: str, signal: Any) -> None:
-        """Put each field of a signal that has a unit and a value."""
+        """Put each field of a signal that has a unit and a value in the current row.
+
+        Args:
+            group: Each field goes to the stream `<group>/<field>`. A group always takes the same
+                kind of signal.
+            signal: A dataclass of `simbench.signals`, such as a `Measurement`.
+        """
         if (layout := self._layouts.get(group)) is None:
             layout = self._layouts[group] = _layout(group, signal)
         streams, row = self._streams, self._row
@@ -74,13 +103,25 @@ class LogWriter:
                     self.put(name, value, unit)
 
     def put_once(self, group: str, signal: Any) -> None:
-        """Store a signal that belongs to no tick, such as the starting guess."""
+        """Store a signal that belongs to no tick, such as the starting guess.
+
+        Args:
+            group: Each field with a unit and a value goes to `<group>/<field>`, with no axis of
+                rows.
+            signal: A dataclass of `simbench.signals`.
+        """
         for field, name, unit in _layout(group, signal):
             if (value := getattr(signal, field)) is not None:
                 self._file.create_dataset(name, data=value, track_times=False).attrs["unit"] = unit
 
     def append(self, name: str, value: NDArray[Any], unit: str) -> None:
-        """Add to a compressed stream that has a pace of its own, such as camera images."""
+        """Add to a compressed stream that has a pace of its own, such as camera images.
+
+        Args:
+            name: The stream's full name.
+            value: One entry. The first one fixes the stream's shape and type.
+            unit: Stored when the stream is created.
+        """
         if name not in self._file:
             self._file.create_dataset(
                 name,
@@ -96,12 +137,13 @@ class LogWriter:
         dataset[-1] = value
 
     def end_row(self, count: int = 1) -> None:
+        """Move on by `count` rows, which must not pass the end of the current block."""
         self._row += count
         if self._row == BLOCK:
             self._flush()
 
     def close(self) -> None:
-        """A row that was begun and not ended is left out."""
+        """Write what remains and close the file. A row that was not ended is left out."""
         self._flush()
         self._file.close()
 
