@@ -21,6 +21,18 @@ _BLOCK = 2000  # messages
 
 
 def read_bag(path: Path, recording: Recording) -> None:
+    """Read a bag's IMU, joints, contact forces and true pose into a recording.
+
+    Args:
+        path: A ROS 1 bag, a ROS 2 bag or an MCAP file.
+        recording: What to fill. Its mapping may name the topics. Joints and forces are read only if
+            it has a robot.
+
+    Raises:
+        InputError: The extra `ros` is not installed, the bag is damaged, a topic is unknown or
+            ambiguous, a joint or a contact is not the robot's, time runs backwards, or a true
+            quaternion is not of unit length.
+    """
     try:
         from rosbags.highlevel import AnyReader
         from rosbags.typesys import Stores, get_typestore

@@ -15,6 +15,17 @@ Topic = tuple[str, tuple[str, ...], Callable[..., Mapping[str, Any]]]
 
 
 def write_mcap(log: Log, path: Path) -> None:
+    """Write a log's sensors, and its true and estimated poses and verticals, as MCAP.
+
+    A topic has no message at a tick where one of its values is NaN.
+
+    Args:
+        log: The log to write.
+        path: The file, in a scratch folder: a folder `bag` is made beside it, and is left there.
+
+    Raises:
+        InputError: The extra `ros` is not installed.
+    """
     try:
         from rosbags.rosbag2 import StoragePlugin, Writer
         from rosbags.typesys import Stores, get_typestore

@@ -1,4 +1,7 @@
-"""A recording as channels, each at its own pace, kept on disk so that length costs no memory."""
+"""A recording as channels, each at its own pace, kept on disk so that length costs no memory.
+
+A channel is one measured quantity, such as the gyro's rates or the joints' positions.
+"""
 
 import re
 from collections.abc import Sequence
@@ -25,15 +28,20 @@ _QUANTITIES = {
 
 
 def plain(name: str) -> str:
-    """A name without what people vary: letter case, spaces, underscores and hyphens."""
+    """Return a name without what people vary: letter case, spaces, underscores and hyphens."""
     return re.sub(r"[\s_\-]+", "", name).casefold()
 
 
 class Channel:
-    """Rows of a time and some values. A value that a row lacks is the one before it.
+    """Rows of a time and some values, on disk. A value that a row lacks is the one before it.
+
+    Args:
+        path: A scratch file for the rows, which does not exist yet.
+        width: The number of values in a row, not counting its time.
 
     Attributes:
-        first: Each column's first value; NaN if it was never recorded.
+        first: Each column's first value, shape (width,); NaN if it was never recorded.
+        rows: The number of rows so far.
     """
 
     def __init__(self, path: Path, width: int) -> None:
@@ -44,6 +52,15 @@ class Channel:
         self.rows = 0
 
     def append(self, times: Array, values: Array) -> None:
+        """Add rows at the end. Those with no value at all are dropped.
+
+        Args:
+            times: In s, shape (n,), in order and none before the rows so far.
+            values: Shape (n, width), with NaN for a missing value.
+
+        Raises:
+            InputError: The channel would have more than `MAX_ROWS` rows.
+        """
         known = np.isfinite(values)
         if not (kept := known.any(axis=1)).any():
             return
@@ -63,26 +80,56 @@ class Channel:
             np.column_stack([times, values]).tofile(file)
 
     def read(self, start: int, count: int) -> tuple[Array, Array]:
-        """Times and values. Before a column's first value, that value stands in."""
+        """Read consecutive rows. Before a column's first value, that value stands in.
+
+        Args:
+            start: The number of the first row.
+            count: The most rows to read.
+
+        Returns:
+            The times, s, shape (n,), and the values, shape (n, width).
+        """
         rows = np.fromfile(self._path, count=count * self._width, offset=8 * start * self._width)
         rows = rows.reshape(-1, self._width)
         return rows[:, 0], np.where(np.isnan(rows[:, 1:]), self.first, rows[:, 1:])
 
     def around(self, start: float, end: float) -> tuple[Array, Array]:
-        """The rows from before `start` to after `end`, as far as there are any."""
+        """Read the rows from before one time to after another, as far as there are any.
+
+        Args:
+            start: The earlier time, s.
+            end: The later time, s.
+
+        Returns:
+            Times and values, as from `read`. They may reach well beyond the two times.
+        """
         times, rows = zip(*self._starts, strict=True)
         first = rows[max(int(np.searchsorted(times, start)) - 1, 0)]
         beyond = int(np.searchsorted(times, end, side="right"))
         return self.read(first, (rows[beyond] + 1 if beyond < len(rows) else self.rows) - first)
 
     def period(self) -> float:
-        """The usual time between rows; 0 if there is but one time."""
+        """Return the median positive time step of the first 20,000 rows, s; 0 if there is none."""
         steps = np.diff(self.read(0, 20_000)[0])
         return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
 
 
 class Recording:
-    """What a reader fills. Joint and force channels have one column for each of the robot's."""
+    """The channels that a reader fills, in SI units, by name: `recording["gyro"]`.
+
+    They are `gyro` and `accel`; the truth's `position` and `quat` (xyzw); `q`, `dq` and `torque`,
+    with a column for each of the robot's joints; and `force`, with one for each of its contacts.
+    `name in recording` says whether a channel has any rows.
+
+    Args:
+        scratch: An empty folder for the channels' files.
+        robot: The robot that was recorded, or None for an IMU alone.
+        mapping: How the recording's names and units differ from simbench's.
+
+    Attributes:
+        remarks: Sentences for the user on what is odd but usable.
+        widths: The number of columns, by channel.
+    """
 
     def __init__(self, scratch: Path, robot: Robot | None, mapping: Mapping) -> None:
         self.robot, self.mapping = robot, mapping
@@ -101,7 +148,18 @@ class Recording:
         return self._channels[channel]
 
     def add(self, channel: str, times: Array, values: Array, places: Sequence[str]) -> None:
-        """Append rows in the recording's own units. `places` name them in an error."""
+        """Convert rows to SI units and simbench's sign of force, and append them to a channel.
+
+        Args:
+            channel: The channel's name.
+            times: Already in s, shape (n,).
+            values: In the recording's own units, shape (n, width), with NaN for a missing value.
+                Quaternions are already xyzw, and one of zero length counts as missing.
+            places: What to call each row in an error, such as "row 12".
+
+        Raises:
+            InputError: A quaternion's length is not within 5% of 1, or there are too many rows.
+        """
         if channel in _QUANTITIES:
             values = values * self.mapping.units.factor(_QUANTITIES[channel])
         if channel == "force" and self.mapping.force_axis.startswith("-"):
@@ -117,7 +175,19 @@ class Recording:
         self._channels[channel].append(times, values)
 
     def column(self, channel: str, name: str) -> int:
-        """The place of a joint or a contact that the recording names."""
+        """Find the column of a joint or a contact. The recording must have a robot.
+
+        Args:
+            channel: "force" for a contact, and any other channel for a joint.
+            name: As the recording has it. The mapping may rename a joint. Failing an exact match,
+                letter case, spaces, underscores and hyphens are ignored.
+
+        Returns:
+            The index among the robot's joints or contacts.
+
+        Raises:
+            InputError: The name fits none of them, or several.
+        """
         assert self.robot is not None
         if channel == "force":
             return _index("contact", name, self.robot.contacts)

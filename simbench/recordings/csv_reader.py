@@ -24,6 +24,17 @@ _TIME = ("time", 0)
 
 
 def read_csv(path: Path, recording: Recording) -> None:
+    """Read a CSV file into a recording. Columns that are not used get a remark.
+
+    Args:
+        path: A text table with the columns that docs/recordings.md lists.
+        recording: What to fill. Its mapping may give other headings and units. Joints and forces
+            are read only if it has a robot.
+
+    Raises:
+        InputError: There is no header, a column is missing or repeated or names an unknown joint or
+            contact, a row is malformed, or time runs backwards.
+    """
     renamed = {plain(heading): name for name, heading in recording.mapping.columns.items()}
 
     def is_header(cells: Sequence[str]) -> bool:

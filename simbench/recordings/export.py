@@ -21,11 +21,33 @@ FORMATS = ("csv", "tum", "mcap")
 def export(
     log: str | Path, out: str | Path, *, format: str | None = None, estimator: str | None = None
 ) -> Path:
-    """Write a log as CSV, TUM or MCAP. An existing file is never overwritten.
+    """Write a log as CSV, TUM or MCAP, for other tools. An existing file is never overwritten.
+
+    CSV has a row for each tick: the time, the IMU, the joints, the contact forces and the true
+    pose, which `replay` reads back, and then the estimates. TUM is one trajectory, as evo reads it:
+    lines of time (s), position (m) and xyzw quaternion, of the base, or of the IMU in a log with no
+    robot. MCAP has standard ROS 2 messages for Foxglove and PlotJuggler, and needs the extra `ros`.
 
     Args:
-        format: By default, the suffix of `out`; `.txt` means TUM.
-        estimator: The label whose trajectory a TUM file holds; by default, the truth.
+        log: The path of a log.h5. For a `Log`, pass its `path`.
+        out: The file to write. Missing folders are made.
+        format: "csv", "tum" or "mcap". By default, the suffix of `out`; `.txt` means TUM.
+        estimator: The label of the estimator whose trajectory a TUM file holds; by default, the
+            truth's is written. The other formats hold every estimator, and refuse this.
+
+    Returns:
+        The path of the file that was written.
+
+    Raises:
+        InputError: The log cannot be read, `out` exists or cannot be written, the format is unknown
+            or its extra is missing, the log lacks the trajectory, or `estimator` is given for
+            another format than TUM.
+
+    Example:
+        >>> log = simbench.run("hand-compensation", case="main").logs["main"]
+        >>> table = simbench.export(log.path, "run.csv")
+        >>> truth = simbench.export(log.path, "truth.tum")
+        >>> estimate = simbench.export(log.path, "inekf.tum", estimator="inekf")
     """
     source, target = Log(log), Path(out)
     format = (format or target.suffix.lstrip(".").replace("txt", "tum")).lower()

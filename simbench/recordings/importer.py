@@ -24,7 +24,24 @@ _TRUTH_GAP = 3.5  # likewise; truth is not interpolated across it
 
 
 def import_recording(path: Path, robot: Robot | None, mapping: Mapping, target: Path) -> Log:
-    """What is odd but usable is told in the log's `remarks`. What is not raises `InputError`."""
+    """Convert a recording into a log, with a tick at each distinct time of the IMU's samples.
+
+    With no IMU, the joints' samples give the ticks. Other sensors hold their last sample, and the
+    truth is interpolated, but not across its gaps.
+
+    Args:
+        path: A bag, if it is a folder or ends in .bag, .mcap or .db3, and otherwise a CSV file.
+        robot: The robot that was recorded, or None to read only the IMU and the truth.
+        mapping: How the recording's names and units differ from simbench's.
+        target: The log to write. Its folder must exist, and also takes the scratch files.
+
+    Returns:
+        The new log. What is odd but usable is told in its `metadata["remarks"]`.
+
+    Raises:
+        InputError: The recording is unreadable, too large, malformed, incomplete, or seems to be in
+            other units than the mapping says.
+    """
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         recording = Recording(Path(scratch), robot, mapping)
         try:

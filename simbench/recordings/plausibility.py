@@ -14,7 +14,20 @@ _WINDOW = 0.25  # s
 
 
 def check_plausible(recording: Recording, pace: str) -> None:
-    """`pace` is the channel whose rows become the ticks. A unit that is given is believed."""
+    """Check that the start of a recording looks as if it were in SI units.
+
+    A unit that the mapping gives is believed, though the rate must always be within its limits.
+    Contact forces far from the robot's weight only add to the recording's remarks.
+
+    Args:
+        recording: A recording that has been read.
+        pace: The channel whose rows become the ticks.
+
+    Raises:
+        InputError: The rate is outside `MIN_RATE` to `MAX_RATE`, the accelerometer does not show
+            gravity, the gyro seems to be in deg/s, a joint is far beyond its limits, or the forces
+            point down.
+    """
     units, period = recording.mapping.units, recording[pace].period()
     if period == 0:
         raise InputError("column 'time': a recording needs rows at two different times or more")

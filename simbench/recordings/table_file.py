@@ -25,15 +25,30 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 def open_text(path: Path) -> TextIO:
+    """Open a text file in the encoding that its start suggests, replacing undecodable bytes."""
     with path.open("rb") as file:
         encoding = detect_encoding(file.read(1_000_000))
     return path.open(encoding=encoding, errors="replace")
 
 
 class TableFile:
-    """The header is the first line that `is_header` accepts. Titles above it are passed over.
+    """A text table whose header, delimiter and decimal mark are found from its content.
 
-    Rows are numbered as an editor or a spreadsheet numbers them.
+    Titles above the header are passed over. Rows are numbered as an editor or a spreadsheet numbers
+    them.
+
+    Args:
+        file: Open at its start. The caller closes it.
+        is_header: Given a line's cells, says whether it is the header. The first line that it
+            accepts, among the first 200, is taken.
+
+    Attributes:
+        headings: The header's cells; empty if no header was found.
+        first_line: The first line that is not blank, for error messages.
+        ends_in_mid_line: Whether the last line read had no line end.
+
+    Raises:
+        InputError: The file is not text.
     """
 
     def __init__(self, file: TextIO, is_header: Callable[[Sequence[str]], bool]) -> None:
@@ -53,7 +68,18 @@ class TableFile:
                     return
 
     def blocks(self, columns: Sequence[int]) -> Iterator[tuple[list[int], Array]]:
-        """Row numbers, and the values of the given columns. An empty cell is NaN."""
+        """Read the rows under the header in blocks, passing over comments and blank rows.
+
+        Args:
+            columns: The indices, in `headings`, of the columns to read.
+
+        Yields:
+            The rows' numbers, and their values, shape (rows, len(columns)). A cell that is empty,
+            or holds a word such as "N/A", is NaN.
+
+        Raises:
+            InputError: A row has too few or too many cells, or a cell is not a finite number.
+        """
         rows = self._rows()
         while block := list(itertools.islice(rows, 1 + _CELLS_PER_BLOCK // len(self.headings))):
             numbers = [number for number, _ in block]
