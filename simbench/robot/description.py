@@ -11,7 +11,13 @@ PositiveAxes = tuple[PositiveFloat, PositiveFloat, PositiveFloat]
 
 
 class Frame(Settings):
-    """A frame that the URDF lacks, or another name for one of its links."""
+    """A `[frames.NAME]` table of robot.toml: a frame that the URDF lacks, or a link's other name.
+
+    Attributes:
+        parent: The link, or the earlier frame, to which it is fixed.
+        position: Its origin in the parent, m.
+        rpy: Its roll, pitch and yaw about the parent's fixed axes, as in a URDF, rad.
+    """
 
     parent: str
     position: Vector3 = (0.0, 0.0, 0.0)
@@ -19,7 +25,14 @@ class Frame(Settings):
 
 
 class Soles(Settings):
-    """A flat rectangle under each contact frame, measured from that frame, in m."""
+    """The `[soles]` table of robot.toml: a flat rectangle under each contact frame.
+
+    Attributes:
+        ahead: From the contact frame to the front edge, m.
+        behind: To the back edge, m.
+        outward: To the edge away from the robot's midline, m.
+        inward: To the edge towards the midline, m.
+    """
 
     ahead: PositiveFloat
     behind: PositiveFloat
@@ -28,13 +41,16 @@ class Soles(Settings):
 
 
 class PointFeet(Settings):
-    """A ball centred on each contact frame."""
+    """The `[point_feet]` table of robot.toml: a ball centred on each contact frame."""
 
     radius: PositiveFloat = Field(description="m")
 
 
 class Bushes(Settings):
-    """The elastic joint between each foot and its sole. Figures are for one foot."""
+    """The `[bushes]` table of robot.toml: the rubber mounts that make the ankles springy.
+
+    A bush is the elastic joint between a foot and its sole. Figures are for one foot.
+    """
 
     stiffness: PositiveAxes = Field(description="roll, pitch and yaw, N m/rad")
     damping: PositiveAxes = Field((10.0, 10.0, 10.0), description="N m s/rad")
@@ -44,16 +60,39 @@ class Bushes(Settings):
 
 
 class Servos(Settings):
+    """The `[servos]` table of robot.toml: torque limits (N m) and rotor inertias, by joint."""
+
     torque_limit: PositiveFloat | None = Field(None, description="where the URDF has none, N m")
     torque_limits: dict[str, PositiveFloat] = Field({}, description="in place of the URDF's")
     rotor_inertias: dict[str, PositiveFloat] = Field({}, description="at the joint, kg m^2")
 
 
 class Camera(Settings):
+    """The `[camera]` table of robot.toml: where the robot's camera is."""
+
     frame: str = Field(description="optical frame: z along the view, x right and y down")
 
 
 class Description(Settings):
+    """The whole of a robot.toml: a URDF, and what a URDF cannot say.
+
+    Attributes:
+        format_version: The version of this schema.
+        description: Free text about the robot.
+        urdf: A path from the robot.toml's folder, or a `package://` address.
+        imu: The IMU's frame, or None if the robot has none.
+        contacts: One frame for each foot. Arrays over contacts follow this order.
+        mount: How the robot is held: "free"; "pivot", on a sprung ball joint at its one contact;
+            or "planar", in the x-z plane.
+        frames: The frames to add to the URDF's links, by name.
+        posture: Standing joint positions by name, rad or m. Others are 0, or their nearest limit.
+        soles: The shape of flat feet.
+        point_feet: The size of ball feet, in place of `soles`.
+        bushes: The springs between the feet and their soles, or the pivot's; None if rigid.
+        servos: Torque limits and rotor inertias.
+        camera: The camera's frame, if there is a camera.
+    """
+
     format_version: Literal[1] = 1
     description: str = ""
     urdf: str

@@ -10,11 +10,17 @@ from simbench.signals import Array, Flags, Kinematics, Measurement
 
 
 class KinematicsTracker:
-    """Follows the control frame from one measurement to the next.
+    """The forward kinematics, with the control frame carried from one measurement to the next.
+
+    The control frame is the world as a rigid robot believes it to be: each foot that is down stays
+    where it was put. At the start it is the world, with the robot standing.
 
     The feet that are down hold the rigid model in that frame, all with equal weight. When a foot
     lands or lifts, they are planted anew where they then are, so the frame never jumps. In flight
     the feet that were last down go on holding it.
+
+    Args:
+        robot: The rigid model. If it has no contacts, its base is held instead.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -33,6 +39,15 @@ class KinematicsTracker:
         self._last: Kinematics | None = None
 
     def update(self, measurement: Measurement) -> Kinematics:
+        """Compute the kinematics of one tick. Call it once for each measurement, in order.
+
+        Args:
+            measurement: Gives `dt`, `joint_positions`, `joint_velocities` and `in_contact`.
+
+        Returns:
+            The poses and rates of the IMU and the feet, and the centre of mass, in the frames that
+            the fields name. The IMU's acceleration is a difference of velocities, zero at first.
+        """
         model, data = self._model, self._data
         self._q[7:], self._v[6:] = measurement.joint_positions, measurement.joint_velocities
         pin.forwardKinematics(model, data, self._q, self._v)
@@ -125,7 +140,14 @@ def _held(
     velocities: Array,
     spins: Array,
 ) -> tuple[Array, Array, Array, Array, Array]:
-    """The IMU's rotation, position and their rates, and the feet, in the control frame."""
+    """Place the IMU in the control frame, averaging over the feet that hold the model.
+
+    r is those feet's mean position in the IMU's frame, and `anchor` its planted counterpart.
+
+    Returns:
+        The IMU's rotation R, position p, velocity and angular velocity, and every foot's position,
+        all in the control frame.
+    """
     count, first = 0, 0
     for i in range(len(holding)):
         if holding[i]:

@@ -6,10 +6,17 @@ from pathlib import Path
 
 
 def find_file(name: str, folder: Path) -> Path | None:
-    """The file named from `folder`, or None if it is nowhere to be found.
+    """Find a file from the name that a URDF or a robot.toml gives it.
 
     A package is looked for in `folder` and those above it, on ROS_PACKAGE_PATH, and among the
     data of installed Python packages such as example-robot-data.
+
+    Args:
+        name: A path, or an address that starts with `file://`, `package://` or `model://`.
+        folder: Where a relative path starts: the folder of the file that holds the name.
+
+    Returns:
+        The absolute path, or None if the file is nowhere to be found.
     """
     scheme, _, rest = name.replace("\\", "/").rpartition("://")
     candidates = [folder / rest]

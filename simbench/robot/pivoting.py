@@ -13,7 +13,19 @@ from simbench.signals import GRAVITY, Array
 
 
 class PivotingModel:
-    """D q̈ + H q̇ + G = B Γ, with q the robot's joints and then the pitch of its base about y."""
+    """The dynamics D q̈ + H q̇ + G = B Γ of a planar robot with one foot pinned to the ground.
+
+    q holds the robot's joint angles and then the pitch of its base about y. D is the mass matrix,
+    with the rotors' inertias, H q̇ the Coriolis and centrifugal torques, and G those of gravity. B
+    maps the joint torques Γ onto q; no torque acts at the foot.
+
+    Args:
+        robot: A robot whose joints all turn about y.
+        foot: The contact frame about whose origin it pivots.
+
+    Raises:
+        InputError: If a joint does not turn about y, or there is no such frame.
+    """
 
     def __init__(self, robot: Robot, foot: str) -> None:
         upright = robot.placement(foot, pin.neutral(robot.model)).rotation
@@ -42,7 +54,16 @@ class PivotingModel:
         model.armature = self._actuation @ robot.rotor_inertias
 
     def acceleration(self, q: Array, q_dot: Array, torques: Array) -> tuple[Array, Array]:
-        """q̈, and its Jacobian by (q, q̇)."""
+        """Compute the forward dynamics and their derivatives.
+
+        Args:
+            q: The joint angles and then the base's pitch, rad, shape (n,) with n = joints + 1.
+            q_dot: Their rates, rad/s, shape (n,).
+            torques: The joint torques Γ, N m, shape (joints,).
+
+        Returns:
+            q̈ in rad/s², shape (n,), and its Jacobian with respect to (q, q̇), shape (n, 2n).
+        """
         T, inverse = self._to_ours, self._from_ours
         by_q, by_q_dot, _ = pin.computeABADerivatives(
             self._model, self._data, inverse @ q, inverse @ q_dot, self._actuation @ torques

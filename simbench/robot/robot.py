@@ -24,13 +24,39 @@ _LIGHTEST_BODY = 1e-3  # kg; PyBullet pins a body of zero mass to the world
 
 
 class Robot:
-    """One rigid model: it has no bushes, and need not match the simulated plant.
+    """The rigid model of a robot, which estimators and controllers are given.
+
+    Get one from `load_robot`. The model has no bushes (the rubber mounts that make the ankles
+    springy), and need not match the simulated plant. A frame is a link of the URDF or one of
+    robot.toml's `[frames]`. Arrays over joints follow `joints`; for a prismatic joint, read m and N
+    in place of rad and N m.
+
+    Args:
+        path: The robot.toml.
+        description: Its validated content.
+        tree: The links of its URDF.
 
     Attributes:
+        name: The file's stem, or its folder's name if the file is called robot.toml.
+        tree: The links, with the added frames and with 1 g for each rigid body that had no mass.
+        base: The name of the root link.
+        contacts: The names of the feet's contact frames.
+        joints: The names of the moving joints, mimic joints included.
+        mass: The total mass, kg.
         model: The Pinocchio model, with a free-flyer root. A configuration is the base's
             position and xyzw quaternion, then one position for each of `joints`.
-        standing: The configuration in which runs start.
-        pivot_in_contact: The point of a foot that stays put, in its contact frame.
+        standing: The configuration in which runs start, shape (7 + joints,).
+        lower_limits: Of each joint's position, rad. Any limit is infinite where there is none.
+        upper_limits: Likewise, rad.
+        velocity_limits: Of each joint, rad/s.
+        torque_limits: Of each joint, N m.
+        rotor_inertias: Of each motor, as its joint feels it, kg m².
+        pivot_in_contact: The point of a foot that stays put, in its contact frame, m: the bush's
+            centre, or else the frame's origin.
+
+    Raises:
+        InputError: If the description names an unknown frame or joint, adds a frame that the URDF
+            has already, or gives a posture that the robot cannot stand in.
     """
 
     def __init__(self, path: Path, description: Description, tree: Tree) -> None:
@@ -88,29 +114,71 @@ class Robot:
         return signals
 
     def frame_id(self, name: str, key: str = "") -> int:
-        """The index of a link's frame in `model`; `key` is the setting to blame if it has none."""
+        """Find a frame's index in `model`.
+
+        Args:
+            name: The frame.
+            key: The setting that gave the name, for the error message.
+
+        Returns:
+            The index in `model.frames`.
+
+        Raises:
+            InputError: If there is no such frame.
+        """
         if name not in self.tree:
             raise unknown("frame", name, self.tree, key)
         return int(self.model.getFrameId(name, pin.FrameType.BODY))
 
     def joint_index(self, name: str, key: str = "") -> int:
+        """Find a joint's index in `joints`.
+
+        Args:
+            name: The joint.
+            key: The setting that gave the name, for the error message.
+
+        Returns:
+            The index in arrays over joints. Add 7 for a configuration, and 6 for a velocity.
+
+        Raises:
+            InputError: If no moving joint has this name.
+        """
         if name not in self.joints:
             raise unknown("joint", name, self.joints, key)
         return self.joints.index(name)
 
     def joints_to(self, *frames: str) -> set[str]:
-        """The joints between the base and any of the frames."""
+        """Return the names of the moving joints between the base and any of the frames."""
         return {joint.name for frame in frames for joint in chain(self.tree, frame)}
 
     def per_joint(self, values: Mapping[str, float], default: Array | float, key: str) -> Array:
-        """A table of values by joint name, as an array over `joints`."""
+        """Turn a table of values by joint name into an array over `joints`.
+
+        Args:
+            values: The values of some of the joints.
+            default: For the others: one number, or an array of shape (joints,).
+            key: The setting that holds the table, for the error message.
+
+        Returns:
+            A new array, shape (joints,).
+
+        Raises:
+            InputError: If the table names an unknown joint.
+        """
         result = np.full(len(self.joints), default, dtype=float)
         for name, value in values.items():
             result[self.joint_index(name, f"{key}.{name}")] = value
         return result
 
     def with_mimics(self, joint_positions: Array) -> Array:
-        """The positions, with each mimic joint where its leader puts it."""
+        """Put each mimic joint where the joint that it follows requires.
+
+        Args:
+            joint_positions: Shape (joints,), rad. It is not changed.
+
+        Returns:
+            A corrected copy, or the same array if the robot has no mimic joints.
+        """
         if self._mimics:
             joint_positions = joint_positions.copy()
             for index, leader, mimic in self._mimics:
@@ -118,13 +186,33 @@ class Robot:
         return joint_positions
 
     def placement(self, frame: str, configuration: Array | None = None) -> pin.SE3:
-        """A frame in the world, by default when standing."""
+        """Compute a frame's pose in the world.
+
+        Args:
+            frame: Its name.
+            configuration: The base's position (m) and xyzw quaternion, then the joint positions
+                (rad), shape (7 + joints,). By default, `standing`.
+
+        Returns:
+            The transform from the frame to the world, with `rotation` and `translation` (m).
+
+        Raises:
+            InputError: If there is no such frame.
+        """
         q = self.standing if configuration is None else configuration
         pin.forwardKinematics(self.model, self._data, q)
         return pin.updateFramePlacement(self.model, self._data, self.frame_id(frame)).copy()
 
     def sole_corners(self, contact: str) -> list[tuple[float, float]]:
-        """The corners of a sole, forward and leftward of its contact frame when standing."""
+        """List the corners of a sole.
+
+        Args:
+            contact: The sole's contact frame.
+
+        Returns:
+            How far each corner is forward and leftward of that frame when standing, m, going
+            anticlockwise from the front left. The list is empty if the robot has no `[soles]`.
+        """
         if (soles := self.description.soles) is None:
             return []
         on_left = self.placement(contact).translation[1] >= 0
@@ -133,7 +221,17 @@ class Robot:
         return [(front, left), (back, left), (back, -right), (front, -right)]
 
     def with_posture(self, posture: Mapping[str, float]) -> "Robot":
-        """The same robot, standing with some joints elsewhere."""
+        """Make a copy of the robot that stands in another posture.
+
+        Args:
+            posture: Positions by joint name, rad. Joints left out keep those of the description.
+
+        Returns:
+            The new robot, with `standing` worked out afresh.
+
+        Raises:
+            InputError: If a joint is unknown or beyond its limits, or the robot cannot stand so.
+        """
         changes = {"posture": {**self.description.posture, **posture}}
         return Robot(self.path, self.description.model_copy(update=changes), self.tree)
 
@@ -150,7 +248,41 @@ class Robot:
 
 
 def load_robot(name_or_path: str | Path) -> Robot:
-    """A bundled robot by name, or any robot by the path of its robot.toml."""
+    """Load a robot's rigid model from its robot.toml and the URDF that this names.
+
+    The smallest useful robot.toml for a robot of your own is::
+
+        urdf = "model.urdf"              # from this file's folder, or package://...
+        imu = "imu_link"                 # links of the URDF
+        contacts = ["l_sole", "r_sole"]
+
+    That is enough to replay a recording. To be simulated, a robot also needs `[soles]` or
+    `[point_feet]`, and a `[posture]` that it can stand in. docs/robots.md lists every key.
+
+    Args:
+        name_or_path: The name of a bundled robot, such as "hrp2" (`simbench list` shows them all),
+            the path of a robot.toml, or the folder that holds one. A bundled name comes before a
+            folder of the same name; write "./hrp2" for the folder.
+
+    Returns:
+        The `Robot`, as estimators and controllers take it. `joints` and `contacts` are tuples of
+        names, in the order of every array over joints or contacts. `base` and `imu` name frames,
+        `mass` is in kg, and `model` is the Pinocchio model, with a free-flyer root. `standing` is
+        the starting configuration: the base's position (m) and xyzw quaternion, then the joint
+        positions (rad or m). `placement(frame)` gives a frame's pose in the world, where x is
+        forward, y left and z up. Call help() on the robot for the rest.
+
+    Raises:
+        InputError: If there is no such robot, the path is that of a URDF, either file is unreadable
+            or invalid, or the robot cannot stand in its posture.
+
+    Example:
+        Where HRP-2's IMU is when it stands, and the angle of each joint::
+
+            robot = simbench.load_robot("hrp2")
+            print(robot.placement(robot.imu).translation)
+            print(dict(zip(robot.joints, robot.standing[7:])))
+    """
     known = bundled.robots()
     path = known.get(str(name_or_path), Path(name_or_path)).resolve()
     if path.is_dir():
@@ -168,7 +300,15 @@ def load_robot(name_or_path: str | Path) -> Robot:
 
 
 def urdf_path(robot_toml: Path, description: Description) -> Path:
-    """The URDF, named from the robot.toml's folder or as `package://` for an installed one."""
+    """Locate the URDF that a robot.toml names.
+
+    Args:
+        robot_toml: The file's path.
+        description: Its content. `urdf` is a path from the file's folder, or `package://...`.
+
+    Returns:
+        The URDF's path. If none is found, the name joined to that folder, for the error to show.
+    """
     return find_file(description.urdf, robot_toml.parent) or robot_toml.parent / description.urdf
 
 

@@ -12,11 +12,12 @@ from simbench.signals import GRAVITY, Array
 
 @dataclass(frozen=True)
 class Stance:
-    """
+    """A robot standing on its bushes (the rubber mounts that make its ankles springy).
+
     Attributes:
-        pivot: The middle of the bushes, in the world.
+        pivot: The mean of the bushes' centres, in the world, m, shape (3,).
         height: Of the centre of mass above the pivot, m.
-        stiffness: Of all bushes together in roll, pitch and yaw, N m/rad.
+        stiffness: Of all bushes together in roll, pitch and yaw, N m/rad, shape (3,).
         damping: Likewise, N m s/rad.
     """
 
@@ -27,6 +28,17 @@ class Stance:
 
 
 def stance_of(robot: Robot) -> Stance:
+    """Combine a robot's bushes into one rotational spring and damper.
+
+    Args:
+        robot: The robot, taken in its standing configuration with every foot down.
+
+    Returns:
+        The stance. Its spring includes what the vertical springs of feet that stand apart add.
+
+    Raises:
+        InputError: If the robot has no `[bushes]`.
+    """
     bushes = robot.description.bushes
     if bushes is None:
         raise InputError(f"needs a robot with [bushes], and {robot.path} has none")
@@ -46,7 +58,14 @@ def stance_of(robot: Robot) -> Stance:
 
 
 def check_holds_up(robot: Robot) -> None:
-    """Refuse bushes that are softer than gravity's toppling stiffness m g h."""
+    """Refuse bushes that are softer than gravity's toppling stiffness m g h.
+
+    Args:
+        robot: The robot, of mass m, whose centre of mass stands h above its bushes.
+
+    Raises:
+        InputError: If it has no bushes, or together they give at most m g h in roll or in pitch.
+    """
     stance = stance_of(robot)
     toppling = robot.mass * GRAVITY * stance.height
     for axis, stiffness in zip(("roll", "pitch"), stance.stiffness, strict=False):

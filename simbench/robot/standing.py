@@ -1,4 +1,7 @@
-"""Places a posture on the ground: soles flat, base above the origin, weight over the bushes."""
+"""Places a posture on the ground: soles flat, base above the origin, weight over the bushes.
+
+Bushes are the rubber mounts that make the ankles springy.
+"""
 
 from collections.abc import Sequence
 
@@ -15,6 +18,24 @@ _FLAT_ENOUGH = 2e-3  # rad and m
 def standing_configuration(
     model: pin.Model, description: Description, feet: Sequence[int], posture: Array
 ) -> Array:
+    """Find the configuration in which a robot stands on the floor with its base upright.
+
+    On soles with bushes, the legs are adjusted until the centre of mass is above the middle of the
+    feet. A robot with no feet has its base at the origin.
+
+    Args:
+        model: The Pinocchio model, with a free-flyer root.
+        description: The robot.toml, for its contacts, feet and bushes.
+        feet: The index in `model.frames` of each contact frame.
+        posture: The joint positions, rad or m, shape (joints,).
+
+    Returns:
+        The base's position (m) and xyzw quaternion, then the joint positions, shape (7 + joints,).
+
+    Raises:
+        InputError: If the soles are not flat and at one height, to within 2 mrad and 2 mm, or the
+            legs cannot bring the centre of mass over the bushes.
+    """
     data = model.createData()
     q = np.concatenate([[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], posture])
     if not feet:

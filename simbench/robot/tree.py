@@ -17,7 +17,16 @@ Rgba: TypeAlias = tuple[float, ...]
 
 @dataclass(frozen=True)
 class Shape:
-    """`size` is a box's sides, a cylinder's radius and length, a radius, or a mesh's scale."""
+    """A visual or collision shape of a link.
+
+    Attributes:
+        kind: Which solid it is.
+        size: A box's three sides, a cylinder's radius and length, or a sphere's radius, m; or a
+            mesh's scale along each axis.
+        origin: Its placement in the link.
+        mesh: A mesh's file; None for other kinds, and if the file was not found.
+        rgba: Its colour and opacity, each from 0 to 1, if it has any.
+    """
 
     kind: Literal["box", "cylinder", "sphere", "mesh"]
     size: tuple[float, ...]
@@ -28,6 +37,14 @@ class Shape:
 
 @dataclass(frozen=True)
 class Mimic:
+    """The rule by which a joint follows another: position = multiplier × leader's + offset.
+
+    Attributes:
+        leader: The name of the joint that is followed.
+        multiplier: The ratio of the two motions.
+        offset: The follower's position when the leader's is zero, rad or m.
+    """
+
     leader: str
     multiplier: float
     offset: float
@@ -35,7 +52,20 @@ class Mimic:
 
 @dataclass(frozen=True)
 class Joint:
-    """A continuous joint is a revolute one whose limits are infinite."""
+    """The joint between a link and its parent.
+
+    Attributes:
+        name: Its name, as in the URDF.
+        kind: How it moves. A continuous joint is a revolute one whose limits are infinite.
+        parent: The name of the parent link.
+        origin: The child link's placement in the parent when the joint's position is zero.
+        axis: The unit vector about or along which it moves, in the child link's frame.
+        lower: Its least position, rad or m. Any limit is infinite where there is none.
+        upper: Its greatest position, rad or m.
+        effort: Its greatest torque or force, N m or N.
+        velocity: Its greatest speed, rad/s or m/s.
+        mimic: How it follows another joint, if it does.
+    """
 
     name: str
     kind: Literal["fixed", "revolute", "prismatic"]
@@ -49,7 +79,7 @@ class Joint:
     mimic: Mimic | None = None
 
     def placement(self, position: float) -> pin.SE3:
-        """The child link in the parent link."""
+        """Return the child link's placement in the parent at a joint position in rad or m."""
         motion = position * np.array(self.axis)
         if self.kind == "prismatic":
             return self.origin * pin.SE3(np.eye(3), motion)
@@ -58,6 +88,15 @@ class Joint:
 
 @dataclass(frozen=True)
 class Link:
+    """One link of a robot, with the joint that carries it.
+
+    Attributes:
+        joint: The joint to its parent; None for the root.
+        inertia: Its mass (kg), centre of mass (m) and rotational inertia (kg m²), in its own frame.
+        visuals: The shapes that are drawn.
+        collisions: The shapes that collide.
+    """
+
     joint: Joint | None = None  # to the parent; the root has none
     inertia: pin.Inertia = field(default_factory=pin.Inertia.Zero)
     visuals: tuple[Shape, ...] = ()
@@ -69,21 +108,23 @@ Tree: TypeAlias = dict[str, Link]
 
 
 def pose(position: Vector3 | Array = (0.0, 0.0, 0.0), rpy: Vector3 = (0.0, 0.0, 0.0)) -> pin.SE3:
+    """Build a placement from a position (m) and a URDF's roll, pitch and yaw (rad)."""
     return pin.SE3(pin.rpy.rpyToMatrix(*map(float, rpy)), np.array(position, dtype=float))
 
 
 def small_inertia(mass: float, radius: float = 0.02) -> pin.Inertia:
-    """The inertia of a ball, for links that exist only to carry a joint."""
+    """Return the inertia of a ball (kg, m), for links that exist only to carry a joint."""
     return pin.Inertia.FromSphere(mass, radius)
 
 
 def moving_joints(tree: Tree) -> dict[str, Joint]:
+    """Return the joints of a tree that are not fixed, by name."""
     joints = (link.joint for link in tree.values())
     return {joint.name: joint for joint in joints if joint and joint.kind != "fixed"}
 
 
 def chain(tree: Tree, link: str) -> Iterator[Joint]:
-    """The moving joints from a link up to the root."""
+    """Yield the moving joints from the named link up to the root, nearest first."""
     while joint := tree[link].joint:
         if joint.kind != "fixed":
             yield joint
@@ -91,9 +132,15 @@ def chain(tree: Tree, link: str) -> Iterator[Joint]:
 
 
 def merge(tree: Tree, welded: Mapping[str, float]) -> tuple[Tree, dict[str, tuple[str, pin.SE3]]]:
-    """Fuse links across fixed joints, and across the `welded` ones at the given positions.
+    """Fuse links into rigid bodies, across the fixed joints and the welded ones.
 
-    Returns the tree of rigid bodies, and each former link's body and placement in that body.
+    Args:
+        tree: The links. It is not changed.
+        welded: The moving joints to make rigid, each with the position that it keeps, rad or m.
+
+    Returns:
+        The tree of rigid bodies, each named after its link nearest the root; and for each former
+        link, the name of its body and its placement in that body.
     """
     bodies: Tree = {}
     homes: dict[str, tuple[str, pin.SE3]] = {}

@@ -23,6 +23,23 @@ MAX_LINKS = 2000
 
 
 def read_urdf(path: Path) -> Tree:
+    """Read a URDF's links, joints, inertias and shapes.
+
+    A link with no inertial weighs nothing. A continuous joint becomes a revolute one with no
+    limits, and a capsule a cylinder. A joint whose lower limit is not below its upper one has
+    neither, and an effort or velocity limit of zero counts as none. If the root carries a floating
+    joint, that joint's child becomes the root.
+
+    Args:
+        path: The file, with any xacro already expanded. Meshes are looked for from its folder.
+
+    Returns:
+        The links by name, the root first and each after its parent.
+
+    Raises:
+        InputError: If the file is unreadable, too large or not valid XML, its links do not form one
+            tree, or it holds an invalid name, number or type of joint.
+    """
     # The text is decoded already, so the declaration's encoding no longer applies.
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", read_text(path, MAX_URDF_BYTES))
     try:

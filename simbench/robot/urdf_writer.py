@@ -15,10 +15,17 @@ _UNBOUNDED = 1e9
 
 
 def principal_axes(inertia: pin.Inertia) -> tuple[Array, pin.SE3]:
-    """The principal moments, and the frame at the centre of mass in which they hold.
+    """Diagonalise a body's rotational inertia.
 
     Moments that no real body has are raised to the nearest that one could have, because
     PyBullet would replace them by zero.
+
+    Args:
+        inertia: The body's inertia, in its link's frame.
+
+    Returns:
+        The principal moments, kg m², shape (3,); and the placement in the link of the frame in
+        which they hold, whose origin is the centre of mass.
     """
     moments, axes = np.diag(inertia.inertia), np.eye(3)
     if not np.allclose(inertia.inertia, np.diag(moments), rtol=0, atol=1e-14):
@@ -31,6 +38,18 @@ def principal_axes(inertia: pin.Inertia) -> tuple[Array, pin.SE3]:
 
 
 def urdf_text(tree: Tree, name: str = "robot", digits: int = 17) -> str:
+    """Write a tree as the text of a URDF.
+
+    Infinite limits become ±1e9, and mimic joints become independent ones.
+
+    Args:
+        tree: The links.
+        name: The name of the `<robot>` element.
+        digits: The most decimal places, and the most significant digits, that a number keeps.
+
+    Returns:
+        The XML.
+    """
     return _Writer(digits).robot(tree, name)
 
 
@@ -39,6 +58,7 @@ class _Writer:
         self._digits = digits
 
     def robot(self, tree: Tree, robot_name: str) -> str:
+        """Return the XML of a whole tree."""
         robot = Element("robot", name=robot_name)
         for name, link in tree.items():
             element = SubElement(robot, "link", name=name)
