@@ -29,16 +29,25 @@ class _PixelNoise:
         self.draws: NDArray[Any] = generator.standard_normal(2 * self._size, dtype=np.float32)
 
     def next_frame(self) -> NDArray[Any]:
+        """Return the noise of one frame, as a view that must not be changed."""
         start = self._generator.integers(self._size)
         return self.draws[start : start + self._size].reshape(self._shape)
 
 
 class Camera:
-    """Delivers the spheres that it finds rather than the image, as a vision process would.
+    """A camera that delivers the spheres that it finds, as a vision process would, not the image.
+
+    Args:
+        settings: The scenario's `[sensors.camera]` table.
+        render: Gives the noise-free image from the camera's position (m) and xyzw quaternion in the
+            world.
+        colors: Each landmark's RGB colour, from 0 to 255, shape (landmarks, 3).
+        radii: Each landmark's radius, m, shape (landmarks,).
+        seed: The run's seed.
 
     Attributes:
-        image: The latest image, for displays and for the log.
-        taken_at: When it was taken.
+        image: The latest image, with its noise, for displays and for the log; None at first.
+        taken_at: When it was taken, s.
     """
 
     def __init__(
@@ -56,6 +65,12 @@ class Camera:
         self.taken_at = -np.inf
 
     def read(self, truth: Truth, into: Measurement) -> None:
+        """Take a frame if one is due, and deliver an earlier one whose latency has passed.
+
+        Args:
+            truth: Gives the time and the camera's pose.
+            into: Receives `sightings`, only on the tick at which a frame arrives.
+        """
         settings, time = self.settings, truth.time + 1e-9
         if time >= self._frames / settings.rate:
             self._frames += 1

@@ -8,7 +8,13 @@ from simbench.signals import Array, Measurement, Truth
 
 
 class Encoders:
-    """They measure position alone: velocity is the difference of successive readings."""
+    """Encoders that measure position alone: velocity is the difference of successive readings.
+
+    Args:
+        settings: The scenario's `[sensors.encoders]` table.
+        joints: The number of joints.
+        seed: The run's seed, from which the noise and each joint's constant offset are drawn.
+    """
 
     def __init__(self, settings: EncoderSettings, joints: int, seed: int) -> None:
         self.settings = settings
@@ -17,6 +23,13 @@ class Encoders:
         self._previous: Array | None = None
 
     def read(self, truth: Truth, into: Measurement) -> None:
+        """Read the joints, adding the offsets and the noise and rounding to the resolution.
+
+        Args:
+            truth: Gives the joint positions.
+            into: Gives `dt`, and receives `joint_positions` (rad) and `joint_velocities` (rad/s,
+                zero on the first tick), each of shape (joints,).
+        """
         positions = truth.joint_positions + self._offsets
         if self.settings.noise:
             positions += self.settings.noise * self._noise.standard_normal(len(positions))

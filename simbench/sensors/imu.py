@@ -13,9 +13,16 @@ from simbench.signals import GRAVITY, Array, Measurement, Truth
 
 
 class Imu:
-    """Each sample is the mean since the sample before, as an integrating IMU gives it.
+    """An integrating IMU: each sample is the mean since the sample before.
 
-    Between samples, and when one is lost, the last is repeated and marked as not fresh.
+    The true motion is delayed, averaged, turned by the mounting error and scaled. Bias and noise
+    are then added, and the result is clipped to the range and rounded to the resolution. Between
+    samples, and when one is lost, the last is repeated and marked as not fresh.
+
+    Args:
+        settings: The scenario's `[sensors.imu]` table.
+        period: The control period, s.
+        seed: The run's seed, from which noise, biases, scale errors and dropouts are drawn.
     """
 
     def __init__(self, settings: ImuSettings, period: float, seed: int) -> None:
@@ -38,6 +45,13 @@ class Imu:
         self._held = (np.zeros(3), np.zeros(3))
 
     def read(self, truth: Truth, into: Measurement) -> None:
+        """Read the IMU. Call it at every tick, whether or not a sample is due.
+
+        Args:
+            truth: Gives the time, and the IMU's orientation and velocity.
+            into: Receives `imu_is_fresh`, `gyro` (rad/s) and `accel` (specific force, m/s²), the
+                last two in the IMU's frame and of shape (3,).
+        """
         self._window.append(self._delayed(self._ideal(truth)))
         into.imu_is_fresh = False
         if truth.time + 1e-9 >= self._samples * self._interval:

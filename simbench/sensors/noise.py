@@ -6,9 +6,18 @@ from simbench.signals import Array
 
 
 def stream(seed: int, source: str) -> np.random.Generator:
-    """The generator of one source of noise. It depends on nothing but the seed and the name."""
+    """Make the random generator of one source of noise.
+
+    Args:
+        seed: The run's seed.
+        source: The source's name, such as "imu.noise".
+
+    Returns:
+        A new generator, which depends on nothing but the seed and the name.
+    """
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(source.encode())))
 
 
 def quantised(values: Array, resolution: float) -> Array:
+    """Round values to multiples of a resolution in their own unit; zero leaves them as they are."""
     return np.rint(values / resolution) * resolution if resolution else values

@@ -11,6 +11,8 @@ Share = Annotated[float, Field(ge=0, le=1)]
 
 
 class ImuSettings(Settings):
+    """The scenario's `[sensors.imu]` table: the IMU's errors, range, delay and rate."""
+
     gyro_noise: NonNegativeFloat = Field(0.005, description="rad/s")
     accel_noise: NonNegativeFloat = Field(0.05, description="m/s^2")
     gyro_bias: NonNegativeFloat = Field(0.001, description="bound on each axis, rad/s")
@@ -30,13 +32,18 @@ class ImuSettings(Settings):
 
 
 class EncoderSettings(Settings):
+    """The scenario's `[sensors.encoders]` table: the errors of the joint encoders."""
+
     resolution: NonNegativeFloat = Field(2e-6, description="at the joint, rad")
     noise: NonNegativeFloat = Field(0.0, description="rad")
     offset: NonNegativeFloat = Field(0.0, description="bound on each joint, rad")
 
 
 class FeetSettings(Settings):
-    """Thresholds are shares of the load on one foot when all feet bear the weight equally."""
+    """The scenario's `[sensors.feet]` table: the foot forces' noise, and the contact thresholds.
+
+    Thresholds are shares of the load on one foot when all feet bear the weight equally.
+    """
 
     noise: NonNegativeFloat = Field(1.0, description="N")
     touch: PositiveFloat = Field(0.4, description="load above which a foot is down")
@@ -50,6 +57,8 @@ class FeetSettings(Settings):
 
 
 class CameraSettings(Settings):
+    """The scenario's `[sensors.camera]` table: the RGBD camera's optics, timing and noise."""
+
     width: int = Field(400, ge=16, le=2048, description="pixels")
     height: int = Field(400, ge=16, le=2048, description="pixels")
     field_of_view: float = Field(2.0944, gt=0.05, lt=3.0, description="top to bottom, rad")
@@ -72,6 +81,8 @@ class CameraSettings(Settings):
 
 
 class SensorSettings(Settings):
+    """The scenario's `[sensors]` table, which holds one table for each kind of sensor."""
+
     imu: ImuSettings = ImuSettings()
     encoders: EncoderSettings = EncoderSettings()
     feet: FeetSettings = FeetSettings()

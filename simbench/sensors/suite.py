@@ -12,6 +12,21 @@ from simbench.signals import Command, Measurement, Signal, Truth
 
 
 class SensorSuite:
+    """The sensors that together turn each tick's `Truth` into a `Measurement`.
+
+    Args:
+        settings: The scenario's `[sensors]` table.
+        robot: The robot that carries them.
+        signals: What the run offers. It decides whether there is an IMU and whether torques are
+            reported; the encoders and the foot forces are always read.
+        period: The control period, s.
+        seed: The run's seed.
+        camera: The camera, if the run has one.
+
+    Attributes:
+        imu: The IMU, or None if `signals` has none.
+    """
+
     def __init__(
         self,
         settings: SensorSettings,
@@ -29,6 +44,16 @@ class SensorSuite:
         self._time: float | None = None
 
     def read(self, truth: Truth, last_command: Command) -> Measurement:
+        """Read every sensor. Call it once a tick.
+
+        Args:
+            truth: The world's state at this tick.
+            last_command: What was commanded for the period that has just ended.
+
+        Returns:
+            The measurement, as yet without `kinematics`. Its `joint_torques` are not measured: they
+            are the commanded ones clipped to the limits, and zero under position control.
+        """
         dt = 0.0 if self._time is None else truth.time - self._time
         measurement, self._time = Measurement(time=truth.time, dt=dt), truth.time
         for sensor in (self.imu, self._encoders, self._feet, self.camera):
