@@ -1,4 +1,4 @@
-"""The rotational springs and dampers of the bushes."""
+"""The rotational springs and dampers of the bushes, the rubber mounts that make ankles springy."""
 
 from collections.abc import Sequence
 
@@ -6,11 +6,19 @@ from simbench.world.client import Client
 
 
 class Springs:
-    """Joints that resist with the torque −k q − c q̇.
+    """Joints that resist with the torque −k q − c q̇, where q is the joint's angle.
 
-    Applied as a plain torque, this explodes as soon as a light sole leaves the ground. So each
+    Applied as a plain torque, this diverges as soon as a light sole leaves the ground. So each
     joint gets a velocity motor that may use just that much torque, and whose target is the speed
     at which spring and damper cancel: it cannot overshoot, however light the load.
+
+    Args:
+        client: The connection to PyBullet.
+        body: The robot's id in it.
+        joints: PyBullet's indices of the sprung joints.
+        stiffness: k for each joint, N m/rad.
+        damping: c for each joint, N m s/rad.
+        step: The physics step, s.
     """
 
     def __init__(
@@ -26,6 +34,7 @@ class Springs:
         self._laws = [(k, c, -k / (c + k * step)) for k, c in zip(stiffness, damping, strict=True)]
 
     def act(self) -> None:
+        """Set the motors from the joints' present state. Call it before every physics step."""
         states = self._client.getJointStates(self._body, self._joints)
         speeds, torques = [], []
         for (k, c, relaxation), state in zip(self._laws, states, strict=True):

@@ -16,7 +16,16 @@ _CUBE = np.array(list(itertools.product((-1.01, 1.01), repeat=3)))  # round a un
 
 
 class CameraScene:
-    """The landmarks in flat colours, in a scene of their own that no display can draw into."""
+    """The landmarks in flat colours, in a scene of their own that no display can draw into.
+
+    It holds nothing else, so neither the robot nor the floor hides a landmark. Close it after use.
+
+    Args:
+        landmarks: The coloured spheres.
+        size: The image's width and height, pixels.
+        field_of_view: From the top of the image to the bottom, rad.
+        depth_range: The least and the greatest depth that is seen, m.
+    """
 
     def __init__(
         self,
@@ -33,7 +42,17 @@ class CameraScene:
         self._cubes = np.multiply.outer([mark.radius for mark in landmarks], _CUBE)
 
     def render(self, position: Array, quat_xyzw: Array) -> CameraImage:
-        """The renderer's time goes by the pixel, so it gets only those that may show a sphere."""
+        """Render the noise-free image from one pose of the camera.
+
+        The renderer's time goes by the pixel, so it gets only those that may show a sphere.
+
+        Args:
+            position: The camera's origin in the world, m, shape (3,).
+            quat_xyzw: The rotation from its frame (z along the view, x right, y down) to the world.
+
+        Returns:
+            The colours and depths. Where no sphere is seen, a pixel is white and its depth is 0.
+        """
         client, axes = self._client, matrix_from_quat(quat_xyzw)
         (width, height), (near, far) = self._size, self._range
         image = CameraImage(
@@ -76,4 +95,5 @@ class CameraScene:
         return np.clip(bounds, 0, self._size).astype(int).tolist()
 
     def close(self) -> None:
+        """Close the scene's connection to PyBullet."""
         self._client.close()

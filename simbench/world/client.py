@@ -1,4 +1,4 @@
-"""One connection to PyBullet, without the chatter that it writes past Python's streams."""
+"""One connection to PyBullet, without the messages that it prints past Python's streams."""
 
 import ctypes
 import functools
@@ -25,7 +25,7 @@ def _flush() -> None:
 
 @contextmanager
 def silenced() -> Iterator[None]:
-    """Discard what C code prints."""
+    """Discard all that the process writes to stdout and stderr in the block, C code included."""
     _flush()
     saved = {stream: os.dup(stream) for stream in (1, 2)}
     with Path(os.devnull).open("wb") as sink:
@@ -47,7 +47,14 @@ BulletError: type[Exception] = pybullet.error
 
 
 class Client:
-    """PyBullet's functions and constants, bound to a connection of its own."""
+    """PyBullet's functions and constants, bound to a connection of its own.
+
+    For example, `client.stepSimulation()` calls PyBullet's function with this connection's id.
+
+    Args:
+        window_options: PyBullet's options for a window, such as "--width=800". With None, no
+            window is opened.
+    """
 
     def __init__(self, window_options: str | None = None) -> None:
         with silenced():
@@ -64,7 +71,19 @@ class Client:
         return value
 
     def load(self, tree: Tree, root: pin.SE3, fixed: bool) -> int:
-        """Add a body with its root link at `root`, and none of PyBullet's default damping."""
+        """Add a body, with none of PyBullet's default damping.
+
+        Args:
+            tree: Its links.
+            root: The placement of its root link in the world.
+            fixed: Whether the root link is fixed there.
+
+        Returns:
+            The body's id.
+
+        Raises:
+            BulletError: If PyBullet cannot load it, as when it cannot read a mesh.
+        """
         x, y, z, *quat_xyzw = pin.SE3ToXYZQUAT(root)
         with tempfile.TemporaryDirectory() as folder, silenced():
             path = Path(folder, "body.urdf")
@@ -75,13 +94,21 @@ class Client:
         return int(body)
 
     def indices(self, body: int) -> tuple[dict[str, int], dict[str, int]]:
-        """A body's joints and links by name; the root link is -1."""
+        """Look up PyBullet's indices of a body's joints and links.
+
+        Args:
+            body: The body's id.
+
+        Returns:
+            The joints' indices by name, and the links' by name. The root link is -1.
+        """
         infos = [self.getJointInfo(body, index) for index in range(self.getNumJoints(body))]
         links = {self.getBodyInfo(body)[0].decode(): -1}
         links |= {info[12].decode(): info[0] for info in infos}
         return {info[1].decode(): info[0] for info in infos}, links
 
     def close(self) -> None:
+        """Disconnect from PyBullet. Closing again does nothing."""
         if self._id >= 0 and self.isConnected():
             with silenced():
                 self.disconnect()

@@ -13,7 +13,18 @@ _CORNERS = 4
 
 
 class Ground:
-    """
+    """The plane z = 0, with the feet's friction and the sums of their contact forces.
+
+    On a robot with bushes (the rubber mounts that make the ankles springy), the soles' contacts
+    also get the bushes' vertical stiffness and damping.
+
+    Args:
+        client: The connection to PyBullet.
+        body: The robot's id in it.
+        feet: For each contact, PyBullet's index of the link that touches the floor.
+        robot: Gives the kind of feet, and the bushes.
+        plant: Gives the coefficient of friction, and the factors on the bushes.
+
     Attributes:
         has_impacts: Whether `feel` should follow every physics step. A point foot can strike and
             bounce off within one period; a sole stays down.
@@ -39,7 +50,7 @@ class Ground:
                 )
 
     def feel(self) -> None:
-        """Add up the normal forces of the last physics step."""
+        """Add the normal forces of the last physics step to the sums that `read` averages."""
         forces, (x, y) = self._forces, self._moment
         for point in self._client.getContactPoints(bodyA=self._body):
             if (contact := self._contact_of_link.get(point[3])) is not None:
@@ -49,7 +60,12 @@ class Ground:
         self._moment, self._steps = (x, y), self._steps + 1
 
     def read(self) -> tuple[Array, Array]:
-        """Each foot's normal force and the centre of pressure, over the steps felt since last."""
+        """Average the steps that `feel` has added since the last call, or else take the last step.
+
+        Returns:
+            Each foot's normal force, N, shape (contacts,); and the centre of pressure in the world,
+            m, shape (3,), which is NaN if no foot bears a load.
+        """
         if not self._steps:
             self.feel()
         forces, total = np.array(self._forces) / self._steps, sum(self._forces)
@@ -61,8 +77,15 @@ class Ground:
 def solve_directly(client: Client, robot: Robot, plant: Plant, step: float) -> None:
     """Switch to Dantzig's solver, which leaves no hidden spring behind at a longer step.
 
-    It ignores a contact's own softness, and has only one softness for all constraints. Set to the
-    corners' spring, that is the implicit step of the same spring and damper.
+    The hidden spring is the iterative solver's remaining error, which softens the bushes. Dantzig's
+    ignores a contact's own softness, and has only one softness for all constraints. Set to the
+    spring of the soles' corners, that is the implicit step of the same spring and damper.
+
+    Args:
+        client: The connection to PyBullet.
+        robot: A robot with soles on bushes.
+        plant: Gives the factors on the bushes' stiffness and damping.
+        step: The physics step, s.
     """
     stiffness, damping = _corner_spring(robot, plant)
     with silenced():

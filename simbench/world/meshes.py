@@ -14,7 +14,19 @@ _RINGS = 12  # of a ball, from pole to pole
 
 
 def add_ball(client: Client, radius: float, rgba: Sequence[float], at: ArrayLike) -> int:
-    """PyBullet's own sphere is so coarse that a depth camera finds it 6% too small."""
+    """Add a finely meshed ball.
+
+    PyBullet's own sphere is so coarse that a depth camera finds it 6% too small.
+
+    Args:
+        client: The connection to PyBullet.
+        radius: The mean radius of its surface, m.
+        rgba: Its colour and opacity, each from 0 to 1.
+        at: Its centre in the world, m.
+
+    Returns:
+        The body's id.
+    """
     latitude = np.linspace(-np.pi / 2, np.pi / 2, _RINGS + 1)
     outline = np.column_stack([np.cos(latitude), np.sin(latitude)])
     # The corners stand a little proud, so that the flat faces have the right mean radius.
@@ -25,7 +37,17 @@ def add_ball(client: Client, radius: float, rgba: Sequence[float], at: ArrayLike
 
 
 def add_revolved(client: Client, outline: Array, normals: Array, rgba: Sequence[float]) -> int:
-    """The solid that an outline of radii and heights sweeps about z."""
+    """Add the solid that an outline sweeps about the z axis, at the origin.
+
+    Args:
+        client: The connection to PyBullet.
+        outline: The radius and height of each point, from the bottom up, m, shape (points, 2).
+        normals: The radial and vertical parts of the outward normal at each, shape (points, 2).
+        rgba: Its colour and opacity, each from 0 to 1.
+
+    Returns:
+        The body's id.
+    """
     angles, count = np.linspace(0, 2 * np.pi, 2 * _RINGS + 1)[:, None], len(outline)
     vertices, normals = (
         np.dstack([r * np.cos(angles), r * np.sin(angles), z + 0 * angles])
@@ -44,6 +66,19 @@ def add_mesh(
     rgba: Sequence[float],
     uvs: ArrayLike = 0.0,
 ) -> int:
+    """Add a triangle mesh at the origin, with no mass and no collisions.
+
+    Args:
+        client: The connection to PyBullet.
+        vertices: In the body's frame, m, shape (..., 3).
+        normals: One for each vertex, or any shape that broadcasts to that of `vertices`.
+        triangles: Three indices into the flattened list of vertices for each triangle.
+        rgba: Its colour and opacity, each from 0 to 1.
+        uvs: Texture coordinates, which broadcast to shape (vertices, 2).
+
+    Returns:
+        The body's id.
+    """
     shape = client.createVisualShape(
         client.GEOM_MESH,
         vertices=vertices.reshape(-1, 3).tolist(),
@@ -57,6 +92,7 @@ def add_mesh(
 
 
 def add_landmarks(client: Client, landmarks: Sequence[Landmark]) -> list[int]:
+    """Add a coloured ball for each landmark, and return the bodies' ids in the same order."""
     return [
         add_ball(client, m.radius, [*np.divide(m.color, 255), 1.0], m.position) for m in landmarks
     ]

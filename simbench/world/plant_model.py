@@ -1,4 +1,8 @@
-"""Derives the simulated copy of a robot from its rigid model: mount, bushes, soles, errors."""
+"""Derives the simulated copy of a robot (the plant) from its rigid model.
+
+The plant adds the mount, the bushes (the rubber mounts that make the ankles springy), the shapes
+that touch the ground, and the scenario's errors of mass and inertia.
+"""
 
 import math
 from collections.abc import Collection
@@ -22,13 +26,15 @@ _CORNER_RADIUS = 0.005
 
 @dataclass(frozen=True)
 class PlantModel:
-    """
+    """The bodies that PyBullet simulates, and how they relate to the robot's frames.
+
     Attributes:
         bodies: The rigid bodies to simulate.
         homes: For each frame of the robot, its body and its placement in that body.
         root: The placement of the first body in the world, at the start.
-        bush_joints: Roll, pitch and yaw, for each contact in turn.
-        feet: For each contact, the body that touches the ground.
+        bush_joints: The names of the roll, pitch and yaw joints, for each contact in turn; empty
+            if there are no bushes.
+        feet: For each contact, the body that touches the ground; empty for a robot on a pivot.
     """
 
     bodies: Tree
@@ -39,6 +45,17 @@ class PlantModel:
 
 
 def check_simulable(robot: Robot, physics: Physics, plant: Plant) -> None:
+    """Refuse a robot that cannot be simulated with these settings.
+
+    Args:
+        robot: The rigid model.
+        physics: The scenario's `[physics]` table.
+        plant: The scenario's `[plant]` table.
+
+    Raises:
+        InputError: If the robot has neither a pivot nor feet with a shape, the direct solver is
+            asked for without soles on bushes, or `inertia_scale` names an unknown link.
+    """
     description = robot.description
     if description.mount != "pivot" and not (
         robot.contacts and (description.soles or description.point_feet)
@@ -54,6 +71,19 @@ def check_simulable(robot: Robot, physics: Physics, plant: Plant) -> None:
 
 
 def plant_model_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> PlantModel:
+    """Derive the bodies to simulate from a robot's rigid model.
+
+    Args:
+        robot: A robot that passes `check_simulable`.
+        plant: Gives the factors on masses and inertias.
+        welded: The joints to make rigid at their standing positions.
+
+    Returns:
+        The bodies, with the mount, the bushes and the collision shapes added.
+
+    Raises:
+        InputError: If a welded joint is unknown, or two contacts are on one rigid body.
+    """
     description = robot.description
     tree = {name: _scaled(link, plant, name) for name, link in robot.tree.items()}
     root, bush_joints = robot.placement(robot.base), []

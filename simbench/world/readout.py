@@ -20,9 +20,18 @@ _BASE, _IMU, _FIRST_CONTACT = 0, 1, 2
 
 
 class Readout:
-    """PyBullet reports each body's inertial frame; the frames of interest are offset from it.
+    """The reader of a simulated robot's true state.
 
-    Its own link frames are not used, because it computes them in single precision.
+    PyBullet reports each body's inertial frame; the frames of interest are offset from it. Its own
+    link frames are not used, because it computes them in single precision.
+
+    Args:
+        client: The connection to PyBullet.
+        body: The robot's id in it.
+        plant_model: The bodies from which it was loaded.
+        robot: The rigid model, which names the frames and orders the joints.
+        tracked: The frames whose positions go into `Truth.frame_positions`.
+        ground: The floor; None for a robot on a pivot, whose joint gives the contact force.
     """
 
     def __init__(
@@ -70,13 +79,20 @@ class Readout:
         self._shifts = np.array([offset.translation for _, offset in frames])
 
     def locate(self, frame: str) -> tuple[int, pin.SE3]:
-        """The link that carries a frame, and the frame's placement in its inertial frame."""
+        """Find the simulated link that carries a frame.
+
+        Args:
+            frame: The name of any frame of the robot.
+
+        Returns:
+            PyBullet's index of the link, and the frame's placement in the link's inertial frame.
+        """
         host, placement = self._plant_model.homes[frame]
         _, inertial = principal_axes(self._plant_model.bodies[host].inertia)
         return self._link_ids[host], inertial.inverse() * placement
 
     def position(self, link: int, offset: pin.SE3) -> Array:
-        """Where a located frame is now."""
+        """Return the position in the world now, m, of the frame that `locate` described so."""
         if link < 0:
             state = self._client.getBasePositionAndOrientation(self._body)
         else:
@@ -84,6 +100,18 @@ class Readout:
         return state[0] + matrix_from_quat(np.array(state[1])) @ offset.translation
 
     def read(self, time: float, push_force: Array, push_torque: Array) -> Truth:
+        """Read the state after a control period. Call it once a period: it empties `Ground`'s sums.
+
+        Args:
+            time: The simulated time, s.
+            push_force: The pushes' total force, as a mean over the period, in the world, N.
+            push_torque: Their total torque likewise, without the moments of the forces, N m.
+
+        Returns:
+            The state. On a robot with bushes (the rubber mounts that make the ankles springy), it
+            includes the flexibility: the rotation and translation that they give the whole robot,
+            which no encoder sees.
+        """
         client, body = self._client, self._body
         root = (*client.getBasePositionAndOrientation(body), *client.getBaseVelocity(body))
         states: list[Any] = [root]
@@ -148,8 +176,9 @@ class Readout:
 
 @kernel
 def _place(states: Array, turns: Array, shifts: Array, poses: Array, rotations: Array) -> None:
-    """Offset frames from their bodies. A row of `states` or `poses` is a position, a quaternion, a
-    velocity and an angular velocity.
+    """Offset frames from their bodies, filling in `poses` and `rotations`.
+
+    A row of `states` or `poses` is a position, a quaternion, a velocity and an angular velocity.
     """
     for k in range(len(states)):
         state = states[k]
@@ -165,8 +194,9 @@ def _place(states: Array, turns: Array, shifts: Array, poses: Array, rotations: 
 
 @kernel
 def _flexibility(poses: Array, rotations: Array, planted: Array, out: Array) -> None:
-    """Write the mean motion of the feet above their bushes since they were planted: its rotation
-    vector and rate, then its position and velocity.
+    """Write the mean motion of the feet above their bushes since they were planted.
+
+    `out` gets its rotation vector and rate, then its position and velocity.
     """
     share, first = 1.0 / len(poses), rotations[0]
     turn, rate = np.zeros(3), np.zeros(3)

@@ -14,6 +14,12 @@ def add_rotors(client: Client, body: int, joint_ids: Mapping[str, int], robot: R
     """Gear each joint one to one to a flywheel on a fixed stand, as Pinocchio's armature does.
 
     Adding the inertia to the link instead would make it resist the parent's rotation too.
+
+    Args:
+        client: The connection to PyBullet.
+        body: The robot's id in it.
+        joint_ids: PyBullet's index of each joint, by name. Welded joints are absent.
+        robot: Gives `rotor_inertias`. A joint whose inertia is zero gets no flywheel.
     """
     stand: Tree = {"stand": Link()}
     for name, inertia in zip(robot.joints, robot.rotor_inertias, strict=True):

@@ -17,6 +17,20 @@ _NO_LIMIT = 1e6  # N m
 
 
 class Servos:
+    """The joints' motors, which follow positions or apply torques.
+
+    Making them also puts the joints at their standing positions and sets their viscous friction.
+
+    Args:
+        client: The connection to PyBullet.
+        body: The robot's id in it.
+        joint_ids: PyBullet's index of each joint, by name. Welded joints are absent, and undriven.
+        robot: Gives the order of the joints, their torque limits and the standing posture.
+        plant: Gives the joints' friction and bandwidth.
+        physics: Gives the solver and the length of a step.
+        period: The control period, s.
+    """
+
     def __init__(
         self,
         client: Client,
@@ -52,7 +66,13 @@ class Servos:
             client.changeDynamics(body, joint, jointDamping=plant.viscous_friction)
 
     def take(self, command: Command) -> None:
-        """Plan the physics steps of one control period."""
+        """Plan the physics steps of one control period.
+
+        Args:
+            command: Torques (N m), which take precedence and are clipped to the limits; or
+                positions (rad), which are followed along a spline, half a period late. With
+                neither, the last target positions are held.
+        """
         if command.joint_torques is not None:
             self._take_torques(command.joint_torques[self._driven])
             return
@@ -67,6 +87,7 @@ class Servos:
         self._plan, self._by_torque = (self._spline @ targets).tolist(), False
 
     def act(self, substep: int) -> None:
+        """Set the motors for the physics step of this index in the period, counted from 0."""
         client = self._client
         if not self._ids:
             return

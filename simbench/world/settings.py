@@ -12,7 +12,11 @@ Level = Annotated[int, Field(ge=0, le=255)]
 
 
 class Physics(Settings):
-    """With the iterative solver, a longer step or fewer iterations soften the bushes."""
+    """The scenario's `[physics]` table: PyBullet's solver and its step.
+
+    With the iterative solver, a longer step or fewer iterations soften the bushes (the rubber
+    mounts that make the ankles springy).
+    """
 
     step: float = Field(0.001, ge=1e-5, le=0.01, description="the longest that is allowed, s")
     solver: Literal["iterative", "direct"] = Field("iterative", description="direct needs bushes")
@@ -22,12 +26,15 @@ class Physics(Settings):
     )
 
     def substeps(self, period: float) -> int:
-        """The number of equal steps into which a control period is cut."""
+        """Return the fewest equal steps, none longer than `step`, that fill a period in s."""
         return math.ceil(period / self.step - 1e-6)
 
 
 class Plant(Settings):
-    """How the simulated robot differs from the model that estimators and controllers get."""
+    """The scenario's `[plant]` table: how the simulated robot differs from its model.
+
+    Estimators and controllers get the model, without these differences.
+    """
 
     mass_scale: float = Field(1.0, ge=0.01, le=100, description="on every mass and inertia")
     inertia_scale: dict[str, PositiveFloat] = Field({}, description="by link, masses unchanged")
@@ -40,7 +47,13 @@ class Plant(Settings):
 
 
 class Landmark(Settings):
-    """A coloured sphere whose place the estimators know."""
+    """One of the scenario's `[[landmarks]]`: a coloured sphere whose place the estimators know.
+
+    Attributes:
+        position: Its centre in the world, m.
+        color: Red, green and blue, each from 0 to 255.
+        radius: Its radius, m.
+    """
 
     position: Vector3
     color: tuple[Level, Level, Level]
@@ -48,7 +61,11 @@ class Landmark(Settings):
 
 
 class Push(Settings):
-    """A force at a frame's origin and a torque on its link, both along the world's axes."""
+    """One of the scenario's `[[pushes]]`: a force at a frame's origin and a torque on its link.
+
+    Both are along the world's axes. `frame` names the frame, and `shape` is how they vary over
+    `duration`: as one half-wave of a sine, not at all, or as a sine of the given `frequency`.
+    """
 
     frame: str
     start: NonNegativeFloat = Field(0.0, description="s")
@@ -66,7 +83,14 @@ class Push(Settings):
         return self
 
     def strength(self, time: float) -> float:
-        """The share of the peak that acts at this time."""
+        """Compute the share of the peak force and torque that acts at one moment.
+
+        Args:
+            time: The simulated time, s.
+
+        Returns:
+            From 0 to 1, or from −1 to 1 for the shape "sine". It is 0 before and after the push.
+        """
         elapsed = time - self.start
         if not 0.0 <= elapsed < self.duration:
             return 0.0

@@ -26,11 +26,29 @@ _FALLEN_HEIGHT = 0.6  # of the centre of mass, as a share of its height when sta
 
 
 class World:
-    """Each run needs a world of its own: PyBullet does not repeat a run from a restored state.
+    """The simulated robot and its floor, to be used in a `with` block, which closes PyBullet.
+
+    The robot first stands for 0.2 s while its feet take its weight; the time is then zero. Each run
+    needs a world of its own: PyBullet does not repeat a run from a restored state.
+
+    Args:
+        robot: The rigid model from which the simulated robot is derived.
+        period: The control period, s.
+        physics: The solver and its step.
+        plant: How the simulated robot differs from the model.
+        pushes: The external forces and torques, each with its time.
+        tracked: The frames whose positions go into `Truth.frame_positions`.
+        welded: The joints to make rigid at their standing positions.
 
     Attributes:
         truth: The state at the current tick.
         pushes: The pushes to apply; the window adds the user's to them.
+        client: The connection to PyBullet.
+        body: The robot's id in PyBullet.
+
+    Raises:
+        InputError: If two contacts are on one rigid body.
+        RuntimeError: If PyBullet and Pinocchio disagree on the robot's mass.
     """
 
     def __init__(
@@ -76,6 +94,14 @@ class World:
         self._standing_height = self.truth.com_position[2]
 
     def step(self, command: Command) -> Truth:
+        """Simulate one control period.
+
+        Args:
+            command: Joint positions or torques. With neither, the last target positions are held.
+
+        Returns:
+            The state at the end of the period, which is also kept in `truth`.
+        """
         start = self._ticks * self._period
         self._servos.take(command)
         acting = [p for p in self.pushes if -self._period < start - p.start < p.duration]
@@ -94,11 +120,16 @@ class World:
         return self.truth
 
     def has_fallen(self) -> bool:
+        """Tell whether the robot has fallen.
+
+        It has once its base tilts by 0.9 rad, or its centre of mass sinks to 60% of its height at
+        time zero.
+        """
         upright = matrix_from_quat(self.truth.base_quat_xyzw)[2, 2] > np.cos(_FALLEN_TILT)
         return not (upright and self.truth.com_position[2] > _FALLEN_HEIGHT * self._standing_height)
 
     def position(self, frame: str) -> Array:
-        """Where any frame of the robot is now."""
+        """Return the present position of any frame of the robot in the world, m, shape (3,)."""
         return self._readout.position(*self._locate(frame))
 
     def __enter__(self) -> Self:
