@@ -20,7 +20,20 @@ _MOST_LINKS = 120  # PyBullet handles 128
 
 
 class DisplayModel:
-    """With `rgba`, the whole robot takes that colour, as the ghost of an estimate does."""
+    """A robot to draw, which is posed from outside and has no mass or collisions.
+
+    A body whose mesh is missing or unreadable is drawn as the uniform box that has its inertia.
+
+    Args:
+        client: The connection to PyBullet in which to draw.
+        robot: The rigid model.
+        rgba: One colour and opacity for the whole robot, each from 0 to 1, as for the ghost (the
+            translucent copy that shows an estimate). Its shapes are then 5% larger. By default it
+            has the URDF's colours.
+
+    Attributes:
+        body: Its id in PyBullet.
+    """
 
     def __init__(self, client: Client, robot: Robot, rgba: Rgba | None = None) -> None:
         self._client = client
@@ -40,6 +53,16 @@ class DisplayModel:
     def pose(
         self, position: Array, quat_xyzw: Array, joints: Array, bush_angles: Array | None = None
     ) -> None:
+        """Move the drawn robot to a configuration.
+
+        Args:
+            position: The base's origin in the scene, m, shape (3,).
+            quat_xyzw: The rotation from the base to the world.
+            joints: The joint positions, rad or m, shape (joints,).
+            bush_angles: The roll, pitch and yaw of each contact's bush (the rubber mount that makes
+                an ankle springy) in turn, rad. Zero by default, and ignored unless the robot is
+                free-standing and has bushes.
+        """
         angles = np.zeros(len(self._joints))
         given = np.concatenate([joints, () if bush_angles is None else bush_angles])[: len(angles)]
         angles[: len(given)] = given

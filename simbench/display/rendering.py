@@ -1,4 +1,4 @@
-"""The scene that people see, in the window, in stills and in video."""
+"""The floor, arrows, viewpoint and renderer of the window, the stills and the video."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,7 +23,14 @@ Picture = NDArray[np.uint8]
 
 @dataclass(frozen=True)
 class View:
-    """Where a camera looks from; angles are in degrees, as PyBullet takes them."""
+    """Where a camera looks from. Angles are in degrees, as PyBullet takes them.
+
+    Attributes:
+        target: The point that it looks at, m, shape (3,).
+        distance: From the camera to that point, m.
+        yaw: About the vertical. At 0 the camera looks along +y, and at 90 along −x.
+        pitch: Negative to look down.
+    """
 
     target: Array
     distance: float
@@ -32,24 +39,33 @@ class View:
 
 
 def extent(robot: Robot) -> float:
-    """About how much room the standing robot takes, in m."""
+    """Return roughly the standing robot's height, or its length if that is greater, in m."""
     points = np.array([robot.placement(frame).translation for frame in robot.tree])
     return 1.15 * max(points[:, 2].max(), 0.9 * np.ptp(points[:, 0]), 0.1)
 
 
 def view_of(robot: Robot) -> View:
-    """A view that frames the standing robot: from the side if it is planar, else from ahead."""
+    """Choose a view that frames the standing robot: side-on if planar, else from front right."""
     size, planar = extent(robot), robot.description.mount == "planar"
     target = np.array([0.0, 0.0, (0.4 if planar else 0.47) * size])
     return View(target, 2.15 * size, 15.0 if planar else 38.0, -12.0)
 
 
 def tile_side(robot: Robot) -> float:
+    """Return the side of a floor tile that suits the robot's size, m."""
     return 0.5 if extent(robot) > 0.8 else 0.2
 
 
 def add_floor(client: Client, robot: Robot) -> list[int]:
-    """A chequered floor, which shows motion: one body for each colour."""
+    """Add a chequered floor at z = 0, against which motion shows.
+
+    Args:
+        client: The connection to PyBullet.
+        robot: Its size decides that of the tiles.
+
+    Returns:
+        The ids of two bodies, one for each colour.
+    """
     cells = np.array([(i, j, 0) for i in range(_TILES) for j in range(_TILES)])
     bodies = []
     for parity, color in enumerate(_TILE_COLORS):
@@ -61,13 +77,32 @@ def add_floor(client: Client, robot: Robot) -> list[int]:
 
 
 def add_board(client: Client, width: float, height: float) -> int:
-    """A rectangle for a texture. It faces along z, with its top left corner at its origin."""
+    """Add a rectangle for a texture. It faces along z, with its top left corner at its origin.
+
+    Args:
+        client: The connection to PyBullet.
+        width: Along x, m.
+        height: Along y, m.
+
+    Returns:
+        The body's id.
+    """
     vertices = (_SQUARE - (0, 1, 0)) * (width, height, 0.0)
     return add_mesh(client, vertices, np.eye(3)[2], TWO_TRIANGLES, (1, 1, 1, 1), uvs=_SQUARE[:, :2])
 
 
 def add_arrow(client: Client, length: float, radius: float, rgba: Sequence[float]) -> int:
-    """It points along z, with its tip at its origin."""
+    """Add an arrow that points along z, with its tip at its origin.
+
+    Args:
+        client: The connection to PyBullet.
+        length: From tail to tip, m.
+        radius: Of the shaft, m. The head is three times as wide, and seven radii long.
+        rgba: Its colour and opacity, each from 0 to 1.
+
+    Returns:
+        The body's id.
+    """
     neck = -7 * radius
     outline = [(0, -length), (radius, -length), (radius, neck), (3 * radius, neck), (0, 0)]
     normals = [(0, -1), (1, 0), (1, 0), (0.9, 0.4), (0.9, 0.4)]
@@ -75,7 +110,17 @@ def add_arrow(client: Client, length: float, radius: float, rgba: Sequence[float
 
 
 def render(client: Client, view: View, width: int, height: int) -> Picture:
-    """An RGB picture by the software renderer, which needs no display."""
+    """Render a picture with the software renderer, which needs no display.
+
+    Args:
+        client: The connection to PyBullet that holds the scene.
+        view: Where the camera is.
+        width: Of the picture, pixels.
+        height: Likewise.
+
+    Returns:
+        The RGB picture, shape (height, width, 3), with `SKY` as its background.
+    """
     _, _, colors, depths, _ = client.getCameraImage(
         width,
         height,

@@ -33,12 +33,17 @@ _STAND_OFF = 0.14  # of an arrow from its point, which lies inside the body; in 
 
 @dataclass
 class Snapshot:
-    """
+    """What the scene shows at one moment. Points are in the world, m.
+
     Attributes:
-        true_pose: The arguments of `DisplayModel.pose`.
+        true_pose: The arguments of `DisplayModel.pose` for the true robot.
         follow: The point on the floor that the camera keeps in the middle.
-        pushes: The point and the force of each.
-        notes: The controller's, of which the targets and footsteps are drawn.
+        com: The centre of mass, which is marked on the floor below it.
+        center_of_pressure: NaN in flight, when its mark is hidden.
+        estimated_pose: As `true_pose`, for the ghost (the translucent robot that shows an
+            estimate). None hides it.
+        pushes: The point and the force (N, in the world) of each.
+        notes: The controller's, of which `hand_target`, `goal` and `planned_footsteps` are drawn.
     """
 
     true_pose: tuple[Array, ...]
@@ -51,7 +56,16 @@ class Snapshot:
 
 
 class Scene:
-    """To follow a walk, everything is shifted and the camera stays: the user may be moving it."""
+    """The bodies that are drawn: the floor, the landmarks, the robot, its ghost and the marks.
+
+    To follow a walk, everything is shifted and the camera stays: the user may be moving it.
+
+    Args:
+        client: The connection to PyBullet in which to draw.
+        robot: The rigid model, with at least one contact.
+        landmarks: The coloured spheres.
+        ghost: Whether to add a translucent second robot for `Snapshot.estimated_pose`.
+    """
 
     def __init__(
         self, client: Client, robot: Robot, landmarks: Sequence[Landmark], ghost: bool
@@ -87,6 +101,7 @@ class Scene:
         self._shown = {*self._arrows, *self._plates, self._goal}
 
     def show(self, snapshot: Snapshot) -> None:
+        """Move every body to where the snapshot puts it, and hide the marks that it lacks."""
         shift = snapshot.follow
         self._robot.pose(snapshot.true_pose[0] - shift, *snapshot.true_pose[1:])
         if self._ghost:

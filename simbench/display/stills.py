@@ -23,7 +23,17 @@ _OVERSAMPLING = 2  # the software renderer does not smooth edges itself
 def frames(
     case: Case, log: Log, rows: Iterable[int], size: tuple[int, int]
 ) -> Iterator[Image.Image]:
-    """The true robot at each row, seen by a camera that follows it if it walks."""
+    """Render the true robot at rows of a log, seen by a camera that follows it if it walks.
+
+    Args:
+        case: The case that was run, for its robot, landmarks and pushes.
+        log: Its log.
+        rows: The indices of the ticks to show.
+        size: The width and height of each picture, pixels.
+
+    Yields:
+        One RGB picture for each row.
+    """
     with closing(Client()) as client:
         scene = Scene(client, case.robot, case.scenario.landmarks, ghost=False)
         view = rendering.view_of(case.robot)
@@ -61,6 +71,15 @@ def _snapshot(case: Case, log: Log, row: int) -> Snapshot:
 
 
 def pictures_of(case: Case, log: Log) -> Pictures:
+    """Render the pictures for a case's report.
+
+    Args:
+        case: The case that was run.
+        log: Its log.
+
+    Returns:
+        Up to four stills by time, and one view from the robot's camera if the log has sightings.
+    """
     return Pictures(_stills(case, log), _camera_view(case, log))
 
 

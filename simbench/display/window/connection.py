@@ -30,9 +30,13 @@ _NO_DISPLAY = (
 
 @dataclass(frozen=True)
 class Action:
-    """A key by name; a slider and its value; or a frame and the drag on it, None at the end.
+    """One thing that the user did in the window.
 
-    A drag is a vector in the world, of length 1 for a third of the window's height.
+    Attributes:
+        kind: A key press, a move of a slider, or a drag on the robot with the mouse.
+        name: That of the key, of the slider, or of the frame that is dragged.
+        value: None for a key, and the new value for a slider. For a drag, a vector in the world, of
+            length 1 for a third of the window's height; None when the drag ends.
     """
 
     kind: Literal["key", "slider", "drag"]
@@ -41,6 +45,19 @@ class Action:
 
 
 class Window:
+    """The loop's handle on the window. Making one starts its process and waits until it is drawn.
+
+    Args:
+        robot: The robot to draw. The process loads it again from its path, with the same posture.
+        landmarks: The coloured spheres.
+
+    Attributes:
+        is_open: False after `close`, or once `exchange` has found that the window is gone.
+
+    Raises:
+        InputError: If the window does not open, as when there is no display with OpenGL.
+    """
+
     def __init__(self, robot: Robot, landmarks: Sequence[Landmark]) -> None:
         if sys.platform == "linux" and not os.environ.get("DISPLAY"):
             raise InputError(_NO_DISPLAY)
@@ -61,7 +78,14 @@ class Window:
         self._requests.put(first)
 
     def exchange(self, frame: Callable[[], tuple[Snapshot, Panel]]) -> list[Action]:
-        """If the window is ready for a frame, make one and send it. This never waits."""
+        """Send a frame if the window is ready for one. This never waits for it to become ready.
+
+        Args:
+            frame: Makes what is to be drawn. It is called only if the window is ready.
+
+        Returns:
+            What the user did since the last frame; empty if the window is busy or gone.
+        """
         if self._requests.empty():
             return []
         if (actions := self._requests.get()) is None:
@@ -71,6 +95,7 @@ class Window:
         return actions
 
     def close(self) -> None:
+        """End the window's process, and wait until it has gone."""
         self._process.kill()
         with suppress(OSError), self._process:
             self.is_open = False

@@ -31,10 +31,16 @@ _NOISES = {
 
 
 class Controls:
-    """
+    """The keys, sliders and drags that push the robot or change settings during a run.
+
+    Args:
+        loop: The running loop, which actions change in place.
+        robot: Its rigid model, which sets the pushes' strength and where the arrow keys push.
+
     Attributes:
-        shown: The estimator whose ghost is drawn: the feedback, where there is one.
-        history: Each action that changed the run, with its time.
+        shown: The label of the estimator whose ghost (a translucent robot in the estimated pose) is
+            drawn. It is the controller's feedback, where there is one, and so may be "truth".
+        history: Each action that changed the run, with its time in s.
     """
 
     def __init__(self, loop: Loop, robot: Robot) -> None:
@@ -49,6 +55,7 @@ class Controls:
         self._drag: Push | None = None
 
     def keys(self) -> dict[str, str]:
+        """Return the keys and gestures that act on this run, each with its text for the panel."""
         controller = self._loop.controller
         keys = {"drag": "push the part under the mouse", "arrows": "push the trunk"}
         if switch := controller.switch:
@@ -59,6 +66,7 @@ class Controls:
         return keys
 
     def sliders(self) -> list[Slider]:
+        """Return the push strength's slider, and any for the IMU's noise and the walk's goal."""
         sliders = [Slider("push strength", self._strength, 0.0, 0.25 * self._weight, "{:.0f} N")]
         if imu := self._loop.sensors.imu:
             sliders += [
@@ -73,6 +81,14 @@ class Controls:
         return sliders
 
     def apply(self, action: Action) -> None:
+        """Carry out an action, and add it to `history` if it changes the run.
+
+        Args:
+            action: A drag pushes its frame until it ends, and a slider sets its value. An arrow key
+                pushes for 0.5 s, relative to the robot's heading. "c" toggles the controller's
+                `switch` setting, and "e" moves `shown`, with any feedback, to the next estimator.
+                Other keys are ignored.
+        """
         loop = self._loop
         if action.kind == "drag":
             self._hold(action.name, action.value)

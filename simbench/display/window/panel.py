@@ -21,7 +21,15 @@ _CAMERA_SIDE = 132
 
 @dataclass(frozen=True)
 class Slider:
-    """`text` is a format for the value."""
+    """One slider of the panel.
+
+    Attributes:
+        name: Its label, by which actions also name it.
+        value: Its present value.
+        low: The value at its left end.
+        high: The value at its right end.
+        text: A format for the value, with its unit, such as "{:.0f} N".
+    """
 
     name: str
     value: float
@@ -32,11 +40,18 @@ class Slider:
 
 @dataclass
 class Panel:
-    """
+    """What the panel shows at one moment.
+
     Attributes:
-        errors: A label and its live error for each estimator; `chosen` is the one in use.
+        title: The first line.
+        state: The second line: the case, the time and the speed.
+        alert: A highlighted warning, or nothing.
+        errors: Each estimator's present error as text, by label. The first seven are shown.
+        chosen: The label of the estimator in use, which is highlighted.
+        sliders: From top to bottom.
         keys: Each key and what it does.
-        marks: The names of the marks in the scene, from `COLORS`.
+        marks: The names of the marks in the scene, from `COLORS`, for the legend.
+        camera: The RGB image from the robot's camera, if there is one.
     """
 
     title: str
@@ -51,12 +66,21 @@ class Panel:
 
 
 def slider_value(slider: Slider, x: float) -> float:
+    """Return a slider's value for a pointer x pixels from the panel's left, within its range."""
     share = min(max((x - _MARGIN) / (WIDTH - 2 * _MARGIN), 0.0), 1.0)
     return slider.low + share * (slider.high - slider.low)
 
 
 def draw_panel(panel: Panel) -> tuple[Image.Image, dict[str, range]]:
-    """The picture, and the rows of pixels that each slider answers to."""
+    """Draw the panel.
+
+    Args:
+        panel: What it shows.
+
+    Returns:
+        The RGB picture, `WIDTH` by `HEIGHT` pixels; and for each slider by name, the rows of pixels
+        in which a click takes hold of it.
+    """
     image = Image.new("RGB", (WIDTH, HEIGHT), _BACKGROUND)
     pen, y, right = ImageDraw.Draw(image), 12, WIDTH - _MARGIN
 
@@ -109,7 +133,7 @@ def draw_panel(panel: Panel) -> tuple[Image.Image, dict[str, range]]:
 
 @cache
 def font(bold: bool, size: int = 13) -> ImageFont.FreeTypeFont:
-    """Matplotlib's, which is there on every machine."""
+    """Load DejaVu Sans at a size in pixels, from Matplotlib, whose copy is on every machine."""
     spec = find_spec("matplotlib")
     assert spec and spec.origin
     name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"

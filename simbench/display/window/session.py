@@ -1,4 +1,4 @@
-"""Drives the loop in real time under a window, until the user closes it."""
+"""Runs the loop in real time while a window shows it, until the user closes the window."""
 
 import itertools
 import math
@@ -34,7 +34,22 @@ _NAP = 0.002  # s
 def run_in_window(
     name: str, case: Case, window: Window, log_path: Path, stop: threading.Event
 ) -> CaseResult:
-    """Each reset starts a new log; the one before is kept under a numbered name."""
+    """Simulate a case in real time under the user's control, and score its log.
+
+    The run goes on past the case's duration, and after a fall, until the user quits. If the user
+    changed nothing, only the rows that a headless run would have had are scored.
+
+    Args:
+        name: The title for the panel.
+        case: The case to simulate.
+        window: An open window, which the caller closes.
+        log_path: Where to write the log. Each reset starts a new one; the one before is kept beside
+            it, with the stem `log-before-reset-N`.
+        stop: Once it is set, the run ends as interrupted.
+
+    Returns:
+        The result of the run since the last reset.
+    """
     while True:
         session = _Session(name, case, window, stop)
         result = simulate(case, log_path, session.run_ticks)
@@ -53,6 +68,7 @@ class _Session:
         self._follow = np.zeros(3)
 
     def run_ticks(self, loop: Loop) -> None:
+        """Tick the loop in real time, until the user quits or resets, or `stop` is set."""
         self._loop, self._controls = loop, Controls(loop, self._case.robot)
         period, scored_rows = loop.controller.period, self._case.ticks
         loop.tick()

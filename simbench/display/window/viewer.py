@@ -30,7 +30,19 @@ _BUTTON_EVENT, _LEFT_BUTTON = 2, 0
 
 
 class ViewCamera:
-    """The window's camera as it is now. Screen positions are pixels from the top left."""
+    """The window's camera as it is now. Screen positions are pixels from the top left.
+
+    Args:
+        client: The connection to PyBullet that owns the window.
+
+    Attributes:
+        width: Of the window, pixels.
+        height: Likewise.
+        axes: The camera's right, up and backward directions in the scene, as columns, shape (3, 3).
+        eye: Its position in the scene, m.
+        focal_length: In pixels.
+        panel_scale: The window's pixels for each pixel of the panel.
+    """
 
     def __init__(self, client: Client) -> None:
         self.width, self.height, view, projection, *_ = client.getDebugVisualizerCamera()
@@ -40,6 +52,7 @@ class ViewCamera:
         self.panel_scale = self.height / panel.HEIGHT
 
     def on_screen(self, points: Array) -> Array:
+        """Project points of the scene (m, shape (n, 3)) to pixels across and down, shape (n, 2)."""
         x, y, z = ((points - self.eye) @ self.axes).T
         return np.column_stack([x / -z, y / z]) * self.focal_length + (
             self.width / 2,
@@ -48,6 +61,13 @@ class ViewCamera:
 
 
 class Viewer:
+    """PyBullet's window, with the scene and the panel. It opens on the standing robot.
+
+    Args:
+        robot: The robot to draw.
+        landmarks: The coloured spheres.
+    """
+
     def __init__(self, robot: Robot, landmarks: list[Landmark]) -> None:
         sky = " ".join(
             f"--background_color_{n}={c}"
@@ -82,6 +102,16 @@ class Viewer:
             self.show(Snapshot(standing, *np.zeros((3, 3))), panel.Panel("simbench", "starting"))
 
     def show(self, snapshot: Snapshot, content: panel.Panel) -> list[Action]:
+        """Draw one frame, and collect the user's input.
+
+        Args:
+            snapshot: What the scene shows.
+            content: What the panel shows. It is redrawn at most six times a second, unless a slider
+                is being moved.
+
+        Returns:
+            The keys pressed since the last frame, then the last move of each slider or drag.
+        """
         client, camera = self._client, ViewCamera(self._client)
         self._scene.show(snapshot)
         self._hang_panel(camera)
