@@ -1,7 +1,19 @@
-"""What travels round the loop: Truth, Measurement, Estimate and Command.
+"""The values that pass between the world, the sensors, the estimators and the controller.
 
-Units are SI. A vector whose name gives no frame is in the world frame, with z up. Arrays over
-joints follow `Robot.joints`, and arrays over contacts follow `Robot.contacts`.
+At each control tick the world gives a `Truth`, the sensors turn it into a `Measurement`, each
+estimator turns that into an `Estimate`, and the controller answers with a `Command`.
+
+Units are SI. A vector whose name gives no frame is in the world frame, with z up, and has the shape
+(3,) unless another is given. Quaternions are xyzw, and turn the named frame's coordinates into the
+world's. Arrays over joints follow `Robot.joints`, and arrays over contacts follow `Robot.contacts`.
+
+Terms:
+    base: The URDF's root link.
+    bushes: The rubber mounts that make the ankles springy. No encoder sees them deflect.
+    control frame: The world as a rigid robot would believe it to be, with every foot that is down
+        staying where it was put.
+    flexibility: The motion of the control frame in the world, which the bushes cause. With the
+        rotation vector Ω and the translation p, a point x of the control frame is at exp(Ω) x + p.
 """
 
 from collections.abc import Mapping
@@ -19,7 +31,19 @@ GRAVITY = 9.81
 
 
 class Signal(Flag):
-    """What a robot or a recording offers, and what an estimator or a controller needs."""
+    """What a robot or a recording offers, and what an estimator or a controller needs.
+
+    Combine them with `|`, as in `needs = Signal.IMU | Signal.ENCODERS`. Each stands for some fields
+    of `Measurement`.
+
+    Attributes:
+        NONE: No signal.
+        IMU: `gyro`, `accel` and `imu_is_fresh`.
+        ENCODERS: `joint_positions`, `joint_velocities`, and the kinematics in `rigid`.
+        CONTACTS: `contact_forces` and `in_contact`.
+        TORQUES: `joint_torques`. A simulation has them only if its controller commands torques.
+        CAMERA: `sightings`. A simulation has them only with a camera and landmarks.
+    """
 
     NONE = 0
     IMU = auto()
@@ -30,7 +54,15 @@ class Signal(Flag):
 
 
 def unit(symbol: str, **options: Any) -> Any:
-    """A field that goes into the log under its own name, with this unit."""
+    """Declare a dataclass field that goes into the log under its own name.
+
+    Args:
+        symbol: The unit to log with it, such as "m/s", or "1" for a pure number.
+        **options: Passed to `dataclasses.field`, such as `default`.
+
+    Returns:
+        The field, with the unit in its metadata.
+    """
     return field(metadata={"unit": symbol}, **options)
 
 
@@ -40,7 +72,42 @@ def _absent() -> Array:
 
 @dataclass(slots=True, kw_only=True)
 class Truth:
-    """The state of the simulated world. Only sensors, the log and displays may read it."""
+    """The state of the simulated world at one tick, free of sensor noise.
+
+    Estimators never see it. A controller sees some of it, as an `Estimate`, only if the scenario
+    sets `controller.feedback = "truth"`. On a robot with no IMU, the IMU's fields describe the
+    base. The flexibility's fields and `bush_angles` are None on a robot with no bushes, and the
+    camera's are None on one with no camera.
+
+    Attributes:
+        time: Since the start of the case, s.
+        base_position: The origin of the base, m.
+        base_quat_xyzw: The base's orientation, (4,).
+        base_velocity: Of the base's origin, m/s.
+        base_angular_velocity: Of the base, rad/s.
+        imu_position: The origin of the IMU's frame, m.
+        imu_quat_xyzw: The IMU's orientation, (4,).
+        imu_velocity: Of the IMU's origin, m/s.
+        velocity_in_imu: The same velocity along the IMU's axes, m/s.
+        up_in_imu: The tilt: the world's unit vertical in the IMU's frame.
+        com_position: The whole robot's centre of mass, m.
+        joint_positions: (joints,), rad.
+        joint_velocities: At this instant, (joints,), rad/s.
+        contact_positions: Each contact, or its bush's centre if it has one, (contacts, 3), m.
+        contact_quats_xyzw: How each foot has turned from the standing posture, (contacts, 4).
+        contact_forces: The normal force on each contact, (contacts,), N.
+        center_of_pressure: Of all contacts together, m. It is NaN in flight.
+        push_force: The sum of the pushes' forces, as a mean over the last period, N.
+        push_torque: Likewise for their pure torques, without the forces' moments, N m.
+        flexibility: The rotation vector Ω of the control frame, rad.
+        flexibility_rate: The control frame's angular velocity, rad/s.
+        flexibility_position: The translation p of the control frame, m.
+        flexibility_velocity: The time derivative of p, m/s.
+        bush_angles: The roll, pitch and yaw of each bush in turn, (3 × bushes,), rad.
+        camera_position: The origin of the camera's frame, m.
+        camera_quat_xyzw: The camera's orientation (z along the view, x right, y down), (4,).
+        frame_positions: The origin of each frame in the scenario's `track`, by name, m.
+    """
 
     time: float
     base_position: Array = unit("m")
@@ -79,6 +146,25 @@ class Kinematics:
 
     The control frame is the world as a rigid robot would believe it to be, with every foot
     that is down staying where it was put. Rates are means over the last period, like the IMU's.
+    A contact's position is that of its bush's centre, where there is one.
+
+    Attributes:
+        rotation_imu_to_base: Turns the IMU's coordinates into the base's, (3, 3).
+        imu_position_in_base: The IMU's origin in the base's frame, m.
+        contact_positions_in_imu: Each contact in the IMU's frame, (contacts, 3), m.
+        contact_velocities_in_imu: The time derivative of those coordinates, which only the joints
+            change, (contacts, 3), m/s.
+        contact_rotations_to_imu: Turn each contact's coordinates into the IMU's, (contacts, 3, 3).
+        rotation_imu_to_control: Turns the IMU's coordinates into the control frame's, (3, 3).
+        imu_position_in_control: The IMU's origin in the control frame, m.
+        imu_velocity_in_control: Its velocity in that frame, m/s.
+        imu_angular_velocity_in_control: The IMU's angular velocity in that frame, rad/s.
+        imu_acceleration_in_control: The change of `imu_velocity_in_control` since the last tick,
+            divided by the time step, m/s². It includes no gravity.
+        contact_positions_in_control: Each contact in the control frame, (contacts, 3), m.
+        com_in_control: The centre of mass in the control frame, m.
+        imu_twist_by_joints: The IMU's velocity (m/s), then its angular velocity (rad/s), relative
+            to the base and in the IMU's frame, (6,).
     """
 
     rotation_imu_to_base: Array
@@ -99,7 +185,17 @@ class Kinematics:
 
 @dataclass(slots=True, kw_only=True)
 class CameraImage:
-    """The pixel at (row, column) looks along ((column − cx) / f, (row − cy) / f, 1)."""
+    """One colour and depth frame of a pinhole camera.
+
+    The pixel at (row, column) looks along ((column − cx) / f, (row − cy) / f, 1) in the camera's
+    frame, which has z along the view, x right and y down.
+
+    Attributes:
+        color: Red, green and blue from 0 to 255, (rows, columns, 3).
+        depth: Along the optical axis, (rows, columns), m. It is 0 where nothing is in range.
+        focal_length: f, px.
+        principal_point: cx and cy, px.
+    """
 
     color: NDArray[np.uint8]  # (rows, columns, 3)
     depth: NDArray[np.float32]  # along the optical axis, m; 0 where nothing is in range
@@ -109,7 +205,17 @@ class CameraImage:
 
 @dataclass(slots=True, kw_only=True)
 class Sightings:
-    """The landmarks found in one camera frame. Rows of landmarks that were not found are NaN."""
+    """The landmarks (coloured spheres at known places) found in one camera frame.
+
+    Rows follow `Estimator.landmarks`, and those of landmarks that were not found are NaN. The
+    camera's frame has z along the view, x right and y down.
+
+    Attributes:
+        taken_at: When the frame was taken, which may be some ticks before it arrives, s.
+        pixels: The centroid of each sphere's image, column then row, (landmarks, 2), px.
+        surface_in_camera: The point of the sphere seen at the centroid, (landmarks, 3), m.
+        centers_in_camera: The centre of the sphere fitted to the pixels, (landmarks, 3), m.
+    """
 
     taken_at: float = unit("s")
     pixels: Array = unit("px")  # (landmarks, 2): centroid, column then row
@@ -119,7 +225,23 @@ class Sightings:
 
 @dataclass(slots=True, kw_only=True)
 class Measurement:
-    """One tick of sensor readings. A signal that the robot lacks is an empty array."""
+    """One tick of sensor readings. A signal that the robot lacks is an empty array.
+
+    Attributes:
+        time: The time of the tick, s.
+        dt: The time since the previous measurement, s. It is 0 for the first.
+        gyro: The angular velocity in the IMU's frame, as a mean over the last period, rad/s.
+        accel: The specific force in the IMU's frame, as a mean over the last period, m/s². It is
+            9.81 upward at rest, and zero in free fall.
+        imu_is_fresh: False while `gyro` and `accel` repeat the last sample.
+        joint_positions: The encoders' readings, (joints,), rad.
+        joint_velocities: Their differences, and so means over the last period, (joints,), rad/s.
+        joint_torques: Those commanded for the last period, clipped to the limits, (joints,), N m.
+        contact_forces: The normal force on each contact, (contacts,), N.
+        in_contact: Whether each foot is down, (contacts,).
+        sightings: What the camera found, on a tick at which a frame arrives; otherwise None.
+        kinematics: What follows from the encoders, or None with no robot. Read it as `rigid`.
+    """
 
     time: float
     dt: float  # time since the previous measurement; 0 for the first
@@ -136,7 +258,11 @@ class Measurement:
 
     @property
     def rigid(self) -> Kinematics:
-        """The kinematics, for estimators and controllers that declare `Signal.ENCODERS`."""
+        """The kinematics, for estimators and controllers that declare `Signal.ENCODERS`.
+
+        Raises:
+            AttributeError: If the measurement has no kinematics.
+        """
         if self.kinematics is None:
             raise AttributeError("no kinematics: add Signal.ENCODERS to `needs`")
         return self.kinematics
@@ -144,7 +270,37 @@ class Measurement:
 
 @dataclass(slots=True)
 class Estimate:
-    """What an estimator believes. It leaves out what it cannot estimate."""
+    """What an estimator believes. It leaves as None what it cannot estimate.
+
+    A field that `Truth` has too means the same there. Given an orientation or the flexibility,
+    simbench fills in what follows by geometry: the poses of the IMU and the base, `up_in_imu` and
+    `velocity_in_imu`. An estimator that gives NaN, infinity or a wrong shape is dropped.
+
+    Attributes:
+        up_in_imu: The tilt: the world's unit vertical in the IMU's frame.
+        velocity_in_imu: The IMU's velocity in the world, along the IMU's own axes, m/s.
+        imu_position: The origin of the IMU's frame, m.
+        imu_quat_xyzw: The IMU's orientation, (4,).
+        imu_velocity: Of the IMU's origin, m/s.
+        base_position: The origin of the base, m.
+        base_quat_xyzw: The base's orientation, (4,).
+        base_velocity: Of the base's origin, m/s.
+        base_angular_velocity: Of the base, rad/s.
+        flexibility: The rotation vector Ω of the control frame, rad.
+        flexibility_rate: The control frame's angular velocity, rad/s.
+        flexibility_position: The translation p of the control frame, m.
+        flexibility_velocity: The time derivative of p, m/s.
+        contact_wrench: The force of the ground on the robot (N), then its torque about the world's
+            origin (N m), (6,).
+        center_of_pressure: Of all contacts together, m.
+        gyro_bias: What to subtract from the gyro's reading, in the IMU's frame, rad/s.
+        accel_bias: What to subtract from the accelerometer's reading, in the IMU's frame, m/s².
+        nis: The normalised innovation squared, νᵀ S⁻¹ ν for the innovation ν and its covariance S,
+            on ticks with an update.
+        nis_dof: Its degrees of freedom: the length of ν.
+        covariance: Of the estimate's error, (n, n), in SI units squared.
+            `Estimator.covariance_rows` names its rows.
+    """
 
     up_in_imu: Array | None = unit("1", default=None)
     velocity_in_imu: Array | None = unit("m/s", default=None)
@@ -171,7 +327,15 @@ class Estimate:
 
 @dataclass(slots=True, kw_only=True)
 class Command:
-    """Positions for the servos to reach by the next tick, or torques to hold until then."""
+    """Positions for the servos to reach by the next tick, or torques to hold until then.
+
+    Give one of the two, with a finite value for every joint. With neither, the servos keep their
+    last position targets.
+
+    Attributes:
+        joint_positions: The servos' targets, which they follow half a period late, (joints,), rad.
+        joint_torques: The motors' torques, which are clipped to their limits, (joints,), N m.
+    """
 
     joint_positions: Array | None = unit("rad", default=None)
     joint_torques: Array | None = unit("N m", default=None)
@@ -179,7 +343,12 @@ class Command:
 
 @dataclass(slots=True, frozen=True)
 class Note:
-    """A value that an estimator or a controller adds to the log, for plots and scores."""
+    """A value that an estimator or a controller adds to the log, for plots and scores.
+
+    Attributes:
+        value: A number, or an array of the same shape at every tick.
+        unit: The unit to log with it, such as "m/s", or "1" for a pure number.
+    """
 
     value: Array | float
     unit: str
