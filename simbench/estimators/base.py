@@ -1,4 +1,8 @@
-"""What every estimator is."""
+"""The base class of every estimator, bundled or plug-in.
+
+`simbench.signals` describes what goes in and comes out, and docs/your-estimator.md shows how to
+run an estimator of your own.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -14,20 +18,41 @@ if TYPE_CHECKING:
 
 
 class EstimatorSettings(Settings):
-    """Its fields are the keys of the estimator's table in a scenario."""
+    """The base class of an estimator's `[estimators.<label>]` table in a scenario.
+
+    Each Pydantic field of a subclass is a key of that table. Settings are immutable, and an unknown
+    key or a number that is not finite is refused.
+    """
 
 
 class Estimator(ABC):
-    """Turns measurements into estimates. It never sees the truth.
+    """A state estimator, which turns measurements into estimates and never sees the truth.
+
+    A subclass sets `needs`, nests a `Settings` class if it has settings, and defines `reset` and
+    `step`. simbench builds it, calls `reset`, and then calls `step` and `notes` at each tick. A
+    plug-in gets its own copy of every argument, and may change it in place. One that raises in a
+    run is dropped and gets no scores; the run goes on unless it feeds the controller.
+
+    Args:
+        robot: The rigid model, whose `model` is Pinocchio's. In a replay with no robot, it is None.
+        period: The usual time between measurements, s. A recording's steps may vary about it.
+        settings: An instance of `Settings`, or None for the defaults.
+        landmarks: The known spheres, each a row of x, y, z in the world and radius,
+            (landmarks, 4), m. None means that there are none.
 
     Attributes:
         needs: The signals without which it cannot run; a mismatch is reported before the run.
         covariance_rows: Which row of `Estimate.covariance` belongs to which state, such as
-            `{"base_position.x": 0}`. These get 3σ bands and count towards the NEES.
-        unobservable: Those of `covariance_rows` that the NEES leaves out.
-        robot: The rigid model. In a replay with no robot, it is None.
-        period: The usual time between measurements, s. A recording's steps may vary about it.
-        landmarks: The known landmarks: one row of x, y, z and radius for each.
+            `{"base_position.x": 0}`; see `rows`. These get 3σ bands and count towards the NEES
+            (normalised estimation error squared). A state is a field of `Estimate` with three
+            components, or `imu_orientation` or `base_orientation`. The error of an orientation or
+            of `flexibility` is a rotation vector in the world. Set it on the class or in `reset`.
+        unobservable: The names in `covariance_rows` that the NEES leaves out.
+        Settings: The subclass of `EstimatorSettings` that checks its table in a scenario.
+        robot: As given.
+        period: As given.
+        settings: As given, or the defaults.
+        landmarks: As given, or of shape (0, 4).
     """
 
     needs: ClassVar[Signal] = Signal.IMU
@@ -45,19 +70,52 @@ class Estimator(ABC):
 
     @abstractmethod
     def reset(self, guess: Estimate) -> None:
-        """Forget everything, and start from the guess."""
+        """Forget everything, and start from the guess.
+
+        Args:
+            guess: The poses and velocities of the IMU and the base, and the tilt, at rest. They are
+                the standing robot's plus the scenario's `[guess]` errors, or come from a
+                recording's first samples. The flexibility (see `simbench.signals`) is there only
+                if a robot with bushes was simulated.
+
+        Raises:
+            InputError: If the settings or the robot do not suit the estimator. It is reported as
+                bad input, before the run.
+        """
 
     @abstractmethod
     def step(self, measurement: Measurement) -> Estimate:
-        """Advance by `measurement.dt`. Each estimate should give the same fields."""
+        """Advance by `measurement.dt`, and take in the readings.
+
+        Args:
+            measurement: This tick's readings, with at least the signals in `needs`. Its `dt` is 0
+                at the first step.
+
+        Returns:
+            The estimate at `measurement.time`, all finite. Each should give the same fields, since
+            gaps count against the estimator; `nis` and `nis_dof` belong to ticks with an update.
+        """
 
     def notes(self) -> Mapping[str, Note]:
-        """Further values to log after each step."""
+        """Give further values to log after each step; by default, none.
+
+        Returns:
+            Notes by name, each logged as `estimates/<label>/<name>`. A name that is a field of
+            `Estimate` gets `_note` after it.
+        """
         return {}
 
 
 def rows(**first_rows: int) -> dict[str, int]:
-    """`covariance_rows` for three-axis states: `rows(base_position=0, base_orientation=3)`."""
+    """Build `Estimator.covariance_rows` for states with three axes.
+
+    Args:
+        **first_rows: The row of each state's x axis, which y and z follow, as in
+            `rows(base_position=0, base_orientation=3)`.
+
+    Returns:
+        The row of each axis: `{"base_position.x": 0, "base_position.y": 1, ...}`.
+    """
     return {
         f"{state}.{axis}": first + offset
         for state, first in first_rows.items()

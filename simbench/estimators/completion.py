@@ -9,7 +9,14 @@ def complete(estimate: Estimate, rigid: Kinematics | None, gyro: Array | None = 
     """Fill in, in place, the poses of the IMU and the base, the tilt and `velocity_in_imu`.
 
     What the estimator gave stays as it is. All of it needs an attitude, which may be the IMU's,
-    the base's or the flexibility.
+    the base's or the flexibility (the rotation in the world of the frame that the encoders give).
+
+    Args:
+        estimate: The estimate to add to.
+        rigid: This tick's kinematics. With None, only `up_in_imu` and `velocity_in_imu` are added,
+            from the IMU's own orientation and velocity.
+        gyro: The gyro's reading in the IMU's frame, (3,), rad/s. It serves to carry the base's
+            velocity over to the IMU when the estimate has no `base_angular_velocity`.
     """
     if rigid:
         _complete_poses(estimate, rigid)

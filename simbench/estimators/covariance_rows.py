@@ -1,4 +1,4 @@
-"""What an estimator declares about the rows of its covariance, checked."""
+"""Checks the names that an estimator gives to the rows of its covariance."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,7 +18,13 @@ _STATES = (
 
 
 class CovarianceRows:
-    """Picks the named rows out of an estimator's covariance, unless the names are at fault."""
+    """The named rows of one estimator's covariance, picked out for the log.
+
+    A fault in the names raises nothing. It goes into `metadata`, and no covariance is given.
+
+    Args:
+        estimator: One that has been reset, whose `covariance_rows` and `unobservable` are read.
+    """
 
     def __init__(self, estimator: Estimator) -> None:
         rows = {} if estimator.covariance_rows is None else estimator.covariance_rows
@@ -29,7 +35,16 @@ class CovarianceRows:
         self._least_size = max(self._rows.values(), default=np.inf) + 1
 
     def named_part(self, estimate: Estimate) -> Array | None:
-        """The covariance of the named states, in their order; None if there is none to give."""
+        """Pick the named states out of an estimate's covariance.
+
+        Args:
+            estimate: One of this estimator's estimates.
+
+        Returns:
+            Their covariance in the order of `covariance_rows`, (names, names). It is None if the
+            estimate has none or the names are at fault, as they are from the first covariance that
+            is too small for them.
+        """
         if estimate.covariance is None or self._fault:
             return None
         if len(estimate.covariance) < self._least_size:
@@ -38,7 +53,12 @@ class CovarianceRows:
         return estimate.covariance[self._selection]
 
     def metadata(self) -> dict[str, Any]:
-        """Its entry in the log's attribute `covariances`; empty if there is nothing to say."""
+        """Describe the rows for the log's attribute `covariances`.
+
+        Returns:
+            The lists `states` and `unobservable`, and the text `fault` if there is one. It is empty
+            if no row is named and nothing is wrong.
+        """
         names = {"states": list(self._rows), "unobservable": self._unobservable}
         if self._fault:
             return {**names, "fault": self._fault}

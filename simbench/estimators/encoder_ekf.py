@@ -15,8 +15,8 @@ from simbench.signals import Array, Estimate, Measurement, Signal
 class EncoderEkf(Estimator):
     """Pitch of a planar walker in single support (Aoustin, Garcia and Lemoine, 2007).
 
-    The state is x = (θ, α, θ̇, α̇): the joints and the pitch, ten values for SemiQuad. On two feet,
-    geometry gives α, and the filter starts from that when one of them lifts.
+    The state is x = (θ, α, θ̇, α̇), with the joints θ and the pitch α: ten values for SemiQuad. On
+    two feet, geometry gives α, and the filter starts from that when one of them lifts.
 
     Departures: eq. 6 is taken in several steps a period, and the defaults differ from three of
     the printed variances.
@@ -25,6 +25,8 @@ class EncoderEkf(Estimator):
     needs = Signal.ENCODERS | Signal.CONTACTS | Signal.TORQUES
 
     class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `encoder-ekf`."""
+
         joint_variance: PositiveFloat = Field(3.29e-10, description="Q_β, rad^2")
         process: tuple[PositiveFloat, PositiveFloat] = Field(
             (3e-10, 1e-5), description="Q_α per period: angles in rad^2, rates in (rad/s)^2"
@@ -39,6 +41,11 @@ class EncoderEkf(Estimator):
         )
 
     def reset(self, guess: Estimate) -> None:
+        """Build a model of the robot pivoting on each foot. The guess is not used.
+
+        Raises:
+            InputError: Unless the robot has two contacts, and its joints all turn about y.
+        """
         robot, settings = self.robot, self.settings
         if len(robot.contacts) != 2:
             raise InputError(f"needs a robot with two contacts, not {len(robot.contacts)}")
@@ -53,6 +60,12 @@ class EncoderEkf(Estimator):
         self._phases = 0
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the encoders, the contact flags and the torques.
+
+        It gives the pitch and its rate as `base_quat_xyzw` and `base_angular_velocity`. In single
+        support it adds the covariance and, after an update, the NIS (normalised innovation
+        squared).
+        """
         down, n = measurement.in_contact, self._joints
         estimate = Estimate()
         if down.all():
@@ -99,7 +112,18 @@ class EncoderEkf(Estimator):
 def predict(
     model: PivotingModel, x: Array, torques: Array, dt: float, substeps: int
 ) -> tuple[Array, Array]:
-    """The state after `dt` by eq. 6, and the Jacobian A."""
+    """Integrate the dynamics on one foot, by eq. 6.
+
+    Args:
+        model: The robot pivoting on its stance foot.
+        x: The state (θ, α, θ̇, α̇), (2 joints + 2,), rad and rad/s.
+        torques: The joint torques, held throughout, (joints,), N m.
+        dt: The time to advance by, s.
+        substeps: The number of equal steps, each at constant acceleration.
+
+    Returns:
+        The state after `dt`, and its Jacobian A by x.
+    """
     size, h = len(x) // 2, dt / substeps
     coasting = np.eye(2 * size) + h * np.eye(2 * size, k=size)
     by_acceleration = np.vstack([h * h / 2 * np.eye(size), h * np.eye(size)])

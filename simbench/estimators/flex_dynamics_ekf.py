@@ -1,4 +1,8 @@
-"""A filter that predicts the flexibility from the bushes' spring and the robot's dynamics."""
+"""A filter that predicts the flexibility from the bushes' spring and the robot's dynamics.
+
+Bushes are the rubber mounts that make the ankles springy. The control frame is the world as a rigid
+robot would believe it to be, and the flexibility is that frame's motion in the world.
+"""
 
 import numpy as np
 import pinocchio as pin
@@ -37,7 +41,8 @@ class FlexibilityDynamicsEkf(Estimator):
         I Ω̇ = m g (Rᵀe_z × c) − K θ − C Ω − Ω × (I Ω + h) − ḣ + I d
 
     I, c and h are the inertia, the centre of mass and the angular momentum that the joints make,
-    all about that pivot. The state is θ, Ω, the acceleration d from all that the model lacks (a
+    all about that pivot. m is the mass, e_z the vertical, and K and C are the stiffness and damping
+    of all bushes together. The state is θ, Ω, the acceleration d from all that the model lacks (a
     push above all), and the gyro's bias b. The error in rotation is R = R̂ exp(δ).
     """
 
@@ -45,6 +50,8 @@ class FlexibilityDynamicsEkf(Estimator):
     covariance_rows = rows(flexibility=0, flexibility_rate=3)
 
     class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `flex-dynamics-ekf`."""
+
         gyro_noise: PositiveFloat = Field(0.005, description="rad/s")
         accel_noise: PositiveFloat = Field(0.08, description="with the encoders' share, m/s^2")
         disturbance_walk: PositiveFloat = Field(0.5, description="rad/s^2 per √s")
@@ -53,6 +60,11 @@ class FlexibilityDynamicsEkf(Estimator):
         initial_rotation: PositiveFloat = Field(0.01, description="uncertainty of the guess, rad")
 
     def reset(self, guess: Estimate) -> None:
+        """Start at rest from the guess's `flexibility`, or else from zero.
+
+        Raises:
+            InputError: If the robot has no bushes.
+        """
         settings, model = self.settings, self.robot.model
         self._stance = stance_of(self.robot)
         self._data, self._q, self._v = model.createData(), pin.neutral(model), np.zeros(model.nv)
@@ -68,6 +80,11 @@ class FlexibilityDynamicsEkf(Estimator):
         self._stiff = self._stance.stiffness > _STIFF * toppling
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU, the encoders and the kinematics, taking all feet to be down.
+
+        It gives the four fields of the flexibility, `contact_wrench`, `center_of_pressure`,
+        `gyro_bias`, the covariance and the NIS (normalised innovation squared).
+        """
         rigid, stance, dt = measurement.rigid, self._stance, measurement.dt
         inertia, momentum = self._about_pivot(measurement)
         rates = (momentum - self._momentum) / dt if dt else np.zeros(6)
@@ -145,7 +162,16 @@ Spring = tuple[Array, Array]
 
 @kernel
 def acceleration(x: Array, body: Body, spring: Spring) -> tuple[Array, Array]:
-    """Ω̇, and its Jacobian."""
+    """Compute the flexibility's angular acceleration from the equation of motion.
+
+    Args:
+        x: The state (θ, Ω, d, b) of `FlexibilityDynamicsEkf`, (12,).
+        body: The robot's inertia and momentum about the pivot, in the control frame.
+        spring: The bushes' stiffness, N m/rad, and damping, N m s/rad.
+
+    Returns:
+        Ω̇ in the control frame, (3,), rad/s², and its Jacobian by the state's error, (3, 12).
+    """
     (I, inverse, mc, momentum, rates), (K, C) = body, spring
     theta, Omega, up = x[0:3], x[3:6], exp(x[0:3])[2]
     L = add(apply(I, Omega), momentum[3:], 1.0)
@@ -176,7 +202,22 @@ def imu_model(
     omega_s: Array,
     a_s: Array,
 ) -> tuple[Array, Array]:
-    """The gyro's and accelerometer's readings, and their Jacobian. r is the IMU from the pivot."""
+    """Predict the gyro's and the accelerometer's readings.
+
+    Args:
+        x: The state (θ, Ω, d, b), (12,).
+        body: The robot's inertia and momentum about the pivot, in the control frame.
+        spring: The bushes' stiffness, N m/rad, and damping, N m s/rad.
+        R_s: The rotation from the IMU's frame to the control frame, (3, 3).
+        r: The IMU's position from the pivot, in the control frame, (3,), m.
+        v_s: Its velocity in the control frame, (3,), m/s.
+        omega_s: Its angular velocity in the control frame, (3,), rad/s.
+        a_s: Its acceleration in the control frame, (3,), m/s².
+
+    Returns:
+        The gyro's reading (rad/s) then the accelerometer's (m/s²), in the IMU's frame, (6,), and
+        their Jacobian by the state's error, (6, 12).
+    """
     Omega, up, to_imu = x[3:6], exp(x[0:3])[2], transpose(R_s)
     Omega_dot, by_state = acceleration(x, body, spring)
     swing = add(cross(Omega, r), v_s, 2.0)
@@ -198,6 +239,7 @@ def imu_model(
 
 @part
 def corrected(x: Array, error: Array) -> Array:
+    """Return the state x moved by `error`, both (12,): exp(θ) becomes exp(θ) exp(δ), others add."""
     result = add(x, error, 1.0)
     put(result, 0, log(product(exp(x[0:3]), exp(error[0:3]))))
     return result

@@ -1,4 +1,9 @@
-"""The 18-state filter for the deformation of a humanoid's flexibility."""
+"""The 18-state filter for the deformation of a humanoid's flexibility.
+
+The control frame is the world as a rigid robot would believe it to be. The flexibility is that
+frame's motion in the world, caused by the bushes (the rubber mounts that make the ankles springy).
+Equation numbers are those of Benallegue and Lamiraux (2015).
+"""
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
@@ -28,8 +33,10 @@ _SAME_SPOT = 0.002  # m in the control frame, within which a foot lands where it
 class FlexibilityEkf(Estimator):
     """Pose of the control frame in the world (Benallegue and Lamiraux, 2015).
 
-    The state is (p, Ω, ṗ, ω, p̈, ω̇) with R = exp(Ω), predicted at constant acceleration. Besides
-    the IMU, each contact gives the pseudo-measurement that it has not moved.
+    The state is (p, Ω, ṗ, ω, p̈, ω̇): that frame's position and rotation vector, with R = exp(Ω),
+    then its linear and angular velocity and acceleration, all in the world. It is predicted at
+    constant acceleration. Besides the IMU, each contact gives the pseudo-measurement that it has
+    not moved.
 
     Departure: the error in rotation is multiplicative, R = exp(δ) R̂, which makes the Jacobians
     short enough to write out.
@@ -39,6 +46,8 @@ class FlexibilityEkf(Estimator):
     covariance_rows = rows(flexibility=3, flexibility_rate=9)
 
     class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `flex-ekf`."""
+
         gyro_noise: PositiveFloat = Field(0.005, description="rad/s")
         accel_noise: PositiveFloat = Field(0.08, description="with the encoders' share, m/s^2")
         contact_noise: PositiveFloat = Field(5e-5, description="m")
@@ -48,6 +57,10 @@ class FlexibilityEkf(Estimator):
         initial_rotation: PositiveFloat = Field(0.01, description="uncertainty of the guess, rad")
 
     def reset(self, guess: Estimate) -> None:
+        """Start at rest from the guess's `flexibility`, or else from its pose of the IMU.
+
+        On a robot with one contact, the yaw is declared unobservable.
+        """
         settings = self.settings
         self._guess: Estimate | None = guess
         self._x = np.zeros(SIZE)
@@ -61,6 +74,11 @@ class FlexibilityEkf(Estimator):
             self.unobservable = frozenset({"flexibility.z"})
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU, the contact flags and the kinematics in the control frame.
+
+        It gives the four fields of the flexibility, the covariance and the NIS (normalised
+        innovation squared).
+        """
         rigid, down = measurement.rigid, measurement.in_contact
         if self._guess:
             self._start(self._guess, rigid)
@@ -129,7 +147,15 @@ class FlexibilityEkf(Estimator):
 
 @part
 def predict(x: Array, dt: float) -> Array:
-    """Advance x in place by eq. 8, and return the Jacobian F."""
+    """Advance the state in place at constant acceleration, by eq. 8.
+
+    Args:
+        x: The state (p, Ω, ṗ, ω, p̈, ω̇) of `FlexibilityEkf`, (18,).
+        dt: The time step, s. A negative one goes back.
+
+    Returns:
+        The Jacobian F of the new state's error by the old one's, (18, 18).
+    """
     turn = add(scaled(x[9:12], dt), x[15:18], dt * dt / 2)
     increment = exp(turn)
     put(x, 3, log(product(increment, exp(x[3:6]))))
@@ -155,9 +181,19 @@ def predict(x: Array, dt: float) -> Array:
 def imu_model(
     x: Array, R_s: Array, p_s: Array, v_s: Array, omega_s: Array, a_s: Array
 ) -> tuple[Array, Array]:
-    """The gyro's and accelerometer's readings by eqs. 10 and 11, and their Jacobian.
+    """Predict the gyro's and the accelerometer's readings, by eqs. 10 and 11.
 
-    The suffix s marks the IMU's rotation, position and rates in the control frame.
+    Args:
+        x: The state (p, Ω, ṗ, ω, p̈, ω̇), (18,).
+        R_s: The rotation from the IMU's frame to the control frame, (3, 3).
+        p_s: The IMU's position in the control frame, (3,), m.
+        v_s: Its velocity in the control frame, (3,), m/s.
+        omega_s: Its angular velocity in the control frame, (3,), rad/s.
+        a_s: Its acceleration in the control frame, (3,), m/s².
+
+    Returns:
+        The gyro's reading (rad/s) then the accelerometer's (m/s²), in the IMU's frame, (6,), and
+        their Jacobian by the state's error, (6, 18).
     """
     R, omega, omega_dot = exp(x[3:6]), x[9:12], x[15:18]
     to_imu = transpose(product(R, R_s))
@@ -188,7 +224,15 @@ def imu_model(
 
 @part
 def contact_model(x: Array, p_c: Array) -> tuple[Array, Array]:
-    """Where the world has the contact p_c of the control frame (eq. 13), and the Jacobian."""
+    """Predict where a contact is in the world, by eq. 13.
+
+    Args:
+        x: The state (p, Ω, ṗ, ω, p̈, ω̇), (18,).
+        p_c: The contact's position in the control frame, (3,), m.
+
+    Returns:
+        p + R p_c, (3,), m, and its Jacobian by the state's error, (3, 18).
+    """
     arm = apply(exp(x[3:6]), p_c)
     H = np.zeros((3, SIZE))
     add_block(H, 0, 0, identity(3), 1.0)
@@ -198,6 +242,7 @@ def contact_model(x: Array, p_c: Array) -> tuple[Array, Array]:
 
 @part
 def corrected(x: Array, error: Array) -> Array:
+    """Return the state x moved by `error`, both (18,): exp(Ω) becomes exp(δ) exp(Ω), others add."""
     result = add(x, error, 1.0)
     put(result, 3, log(product(exp(error[3:6]), exp(x[3:6]))))
     return result

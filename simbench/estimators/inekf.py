@@ -28,8 +28,9 @@ class InvariantEkf(Estimator):
     """IMU pose, velocity and biases from point contacts (Hartley et al., 2020).
 
     The state is R and the columns (v, p, d_1 … d_n) of an element of SE_{2+n}(3), with the
-    right-invariant error, followed by the gyro's and the accelerometer's bias. Heading and
-    position are not observable.
+    right-invariant error, followed by the gyro's and the accelerometer's bias. R, v and p are the
+    IMU's rotation, velocity and position in the world, and d_k is the position of contact k.
+    Heading and position are not observable.
 
     Departures: each contact keeps its columns for good. They are ignored while the foot is up and
     set anew when it lands, which equals the paper's removal and augmentation. And a contact's noise
@@ -42,6 +43,8 @@ class InvariantEkf(Estimator):
     unobservable = frozenset({"imu_orientation.z"})
 
     class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `inekf`."""
+
         gyro_noise: PositiveFloat = Field(0.002, description="rad/s per √Hz")
         accel_noise: PositiveFloat = Field(0.04, description="m/s^2 per √Hz")
         contact_slip: PositiveFloat = Field(0.001, description="at rest, m/s per √Hz")
@@ -55,6 +58,7 @@ class InvariantEkf(Estimator):
         accel_bias: NonNegativeFloat = Field(0.05, description="likewise, m/s^2")
 
     def reset(self, guess: Estimate) -> None:
+        """Start at rest from the guess's `imu_position` and `imu_quat_xyzw`, with no biases."""
         assert guess.imu_quat_xyzw is not None and guess.imu_position is not None
         s, n = self.settings, len(self.robot.contacts)
         # The error couples position to rotation about the origin, so the origin is the start.
@@ -69,6 +73,11 @@ class InvariantEkf(Estimator):
         self._noises = np.repeat([s.gyro_noise, s.accel_noise, *[0] * (1 + n), *walks], 3) ** 2
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU, the contact flags and the contacts' positions in the IMU's frame.
+
+        It gives the IMU's pose and velocity, both biases, the NIS (normalised innovation squared),
+        and the covariance of the orientation and of `velocity_in_imu`.
+        """
         s, x, P, anchored = self.settings, self._x, self._P, self._anchored
         feet, down = measurement.rigid.contact_positions_in_imu, measurement.in_contact
         self._noises[9:-6] = (s.contact_slip + s.slip_per_speed * math.hypot(*x[0].tolist())) ** 2
@@ -107,7 +116,22 @@ class InvariantEkf(Estimator):
 def propagate(
     R: Array, x: Array, P: Array, noises: Array, dt: float, gyro: Array, accel: Array
 ) -> Array:
-    """Advance x and P in place, and return the new R. The rows of x are v, p, each d and biases."""
+    """Advance the state and its covariance by one IMU sample.
+
+    Args:
+        R: The rotation from the IMU's frame to the world, (3, 3).
+        x: The rows v, p, each of the n contacts' d, the gyro's bias and the accelerometer's,
+            (4 + n, 3). It is changed in place.
+        P: The covariance of the error in R and then in each row of x, (15 + 3n, 15 + 3n). It is
+            changed in place.
+        noises: The squared noise density that drives each row of P, in the IMU's frame, (15 + 3n,).
+        dt: The time step, s.
+        gyro: The gyro's reading, (3,), rad/s.
+        accel: The accelerometer's reading, (3,), m/s².
+
+    Returns:
+        The new R.
+    """
     size, columns = len(P), len(x) - 2
     adjoint = np.zeros((size, size))
     add_block(adjoint, size - 6, size - 6, identity(6), 1.0)
@@ -139,7 +163,21 @@ def propagate(
 def update(
     R: Array, x: Array, P: Array, variance: float, feet: Array, down: Flags, anchored: Flags
 ) -> tuple[Array, float, int]:
-    """X ← exp(ξ) X by the anchored feet. Returns R as a quaternion, the NIS and its dimension."""
+    """Correct the state X by the anchored feet: X ← exp(ξ) X, for the Kalman correction ξ.
+
+    Args:
+        R: The rotation from the IMU's frame to the world, (3, 3).
+        x: The rest of the state, as in `propagate`. It is changed in place.
+        P: The covariance, as in `propagate`. It is changed in place.
+        variance: Of each coordinate of a foot's measured position, m².
+        feet: The contacts' positions in the IMU's frame, (n, 3), m.
+        down: Whether each foot is down, (n,).
+        anchored: Whether each contact's d is in use, (n,). It is cleared in place for a foot that
+            is up, or is found 0.1 m or more from its d.
+
+    Returns:
+        The new R as an xyzw quaternion, the NIS, and its degrees of freedom.
+    """
     most, count = 3 * len(feet), 0
     H, innovation, variances = np.zeros((most, len(P))), np.empty(most), np.empty(most)
     for k in range(len(feet)):

@@ -1,4 +1,4 @@
-"""An inertial filter that the legs keep smooth and the landmarks keep from drifting."""
+"""An inertial filter with leg odometry for its velocity and landmarks against its drift."""
 
 from collections import deque
 
@@ -35,14 +35,17 @@ _LOST_AFTER = 5  # frames in a row that agree with themselves and not with the f
 class LandmarkEkf(Estimator):
     """IMU pose, velocity and biases from leg odometry and the centres of coloured spheres.
 
-    The state is (p, log R, v, gyro bias, accel bias), with the error R = exp(δ) R̂. A frame arrives
-    late, so its spheres are first carried into the present by the motion predicted since.
+    The state is (p, log R, v, gyro bias, accel bias), for the IMU's position p, rotation R and
+    velocity v in the world, with the error R = exp(δ) R̂. A camera frame arrives late, so its
+    spheres are first carried into the present by the motion predicted since.
     """
 
     needs = Signal.IMU | Signal.ENCODERS | Signal.CONTACTS | Signal.CAMERA
     covariance_rows = rows(imu_position=0, imu_orientation=3)
 
     class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `landmark-ekf`."""
+
         gyro_noise: PositiveFloat = Field(0.005, description="per sample, rad/s")
         accel_noise: PositiveFloat = Field(0.08, description="per sample, m/s^2")
         gyro_bias: NonNegativeFloat = Field(0.001, description="uncertainty at the start, rad/s")
@@ -56,6 +59,7 @@ class LandmarkEkf(Estimator):
         )
 
     def reset(self, guess: Estimate) -> None:
+        """Start at rest from the guess's `imu_position` and `imu_quat_xyzw`, with no biases."""
         assert guess.imu_position is not None and guess.imu_quat_xyzw is not None
         s = self.settings
         self._x = np.zeros(SIZE)
@@ -72,6 +76,12 @@ class LandmarkEkf(Estimator):
         self._refused = 0
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU, the encoders, the contacts, and any frame that shows three spheres or more.
+
+        It gives the IMU's pose and velocity, both biases, the covariance, and the gyro's corrected
+        reading in the world as `base_angular_velocity`. The NIS (normalised innovation squared) is
+        that of the spheres, on ticks at which one is accepted.
+        """
         rigid, x = measurement.rigid, self._x
         _predict(
             x,

@@ -11,10 +11,18 @@ _MISFIT = 0.15  # m by which a landmark may disagree with the fix before the fra
 
 
 def trilaterate(landmarks: Array, ranges: Array) -> Array | None:
-    """The point at the given ranges, from four or more landmarks that are not in one plane.
+    """Find the point at given ranges from four or more landmarks that are not in one plane.
 
     These are eqs. 30 to 33 of Cipriano, Joey and Vianello (2019). Departure: eq. 32 prints
-    r₁² + r_k² where the difference is needed. Ranges that are NaN are left out.
+    r₁² + r_k² where the difference is needed.
+
+    Args:
+        landmarks: Their centres in the world, (n, 3), m.
+        ranges: The distance to each, (n,), m. Those that are NaN are left out.
+
+    Returns:
+        The point in the world, (3,), m. It is None if the landmarks are too few or nearly in one
+        plane, or if a range disagrees with the point by 0.15 m or more.
     """
     seen = np.isfinite(ranges)
     landmarks, ranges = landmarks[seen], ranges[seen]
@@ -28,9 +36,18 @@ def trilaterate(landmarks: Array, ranges: Array) -> Array | None:
 
 
 def fit_pose(landmarks: Array, seen_at: Array) -> tuple[Array, Array] | None:
-    """The rotation to the world and the position of a frame that sees the landmarks at `seen_at`.
+    """Find the pose in the world of a frame from where it sees the landmarks.
 
     Three landmarks that are not in one line suffice (Kabsch, 1976).
+
+    Args:
+        landmarks: Their centres in the world, (n, 3), m.
+        seen_at: The same centres in the frame, with no NaN, (n, 3), m.
+
+    Returns:
+        The rotation from the frame to the world, (3, 3), and the frame's position, (3,), m. It is
+        None if the landmarks are too few or nearly in one line, or if one disagrees with the pose
+        by 0.15 m or more.
     """
     if not _spans(landmarks, 2):
         return None

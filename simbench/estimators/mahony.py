@@ -18,16 +18,20 @@ class Mahony(Estimator):
     """
 
     class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `mahony`."""
+
         kp: NonNegativeFloat = Field(1.0, description="proportional gain, 1/s")
         ki: NonNegativeFloat = Field(0.3, description="gain of the gyro bias, 1/s^2")
 
     def reset(self, guess: Estimate) -> None:
+        """Start from the guess's `imu_quat_xyzw`, or else level, with no gyro bias."""
         self._quat = np.array(
             (0.0, 0.0, 0.0, 1.0) if guess.imu_quat_xyzw is None else guess.imu_quat_xyzw
         )
         self._bias = np.zeros(3)
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU, and give `imu_quat_xyzw` and `gyro_bias`."""
         gains = self.settings.kp, self.settings.ki
         self._quat = _step(
             self._quat, self._bias, *gains, measurement.dt, measurement.gyro, measurement.accel

@@ -29,6 +29,8 @@ class TiltObserver(Estimator):
     needs = Signal.IMU | Signal.ENCODERS | Signal.CONTACTS
 
     class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `tilt`."""
+
         alpha: PositiveFloat = Field(5.0, description="velocity gain, 1/s")
         beta: PositiveFloat = Field(0.5, description="tilt gain, 1/m")
 
@@ -41,12 +43,14 @@ class TiltObserver(Estimator):
             return self
 
     def reset(self, guess: Estimate) -> None:
+        """Start from the guess's `up_in_imu`; the velocity starts from the first measurement."""
         up = (0.0, 0.0, 1.0) if guess.up_in_imu is None else guess.up_in_imu
         # x̂1 starts from the first measurement, marked here by NaN.
         self._state = np.array([*up, math.nan, math.nan, math.nan])
         self._alpha, self._beta = self.settings.alpha, self.settings.beta
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU and the contacts, and give `up_in_imu` and `velocity_in_imu`."""
         rigid = measurement.rigid
         _step(
             self._state,
@@ -77,9 +81,10 @@ def _step(
     forces: Array,
     down: Flags,
 ) -> None:
-    """Advance the vertical x̂2 and the velocity −x̂1 in place.
+    """Advance the vertical x̂2 and the velocity −x̂1, which make up `state`, in place.
 
-    They and the contacts r are in the IMU's frame.
+    y_g and y_a are the gyro's and the accelerometer's readings, and r and r_dot are the contacts'
+    positions and their rates. All are in the IMU's frame.
     """
     velocity, any_down = leg_velocity(y_g, r, r_dot, forces, down)
     x1 = times(triple(velocity, 0), -1.0)

@@ -1,4 +1,4 @@
-"""The torso filter of a draft on HRP-4, with its three sources of position."""
+"""The torso filter of Cipriano et al. (2019) for HRP-4, with its three sources of position."""
 
 from typing import Literal
 
@@ -19,8 +19,8 @@ _SWITCH_RATIO = 1.5  # how many times the support's load the other foot must bea
 class TorsoEkf(Estimator):
     """Base pose from the support leg, the gyro and one source of position (Cipriano et al., 2019).
 
-    The state is the position and the roll, pitch and yaw. V, W and H = I are diagonal, so the
-    filter is six scalar ones.
+    The state is the position and the roll, pitch and yaw. The process noise V, the measurement
+    noise W and the measurement matrix H = I are diagonal, so the filter is six scalar ones.
 
     Departures, all misprints: gravity is taken out of eq. 21; eq. 25 is given the angular velocity
     in the world; eq. 1 uses Euler rates; eq. 29 uses the norm, not its square.
@@ -30,6 +30,13 @@ class TorsoEkf(Estimator):
     covariance_rows = rows(base_position=0, base_orientation=3)
 
     class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `torso-ekf`.
+
+        `position` picks the measurement of position: the accelerometer integrated twice, the same
+        with its velocity reset to the estimate's at each step (eq. 45), or trilateration from the
+        camera's ranges to the landmarks.
+        """
+
         position: Literal["accelerometer", "filtered-velocity", "trilateration"] = (
             "filtered-velocity"
         )
@@ -41,6 +48,11 @@ class TorsoEkf(Estimator):
         )
 
     def reset(self, guess: Estimate) -> None:
+        """Start at rest from the guess's `base_position` and `base_quat_xyzw`.
+
+        Raises:
+            InputError: If trilateration is asked for without a camera and four landmarks or more.
+        """
         assert guess.base_position is not None and guess.base_quat_xyzw is not None
         robot, camera = self.robot, self.robot.description.camera
         if self.settings.position == "trilateration" and not (camera and len(self.landmarks) >= 4):
@@ -60,6 +72,11 @@ class TorsoEkf(Estimator):
         self._support: int | None = None
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU, the encoders, the contact forces and, for trilateration, the sightings.
+
+        It gives the base's pose, the gyro's reading in the world as `base_angular_velocity`, the
+        covariance and the NIS (normalised innovation squared).
+        """
         x, rigid, dt = self._x, measurement.rigid, measurement.dt
         before, R = x[:3].copy(), pin.rpy.rpyToMatrix(x[3:])
         to_euler_rates = pin.rpy.computeRpyJacobianInverse(x[3:], pin.WORLD)

@@ -23,6 +23,8 @@ class Vqf(Estimator):
     """
 
     class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `vqf`."""
+
         tau_acc: PositiveFloat = Field(3.0, description="time constant of the accelerometer, s")
         bias_in_motion: bool = Field(True, description="estimate the gyro's bias while moving")
         bias_at_rest: bool = Field(True, description="estimate it when the IMU seems to rest")
@@ -38,6 +40,7 @@ class Vqf(Estimator):
         )
 
     def reset(self, guess: Estimate) -> None:
+        """Start a new filter, and keep the guess's `imu_quat_xyzw` for its heading."""
         settings = self.settings
         self._filter = VQF(
             self.period,
@@ -53,6 +56,7 @@ class Vqf(Estimator):
         self._heading: Array | None = None
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU, and give `imu_quat_xyzw` alone: the gyro's bias stays in the library."""
         stretch = measurement.dt / self.period or 1.0
         self._filter.update(stretch * measurement.gyro, measurement.accel)
         rotation = matrix_from_quat(self._filter.getQuat6D()[_WXYZ_TO_XYZW])
