@@ -1,4 +1,7 @@
-"""What every controller is."""
+"""The base class of every controller, bundled or plug-in.
+
+`simbench.signals` describes what goes in and comes out.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
@@ -12,18 +15,38 @@ if TYPE_CHECKING:
 
 
 class ControllerSettings(Settings):
-    """Its fields are the keys of the `[controller]` table in a scenario."""
+    """The base class of a controller's `[controller]` table in a scenario.
+
+    Each Pydantic field of a subclass is a key of that table. Settings are immutable, and an unknown
+    key or a number that is not finite is refused.
+    """
 
 
 class Controller(ABC):
-    """Turns measurements and one estimate into commands. It never sees the truth.
+    """A controller, which turns measurements and one estimate into joint commands.
+
+    A subclass defines `step`, sets up any state in `reset`, and nests a `Settings` class if it has
+    settings. The constructor calls `reset`; simbench then calls `step` and `notes` at each tick,
+    after the estimators. A plug-in gets its own copy of every argument, and may change it in place.
+    If it raises in a run, the case ends with the status `error`. It never sees the truth, unless
+    the scenario sets `controller.feedback = "truth"`.
+
+    Args:
+        robot: The rigid model. `robot.standing[7:]` holds the joint positions at the start.
+        period: The time between steps, s.
+        settings: An instance of `Settings`, or None for the defaults.
 
     Attributes:
         needs: The signals without which it cannot run.
-        feedback_needs: The fields of `Estimate` that it reads.
-        commands_torques: Whether it gives torques, which estimators can then use.
-        switch: The boolean setting that the window's key turns on and off, if any.
-        period: The time between steps, s.
+        feedback_needs: The names of the fields of `Estimate` that it reads, set on the class or in
+            `reset`. An estimator that does not give them is refused as feedback before the run.
+        commands_torques: Whether it gives torques, which estimators then get as `Signal.TORQUES`.
+        switch: The name of the boolean setting that the window's C key turns on and off, if any.
+            `reset` is not called then, so read that setting in `step`.
+        Settings: The subclass of `ControllerSettings` that checks its table in a scenario.
+        robot: As given.
+        period: As given.
+        settings: As given, or the defaults.
     """
 
     needs: ClassVar[Signal] = Signal.NONE
@@ -39,16 +62,39 @@ class Controller(ABC):
         self.reset()
 
     def reset(self) -> None:  # noqa: B027 (a controller without state has nothing to do)
-        """Start from the standing robot. Raise `InputError` for settings that do not fit it."""
+        """Start from the standing robot; by default, do nothing.
+
+        Raises:
+            InputError: If the settings or the robot do not suit the controller. It is reported as
+                bad input, before the run.
+        """
 
     @abstractmethod
     def step(self, measurement: Measurement, estimate: Estimate) -> Command:
-        """The command for the coming period. With no feedback, the estimate is empty."""
+        """Decide the command for the coming period.
+
+        Args:
+            measurement: This tick's readings, with at least the signals in `needs`.
+            estimate: This tick's estimate from the estimator that the scenario's
+                `controller.feedback` names. With no feedback, all its fields are None.
+
+        Returns:
+            Positions or torques, not both, with a finite value for each of `robot.joints`.
+        """
 
     def moves(self) -> Collection[str]:
-        """The joints that it may move; `physics.weld_idle_joints` welds the others."""
+        """Name the joints that it may move; by default, all.
+
+        Returns:
+            Names among `robot.joints`. `physics.weld_idle_joints` makes the others rigid, except
+            those between the base and a contact or a pushed frame.
+        """
         return self.robot.joints
 
     def notes(self) -> Mapping[str, Note]:
-        """Further values to log after each step."""
+        """Give further values to log after each step; by default, none.
+
+        Returns:
+            Notes by name, each logged as `controller/<name>`.
+        """
         return {}

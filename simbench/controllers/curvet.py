@@ -29,6 +29,8 @@ class Curvet(Controller):
     commands_torques = True
 
     class Settings(ControllerSettings):
+        """The `[controller]` table of a scenario, for `curvet`."""
+
         kp: PositiveFloat = Field(500.0, description="N m/rad")
         kd: NonNegativeFloat = Field(12.0, description="N m s/rad")
         stride: float = Field(0.055, description="advance of each foot in a cycle, m")
@@ -44,6 +46,11 @@ class Curvet(Controller):
         landing_time: NonNegativeFloat = Field(0.1, description="s")
 
     def reset(self) -> None:
+        """Take the links' lengths from the robot, and begin the half step that lifts the front leg.
+
+        Raises:
+            InputError: Unless the robot is planar, with two legs of two joints.
+        """
         robot = self.robot
         legs = [list(chain(robot.tree, foot))[::-1] for foot in robot.contacts]
         if robot.description.mount != "planar" or [len(leg) for leg in legs] != [2, 2]:
@@ -66,6 +73,7 @@ class Curvet(Controller):
         self._begin("shift", 0.0)
 
     def step(self, measurement: Measurement, estimate: Estimate) -> Command:
+        """Read the time, the encoders and the contact flags, and command joint torques."""
         elapsed = measurement.time - self._began
         if elapsed >= self._duration - 1e-9:
             self._next_phase(measurement)

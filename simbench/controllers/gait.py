@@ -1,3 +1,3 @@
-"""The released name of `biped.gait`, which plug-ins may import."""
+"""Another name for `simbench.controllers.biped.gait`, which plug-ins may import."""
 
 from simbench.controllers.biped.gait import *  # noqa: F403

@@ -1,4 +1,8 @@
-"""Holds a hand still in the world while the robot sways on its flexibility."""
+"""Holds a hand still in the world while the robot sways on its flexibility.
+
+The control frame is the world as a rigid robot would believe it to be. The flexibility is that
+frame's motion in the world, caused by the bushes (the rubber mounts that make the ankles springy).
+"""
 
 import math
 from collections.abc import Collection, Mapping
@@ -32,6 +36,11 @@ class HandCompensation(Controller):
     switch = "compensate"
 
     class Settings(ControllerSettings):
+        """The `[controller]` table of a scenario, for `hand-compensation`.
+
+        `hand`, `counterweight` and `trunk` name links of the robot.
+        """
+
         compensate: bool = Field(True, description="false holds the hand in the control frame")
         hand: str = "right_hand"
         counterweight: str = "left_hand"
@@ -40,6 +49,11 @@ class HandCompensation(Controller):
         sway_frequency: PositiveFloat = Field(0.5, description="Hz")
 
     def reset(self) -> None:
+        """Take the standing robot's hand pose as the target.
+
+        Raises:
+            InputError: If `hand`, `counterweight` or `trunk` is no link of the robot.
+        """
         robot, settings = self.robot, self.settings
         for key in ("hand", "counterweight", "trunk"):
             robot.frame_id(getattr(settings, key), key)
@@ -54,12 +68,13 @@ class HandCompensation(Controller):
         self._hands_apart = self._counterweight.position - self._hand.position
 
     def moves(self) -> Collection[str]:
-        """The limbs. The joints of the trunk keep their posture, so it turns with the waist."""
+        """Name the limbs' joints. The trunk's keep their posture, so it turns with the waist."""
         robot, settings = self.robot, self.settings
         limbs = robot.joints_to(*robot.contacts, settings.hand, settings.counterweight)
         return limbs - robot.joints_to(settings.trunk)
 
     def step(self, measurement: Measurement, estimate: Estimate) -> Command:
+        """Read the time and the four fields of the flexibility, and command joint positions."""
         settings, hand, time = self.settings, self._hand, measurement.time
         if settings.sway:
             fade = math.sin(math.pi / 2 * min(time / _SWAY_FADE_IN, 1.0)) ** 2
@@ -76,6 +91,7 @@ class HandCompensation(Controller):
         return Command(joint_positions=self._ik.step())
 
     def notes(self) -> Mapping[str, Note]:
+        """Give `hand_target`: the position in the world at which the hand is to stay, m."""
         return {"hand_target": Note(self._target[0], "m")}
 
 
@@ -83,9 +99,20 @@ class HandCompensation(Controller):
 def in_control(
     p_r: Array, R_r: Array, Omega: Array, omega: Array, p: Array, p_dot: Array, lead: float
 ) -> tuple[Array, Array, Array]:
-    """A fixed pose (p_r, R_r) of the world as the control frame sees it, `lead` seconds ahead.
+    """Express a fixed pose of the world in the control frame, a short time ahead.
 
-    Returns its position, its rotation, and its velocity by eqs. 25 and 26.
+    Args:
+        p_r: The fixed position in the world, (3,), m.
+        R_r: The fixed rotation to the world, (3, 3).
+        Omega: The control frame's rotation vector in the world, (3,), rad.
+        omega: Its angular velocity in the world, (3,), rad/s.
+        p: Its position in the world, (3,), m.
+        p_dot: The time derivative of p, (3,), m/s.
+        lead: How far ahead to carry the control frame at those rates, s.
+
+    Returns:
+        In the control frame: the position, (3,), m; the rotation, (3, 3); and by eqs. 25 and 26 the
+        linear then the angular velocity, (6,), m/s and rad/s.
     """
     to_control = transpose(product(exp(scaled(omega, lead)), exp(Omega)))
     position = apply(to_control, add(p_r, add(p, p_dot, lead), -1.0))

@@ -10,7 +10,9 @@ class Hold(Controller):
     """Keeps the standing posture."""
 
     def step(self, measurement: Measurement, estimate: Estimate) -> Command:
+        """Command the standing posture's joint positions, reading nothing."""
         return Command(joint_positions=self.robot.standing[7:])
 
     def moves(self) -> Collection[str]:
+        """Name no joint."""
         return ()

@@ -19,11 +19,13 @@ _HYSTERESIS = 2.0  # how many times its threshold an error must grow to before a
 class PostureRegulation(Walker):
     """Steers the gait as a unicycle to a goal pose (Cipriano, Joey and Vianello, 2019).
 
-    Departure: the polar law is singular at the goal and cannot turn on the spot, so the draft
-    stops 0.2 m short. A biped can step sideways, and within `approach_distance` it does.
+    Departure: the polar law is singular at the goal and cannot turn on the spot, so Cipriano et al.
+    stop 0.2 m short. A biped can step sideways, and within `approach_distance` it does.
     """
 
     class Settings(Walker.Settings):
+        """The `[controller]` table of a scenario, for `posture-regulation`."""
+
         goal: Vector3 = Field((0.0, 0.0, 0.0), description="x and y in m, heading in rad")
         gains: tuple[PositiveFloat, PositiveFloat, PositiveFloat] = Field(
             (0.4, 0.8, 1.0), description="k1 and k2 in 1/s, and k3"
@@ -38,11 +40,13 @@ class PostureRegulation(Walker):
         stop_heading: PositiveFloat = Field(0.012, description="in the final approach, rad")
 
     def reset(self) -> None:
+        """Start as `Walker` does, and ask for `base_position` and `base_quat_xyzw` as feedback."""
         super().reset()
         self.feedback_needs = (*self.feedback_needs, "base_position", "base_quat_xyzw")
         self._near = self._arrived = False
 
     def steer(self, time: float, estimate: Estimate) -> Array:
+        """Head for the goal from the estimated pose, within the speed limits; stop on arrival."""
         settings, pose = self.settings, self.gait.resting_pose(estimate)
         to_goal = np.subtract(settings.goal, pose)
         rho, turn = math.hypot(*to_goal[:2]), wrap(to_goal[2])
@@ -63,13 +67,28 @@ class PostureRegulation(Walker):
         return np.clip(velocity, -limits, limits)
 
     def notes(self) -> Mapping[str, Note]:
+        """Give the `goal` (x and y in m, heading in rad), and the notes of `Walker`."""
         return {"goal": Note(np.array(self.settings.goal), "m, m, rad"), **super().notes()}
 
 
 def polar_law(
     x: float, y: float, theta: float, k1: float, k2: float, k3: float
 ) -> tuple[float, float]:
-    """v and ω by eqs. 39 to 43, for the pose (x, y, θ) in the goal's frame."""
+    """Steer a unicycle to the origin of the goal's frame, by eqs. 39 to 43.
+
+    ρ is the distance to the goal, γ the goal's bearing from the robot's heading, and δ = γ + θ.
+
+    Args:
+        x: The robot's x in the goal's frame, m.
+        y: Its y in that frame, m.
+        theta: Its heading θ in that frame, rad.
+        k1: The gain on ρ, 1/s.
+        k2: The gain on γ, 1/s.
+        k3: The weight of δ against γ.
+
+    Returns:
+        The forward speed v, m/s, and the turning rate ω, rad/s.
+    """
     rho = math.hypot(x, y)
     gamma = wrap(math.atan2(y, x) - theta + math.pi)
     delta = wrap(gamma + theta)

@@ -1,4 +1,8 @@
-"""Damps the flexibility, and keeps the centre of mass on its reference in the world."""
+"""Damps the flexibility, and keeps the centre of mass on its reference in the world.
+
+The control frame is the world as a rigid robot would believe it to be. The flexibility is that
+frame's motion in the world, caused by the bushes (the rubber mounts that make the ankles springy).
+"""
 
 from collections.abc import Collection, Mapping
 
@@ -19,6 +23,8 @@ _REST_FREQUENCY = 20.0  # rad/s at which the unstabilized centre of mass follows
 
 
 class ComStep(Table):
+    """A jump of the centre of mass's reference: an entry of a scenario's `controller.com_steps`."""
+
     time: NonNegativeFloat = Field(description="s")
     offset: tuple[float, float] = Field(description="forward and leftward of the start, m")
 
@@ -34,6 +40,8 @@ class Stabilizer(Controller):
     switch = "stabilize"
 
     class Settings(ControllerSettings):
+        """The `[controller]` table of a scenario, for `stabilizer`."""
+
         stabilize: bool = Field(True, description="false keeps the reference in the control frame")
         pitch_weights: Weights = Field((1e3, 1e3, 1e2, 1e2), description="on s; the input has 1")
         roll_weights: Weights = Field((1e3, 1e3, 1e2, 1e2), description="on s; the input has 1")
@@ -41,6 +49,11 @@ class Stabilizer(Controller):
         com_steps: tuple[ComStep, ...] = Field((), description="jumps of the reference")
 
     def reset(self) -> None:
+        """Compute the LQR gains of both axes, and start at rest.
+
+        Raises:
+            InputError: If the robot has no bushes.
+        """
         robot, settings = self.robot, self.settings
         self._stance = stance = stance_of(robot)
         # Forward motion loads the pitch spring, and sideways motion the roll spring.
@@ -60,9 +73,11 @@ class Stabilizer(Controller):
         self._xi, self._xi_dot, self._reference = np.zeros(2), np.zeros(2), np.zeros(2)
 
     def moves(self) -> Collection[str]:
+        """Name the legs' joints."""
         return self.robot.joints_to(*self.robot.contacts)
 
     def step(self, measurement: Measurement, estimate: Estimate) -> Command:
+        """Read the time, `flexibility` and `flexibility_rate`, and command joint positions."""
         for jump in sorted(self.settings.com_steps, key=lambda jump: jump.time):
             if measurement.time >= jump.time:
                 self._reference = np.array(jump.offset)
@@ -80,6 +95,7 @@ class Stabilizer(Controller):
         return Command(joint_positions=self._ik.step())
 
     def notes(self) -> Mapping[str, Note]:
+        """Give `com_reference`: the wanted x and y of the centre of mass in the world, m."""
         return {"com_reference": Note(self._stance.pivot[:2] + self._reference, "m")}
 
     def _state_error(self, estimate: Estimate) -> Array:
@@ -98,14 +114,34 @@ class Stabilizer(Controller):
 
 
 def cart_table(m: float, zeta: float, k: float) -> tuple[Array, Array]:
-    """A and B of eq. 37, for the mass m at the height ζ on a spring k."""
+    """Build the flexible cart-table model of one horizontal axis, eq. 37.
+
+    Args:
+        m: The robot's mass, kg.
+        zeta: The height ζ of its centre of mass above the bushes, m.
+        k: The bushes' stiffness, N m/rad.
+
+    Returns:
+        A, (4, 4), and B, (4, 1), of ṡ = A s + B u, for the state s and the input u of `Stabilizer`.
+    """
     x_dot_dot = np.array([GRAVITY / zeta, k / (m * zeta), 0.0, 0.0])
     A = np.vstack([np.eye(4)[2:], x_dot_dot, -x_dot_dot / zeta])
     return A, np.array([[0.0], [0.0], [0.0], [1 / zeta]])
 
 
 def lqr_gain(m: float, zeta: float, k: float, weights: Weights, period: float) -> Array:
-    """The gain for an input that is held through each period."""
+    """Compute the cart-table model's LQR gain, for an input that is held through each period.
+
+    Args:
+        m: The robot's mass, kg.
+        zeta: The height ζ of its centre of mass above the bushes, m.
+        k: The bushes' stiffness, N m/rad.
+        weights: On the squares of x, θ, ẋ and θ̇, against 1 on the square of the input.
+        period: The control period, s.
+
+    Returns:
+        The gain K, (4,), for the acceleration u = −K s in m/s².
+    """
     held = expm(period * np.vstack([np.hstack(cart_table(m, zeta, k)), np.zeros(5)]))
     A, B = held[:4, :4], held[:4, 4:]
     P = solve_discrete_are(A, B, np.diag(weights), np.eye(1))

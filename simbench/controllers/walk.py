@@ -1,4 +1,4 @@
-"""Walking to a timetable of velocities."""
+"""Walking to a timetable of velocities, by model predictive control (MPC)."""
 
 from abc import abstractmethod
 from collections.abc import Collection, Mapping
@@ -15,20 +15,33 @@ from simbench.signals import Array, Command, Estimate, Measurement, Note
 
 
 class Leg(Table):
+    """One stretch of a route, at one velocity: an entry of `controller.route` in a scenario."""
+
     time: NonNegativeFloat = Field(description="from which it holds, s")
     velocity: Vector3 = Field(description="forward and leftward in m/s, turning in rad/s")
 
 
 class Walker(Controller):
-    """What the controllers that steer the MPC gait have in common."""
+    """The base class of controllers that steer the MPC gait. A subclass defines `steer`.
+
+    Attributes:
+        gait: The gait that it steers.
+    """
 
     switch = "close_loop"
 
     class Settings(ControllerSettings):
+        """The keys of a scenario's `[controller]` table that all walking controllers share."""
+
         gait: GaitSettings = GaitSettings()
         close_loop: bool = Field(False, description="feed the estimate to the MPC's centre of mass")
 
     def reset(self) -> None:
+        """Start the gait from standing; with `close_loop`, ask for the feedback that it needs.
+
+        Raises:
+            InputError: If the robot, the period or the step widths do not suit `Gait`.
+        """
         self.gait = Gait(self.robot, self.period, self.settings.gait)
         self._velocity = np.zeros(3)
         if self.settings.close_loop:
@@ -36,18 +49,33 @@ class Walker(Controller):
 
     @abstractmethod
     def steer(self, time: float, estimate: Estimate) -> Array:
-        """The forward, leftward and turning speed to walk at. Zero stops on two feet."""
+        """Choose the velocity to walk at. It is called each time the gait replans, every 0.05 s.
+
+        Args:
+            time: The time of the tick, s.
+            estimate: The feedback, as given to `step`.
+
+        Returns:
+            The forward and leftward speed, m/s, and the turning rate, rad/s, (3,). Zero stops on
+            two feet.
+        """
 
     def step(self, measurement: Measurement, estimate: Estimate) -> Command:
+        """Command the gait's joint positions, at the velocity that `steer` chooses.
+
+        With `close_loop`, the gait reads `base_quat_xyzw` and `base_angular_velocity`.
+        """
         if self.gait.replans_now:
             self._velocity = self.steer(measurement.time, estimate)
         fed_back = estimate if self.settings.close_loop else None
         return Command(joint_positions=self.gait.step(self._velocity, fed_back))
 
     def moves(self) -> Collection[str]:
+        """Name the legs' joints."""
         return self.robot.joints_to(*self.robot.contacts)
 
     def notes(self) -> Mapping[str, Note]:
+        """Give the `velocity` that `steer` last chose, and the notes of `Gait`."""
         return {"velocity": Note(self._velocity, "m/s, m/s, rad/s"), **self.gait.notes()}
 
 
@@ -55,8 +83,11 @@ class Walk(Walker):
     """MPC gait at given velocities (Scianca, De Simone, Lanari and Oriolo, 2020)."""
 
     class Settings(Walker.Settings):
+        """The `[controller]` table of a scenario, for `walk`. `route` is its timetable."""
+
         route: tuple[Leg, ...] = ()
 
     def steer(self, time: float, estimate: Estimate) -> Array:
+        """Return the velocity of the route's latest stretch to have begun, or zero before any."""
         begun = [leg for leg in self.settings.route if leg.time <= time]
         return np.array(max(begun, key=lambda leg: leg.time).velocity) if begun else np.zeros(3)

@@ -1,4 +1,8 @@
-"""Whole-body differential inverse kinematics, with priorities and joint limits."""
+"""Whole-body differential inverse kinematics, with priorities and joint limits.
+
+It works in the control frame: the world as a rigid robot would believe it to be, with every foot
+that is down staying where it was put.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
@@ -26,13 +30,18 @@ POSE, POSITION = (1, 1, 1, 1, 1, 1), (1, 1, 1, 0, 0, 0)
 
 @dataclass
 class Task:
-    """Brings a frame, or with `frame=None` the centre of mass, to a target.
+    """A target in the control frame, for a frame of the robot or for its centre of mass.
+
+    `WholeBodyIk` first sets the target to where the standing robot is. Change it between steps.
 
     Attributes:
+        frame: The name of a link, or None for the centre of mass.
         priority: 0 comes first, 3 last.
         axes: Weights on x, y, z and the rotations about them, along the control frame's axes.
         gain: The share of the error to remove in one step.
-        velocity: Linear then angular velocity of the target, fed forward.
+        position: The target's position, (3,), m.
+        rotation: The target's rotation to the control frame, (3, 3). The centre of mass has none.
+        velocity: Linear then angular velocity of the target, fed forward, (6,), m/s and rad/s.
     """
 
     frame: str | None
@@ -45,7 +54,23 @@ class Task:
 
 
 class WholeBodyIk:
-    """Moves its own copy of the rigid robot in the control frame. Targets start where it stands."""
+    """A solver that moves its own copy of the rigid robot towards its tasks' targets.
+
+    It reads no sensor. The base is free, so tasks must hold the feet.
+
+    Args:
+        robot: The rigid model, which starts standing.
+        period: The time between steps, s.
+        tasks: The tasks, whose targets are overwritten here with where the robot stands.
+        joints: The names of the joints that may move.
+
+    Attributes:
+        configuration: The base's position (m) and xyzw quaternion in the control frame, then the
+            joint positions (rad), (7 + joints,).
+
+    Raises:
+        InputError: If the robot lacks one of the joints, or a task's frame.
+    """
 
     def __init__(
         self, robot: Robot, period: float, tasks: Sequence[Task], joints: Collection[str]
@@ -75,7 +100,14 @@ class WholeBodyIk:
                 task.position = pin.centerOfMass(robot.model, self._data, robot.standing).copy()
 
     def step(self) -> Array:
-        """Advance by one period, and return the joint positions."""
+        """Advance by one period, within the joints' limits of position and speed.
+
+        Returns:
+            The positions of all the robot's joints, (joints,), rad.
+
+        Raises:
+            RuntimeError: If the quadratic program finds no solution.
+        """
         model, data, q = self._robot.model, self._data, self.configuration
         pin.computeJointJacobians(model, data, q)
         for row, (task, frame) in enumerate(zip(self._tasks, self._frames, strict=True)):

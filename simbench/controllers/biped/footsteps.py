@@ -1,4 +1,9 @@
-"""The timing of a walk, and where its reference velocity would put the feet."""
+"""The timing of a walk, and where its reference velocity would put the feet.
+
+Time is counted in slots of 0.05 s, the sampling time of the model predictive controller (MPC).
+Positions and yaws are in the plan's frame, which is the world for as long as no foot slips. The ZMP
+(zero moment point) is to stay in a box that moves from foot to foot.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -15,6 +20,8 @@ SLOT = 0.05  # s: the MPC's sampling time, and the unit in which phases last
 
 
 class GaitSettings(Settings):
+    """The `[controller.gait]` table of a scenario, for `walk` and `posture-regulation`."""
+
     single_support: float = Field(0.6, ge=0.2, le=2, description="s")
     double_support: float = Field(0.2, ge=0.05, le=2, description="s")
     horizon: float = Field(1.6, ge=0.5, le=4, description="of the MPC, s")
@@ -28,17 +35,26 @@ class GaitSettings(Settings):
 
 
 def turned(angle: float) -> Array:
+    """Return the matrix, (2, 2), of an anticlockwise turn in the plane by `angle`, rad."""
     cos, sin = math.cos(angle), math.sin(angle)
     return np.array([[cos, -sin], [sin, cos]])
 
 
 def outward(side: int) -> float:
+    """Return the sign of y that points away from the other foot: 1 for `LEFT`, −1 for `RIGHT`."""
     return 1.0 if side == LEFT else -1.0
 
 
 @dataclass(frozen=True)
 class Step:
-    """A step to come, seen from the foot that supports it."""
+    """A step to come, seen from the foot that supports it.
+
+    Attributes:
+        side: The foot that steps, `LEFT` or `RIGHT`.
+        support_yaw: The supporting foot's yaw, rad.
+        yaw: The stepping foot's yaw once it has landed, rad.
+        offset: Where it should land, forward and leftward of the supporting foot, (2,), m.
+    """
 
     side: int
     support_yaw: float
@@ -48,11 +64,13 @@ class Step:
 
 @dataclass(frozen=True)
 class Preview:
-    """
+    """The steps within the MPC's horizon, and how the ZMP's box moves over them.
+
     Attributes:
+        steps: The steps in order, from the one under way. There are none when standing or stopping.
         weights: For each slot, the centre of the ZMP's box as a blend of the swinging foot where
-            it last stood, the supporting foot, and then each of `steps`.
-        yaws: For each slot, the heading of that box.
+            it last stood, the supporting foot, and then each of `steps`, (slots, 2 + steps).
+        yaws: For each slot, the heading of that box, (slots,), rad.
     """
 
     steps: list[Step]
@@ -65,9 +83,13 @@ class Stride:
     """The state of the walk. Each step is a shift of weight onto the support, then a swing.
 
     Attributes:
-        feet: x, y and yaw of each sole where it last stood.
-        velocity: Forward, leftward and turning speed of the step under way. With zero, the step
-            brings the feet side by side and the walk ends.
+        settings: The gait's timing and sizes.
+        feet: x, y (m) and yaw (rad) of each sole where it last stood, left then right, (2, 3).
+        phase: "starting" is the first shift of weight, and "stopping" the return to between the
+            feet after the last swing.
+        support: The supporting foot, `LEFT` or `RIGHT`.
+        velocity: Forward, leftward (m/s) and turning speed (rad/s) of the step under way. With
+            zero, the step brings the feet side by side and the walk ends.
         left: Slots that remain of the phase.
     """
 
@@ -80,9 +102,19 @@ class Stride:
 
     @property
     def swing(self) -> int:
+        """The foot that is not the support, `LEFT` or `RIGHT`."""
         return 1 - self.support
 
     def slots(self, phase: str) -> int:
+        """Count the slots that a phase lasts.
+
+        Args:
+            phase: "swinging" for single support, "shifting" for double support, or any other
+                name for a whole step, which is how long starting and stopping take.
+
+        Returns:
+            The duration, rounded to whole slots.
+        """
         single, double = (
             round(duration / SLOT)
             for duration in (self.settings.single_support, self.settings.double_support)
@@ -90,7 +122,13 @@ class Stride:
         return {"swinging": single, "shifting": double}.get(phase, single + double)
 
     def advance(self, velocity: Array, landing: Array) -> None:
-        """Move on by one slot. `landing` is where the swinging foot is being put."""
+        """Move on by one slot, and into the next phase if this one ends.
+
+        Args:
+            velocity: Forward, leftward (m/s) and turning speed (rad/s) for a step that begins now.
+            landing: x, y (m) and yaw (rad) at which the swinging foot is being put. It is read only
+                when a swing ends.
+        """
         self.left = max(self.left - 1, 0)
         if self.left:
             return
@@ -110,7 +148,17 @@ class Stride:
         self.left = self.slots(self.phase)
 
     def next_step(self, side: int, support_yaw: float, velocity: Array) -> Step:
-        """The step that moves the point between the feet as the velocity asks."""
+        """Plan the step that moves the point between the feet as the velocity asks.
+
+        Args:
+            side: The foot that steps, `LEFT` or `RIGHT`.
+            support_yaw: The other foot's yaw, rad.
+            velocity: Forward, leftward (m/s) and turning speed (rad/s).
+
+        Returns:
+            The step. Its turn is within `max_step_turn`; its length and width are left for the MPC
+            to limit.
+        """
         settings = self.settings
         duration = SLOT * self.slots("step")
         turn = min(max(velocity[2] * duration, -settings.max_step_turn), settings.max_step_turn)
@@ -119,7 +167,16 @@ class Stride:
         return Step(side, support_yaw, support_yaw + turn, offset)
 
     def preview(self, velocity: Array, slots: int) -> Preview:
-        """What lies ahead, if the steps after the one under way take this velocity."""
+        """Plan what lies ahead, without changing the state.
+
+        Args:
+            velocity: Forward, leftward (m/s) and turning speed (rad/s) of the steps after the one
+                under way.
+            slots: The length of the horizon.
+
+        Returns:
+            The steps, and the ZMP's box at the end of each slot.
+        """
         single, double = self.slots("swinging"), self.slots("shifting")
         blend = np.eye(4 + slots // (single + double))
         between = (blend[0] + blend[1]) / 2

@@ -1,4 +1,8 @@
-"""A biped's walk at a reference velocity: the MPC, the swinging foot and inverse kinematics."""
+"""A biped's walk at a reference velocity: the MPC, the swinging foot and inverse kinematics.
+
+The MPC (model predictive controller) plans the footsteps and the ZMP (zero moment point) anew in
+each slot of 0.05 s.
+"""
 
 import math
 from collections.abc import Mapping
@@ -25,7 +29,23 @@ _LEG_REACH = 0.45  # share of its height by which the centre of mass may lead th
 
 
 class Gait:
-    """Plans in its own frame, which is the world for as long as no foot slips."""
+    """A walking pattern generator, which turns a velocity into joint positions.
+
+    It plans in its own frame, which is the world for as long as no foot slips.
+
+    Args:
+        robot: A biped with `[soles]` in its robot.toml, which starts standing.
+        period: The time between calls of `step`, which must divide 0.05 s.
+        settings: The gait's timing and sizes.
+
+    Attributes:
+        settings: As given.
+        stride: The phase of the walk, and where the feet last stood.
+
+    Raises:
+        InputError: If the robot or the period is not as above, or `step_width` lies outside its
+            minimum and maximum.
+    """
 
     def __init__(self, robot: Robot, period: float, settings: GaitSettings) -> None:
         if len(robot.contacts) != 2 or robot.description.soles is None:
@@ -61,9 +81,16 @@ class Gait:
         return self._ticks % self._ticks_per_slot == 0
 
     def step(self, velocity: Array, estimate: Estimate | None) -> Array:
-        """The joint positions for the next tick, at a forward, leftward and turning speed.
+        """Advance the walk by one period.
 
-        With an estimate, the loop is closed on it.
+        Args:
+            velocity: Forward, leftward (m/s) and turning speed (rad/s), (3,). It is read only when
+                `replans_now`.
+            estimate: One with `base_quat_xyzw` and `base_angular_velocity` to close the loop on, or
+                None to walk open loop.
+
+        Returns:
+            The joint positions for the next tick, (joints,), rad.
         """
         if self.replans_now:
             self._replan(velocity, estimate)
@@ -78,9 +105,16 @@ class Gait:
         return self._ik.step()
 
     def resting_pose(self, estimate: Estimate) -> Array:
-        """x, y and heading in the world at which the base would rest after the step under way.
+        """Predict where the base would rest after the step under way.
 
         Unlike the base itself, this does not sway, and so is steady enough to steer by.
+
+        Args:
+            estimate: One with `base_position` and `base_quat_xyzw`, which place the plan in the
+                world.
+
+        Returns:
+            x, y (m) and heading (rad) in the world, (3,).
         """
         assert estimate.base_position is not None and estimate.base_quat_xyzw is not None
         stride, base = self.stride, self._ik.configuration
@@ -98,6 +132,13 @@ class Gait:
         return np.array([*position, middle[2] + turn])
 
     def notes(self) -> Mapping[str, Note]:
+        """Give the plan, in its own frame, for the log.
+
+        Returns:
+            `planned_com` and `planned_zmp`, x and y in m; `planned_footsteps`, x, y and yaw of the
+            next three steps, NaN where there are fewer; and `infeasible_qps`, the number of plans
+            so far that could not keep the pendulum from diverging.
+        """
         footsteps, shown = self._decision.footsteps[:3], np.full((3, 3), np.nan)
         shown[: len(footsteps)] = footsteps
         return {

@@ -1,8 +1,8 @@
 """Intrinsically stable MPC of a linear inverted pendulum, with automatic footsteps.
 
-After Scianca, De Simone, Lanari and Oriolo (2020). Departure: the unknowns are the ZMP's offsets
-inside its moving box and the steps' offsets from their supports, which turns every inequality
-into a plain bound.
+The model predictive controller (MPC) is that of Scianca, De Simone, Lanari and Oriolo (2020).
+Departure: the unknowns are the offsets of the ZMP (zero moment point) inside its moving box and the
+steps' offsets from their supports, which turns every inequality into a plain bound.
 """
 
 import math
@@ -23,7 +23,14 @@ _EQUALITY = 5  # DAQP's mark
 
 @dataclass
 class Pendulum:
-    """c̈ = η² (c − z): the centre of mass c at a constant height over the ZMP z, in x and y."""
+    """c̈ = η² (c − z): the centre of mass c at a constant height over the ZMP z, in x and y.
+
+    Attributes:
+        eta: The natural frequency η = √(g / height), 1/s.
+        com: c, (2,), m.
+        com_velocity: ċ, (2,), m/s.
+        zmp: z, (2,), m.
+    """
 
     eta: float
     com: Array
@@ -32,13 +39,21 @@ class Pendulum:
 
     @classmethod
     def at_rest(cls, com: Array) -> "Pendulum":
+        """Return a pendulum at rest over its ZMP, with the centre of mass at x, y and height, m."""
         return cls(math.sqrt(GRAVITY / com[2]), com[:2].copy(), np.zeros(2), com[:2].copy())
 
     @property
     def capture_point(self) -> Array:
+        """The point c + ċ / η at which a fixed ZMP would bring the pendulum to rest, (2,), m."""
         return self.com + self.com_velocity / self.eta
 
     def advance(self, zmp_velocity: Array, dt: float) -> None:
+        """Integrate the motion exactly, in place.
+
+        Args:
+            zmp_velocity: The ZMP's velocity, held throughout, (2,), m/s.
+            dt: The time to advance by, s.
+        """
         cosh, sinh = math.cosh(self.eta * dt), math.sinh(self.eta * dt)
         lead, speed = self.com - self.zmp, self.com_velocity - zmp_velocity
         self.zmp = self.zmp + zmp_velocity * dt
@@ -48,9 +63,11 @@ class Pendulum:
 
 @dataclass(frozen=True)
 class Decision:
-    """
+    """The result of one solution of the MPC.
+
     Attributes:
-        footsteps: x, y and yaw of each step in the preview.
+        zmp_velocity: The ZMP's velocity for the coming slot of 0.05 s, (2,), m/s.
+        footsteps: x, y (m) and yaw (rad) of each step in the preview, (steps, 3).
         feasible: False if no ZMP inside its boxes keeps the pendulum from diverging. The decision
             is then the one that comes nearest.
     """
@@ -67,10 +84,21 @@ def decide(
     settings: GaitSettings,
     committed: tuple[Array, float] | None = None,
 ) -> Decision:
-    """
+    """Choose the ZMP's motion and the footsteps over the horizon, by one quadratic program.
+
+    It keeps the ZMP slow and near the middle of its box, and the steps near those of the preview,
+    subject to the pendulum's not diverging. Positions are in the plan's frame.
+
     Args:
-        planted: x and y of the swinging foot where it last stood, and of the support.
-        committed: Where the foot in the air is heading, and how far that can still be moved.
+        pendulum: The present state.
+        preview: The wanted steps, and the ZMP's box in each slot.
+        planted: x and y of the swinging foot where it last stood, and of the support, (2, 2), m.
+        settings: The size of the box, and the limits of a step.
+        committed: Where the foot in the air is heading, (2,), and how far that can still be moved
+            along each of the support's axes, m. None leaves the first step as free as the others.
+
+    Returns:
+        The decision, which is given even if the problem is infeasible.
     """
     slots, steps = len(preview.yaws), preview.steps
     size = 2 * (slots + len(steps))
