@@ -1,1 +1,1 @@
-"""Rotations and the Kalman update, callable from Python and from compiled kernels."""
+"""Rotations, the Kalman filter's steps and leg odometry, for Python and for compiled kernels."""

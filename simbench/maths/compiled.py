@@ -1,7 +1,8 @@
 """The decorator for per-sample kernels, and the small-matrix operations that they share.
 
-numba takes seconds to compile a slice assignment or a linear-algebra call, and a tenth of that
-for a loop. Kernels therefore use the loops below.
+A kernel is a function that numba compiles. numba takes seconds to compile a slice assignment or a
+linear-algebra call, and a tenth of that for a loop. Kernels therefore use the loops below, which do
+not check that shapes agree.
 """
 
 import gc
@@ -26,7 +27,18 @@ _SHARED_SOURCES = [zlib.crc32(p.read_bytes()) for p in sorted(Path(__file__).par
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and cache beside the source or, failing that, in the user's cache."""
+    """Compile a function with numba on first use, as a decorator.
+
+    The code is cached beside the source or, failing that, in the user's cache. It is compiled anew
+    when the function's file or any file of `simbench.maths` changes.
+
+    Args:
+        function: One that numba can compile in nopython mode.
+
+    Returns:
+        The compiled function, callable from Python and from other kernels. As in numpy, a division
+        by zero in it raises nothing.
+    """
     try:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # neither place is writable
@@ -39,7 +51,14 @@ def kernel(function: Function) -> Function:
 
 
 def part(function: Function) -> Function:
-    """A piece of kernels, quicker to compile than one. Called from Python, it is plain Python."""
+    """Make a function callable from kernels, as a decorator. It compiles quicker than a kernel.
+
+    Args:
+        function: One that numba can compile in nopython mode.
+
+    Returns:
+        The function. Called from Python, it is plain Python.
+    """
     return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
@@ -51,6 +70,7 @@ class _Compilations(event.Listener):  # type: ignore[misc]
     _was_collecting: ClassVar[list[bool]] = []
 
     def on_start(self, started: Any) -> None:
+        """Pause the garbage collector, and announce the first of simbench's own compilations."""
         self._was_collecting.append(gc.isenabled())
         gc.disable()
         if not self.announced and started.data["dispatcher"].__module__.startswith("simbench"):
@@ -60,6 +80,7 @@ class _Compilations(event.Listener):  # type: ignore[misc]
                 callback()
 
     def on_end(self, ended: Any) -> None:
+        """Put the garbage collector back as it was."""
         if self._was_collecting and self._was_collecting.pop():
             gc.enable()
 
@@ -69,6 +90,15 @@ event.register("numba:compile", _Compilations())
 
 @contextmanager
 def on_first_compilation(callback: Callable[[], None]) -> Iterator[None]:
+    """Watch, within a `with` block, for the first of simbench's kernels that has to be compiled.
+
+    Args:
+        callback: Called as that compilation starts. It is not called if every kernel comes from the
+            cache, or if this process had compiled one before the block.
+
+    Yields:
+        Nothing.
+    """
     _Compilations.callbacks.append(callback)
     try:
         yield
@@ -78,6 +108,7 @@ def on_first_compilation(callback: Callable[[], None]) -> Iterator[None]:
 
 @part
 def identity(size: int) -> Array:
+    """Return the identity matrix, (size, size)."""
     result = np.zeros((size, size))
     for i in range(size):
         result[i, i] = 1.0
@@ -86,6 +117,7 @@ def identity(size: int) -> Array:
 
 @part
 def vector(x: float, y: float, z: float) -> Array:
+    """Return the array (x, y, z)."""
     result = np.empty(3)
     result[0], result[1], result[2] = x, y, z
     return result
@@ -93,6 +125,7 @@ def vector(x: float, y: float, z: float) -> Array:
 
 @part
 def dot(a: Array, b: Array) -> float:
+    """Return the scalar product of the vectors a and b, of equal length."""
     total = 0.0
     for i in range(len(a)):
         total += a[i] * b[i]
@@ -101,12 +134,13 @@ def dot(a: Array, b: Array) -> float:
 
 @kernel
 def cross(a: Array, b: Array) -> Array:
+    """Return a × b, for vectors of shape (3,)."""
     return vector(a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
 
 
 @part
 def add(a: Array, b: Array, scale: float) -> Array:
-    """a + scale b, for vectors."""
+    """Return a + scale b, for vectors of equal length."""
     result = np.empty(len(a))
     for i in range(len(a)):
         result[i] = a[i] + scale * b[i]
@@ -115,6 +149,7 @@ def add(a: Array, b: Array, scale: float) -> Array:
 
 @part
 def scaled(a: Array, scale: float) -> Array:
+    """Return the vector a times `scale`, as a new array."""
     result = np.empty(len(a))
     for i in range(len(a)):
         result[i] = scale * a[i]
@@ -123,7 +158,7 @@ def scaled(a: Array, scale: float) -> Array:
 
 @kernel
 def apply(A: Array, x: Array) -> Array:
-    """A x."""
+    """Return A x, (m,), for a matrix A, (m, n), and a vector x, (n,)."""
     result = np.zeros(A.shape[0])
     for i in range(A.shape[0]):
         for j in range(A.shape[1]):
@@ -133,6 +168,7 @@ def apply(A: Array, x: Array) -> Array:
 
 @part
 def transpose(A: Array) -> Array:
+    """Return the transpose of the matrix A, as a new array."""
     result = np.empty((A.shape[1], A.shape[0]))
     for i in range(A.shape[0]):
         for j in range(A.shape[1]):
@@ -142,7 +178,7 @@ def transpose(A: Array) -> Array:
 
 @kernel
 def product(A: Array, B: Array) -> Array:
-    """A B. Zeros in A cost nothing, which suits sparse Jacobians."""
+    """Return the matrix product A B. Zeros in A cost nothing, which suits sparse Jacobians."""
     result = np.zeros((A.shape[0], B.shape[1]))
     for i in range(A.shape[0]):
         for k in range(A.shape[1]):
@@ -155,7 +191,7 @@ def product(A: Array, B: Array) -> Array:
 
 @part
 def add_block(A: Array, row: int, column: int, block: Array, scale: float) -> None:
-    """Add `scale` times `block` to A, with its first entry at (row, column)."""
+    """Add `scale` times the matrix `block` to A in place, its first entry at (row, column)."""
     for i in range(block.shape[0]):
         for j in range(block.shape[1]):
             A[row + i, column + j] += scale * block[i, j]

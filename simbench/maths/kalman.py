@@ -8,7 +8,13 @@ from simbench.signals import Array
 
 @kernel
 def propagate(P: Array, F: Array, Q: Array) -> None:
-    """P ← F P Fᵀ + Q."""
+    """Predict the covariance in place: P ← F P Fᵀ + Q.
+
+    Args:
+        P: The state's covariance, symmetric, (n, n).
+        F: The Jacobian of the state's transition, (n, n).
+        Q: The covariance of the process noise over this step, symmetric, (n, n).
+    """
     moved = product(F, transpose(product(F, P)))
     for i in range(len(P)):
         for j in range(i + 1):
@@ -17,10 +23,20 @@ def propagate(P: Array, F: Array, Q: Array) -> None:
 
 @kernel
 def update(P: Array, H: Array, innovation: Array, variances: Array) -> tuple[Array, float]:
-    """Shrink P by independent measurements; return the state's correction and the NIS.
+    """Update the covariance in place by measurements whose noises are independent.
 
     Taking the rows of H one at a time gives the result of the batch update with no matrix
     inverse, and keeps P exactly symmetric.
+
+    Args:
+        P: The state's covariance, symmetric, (n, n).
+        H: The measurements' Jacobian by the state, (m, n). Any further rows are ignored.
+        innovation: The measured values less the predicted ones, (m,). It may be empty.
+        variances: Of each measurement's noise, (m,). Any further entries are ignored.
+
+    Returns:
+        The correction for the caller to apply to the state, (n,), and the NIS (normalised
+        innovation squared), which has m degrees of freedom.
     """
     size = len(P)
     correction, PHt = np.zeros(size), np.empty(size)

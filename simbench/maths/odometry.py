@@ -10,9 +10,21 @@ from simbench.signals import Array, Flags
 def leg_velocity(
     gyro: Array, r: Array, r_dot: Array, forces: Array, down: Flags
 ) -> tuple[Array, bool]:
-    """The IMU's velocity in its own frame if the contacts r stand still, and whether any is down.
+    """Compute the IMU's velocity, taking the contacts that are down to stand still in the world.
 
-    Contacts count by their load, so the result is continuous as weight passes between them.
+    Each gives −(gyro × r + ṙ). Contacts count by their load, so the result is continuous as weight
+    passes between them.
+
+    Args:
+        gyro: The IMU's angular velocity in its own frame, (3,), rad/s.
+        r: The contacts' positions in the IMU's frame, (contacts, 3), m.
+        r_dot: Their time derivative ṙ, (contacts, 3), m/s.
+        forces: The normal force on each, (contacts,), N.
+        down: Whether each is down, (contacts,).
+
+    Returns:
+        The velocity in the IMU's frame, (3,), m/s, and whether any contact is down. With none, the
+        velocity is zero.
     """
     velocity, load = np.zeros(3), 0.0
     for contact in range(len(down)):

@@ -1,6 +1,7 @@
 """Rotations as matrices, rotation vectors and xyzw quaternions, one at a time.
 
-For whole logs, use `scipy.spatial.transform.Rotation`.
+A matrix has the shape (3, 3) and a quaternion (4,). A rotation vector, (3,), is the axis times the
+angle in radians. For whole logs, use `scipy.spatial.transform.Rotation`.
 """
 
 import math
@@ -13,7 +14,7 @@ from simbench.signals import Array
 
 @kernel
 def skew(v: Array) -> Array:
-    """The matrix S with S x = v × x."""
+    """Return the matrix S, (3, 3), with S x = v × x."""
     S = np.zeros((3, 3))
     S[2, 1], S[0, 2], S[1, 0] = v[0], v[1], v[2]
     S[1, 2], S[2, 0], S[0, 1] = -v[0], -v[1], -v[2]
@@ -22,7 +23,7 @@ def skew(v: Array) -> Array:
 
 @kernel
 def matrix_from_quat(quat_xyzw: Array) -> Array:
-    """The quaternion need not have unit length."""
+    """Return the rotation matrix of an xyzw quaternion, which may have any length but zero."""
     x, y, z, w = quat_xyzw[0], quat_xyzw[1], quat_xyzw[2], quat_xyzw[3]
     s = 2.0 / (x * x + y * y + z * z + w * w)
     R = np.empty((3, 3))
@@ -34,7 +35,10 @@ def matrix_from_quat(quat_xyzw: Array) -> Array:
 
 @kernel
 def quat_from_matrix(R: Array) -> Array:
-    """The unit xyzw quaternion with w ≥ 0, built on its largest component (Shepperd, 1978)."""
+    """Return the unit xyzw quaternion of the rotation matrix R, with w ≥ 0.
+
+    It is built on its largest component (Shepperd, 1978).
+    """
     quat = np.empty(4)
     trace = R[0, 0] + R[1, 1] + R[2, 2]
     i = 0 if R[0, 0] >= R[1, 1] else 1
@@ -54,7 +58,7 @@ def quat_from_matrix(R: Array) -> Array:
 
 @kernel
 def exp(rotation_vector: Array) -> Array:
-    """The matrix of a rotation vector."""
+    """Return the rotation matrix of a rotation vector."""
     angle = math.sqrt(dot(rotation_vector, rotation_vector))
     scale = math.sin(angle / 2) / angle if angle > 1e-12 else 0.5
     quat = np.empty(4)
@@ -66,7 +70,7 @@ def exp(rotation_vector: Array) -> Array:
 
 @kernel
 def log(R: Array) -> Array:
-    """The rotation vector of a matrix, at most π long."""
+    """Return the rotation vector of the rotation matrix R, at most π long."""
     q = quat_from_matrix(R)
     sine = math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2])
     scale = 2 * math.atan2(sine, q[3]) / sine if sine > 1e-12 else 2.0
@@ -75,7 +79,7 @@ def log(R: Array) -> Array:
 
 @part
 def left_jacobian(rotation_vector: Array) -> Array:
-    """J with exp(φ + δ) ≈ exp(J δ) exp(φ)."""
+    """Return J, (3, 3), with exp(φ + δ) ≈ exp(J δ) exp(φ) for the rotation vector φ and small δ."""
     angle = max(math.sqrt(dot(rotation_vector, rotation_vector)), 1e-4)
     J, S = identity(3), skew(rotation_vector)
     add_block(J, 0, 0, S, 2 * (math.sin(angle / 2) / angle) ** 2)
@@ -84,7 +88,15 @@ def left_jacobian(rotation_vector: Array) -> Array:
 
 
 def rotation_between(start: Array, end: Array) -> Array:
-    """The smallest rotation that turns the direction `start` into the direction `end`."""
+    """Find the smallest rotation that turns one direction into another.
+
+    Args:
+        start: The direction to turn, of any length but zero, (3,).
+        end: The direction to reach, likewise.
+
+    Returns:
+        The rotation matrix. For opposite directions it is half a turn about some perpendicular.
+    """
     axis = cross(start, end)
     angle = math.atan2(math.hypot(*axis), start @ end)
     if math.hypot(*axis) < 1e-12:  # parallel or opposite: any perpendicular axis serves
@@ -93,16 +105,24 @@ def rotation_between(start: Array, end: Array) -> Array:
 
 
 def heading(rotation_to_world: Array) -> float:
-    """The direction of a frame's x axis seen from above, in (−π, π]."""
+    """Return the angle from the world's x axis to a frame's, seen from above, in [−π, π] rad."""
     return math.atan2(rotation_to_world[1, 0], rotation_to_world[0, 0])
 
 
 def heading_gap(start: Array, end: Array) -> Array:
-    """The rotation about the vertical that brings one attitude nearest to another."""
+    """Find the rotation about the vertical that brings one attitude nearest to another.
+
+    Args:
+        start: The attitude to turn, as a rotation matrix from a frame to the world.
+        end: The attitude to approach, likewise.
+
+    Returns:
+        The matrix G of the rotation about the world's z axis for which G `start` is nearest `end`.
+    """
     gap = end @ start.T
     return exp(vector(0.0, 0.0, math.atan2(gap[1, 0] - gap[0, 1], gap[0, 0] + gap[1, 1])))
 
 
 def wrap(angle: float) -> float:
-    """The same angle in [−π, π]."""
+    """Return the same angle in [−π, π] rad."""
     return math.remainder(angle, math.tau)

@@ -9,33 +9,37 @@ from simbench.signals import Array
 
 @part
 def triple(values: Array, start: int) -> Vector3:
+    """Return the three entries of the vector `values` from index `start` on, as a tuple."""
     return values[start], values[start + 1], values[start + 2]
 
 
 @part
 def times(a: Vector3, scale: float) -> Vector3:
+    """Return a times `scale`."""
     return scale * a[0], scale * a[1], scale * a[2]
 
 
 @part
 def plus(a: Vector3, b: Vector3, scale: float) -> Vector3:
-    """a + scale b."""
+    """Return a + scale b."""
     return a[0] + scale * b[0], a[1] + scale * b[1], a[2] + scale * b[2]
 
 
 @part
 def crossed(a: Vector3, b: Vector3) -> Vector3:
+    """Return a × b."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @part
 def length(a: Vector3) -> float:
+    """Return the Euclidean length of a."""
     return math.sqrt(a[0] * a[0] + a[1] * a[1] + a[2] * a[2])
 
 
 @part
 def turned(a: Vector3, rotation_vector: Vector3) -> Vector3:
-    """Rodrigues's formula."""
+    """Return a turned by a rotation vector (axis times angle, rad), by Rodrigues's formula."""
     angle, once = length(rotation_vector) + 1e-30, crossed(rotation_vector, a)
     twice, sine = crossed(rotation_vector, once), math.sin(angle / 2) / angle
     return plus(plus(a, once, 2 * sine * math.cos(angle / 2)), twice, 2 * sine * sine)
