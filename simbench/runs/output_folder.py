@@ -18,9 +18,22 @@ _LEDGER = ".simbench.json"
 
 @contextmanager
 def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> Iterator[Path]:
-    """A folder in which `files` may be written: `out`, or a new one under results/runs.
+    """Claim files in an output folder, within a `with` block.
 
-    A ledger keeps the size and time of each file, so one that the user has since changed is safe.
+    A ledger, .simbench.json, keeps the size and time of each file that simbench wrote, so one that
+    the user has since changed is safe. It is brought up to date on leaving the block.
+
+    Args:
+        out: The folder, which is made if need be; None for a new one under results/runs.
+        name: The start of a new folder's name. The date and time follow it.
+        files: The files that may be written, relative to the folder.
+
+    Yields:
+        The folder.
+
+    Raises:
+        InputError: If one of the files exists and is not as simbench wrote it, or the folder cannot
+            be written.
     """
     try:
         folder = _new_folder(name) if out is None else Path(out)
@@ -47,7 +60,12 @@ def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> It
 
 
 def discard(folder: Path, file: str) -> None:
-    """Remove a file of an earlier run that would now mislead, unless the user has changed it."""
+    """Remove a file of an earlier run that would now mislead, unless the user has changed it.
+
+    Args:
+        folder: An output folder.
+        file: The file, relative to the folder. It need not exist.
+    """
     if (stamp := _stamp(folder / file)) and _read_ledger(folder).get(file) == stamp:
         (folder / file).unlink()
 

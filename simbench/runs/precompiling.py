@@ -1,4 +1,4 @@
-"""Shortens the first run: a second process compiles into the cache what a run needs last."""
+"""Shortens the first run: a second process fills numba's cache with what a run needs last."""
 
 import os
 import subprocess
@@ -20,7 +20,11 @@ _THEN: tuple[dict[str, object], ...] = ({}, {"estimators.inekf": {}})
 
 @contextmanager
 def compiling_alongside() -> Iterator[None]:
-    """Start that process if anything here has to be compiled, and end it on leaving."""
+    """Compile in a second process too, within a `with` block or a decorated function.
+
+    The process starts only when this one first has to compile, and only with more than one core. It
+    is ended on leaving.
+    """
 
     def start() -> None:
         with suppress(OSError):  # without it, the run only takes longer

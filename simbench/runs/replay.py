@@ -26,12 +26,52 @@ def replay(
     report: bool = True,
     progress: Progress | None = None,
 ) -> Result:
-    """Run estimators over a simbench log, a CSV file, a ROS bag or an MCAP file.
+    """Run estimators over recorded sensor data, and score them against the truth that it holds.
+
+    Nothing is simulated and no controller runs. The estimators start from the guess that a simbench
+    log keeps, or else at rest, tilted as the first 0.2 s of the accelerometer say.
 
     Args:
-        robot: A bundled name or a robot.toml; by default, the log's own, or none.
-        estimators: By default, the log's own, or all general ones that have their signals.
-        mapping: A file that gives other column names, topics and units.
+        log: A simbench log.h5, a CSV file, a ROS bag or an MCAP file.
+        robot: A bundled robot's name or a robot.toml; by default, the log's own. With no robot,
+            only estimators that need nothing but the IMU can run.
+        estimators: Each is a label in the log, which keeps its logged settings, or a type: a name
+            from `simbench list`, "file.py:Class" or "package.module:Class". The last two are
+            labelled "Class". By default, the log's own, or else those of tilt, inekf, mahony and
+            vqf whose signals the data hold.
+        overrides: Settings under `estimators`, `scoring` and `sensors.feet`, by dotted key, such as
+            `{"estimators.tilt.alpha": 10.0}`; or a list of "KEY=VALUE" texts.
+        mapping: A TOML file that gives other column names, topics and units; not for a log.h5.
+        out: The folder for metrics.json, main/log.h5 and report.html; by default, a new one under
+            results/runs.
+        report: Whether to write report.html.
+        progress: Called now and then with "replay", the rows done, and the rows in all.
+
+    Returns:
+        A `Result` with the one case "main":
+
+        - `metrics["main"]`: the scores by "LABEL.METRIC", in SI units. Only what the data hold the
+          truth of is scored.
+        - `logs["main"]`: the new `Log`, with the recorded streams and `estimates/LABEL/...`.
+        - `cases["main"]`: its `status`, `errors` and `timing`.
+        - `broke`: whether an estimator broke. That raises nothing, and the others go on.
+        - `folder`: where the files are.
+        - `remarks`: what a reader of the scores should know, such as what was guessed.
+
+    Raises:
+        InputError: If a file, name or setting is wrong, the data lack a signal that an estimator
+            needs, or the replay would overwrite its input or a file that is not simbench's.
+        KeyboardInterrupt: On Ctrl-C or SIGTERM during the replay, once the rows so far are saved.
+            Its attribute `result` holds them. A second signal does not wait.
+
+    Example:
+        >>> live = simbench.run("hand-compensation", case="main", report=False)
+        >>> result = simbench.replay(
+        ...     live.logs["main"].path,
+        ...     estimators=["tilt"],
+        ...     overrides={"estimators.tilt.alpha": 10.0},
+        ... )
+        >>> error = result.metrics["main"]["tilt.tilt_rmse_rad"]
     """
     path = Path(log)
     if out is not None and path.resolve() == Path(out, _LOG).resolve():

@@ -1,4 +1,4 @@
-"""Runs the cases of a scenario, and writes what they leave."""
+"""Runs the cases of a scenario, and writes their logs, metrics and report."""
 
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -36,18 +36,49 @@ def run(
     video: str | Path | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Run a bundled scenario or a scenario file, and return its metrics and logs.
+    """Run a scenario, score it, and write its logs, metrics and report.
+
+    A scenario has the case "main", as it is written, and one more for each `[cases.NAME]` table. A
+    case that names a recording is replayed, and any other is simulated.
 
     Args:
-        case: The one case to run; by default, all.
-        overrides: Values by dotted key, such as `{"sensors.imu.gyro_noise": 0.01}`.
-        out: The folder to write; by default, a new one under results/runs.
+        scenario: A bundled name from `simbench list`, or the path of a TOML file.
+        case: The one case to run; by default all, or with `gui`, "main".
+        seed: The seed of all noise, from 0 up; by default, the scenario's own.
+        overrides: Values by dotted key, such as `{"sensors.imu.gyro_noise": 0.01}`, or a list of
+            "KEY=VALUE" texts. They apply to every case. False removes a table or a key that is not
+            itself a switch, as in `{"estimators.vqf": False}`.
+        out: The folder for scenario.toml, metrics.json, CASE/log.h5 and report.html; by default, a
+            new one under results/runs.
+        report: Whether to write report.html.
         gui: Run one case in a window, until it is closed.
-        video: An MP4 or GIF file in which to film the first case.
+        video: A new MP4 or GIF file in which to film the first case. MP4 needs the extra `video`.
+        progress: Called now and then with what is being worked on, how much of it is done, and how
+            much there is.
+
+    Returns:
+        A `Result`:
+
+        - `metrics[CASE]`: the scores by name, in SI units. An estimator's are "LABEL.METRIC".
+        - `logs[CASE]`: the `Log`, whose streams are arrays with one row per control tick.
+        - `cases[CASE]`: its `status` ("ok", "fell", "interrupted" or "error"), `errors`, `timing`,
+          and `verdicts` against the scenario's `[expect]`.
+        - `broke`: whether a case ended as "error" or "interrupted".
+        - `folder`, `seed`, and `remarks` that a reader of the scores should know.
+
+        A fall, a missed `[expect]`, and an estimator or controller that breaks during the run are
+        results, and raise nothing.
 
     Raises:
-        InputError: Before anything is simulated or written.
-        KeyboardInterrupt: On Ctrl-C or SIGTERM, once the run so far is saved.
+        InputError: If a file, name or setting is wrong, or the run would overwrite a file that is
+            not as simbench wrote it. Nothing has then been simulated or written.
+        KeyboardInterrupt: On Ctrl-C or SIGTERM during the run, once the run so far is saved. Its
+            attribute `result` holds that.
+
+    Example:
+        >>> result = simbench.run("hand-compensation", seed=1, overrides={"duration": 4.0})
+        >>> error = result.metrics["main"]["flex-ekf.tilt_rmse_rad"]
+        >>> gyro = result.logs["main"]["sensors/gyro"]  # (ticks, 3), rad/s
     """
     plan = prepare(scenario, overrides, seed)
     cases = plan.select((case or MAIN) if gui else case)
