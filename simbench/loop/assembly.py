@@ -1,4 +1,4 @@
-"""Builds the loop of one case. This is where a scenario is taken apart, into one table a part."""
+"""Builds the loop of one case, giving each part only its own tables of the scenario."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
@@ -23,7 +23,16 @@ from simbench.world.world import World
 
 
 def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
-    """The loop, before its first tick. Closing `resources` closes its world and its log."""
+    """Build the world, sensors, estimators, controller and log writer of a case.
+
+    Args:
+        case: The case to simulate.
+        log_path: The log.h5 to write. It is given the settings and the starting guess here.
+        resources: Takes charge of the world, the camera's scene and the log, and closes them.
+
+    Returns:
+        The loop, before its first tick.
+    """
     scenario, robot, period = case.scenario, case.robot, case.scenario.control_period
     controller, estimators = build_controller(case), build_estimators(case)
     world = resources.enter_context(build_world(case, controller))
@@ -45,17 +54,28 @@ def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
 
 
 def build_controller(case: Case) -> Controller:
+    """Return a new controller for the case, with its own copies of the robot and its settings."""
     period, found = case.scenario.control_period, case.controller
     return built_on_copies(found.cls, case.robot, period, found.settings)
 
 
 def build_estimators(case: Case) -> EstimatorSet:
+    """Return new estimators for the case, reset to the scenario's starting guess."""
     period, guess = case.scenario.control_period, standing_guess(case.robot, case.scenario.guess)
     return EstimatorSet(case.estimators, case.robot, period, case.landmarks, guess)
 
 
 def build_world(case: Case, controller: Controller) -> World:
-    """If the scenario asks, the joints that nothing moves or loads are made rigid."""
+    """Build the physics of a case.
+
+    Args:
+        case: The case to simulate.
+        controller: Says which joints it moves. With `physics.weld_idle_joints`, the others are made
+            rigid, unless they lie between the base and a contact or a pushed frame.
+
+    Returns:
+        The world, which the caller must close.
+    """
     s, robot = case.scenario, case.robot
     idle: set[str] = set()
     if s.physics.weld_idle_joints:
@@ -67,11 +87,23 @@ def build_world(case: Case, controller: Controller) -> World:
 def build_camera(
     settings: CameraSettings, landmarks: Sequence[Landmark], seed: int, resources: ExitStack
 ) -> Camera:
+    """Build the robot's camera, with the scene that it sees.
+
+    Args:
+        settings: The scenario's `[sensors.camera]`.
+        landmarks: The coloured spheres to look for.
+        seed: The scenario's seed, for the camera's noise.
+        resources: Takes charge of the scene, and closes it.
+
+    Returns:
+        The sensor.
+    """
     scene = resources.enter_context(closing(camera_scene(settings, landmarks)))
     colors = np.array([mark.color for mark in landmarks], dtype=float)
     return Camera(settings, scene.render, colors, np.array([m.radius for m in landmarks]), seed)
 
 
 def camera_scene(settings: CameraSettings, landmarks: Sequence[Landmark]) -> CameraScene:
+    """Return a scene that renders the landmarks as this camera sees them. The caller closes it."""
     size, depths = (settings.width, settings.height), (settings.near, settings.far)
     return CameraScene(landmarks, size, settings.field_of_view, depths)

@@ -22,7 +22,17 @@ _TICKS_PER_NOTICE = 50
 def run_case(
     case: AnyCase, path: Path, stop: threading.Event | None = None, progress: Progress | None = None
 ) -> CaseResult:
-    """Run a case as fast as it goes, with no window, and write its log to `path`."""
+    """Simulate or replay a case as fast as it goes, with no window, and score it.
+
+    Args:
+        case: A simulated or a recorded case.
+        path: The log.h5 to write.
+        stop: Once it is set, the case ends after the current tick as "interrupted".
+        progress: Told now and then how many of the ticks are done.
+
+    Returns:
+        The status, metrics and log. The verdicts against `[expect]` are left to the caller.
+    """
     if isinstance(case, RecordedCase):
         source = case.source
         result = run_estimators(source, replay_guess(source), path, stop, progress, case.rows)
@@ -41,7 +51,18 @@ def run_case(
 
 
 def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> CaseResult:
-    """Build the case's loop, let `run_ticks` tick it for as long as it likes, and score the log."""
+    """Build a case's loop, let the caller tick it, and score the log.
+
+    Args:
+        case: The case to simulate.
+        log_path: The log.h5 to write.
+        run_ticks: Called once with the loop, which it ticks for as long as it likes. A
+            `KeyboardInterrupt` in it ends the case as "interrupted".
+
+    Returns:
+        The status, metrics and log. The status is "error" if any estimator or the controller broke,
+        unless the case was interrupted.
+    """
     with ExitStack() as resources:
         loop = build_loop(case, log_path, resources)
         try:

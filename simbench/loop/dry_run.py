@@ -1,4 +1,4 @@
-"""Steps the plug-ins once before a run, so that what does not fit is bad input and not a crash."""
+"""Tries the estimators and the controller before a run, so that a misfit is bad input."""
 
 from pathlib import Path
 
@@ -16,14 +16,34 @@ from simbench.signals import Estimate
 
 
 def prepare(scenario: str | Path, overrides: Overrides | None, seed: int | None = None) -> Plan:
-    """Load a scenario, and give each of its cases a dry run."""
+    """Load a scenario, and give each of its cases a dry run.
+
+    Args:
+        scenario: A bundled name or the path of a TOML file.
+        overrides: Changes to every case, by dotted key.
+        seed: Replaces the scenario's seed.
+
+    Returns:
+        The checked scenario.
+
+    Raises:
+        InputError: If loading or a dry run finds a fault. The message names the file and the key.
+    """
     return load(scenario, overrides, seed, dry_run)
 
 
 def dry_run(case: AnyCase) -> None:
     """Step throw-away estimators once on a standing robot, to learn what they give.
 
-    Only bad input is reported here. An estimator that breaks will do so again in the run.
+    The controller is built, but not stepped. For a recorded case, the estimators are only built and
+    reset. Only bad input is reported here: an estimator that breaks will do so again in the run.
+
+    Args:
+        case: The case to try.
+
+    Raises:
+        InputError: If an estimator refuses its settings or the robot, the controller cannot be
+            built, or `controller.feedback` does not give what the controller needs.
     """
     if isinstance(case, RecordedCase):
         replay_estimators(case.source, replay_guess(case.source))
@@ -52,4 +72,5 @@ def dry_run(case: AnyCase) -> None:
 
 
 def missing_feedback(controller: Controller, estimate: Estimate) -> list[str]:
+    """Return the names of the fields that the controller needs and the estimate leaves as None."""
     return [name for name in controller.feedback_needs if getattr(estimate, name) is None]

@@ -40,7 +40,24 @@ class BadEstimate(Exception):
 
 
 class EstimatorSet:
-    """An estimator that breaks is dropped, with the reason in `faults`; the others go on."""
+    """The estimators of one case, stepped together.
+
+    An estimator that breaks is dropped, with the reason in `faults`; the others go on.
+
+    Args:
+        plugins: The class and settings of each estimator, by label.
+        robot: None for a recording that has no robot; there are then no kinematics.
+        period: The usual time between measurements, s.
+        landmarks: (n, 4): each sphere's position in the world and its radius, m.
+        guess: The state to which each estimator is reset.
+
+    Attributes:
+        labels: All the labels, those of dropped estimators included.
+        faults: By label, a line that says when and why that estimator broke.
+
+    Raises:
+        InputError: If an estimator refuses its settings or the robot.
+    """
 
     def __init__(
         self,
@@ -69,7 +86,17 @@ class EstimatorSet:
         self._covariances = {label: CovarianceRows(e) for label, e in self._running.items()}
 
     def step(self, measurement: Measurement) -> dict[str, Estimate]:
-        """Add the kinematics to the measurement, and return the estimates by label."""
+        """Step every estimator that is still running.
+
+        One that raises, or returns a value that is not finite or has the wrong shape, is dropped.
+
+        Args:
+            measurement: This tick's readings. Its `kinematics` are filled in here, if there is a
+                robot.
+
+        Returns:
+            The estimates by label, each completed with the fields that follow from those it gave.
+        """
         self._time = measurement.time
         if self._kinematics:
             started = perf_counter_ns()
@@ -92,6 +119,14 @@ class EstimatorSet:
         return estimates
 
     def record(self, writer: LogWriter, estimates: Mapping[str, Estimate]) -> None:
+        """Log each estimate, its covariance and its estimator's notes under `estimates/LABEL`.
+
+        An estimator whose notes cannot be had or written is dropped.
+
+        Args:
+            writer: The log, at this tick's row.
+            estimates: What `step` has just returned.
+        """
         for label, estimate in estimates.items():
             group = f"estimates/{label}"
             writer.put_signal(group, estimate)
@@ -106,7 +141,7 @@ class EstimatorSet:
                 self._drop(label, error)
 
     def metadata(self) -> dict[str, Any]:
-        """For the log: the estimators that broke, and what the rows of each covariance are."""
+        """Return log attributes: the labels that broke, and the rows of each covariance."""
         described = {label: rows.metadata() for label, rows in self._covariances.items()}
         return {
             "broken": list(self.faults),
@@ -114,7 +149,12 @@ class EstimatorSet:
         }
 
     def timings(self) -> dict[str, dict[str, float]]:
-        """The median and the 99th percentile of each estimator's time per step."""
+        """Return the time per step so far, to 0.1 µs.
+
+        Returns:
+            The median `step_median_s` and the 99th percentile `step_p99_s`, in seconds, by label.
+            The kinematics, which all estimators share, are under `KINEMATICS`.
+        """
         timings = {}
         for label, counts in self._durations.items():
             if counts:

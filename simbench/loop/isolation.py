@@ -1,4 +1,4 @@
-"""Copies for plug-ins, so that what one changes in place reaches no other, nor the log."""
+"""Copies for estimators and controllers, so that what one changes reaches no other, nor the log."""
 
 import copy
 from typing import Any, TypeVar
@@ -9,17 +9,24 @@ Built = TypeVar("Built")
 
 
 def is_bundled(plugin: object) -> bool:
-    """Whether it is one of simbench's own, which leave their inputs alone and need no copies."""
+    """Whether an instance is of simbench's own classes, which leave their inputs alone."""
     return type(plugin).__module__.startswith("simbench.")
 
 
 def built_on_copies(cls: type[Built], *arguments: object) -> Built:
-    """An estimator or a controller with a robot and settings of its own."""
+    """Return `cls` built on deep copies of the arguments, so it shares no robot or settings."""
     return cls(*copy.deepcopy(arguments))
 
 
 def private_copy(signal: Any) -> Any:
-    """A measurement or an estimate in arrays of its own. It is far quicker than `deepcopy`."""
+    """Copy a measurement or an estimate, far more quickly than `deepcopy` does.
+
+    Args:
+        signal: A `Measurement` or an `Estimate`.
+
+    Returns:
+        A copy with arrays of its own, those in its kinematics and sightings included.
+    """
     twin = copy.copy(signal)
     for name in signal.__slots__:
         value = getattr(signal, name)

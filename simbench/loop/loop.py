@@ -1,4 +1,4 @@
-"""The one loop: world, sensors, estimators, controller, and round again."""
+"""The closed loop: at each tick the world, the sensors, the estimators and then the controller."""
 
 from dataclasses import dataclass, field, fields
 
@@ -22,9 +22,22 @@ _KNOWABLE = {f.name for f in fields(Estimate)} & {f.name for f in fields(Truth)}
 class Loop:
     """One case in progress. Its user calls `tick` until `status` is no longer "ok".
 
+    The loop does not know the scenario's duration, so its user also decides when time is up.
+
     Attributes:
-        feedback: The label of the estimator that feeds the controller.
-        faults: Why the loop itself stopped, if it broke.
+        world: The physics, which gives the truth.
+        sensors: Turn the truth into measurements.
+        estimators: Turn measurements into estimates.
+        controller: Turns a measurement and one estimate into a command.
+        feedback: The label of the estimator that feeds the controller, "truth" for the true state,
+            or None for an empty estimate.
+        writer: The log, which gets one row per tick.
+        status: "ok", "fell", "error", or "interrupted" if its user says so.
+        ticks: How many ticks are done.
+        faults: Why the controller broke, if it did.
+        estimates: The latest estimates, by label.
+        command: The latest command, on which the next tick acts.
+        measurement: The latest measurement. It exists only after the first tick.
     """
 
     world: World
@@ -40,7 +53,11 @@ class Loop:
     command: Command = field(default_factory=Command)
 
     def tick(self) -> None:
-        """Act for one period on the last command, then sense, estimate, decide and log."""
+        """Act for one period on the last command, then sense, estimate, decide and log.
+
+        The first tick is at time zero, and does not advance the world. `status` becomes "error" if
+        the controller or the estimator that feeds it breaks, and "fell" if the robot has fallen.
+        """
         truth = self.world.step(self.command) if self.ticks else self.world.truth
         self.measurement = self.sensors.read(truth, self.command)
         self.estimates = self.estimators.step(self.measurement)

@@ -27,15 +27,33 @@ _MISALIGNED = 0.35  # rad between the true vertical and the accelerometer's, on 
 
 
 def replay_estimators(source: ReplaySource, guess: Estimate) -> EstimatorSet:
+    """Build the estimators of a replay, with the log's period and landmarks.
+
+    Args:
+        source: The opened log, with its robot and estimators.
+        guess: The state to which each estimator is reset.
+
+    Returns:
+        New estimators, before their first step.
+
+    Raises:
+        InputError: If an estimator refuses its settings or the robot.
+    """
     marks = [(*mark["position"], mark["radius"]) for mark in source.log.setting("landmarks", ())]
     period = playback.period_of(source.log)
     return EstimatorSet(source.estimators, source.robot, period, np.reshape(marks, (-1, 4)), guess)
 
 
 def replay_guess(source: ReplaySource) -> Estimate:
-    """The one that the log keeps, or else one from the first samples.
+    """Choose the state from which the estimators of a replay start.
 
-    The truth then gives only what no sensor can: the origin and the heading.
+    Args:
+        source: The opened log.
+
+    Returns:
+        The guess that the log keeps, or else one from its first 0.2 s of samples. The truth then
+        gives only what no sensor can: the origin and the heading. If the truth begins late, the
+        estimators are run up to its first row, and the guess is moved to meet it there.
     """
     if stored := playback.stored_guess(source.log):
         return stored
@@ -53,7 +71,7 @@ def replay_guess(source: ReplaySource) -> Estimate:
 
 
 def _believed_at(source: ReplaySource, row: int, guess: Estimate) -> Estimate:
-    """Where the estimators have got to when the truth begins; the fullest estimate speaks."""
+    """Return the estimate at `row`, where the truth begins; one with a position is preferred."""
     estimators = replay_estimators(source, guess)
     for measurement in itertools.islice(source.measurements(), row + 1):
         estimates = estimators.step(measurement)
@@ -69,7 +87,22 @@ def run_estimators(
     progress: Progress | None = None,
     rows: int | None = None,
 ) -> CaseResult:
-    """Write a new log, with the source's sensors and truth and the new estimates, and score it."""
+    """Write a new log, with the source's sensors and truth and the new estimates, and score it.
+
+    Args:
+        source: The opened log, with its robot and estimators.
+        guess: The state from which the estimators start, as from `replay_guess`.
+        target: The log.h5 to write. It must not be the source's own file.
+        stop: Once it is set, the replay ends after the current row as "interrupted".
+        progress: Told now and then how many of the rows are done.
+        rows: How many rows to replay from the start; by default, all.
+
+    Returns:
+        The status, metrics and new log, with remarks on the recording and its truth.
+
+    Raises:
+        InputError: If an estimator refuses its settings or the robot.
+    """
     old, estimators, robot = source.log, replay_estimators(source, guess), source.robot
     settings = old.metadata.get("settings", {}) | {
         "estimators": {label: found.table() for label, found in source.estimators.items()},

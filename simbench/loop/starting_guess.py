@@ -18,7 +18,17 @@ from simbench.signals import GRAVITY, Array, Estimate, Measurement
 
 
 def standing_guess(robot: Robot, error: Guess) -> Estimate:
-    """The standing robot, turned about the world's origin and shifted by the guess's error."""
+    """Make the starting guess of a simulated case.
+
+    Args:
+        robot: The robot, in its standing posture.
+        error: The scenario's `[guess]`.
+
+    Returns:
+        The standing robot at rest, turned about the world's origin and then shifted by the error.
+        On a robot with bushes (the rubber mounts that make its ankles springy), the error is also
+        the guessed flexibility, which is the motion of the whole robot that the bushes allow.
+    """
     rotation_error, shift = np.array(error.rotation_error), np.array(error.position_error)
     miss = pin.SE3(exp(rotation_error), shift)
     guess = _at_rest(miss * robot.placement(robot.base), miss * robot.placement(robot.imu))
@@ -29,7 +39,7 @@ def standing_guess(robot: Robot, error: Guess) -> Estimate:
 
 
 def standing_measurement(robot: Robot) -> Measurement:
-    """What perfect sensors would read on the standing model."""
+    """Return what perfect sensors read on the standing robot, its weight shared equally."""
     joints, contacts = len(robot.joints), len(robot.contacts)
     return Measurement(
         time=0.0,
@@ -45,7 +55,17 @@ def standing_measurement(robot: Robot) -> Measurement:
 
 
 def first_samples_guess(robot: Robot | None, first: Sequence[Measurement]) -> Estimate:
-    """At rest, tilted as the accelerometer says, with the base at the origin, facing along x."""
+    """Make a starting guess from the first samples of a recording.
+
+    Args:
+        robot: Gives the IMU's pose on the base, at the first sample's joint positions. With None,
+            the IMU is the base.
+        first: At least one measurement. Their mean accelerometer reading is taken to point up.
+
+    Returns:
+        A state at rest, tilted as the accelerometer says, with the base at the origin and facing
+        along x.
+    """
     mounting = pin.SE3.Identity()
     if robot:
         q = np.concatenate([pin.neutral(robot.model)[:7], first[0].joint_positions])
@@ -57,7 +77,19 @@ def first_samples_guess(robot: Robot | None, first: Sequence[Measurement]) -> Es
 
 
 def moved_guess(guess: Estimate, believed: Estimate, quat_xyzw: Array, position: Array) -> Estimate:
-    """The guess, turned about the vertical and shifted so that `believed` meets the IMU's pose."""
+    """Turn a guess about the vertical and shift it, so that `believed` meets the IMU's true pose.
+
+    Args:
+        guess: A starting guess with the poses of both the base and the IMU.
+        believed: What is estimated from that guess at the moment of the true pose. It must give
+            `imu_quat_xyzw`. If it gives no `imu_position`, the guess's own is used.
+        quat_xyzw: (4,): the true rotation from the IMU's frame to the world. Only its heading is
+            used.
+        position: (3,): the IMU's true position in the world, m. NaN means no shift on that axis.
+
+    Returns:
+        A new guess, at rest, with the same tilt.
+    """
     assert believed.imu_quat_xyzw is not None
     turn = heading_gap(matrix_from_quat(believed.imu_quat_xyzw), matrix_from_quat(quat_xyzw))
     here = guess.imu_position if believed.imu_position is None else believed.imu_position
