@@ -20,6 +20,17 @@ from simbench.world.plant_model import check_simulable
 
 @dataclass(frozen=True)
 class Case:
+    """One simulated variant of a scenario, checked and ready to run.
+
+    Attributes:
+        name: "main", or the name of its `[cases.NAME]` table.
+        scenario: Its settings, with all layers merged.
+        robot: The robot, in the scenario's posture.
+        estimators: The class and settings of each estimator, by label.
+        controller: The class and settings of the controller.
+        feedback: The label of the estimator that feeds the controller, "truth", or None.
+    """
+
     name: str
     scenario: Scenario
     robot: Robot
@@ -29,6 +40,7 @@ class Case:
 
     @property
     def signals(self) -> Signal:
+        """The signals on offer: the robot's, and torques and the camera where the case has them."""
         signals = self.robot.signals
         if self.controller.cls.commands_torques:
             signals |= Signal.TORQUES
@@ -38,14 +50,16 @@ class Case:
 
     @property
     def landmarks(self) -> Array:
+        """The landmarks as (n, 4): each sphere's position in the world and its radius, m."""
         return np.reshape([(*m.position, m.radius) for m in self.scenario.landmarks], (-1, 4))
 
     @property
     def ticks(self) -> int:
+        """The number of control ticks in a whole run, the one at time zero included."""
         return round(self.scenario.duration / self.scenario.control_period) + 1
 
     def table(self) -> dict[str, Any]:
-        """Every setting, defaults included."""
+        """Return every setting, defaults included, as a table that gives this case again."""
         table = self.scenario.model_dump(mode="json", exclude_none=True)
         table["estimators"] = {label: found.table() for label, found in self.estimators.items()}
         table["controller"] = self.controller.table()
@@ -55,7 +69,20 @@ class Case:
 
 
 def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) -> Case:
-    """Check all that can be checked without simulating. `robots` holds those already loaded."""
+    """Find a simulated case's robot and plug-ins, and check all that needs no simulation.
+
+    Args:
+        name: The case's name.
+        table: Its settings, with all layers merged.
+        robots: The robots already loaded, by name or path. A new one is added to it.
+
+    Returns:
+        The checked case.
+
+    Raises:
+        InputError: If a setting or a name is wrong, the robot cannot be simulated, or an estimator
+            or the controller needs a signal that the case does not offer.
+    """
     scenario = validate(Scenario, table)
     if scenario.robot not in robots:
         try:
@@ -84,6 +111,17 @@ def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) 
 
 
 def require_signals(needed: Signal, offered: Signal, offerer: str, key: str) -> None:
+    """Refuse an estimator or a controller whose signals are not all on offer.
+
+    Args:
+        needed: The signals that it needs.
+        offered: The signals that there are.
+        offerer: What offers them, in words for the message, such as "the recording".
+        key: The dotted key of its table.
+
+    Raises:
+        InputError: If a needed signal is missing.
+    """
     if missing := needed & ~offered:
         lacking, present = (", ".join(str(s.name) for s in flags) for flags in (missing, offered))
         raise InputError(f"needs {lacking}, but {offerer} offers only {present}", key)

@@ -12,7 +12,12 @@ from simbench.textfiles import read_toml
 
 
 def catalogue() -> dict[str, dict[str, str]]:
-    """The scenarios, robots, estimators and controllers, each by name with a line about it."""
+    """List what `simbench list` prints.
+
+    Returns:
+        Under "scenarios", "robots", "estimators" and "controllers", each name with a line about it.
+        For a plug-in that another package installs, the line is its `module:Class`.
+    """
     return {
         "scenarios": {n: read_toml(path)["description"] for n, path in bundled.scenarios().items()},
         "robots": {n: read_toml(path)["description"] for n, path in bundled.robots().items()},

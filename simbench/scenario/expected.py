@@ -19,7 +19,12 @@ Labels = Collection[str]
 
 @dataclass(frozen=True)
 class Expected:
-    """What a case must show."""
+    """What a case must show: its table in `[expect]`.
+
+    Attributes:
+        status: How it must end: "ok" or "fell".
+        metrics: The bounds, by the metric's full name.
+    """
 
     status: str = "ok"
     metrics: dict[str, Expectation] = field(default_factory=dict)
@@ -28,7 +33,21 @@ class Expected:
 def outcomes(
     tables: Table, cases: Mapping[str, Labels], labels: Collection[str]
 ) -> dict[str, Expected]:
-    """`labels` are all the estimators that were ever written down, those since removed included."""
+    """Read a scenario's `[expect]`.
+
+    A bound is left out if it names an estimator that its case does not have.
+
+    Args:
+        tables: The table of each case, by name.
+        cases: The labels of each case's estimators.
+        labels: All the labels that were ever written down, those since removed included.
+
+    Returns:
+        What must be shown, for each case that has a table.
+
+    Raises:
+        InputError: If a case, status, label or metric is unknown, or a bound is malformed.
+    """
     result = {}
     for case, table in tables.items():
         key, bounds = f"expect.{case}", dict(table)
@@ -46,6 +65,21 @@ def outcomes(
 def figures(
     tables: Table, cases: Mapping[str, Labels], labels: Collection[str]
 ) -> dict[str, dict[str, float]]:
+    """Read a scenario's `[paper]`: the published figures that are shown beside its scores.
+
+    A figure is left out if it names an estimator that its case does not have.
+
+    Args:
+        tables: The table of each case, by name.
+        cases: The labels of each case's estimators.
+        labels: All the labels that were ever written down, those since removed included.
+
+    Returns:
+        The figures by case and then by metric, each in its metric's unit.
+
+    Raises:
+        InputError: If a case, label or metric is unknown, or a figure is not a number from 0 up.
+    """
     result = {}
     for case, table in tables.items():
         key = f"paper.{case}"

@@ -18,11 +18,30 @@ Overrides: TypeAlias = Mapping[str, Any] | Sequence[str]
 
 @dataclass(frozen=True)
 class Layer:
+    """One set of settings, which is merged over those before it.
+
+    Attributes:
+        source: The file or option that it came from, for error messages.
+        table: The settings, as nested tables.
+    """
+
     source: str
     table: Table
 
 
 def scenario_path(name_or_path: str | Path, folder: Path = Path()) -> Path:
+    """Find a scenario's file.
+
+    Args:
+        name_or_path: A bundled name, which wins over a file of that name, or a path.
+        folder: Where a relative path starts from.
+
+    Returns:
+        The path of an existing file.
+
+    Raises:
+        InputError: If there is no such scenario.
+    """
     known = bundled.scenarios()
     path = known.get(str(name_or_path), folder / Path(name_or_path).expanduser())
     if not path.is_file():
@@ -31,7 +50,19 @@ def scenario_path(name_or_path: str | Path, folder: Path = Path()) -> Path:
 
 
 def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
-    """The file's layer after those of the files that it extends."""
+    """Read a scenario file and the files that it extends.
+
+    Args:
+        path: The file.
+        children: The resolved paths of the files that extend it, to detect a circle.
+
+    Returns:
+        One layer for each file, this file's last. The paths in them are absolute.
+
+    Raises:
+        InputError: If a file cannot be read, or `extends` names no scenario, goes round in a circle
+            or goes too deep.
+    """
     table, folder = read_toml(path), path.resolve().parent
     try:
         if path.resolve() in children or len(children) > MAX_NESTING:
@@ -49,7 +80,15 @@ def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
 
 
 def anchored(table: Table, folder: Path) -> Table:
-    """The table with its files named in full, so that it works from anywhere."""
+    """Make the paths in a scenario's table absolute, so that it works from anywhere.
+
+    Args:
+        table: Settings that may name a robot, a recording, a mapping or a `file.py:Class`.
+        folder: Where its relative paths start from.
+
+    Returns:
+        A new table. Bundled names are left as they are.
+    """
 
     def anchor(keys: tuple[str, ...], value: Any) -> Any:
         if isinstance(value, dict):
@@ -71,9 +110,22 @@ def anchored(table: Table, folder: Path) -> Table:
 
 
 def merged(base: Table, changes: Table) -> Table:
-    """Tables merge key by key, and `false` removes a key. Lists and plain values are replaced.
+    """Lay one table over another.
 
-    A table whose `type` changes starts afresh, as the old settings mean nothing to the new type.
+    Tables merge key by key. `false` removes a key, unless its old value is a boolean. Lists and
+    plain values are replaced, but a table laid over a list changes its items by position, as in
+    `pushes.0.force`. A table whose `type` changes starts afresh, but for its `feedback`, as the old
+    settings mean nothing to the new type.
+
+    Args:
+        base: The earlier settings.
+        changes: The settings that win.
+
+    Returns:
+        A new table, which shares nothing with either.
+
+    Raises:
+        InputError: If a position is not in its list.
     """
     result = copy.deepcopy(base)
     if "type" in base and changes.get("type", base["type"]) != base["type"]:
@@ -103,7 +155,7 @@ def _with_items(items: list[Any], changes: Table) -> list[Any]:
 
 
 def difference(base: Table, other: Table) -> Table:
-    """The changes that `merged` needs to turn `base` into `other`."""
+    """Return the changes that `merged` needs to turn `base` into `other`."""
     if base.get("type") != other.get("type"):
         return other
     changes: Table = {key: False for key in base if key not in other}
@@ -115,7 +167,7 @@ def difference(base: Table, other: Table) -> Table:
 
 
 def parse_value(text: str) -> Any:
-    """A TOML value, or else the text itself, so that names and paths need no quotes."""
+    """Return the TOML value of a text, or else the text, so that names and paths need no quotes."""
     try:
         return parse_toml(f"value = {text}")["value"]
     except InputError:
@@ -123,6 +175,18 @@ def parse_value(text: str) -> Any:
 
 
 def split_assignment(text: str, option: str = "--set") -> tuple[str, str]:
+    """Split `KEY=VALUE` at its first equals sign.
+
+    Args:
+        text: The assignment.
+        option: The option that it was given to, for the error message.
+
+    Returns:
+        The key, and the value's text, unparsed.
+
+    Raises:
+        InputError: If there is no equals sign or no key.
+    """
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError(f"{option} {text}: should be KEY=VALUE, as in sensors.imu.gyro_noise=0.01")
@@ -130,12 +194,35 @@ def split_assignment(text: str, option: str = "--set") -> tuple[str, str]:
 
 
 def as_mapping(overrides: Overrides | None) -> dict[str, Any]:
+    """Put overrides of either form into one form.
+
+    Args:
+        overrides: Values by dotted key, `KEY=VALUE` texts, or None.
+
+    Returns:
+        A new dictionary of values by dotted key.
+
+    Raises:
+        InputError: If a text is not `KEY=VALUE`.
+    """
     if isinstance(overrides, Mapping):
         return dict(overrides)
     return {key: parse_value(value) for key, value in map(split_assignment, overrides or ())}
 
 
 def override_layers(overrides: Overrides | None) -> Iterator[Layer]:
+    """Turn overrides into layers.
+
+    Args:
+        overrides: Values by dotted key, `KEY=VALUE` texts, or None. `pushes[0].force` means the
+            same as `pushes.0.force`.
+
+    Yields:
+        One layer for each key, in order. Relative paths start from the current folder.
+
+    Raises:
+        InputError: If a text is not `KEY=VALUE`, or a key is empty or has too many parts.
+    """
     for key, value in as_mapping(overrides).items():
         parts = [part for part in re.split(r"[.\[\]]+", key) if part]
         if not 0 < len(parts) <= MAX_NESTING:
@@ -147,7 +234,7 @@ def override_layers(overrides: Overrides | None) -> Iterator[Layer]:
 
 
 def holds(table: Any, key: str) -> bool:
-    """Whether a table gives a value at the dotted key."""
+    """Whether a table gives a value at the dotted key. Any key that leads into a list counts."""
     for part in key.split("."):
         if isinstance(table, list):
             return True

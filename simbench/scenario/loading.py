@@ -33,7 +33,14 @@ AnyCase: TypeAlias = Case | RecordedCase
 
 @dataclass(frozen=True)
 class Plan:
-    """A scenario that is ready to run."""
+    """A scenario that is ready to run.
+
+    Attributes:
+        name: The stem of its file.
+        cases: The checked cases by name, "main" first.
+        expect: What each case must show, from `[expect]`. A case with no table there is absent.
+        paper: The published figures by case and metric, from `[paper]`.
+    """
 
     name: str
     cases: dict[str, AnyCase]
@@ -42,15 +49,17 @@ class Plan:
 
     @property
     def main(self) -> AnyCase:
+        """The case "main": the scenario as it is written, with the overrides."""
         return self.cases[MAIN]
 
     @property
     def seed(self) -> int:
+        """The seed of the case "main"."""
         return self.main.scenario.seed
 
     @property
     def remarks(self) -> list[str]:
-        """On keys that were given and have no effect."""
+        """A line on the keys that were given and that a recorded case does not use, if any."""
         unused = (case.unused for case in self.cases.values() if isinstance(case, RecordedCase))
         keys = ", ".join(dict.fromkeys(key for keys in unused for key in keys))
         return [f"A recording takes the place of the simulation, and does not use: {keys}."] * bool(
@@ -58,12 +67,23 @@ class Plan:
         )
 
     def select(self, case: str | None) -> list[AnyCase]:
+        """Choose the cases to run.
+
+        Args:
+            case: The name of one case, or None for all.
+
+        Returns:
+            The chosen cases, in the scenario's order.
+
+        Raises:
+            InputError: If there is no case of that name.
+        """
         if case is not None and case not in self.cases:
             raise unknown("case", case, self.cases).found_in(self.name)
         return list(self.cases.values()) if case is None else [self.cases[case]]
 
     def table(self) -> Table:
-        """Every setting, as a scenario that repeats this one."""
+        """Return every setting, as a scenario that repeats this one."""
         main = self.main.table()
         others = {n: difference(main, case.table()) for n, case in self.cases.items() if n != MAIN}
         expect = {
@@ -75,6 +95,7 @@ class Plan:
         return main | {key: tables for key, tables in by_case if tables}
 
     def toml(self) -> str:
+        """Return `table` as the text of a scenario file."""
         return tomli_w.dumps(self.table())
 
 
@@ -84,9 +105,22 @@ def load(
     seed: int | None = None,
     check: Callable[[AnyCase], None] = lambda case: None,
 ) -> Plan:
-    """Overrides win over the scenario and over each of its cases.
+    """Read a scenario, merge its layers, and check each of its cases.
 
-    `check` is called on each case, and an `InputError` of its own names the file at fault too.
+    Later layers win: the files that it extends, its own file, a case's table, the overrides, and
+    then the seed.
+
+    Args:
+        scenario: A bundled name or the path of a TOML file.
+        overrides: Changes to every case, by dotted key.
+        seed: Replaces the scenario's seed.
+        check: Called on each case. An `InputError` of its own names the file at fault too.
+
+    Returns:
+        The checked scenario.
+
+    Raises:
+        InputError: At the first fault. The message names the file or option, and the key.
     """
     path = scenario_path(scenario)
     files, on_top = read_layers(path), list(override_layers(overrides))
@@ -131,14 +165,38 @@ def load(
 
 
 def load_simulated(scenario: str | Path, overrides: Overrides | None = None) -> Case:
-    """The case `main` of a scenario that names no recording."""
+    """Load the case "main" of a scenario that names no recording.
+
+    Args:
+        scenario: A bundled name or the path of a TOML file.
+        overrides: Changes by dotted key.
+
+    Returns:
+        The checked case.
+
+    Raises:
+        InputError: If `load` refuses the scenario, or that case replays a recording.
+    """
     if not isinstance(case := load(scenario, overrides).main, Case):
         raise InputError(f"{scenario}: replays a recording, and is not simulated")
     return case
 
 
 def resolve(name: str, table: Table, robots: dict[str, Robot], recordings: Opened) -> AnyCase:
-    """One case from its merged table. `robots` and `recordings` hold those already loaded."""
+    """Make one checked case from its settings.
+
+    Args:
+        name: The case's name.
+        table: Its settings, with all layers merged.
+        robots: The robots already loaded, by name or path. A new one is added to it.
+        recordings: The recordings already open. A new one is added to it.
+
+    Returns:
+        A `RecordedCase` if the table names a `recording`, and otherwise a `Case`.
+
+    Raises:
+        InputError: If the case is not valid, or has a `mapping` and no `recording`.
+    """
     # `false` takes a key away, also where nothing had given it.
     table = {k: v for k, v in table.items() if v is not False or k not in ("recording", "mapping")}
     if "recording" in table:

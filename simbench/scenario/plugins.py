@@ -1,4 +1,4 @@
-"""Finds an estimator or a controller by name, entry point, module or file."""
+"""Finds a plug-in (an estimator or a controller) by name, entry point, module or file."""
 
 import hashlib
 import importlib
@@ -22,25 +22,53 @@ Kind = TypeVar("Kind", estimators.Estimator, controllers.Controller)
 
 @dataclass(frozen=True)
 class Plugin(Generic[Kind]):
-    """A class, and the settings that it will be built with."""
+    """The class of an estimator or a controller, and the settings that it will be built with.
+
+    Attributes:
+        type_name: Its `type` in the scenario: a name, `file.py:Class` or `package.module:Class`.
+        cls: The class.
+        settings: A checked instance of the class's `Settings`.
+    """
 
     type_name: str
     cls: type[Kind]
     settings: Settings
 
     def table(self) -> dict[str, Any]:
+        """Return its table in a scenario: `type` and every setting that is not None."""
         return {"type": self.type_name, **self.settings.model_dump(mode="json", exclude_none=True)}
 
 
 def available(base: type[Kind]) -> dict[str, str]:
-    """Built-in and installed names, each with its `module:Class`."""
+    """List the plug-ins of one kind that have a name, without importing them.
+
+    Args:
+        base: `Estimator` or `Controller`.
+
+    Returns:
+        Each built-in or installed name with its `module:Class`. A built-in name wins a clash.
+    """
     package = estimators if base is estimators.Estimator else controllers
     installed = {entry.name: entry.value for entry in entry_points(group=package.__name__)}
     return installed | package.BUILT_IN
 
 
 def plugin(base: type[Kind], table: Mapping[str, Any], default_type: str, key: str) -> Plugin[Kind]:
-    """Resolve the table at `key`: its `type`, and the rest as that type's settings."""
+    """Import the class that a table names, and check its settings.
+
+    Args:
+        base: `Estimator` or `Controller`.
+        table: Its `type`, and the rest as that type's settings.
+        default_type: The type if the table gives none.
+        key: The table's dotted key, for error messages.
+
+    Returns:
+        The class and its settings. Nothing is built yet.
+
+    Raises:
+        InputError: If the type is unknown, cannot be imported or is not a complete subclass of
+            `base`, or a setting is wrong.
+    """
     settings = dict(table)
     type_name = settings.pop("type", default_type)
     try:
@@ -53,7 +81,7 @@ def plugin(base: type[Kind], table: Mapping[str, Any], default_type: str, key: s
 
 
 def describe_fault(error: BaseException) -> str:
-    """An exception in one line, with the place where it was raised."""
+    """Return an exception as one line, with its place, outside installed libraries if possible."""
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename[0] != "<"]
     frames = [frame for frame in frames if "site-packages" not in frame.filename] or frames
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""

@@ -23,7 +23,7 @@ Opened = dict[tuple[str | None, ...], tuple[Log, Robot | None]]
 
 
 class RecordedScenario(Settings):
-    """Its top-level keys. Those of `ReplaySettings` come on top."""
+    """The top-level keys of a scenario file that names a recording, beside `ReplaySettings`."""
 
     format_version: Literal[1] = 1
     description: str = ""
@@ -36,7 +36,14 @@ class RecordedScenario(Settings):
 
 @dataclass(frozen=True)
 class RecordedCase:
-    """`unused` holds the scenario's keys that only a simulation would read."""
+    """One variant of a scenario that replays a recording, checked and ready to run.
+
+    Attributes:
+        name: "main", or the name of its `[cases.NAME]` table.
+        scenario: Its top-level keys.
+        source: The opened recording, with its robot and estimators.
+        unused: The keys that were given and that only a simulation would read.
+    """
 
     name: str
     scenario: RecordedScenario
@@ -45,10 +52,11 @@ class RecordedCase:
 
     @property
     def estimators(self) -> dict[str, Plugin[Estimator]]:
+        """The class and settings of each estimator, by label."""
         return self.source.estimators
 
     def table(self) -> dict[str, Any]:
-        """Every setting, defaults included."""
+        """Return every setting, defaults included, as a table that gives this case again."""
         table = self.scenario.model_dump(mode="json", exclude_none=True)
         table |= self.source.settings.model_dump(mode="json", exclude_none=True)
         table["estimators"] = {label: found.table() for label, found in self.estimators.items()}
@@ -62,13 +70,28 @@ class RecordedCase:
 
     @property
     def remarks(self) -> list[str]:
+        """A line that says so, if `duration` cuts the recording short."""
         whole, kept = self.source.log.time[[-1, self.rows - 1]] - self.source.log.time[0]
         said = f"The key duration cuts the recording's {whole:.4g} s to {kept:.4g} s."
         return [said] if kept < whole else []
 
 
 def resolve_recorded(name: str, table: Mapping[str, Any], opened: Opened) -> RecordedCase:
-    """Open the recording, and check all that can be checked without replaying it."""
+    """Open a case's recording, and check all that can be checked without replaying it.
+
+    Args:
+        name: The case's name.
+        table: Its settings, with all layers merged. If it names no estimator, those are used that
+            `source_of` chooses by default.
+        opened: The recordings already open. A new one is added to it.
+
+    Returns:
+        The checked case.
+
+    Raises:
+        InputError: If a setting is wrong, even an unused one, the recording cannot be read, or it
+            lacks a signal that an estimator needs.
+    """
     rest = dict(table)
     own = {key: rest.pop(key) for key in RecordedScenario.model_fields if key in rest}
     scenario = validate(RecordedScenario, own)

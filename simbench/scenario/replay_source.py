@@ -32,11 +32,13 @@ from simbench.signals import Measurement, Signal
 
 
 class ReplaySensors(Settings):
+    """The table `[sensors]` of a replay, where only the detection of contacts can be set."""
+
     feet: FeetSettings = FeetSettings()
 
 
 class ReplaySettings(Settings):
-    """What `--set` can change in a replay."""
+    """The tables that `--set`, or a scenario that names a recording, can change in a replay."""
 
     estimators: dict[Name, dict[str, Any]] = Field({})
     scoring: Scoring = Scoring()
@@ -45,12 +47,28 @@ class ReplaySettings(Settings):
 
 @dataclass(frozen=True)
 class ReplaySource:
+    """Recorded data, with all that is needed to run estimators over them.
+
+    Attributes:
+        log: The data. A recording in another format has been converted to a log.
+        robot: None if there is none; only the IMU can then be used.
+        settings: The log's own, with the user's changes on top.
+        estimators: The class and settings of each estimator, by label.
+    """
+
     log: Log
     robot: Robot | None
     settings: ReplaySettings
     estimators: dict[str, Plugin[Estimator]]
 
     def measurements(self) -> Iterator[Measurement]:
+        """Read the log from its start.
+
+        Yields:
+            One measurement for each row, with no kinematics yet. With a robot, contacts are
+            detected anew from the forces if there are any. Missing joint positions are then those
+            of the standing posture, and missing joint velocities are zero.
+        """
         robot = self.robot
         detector = ContactDetector(self.settings.sensors.feet, robot) if robot else None
         for measurement in playback.measurements(self.log):
@@ -70,7 +88,22 @@ def open_source(
     overrides: Overrides | None = None,
     mapping: str | Path | None = None,
 ) -> ReplaySource:
-    """Open a file for the estimators of these names; by default its own, or the general ones."""
+    """Open a log or a recording, and choose the estimators to run over it.
+
+    Args:
+        path: A log.h5, a CSV file, a ROS bag or an MCAP file.
+        robot: A bundled name or a robot.toml; by default, the log's own, or none.
+        estimators: Labels in the log, which keep their settings, or types. By default, those that
+            `source_of` chooses.
+        overrides: Changes to the `ReplaySettings`, by dotted key.
+        mapping: A file that gives other column names, topics and units.
+
+    Returns:
+        The data, ready to replay.
+
+    Raises:
+        InputError: If `open_recording` or `source_of` finds a fault.
+    """
     log, model = open_recording(path, robot, mapping)
     named = _named(estimators, log.setting("estimators", {})) if estimators else None
     try:
@@ -82,7 +115,23 @@ def open_source(
 def open_recording(
     path: Path, robot: str | Path | None, mapping: str | Path | None
 ) -> tuple[Log, Robot | None]:
-    """A file that is not a log is first converted to one, which is on disk while it is in use."""
+    """Open a file as a log, and load its robot.
+
+    A file that is not a log is first converted to a temporary one, which is on disk while it is in
+    use.
+
+    Args:
+        path: A log.h5, a CSV file, a ROS bag or an MCAP file.
+        robot: A bundled name or a robot.toml; None for the log's own, if it has one.
+        mapping: A file that gives other column names, topics and units; None for a log.h5.
+
+    Returns:
+        The log, and the robot or None.
+
+    Raises:
+        InputError: If a file cannot be read, the path is a run's folder, there are fewer than two
+            rows, the robot does not match the log, or a log.h5 is given a mapping.
+    """
     if not path.exists():
         raise InputError(f"{path}: no such file")
     if logs := sorted(map(str, [*path.glob("log.h5"), *path.glob("*/log.h5")])):
@@ -106,7 +155,22 @@ def open_recording(
 def source_of(
     log: Log, robot: Robot | None, estimators: Mapping[str, Any] | None, changes: Iterable[Layer]
 ) -> ReplaySource:
-    """The log's own settings with `changes` on top. `estimators` replaces its own, if given."""
+    """Work out the settings and the estimators of a replay.
+
+    Args:
+        log: The data, whose own settings are the starting point.
+        robot: With None, only the IMU's signals are on offer.
+        estimators: Tables by label, which replace the log's own. With None, the log's own are used,
+            or else those of `FOR_ANY_ROBOT` whose signals it holds.
+        changes: Layers to merge on top.
+
+    Returns:
+        The data, ready to replay.
+
+    Raises:
+        InputError: If a setting is wrong, an estimator needs a signal that is not on offer, or
+            there is no estimator to run.
+    """
     offered = playback.signals_of(log) & (~Signal.NONE if robot else Signal.IMU)
     if estimators is None:
         fit = (n for n in FOR_ANY_ROBOT if plugin(Estimator, {}, n, n).cls.needs in offered)

@@ -20,7 +20,19 @@ MAX_SEED = 2**63 - 1
 
 
 def check_name(name: str) -> str:
-    """Labels and case names become folders, streams and the first part of metric names."""
+    """Check an estimator's label or a case's name.
+
+    These become folders, streams and the first part of metric names.
+
+    Args:
+        name: The label or name.
+
+    Returns:
+        The same name.
+
+    Raises:
+        InputError: Unless it is 1 to 64 letters, digits, "_" and "-", and does not start with "-".
+    """
     if not re.fullmatch(r"\w[\w-]{0,63}", name):
         raise InputError(f"'{name}' should be 1 to 64 letters, digits, '_' and '-'")
     return name
@@ -30,13 +42,15 @@ Name = Annotated[str, AfterValidator(check_name)]
 
 
 class Guess(Settings):
-    """How far the estimators' starting guess is from the standing robot."""
+    """The table `[guess]` of a scenario: the starting guess's error from the standing robot."""
 
     rotation_error: Vector3 = Field((0.0, 0.0, 0.0), description="rotation vector, rad")
     position_error: Vector3 = Field((0.0, 0.0, 0.0), description="m")
 
 
 class Scenario(Settings):
+    """The top-level table of a scenario file, for one simulated case with its layers merged."""
+
     format_version: Literal[1] = 1
     description: str = ""
     robot: str
