@@ -1,4 +1,4 @@
-"""The file that holds a scenario's baseline."""
+"""The file that holds a scenario's baseline: the scores with which `check` compares new runs."""
 
 import json
 import math
@@ -19,9 +19,11 @@ class Baseline(Settings):
     """What a scenario scored when its baseline was recorded.
 
     Attributes:
+        format_version: Of the file.
+        seeds: The seeds that were run; at least two.
         cases: For each case and metric, its value at each of `seeds`.
-        rounding: For each case, the metrics that do not repeat across machines, each with the
-            share by which rounding moves it. A baseline of the first release has none.
+        rounding: For each case, the metrics that do not repeat across machines, each with the share
+            by which rounding moves it. None if the file does not say.
     """
 
     format_version: Literal[1]
@@ -30,11 +32,22 @@ class Baseline(Settings):
     rounding: dict[str, dict[str, NonNegativeFloat]] | None = None
 
     def spread(self, case: str, metric: str) -> float | None:
-        """How far rounding moves a metric: None if it repeats, and NaN if that is not known."""
+        """Return the share by which rounding moves a metric: None if it repeats, NaN if unknown."""
         return math.nan if self.rounding is None else self.rounding.get(case, {}).get(metric)
 
 
 def read_baseline(path: Path) -> Baseline:
+    """Read a baseline.
+
+    Args:
+        path: Its JSON file.
+
+    Returns:
+        The checked baseline, with one value of each metric for each seed.
+
+    Raises:
+        InputError: If the file cannot be read, or is not a baseline.
+    """
     text = read_text(path, _MAX_BYTES)
     try:
         baseline = validate(Baseline, json.loads(text))
@@ -50,7 +63,15 @@ def read_baseline(path: Path) -> Baseline:
 
 
 def write_baseline(path: Path, baseline: Baseline) -> None:
-    """One line to a metric, with four digits, so that a diff is easy to read."""
+    """Write a baseline with one line to a metric and four digits, so that a diff is easy to read.
+
+    Args:
+        path: The JSON file, which is replaced. Its folder is made if need be.
+        baseline: The scores to keep.
+
+    Raises:
+        InputError: If the file cannot be written.
+    """
 
     def on_one_line(match: re.Match[str]) -> str:
         values = json.loads(match[0])

@@ -32,12 +32,50 @@ def check(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> CheckResult:
-    """Hold scenarios, by default all bundled ones, against `[expect]` and their baselines.
+    """Run scenarios over several seeds, and find out whether any got worse.
+
+    Each run must end with the expected status and meet the bounds in the scenario's `[expect]`.
+    Each metric's mean over the seeds is then compared with the scenario's baseline, a file of
+    earlier scores, within a tolerance that allows for another machine's rounding. No log is kept.
 
     Args:
-        baselines: Their folder; by default results/baselines, and then simbench's own.
-        update: Write the baselines from these runs instead of comparing with them. The result's
-            `changes` are then what that changed.
+        *scenarios: Bundled names or paths of TOML files; by default, all the bundled ones.
+        overrides: Changes to every scenario by dotted key, such as
+            `{"estimators.tilt.alpha": 10.0}`, or a list of "KEY=VALUE" texts.
+        baselines: The folder that holds NAME.json for each scenario. By default it is
+            results/baselines, and a bundled scenario with no file there is compared with simbench's
+            own.
+        update: Write the baselines from these runs instead of comparing with them. None is written
+            for a scenario in which a run ends with the wrong status or lacks a finite metric.
+        junit: A file in which to write the findings as JUnit XML.
+        seeds: How many seeds to run, counting up from each scenario's own. By default 3; with
+            `update`, 6 by default and at least 2.
+        jobs: The number of worker processes; by default, one for each core.
+        progress: Called after each run with its scenario's name, the runs done, and the runs in
+            all. With `update`, a second batch of runs may be counted afresh.
+
+    Returns:
+        A `CheckResult`:
+
+        - `passed`: whether nothing failed. A regression or a missing baseline makes it false, and
+          raises nothing.
+        - `findings`: all that was checked, each with its `scenario`, `case`, `subject` (such as a
+          metric), `verdict` and `detail`.
+        - `failures`: the findings whose verdict is "worse", "changed" or "failed".
+        - `updated` and `changes`: with `update`, the files written, and how they differ from those
+          that they replaced.
+        - `remarks`: what a reader of the findings should know.
+
+    Raises:
+        InputError: If a scenario, a baseline or an argument is wrong, two scenarios have the same
+            name, or a file cannot be written.
+        KeyboardInterrupt: On Ctrl-C or SIGTERM during the runs. No baseline is then written.
+
+    Example:
+        >>> simbench.check("pendulum-tilt", baselines="baselines", update=True)
+        >>> result = simbench.check("pendulum-tilt", baselines="baselines")  # after a change
+        >>> for finding in result.failures:
+        ...     print(finding.case, finding.subject, finding.verdict, finding.detail)
     """
     count = seeds if seeds is not None else SEEDS_FOR_UPDATE if update else SEEDS
     if not 1 + update <= count <= MAX_SEEDS:
@@ -91,7 +129,18 @@ def check(
 
 
 def false_alarms_each(stored: Mapping[str, Baseline], runs: Runs) -> float:
-    """The chance of a false alarm, shared among the comparisons that are a matter of chance."""
+    """Share the whole check's chance of a false alarm among the comparisons that depend on chance.
+
+    Those are of metrics that are not known to repeat, or that have no seed in common with their
+    baseline.
+
+    Args:
+        stored: The baselines, by scenario.
+        runs: The new runs, by scenario and case.
+
+    Returns:
+        The chance to allow each comparison of failing on unchanged code.
+    """
     doubtful = sum(
         baseline.spread(case, metric) is not None or own.runs.keys().isdisjoint(baseline.seeds)
         for scenario, baseline in stored.items()

@@ -1,4 +1,8 @@
-"""The runs of a check: every case at every seed and, for a new baseline, their twins."""
+"""The runs of a check: every case at every seed and, for a new baseline, their twins.
+
+A *twin* is the same run with the robot's masses changed by one part in 10⁸. How far that moves a
+metric shows how far another machine's rounding would.
+"""
 
 import math
 import threading
@@ -16,21 +20,27 @@ from simbench.studies.jobs import Job, Outcome
 from simbench.studies.pool import run_locally
 from simbench.studies.tolerances import rounding_spreads
 
-# A twin's robot is lighter by this share: far more than rounding, and far less than matters.
+# A twin's masses differ by this share: far more than rounding, and far less than matters.
 _TWIN_CHANGE = 1e-8
 _FIRST_TWINS = 2  # seeds, after which a case that repeats gets no more
 
 
 @dataclass
 class CaseRuns:
-    """The outcomes of one case by seed."""
+    """The outcomes of one case.
+
+    Attributes:
+        expected_status: How each run should end: "ok" or "fell".
+        runs: The outcomes, by seed.
+        twins: The outcomes of the twins, at the seeds that have one.
+    """
 
     expected_status: str
     runs: dict[int, Outcome] = field(default_factory=dict)
     twins: dict[int, Outcome] = field(default_factory=dict)
 
     def values(self) -> dict[str, dict[int, float]]:
-        """By metric, then by seed. The numbers of a fall that is meant say nothing."""
+        """Return the scores by metric and seed; none for a case that is meant to fall."""
         values: dict[str, dict[int, float]] = defaultdict(dict)
         for seed, run in sorted(self.runs.items()) if self.expected_status == "ok" else ():
             for metric, value in run.metrics.items():
@@ -38,7 +48,7 @@ class CaseRuns:
         return dict(values)
 
     def rounding(self) -> dict[str, float]:
-        """How far the twins moved each metric that does not repeat."""
+        """Return the RMS share by which the twins moved each metric that does not repeat."""
         return rounding_spreads(
             {
                 metric: [
@@ -58,6 +68,7 @@ Runs = dict[str, dict[str, CaseRuns]]
 
 
 def no_runs(plans: Sequence[Plan]) -> Runs:
+    """Return an empty `CaseRuns` for each case of each plan, by scenario and then by case."""
     return {
         plan.name: {case: CaseRuns(plan.expect.get(case, Expected()).status) for case in plan.cases}
         for plan in plans
@@ -65,7 +76,15 @@ def no_runs(plans: Sequence[Plan]) -> Runs:
 
 
 def with_mass_changed(table: Table, share: float) -> Table:
-    """A simulated case's settings, with every mass of the plant off by a share of itself."""
+    """Scale every mass of the simulated robot, and not those of the estimators' model.
+
+    Args:
+        table: A simulated case's full settings, from `Case.table`.
+        share: The masses are multiplied by 1 + share.
+
+    Returns:
+        A new table, with `plant.mass_scale` changed.
+    """
     plant = table["plant"]
     return table | {"plant": plant | {"mass_scale": plant["mass_scale"] * (1 + share)}}
 
@@ -78,7 +97,22 @@ def run_cases(
     stop: threading.Event,
     progress: Progress | None,
 ) -> Runs:
-    """Run each case at `count` seeds from the scenario's own, or until `stop` is set."""
+    """Run every case of some scenarios at several seeds, in worker processes.
+
+    A recorded case is replayed once, and that outcome serves every seed.
+
+    Args:
+        plans: The scenarios.
+        count: How many seeds to run, counting up from each scenario's own.
+        twins: Whether to run twins too, for each case that should end as "ok": at the first two
+            seeds, and then at the rest if a metric did not repeat.
+        processes: The number of worker processes.
+        stop: Once it is set, the runs that are not done are abandoned.
+        progress: Told of each finished run. The later twins are counted afresh.
+
+    Returns:
+        The outcomes, by scenario and then by case.
+    """
     runs = no_runs(plans)
     cases = [
         (plan.name, case, runs[plan.name][name], range(plan.seed, plan.seed + count))

@@ -25,7 +25,20 @@ _AT_ONCE = 512
 
 
 def with_files(job: Job) -> Job:
-    """The job with the user's robot and plug-in files inside it. Meshes only matter for looks."""
+    """Pack the user's robot and plug-in files into a job, so that another machine can run it.
+
+    The modules that a plug-in file imported from beside itself go too. Meshes do not, as they only
+    matter for looks, and nor do recordings or installed packages.
+
+    Args:
+        job: A job whose table names files on this machine, and whose plug-ins have been imported.
+
+    Returns:
+        A new job, whose table names those files by their keys in its `files`.
+
+    Raises:
+        InputError: If one of the files cannot be read.
+    """
     table, files = merged(job.table, {}), {}
     if "robot" in table and table["robot"] not in bundled.robots():
         path = Path(table["robot"])
@@ -68,7 +81,20 @@ def _imported_from(folder: Path) -> list[Path]:
 def run_on_cluster(
     work: Iterable[tuple[Key, Job]], address: str, stop: threading.Event
 ) -> Generator[tuple[Key, Outcome], None, None]:
-    """Dask gives the runs of a worker that dies to the others."""
+    """Run jobs on a Dask cluster. Dask gives the runs of a worker that dies to the others.
+
+    Args:
+        work: The jobs, each with a key of the caller's.
+        address: Of the Dask scheduler.
+        stop: Once it is set, the runs under way are abandoned.
+
+    Yields:
+        Each job's key and outcome, in the order in which they finish.
+
+    Raises:
+        InputError: If the extra `cluster` is not installed, or no scheduler answers within 10 s.
+        ConnectionError: If the cluster fails during the work.
+    """
     try:
         import distributed
     except ImportError:

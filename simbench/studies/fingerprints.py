@@ -17,14 +17,14 @@ from simbench.studies.jobs import Job
 
 
 def of_simbench() -> str:
-    """Of simbench's own code and robots, and of the versions of the libraries under it."""
+    """Return the SHA-256 digest of simbench's code and robots, and of its libraries' versions."""
     files = list(Path(simbench.__file__).parent.rglob("*.py"))
     files += [path for toml in bundled.robots().values() for path in toml.parent.iterdir()]
     return _digest([versions(), _contents(files)])
 
 
 def of_case(case: AnyCase) -> str:
-    """Of its settings, and of the user's robot, plug-ins and recording."""
+    """Return the SHA-256 digest of a case's settings, and the user's robot, plug-ins and data."""
     table = case.table()
     parts: list[object] = [asdict(with_files(Job(case.name, table)))]
     classes: list[type] = [found.cls for found in case.estimators.values()]

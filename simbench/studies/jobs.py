@@ -18,7 +18,13 @@ from simbench.scoring.consistency import samples
 
 @dataclass(frozen=True)
 class Job:
-    """`files` holds, by name, the text of the user's files that `table` refers to by that name."""
+    """One run, as data that can be sent to another process as JSON.
+
+    Attributes:
+        case: The case's name.
+        table: Its full settings, the seed included.
+        files: By relative path, the text of the user's files that `table` refers to by that path.
+    """
 
     case: str
     table: Table
@@ -27,7 +33,16 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`consistency` holds, for each filter, samples of its NEES and NIS over the run."""
+    """What is kept of one run, as data that can be sent back as JSON.
+
+    Attributes:
+        status: "ok", "fell", "interrupted" or "error".
+        metrics: The scores, by name.
+        error: What broke, or "".
+        consistency: For each filter, samples over the run of its normalised estimation error and
+            innovation squared (NEES and NIS), from `simbench.scoring.consistency.samples`.
+        remarks: What a reader of the scores should know.
+    """
 
     status: str
     metrics: dict[str, float] = field(default_factory=dict)
@@ -37,6 +52,15 @@ class Outcome:
 
 
 def carry_out(job: Job, folder: Path) -> Outcome:
+    """Check and run one job in this process.
+
+    Args:
+        job: The run.
+        folder: A scratch folder, for the job's files and its log.h5.
+
+    Returns:
+        Its outcome. Bad input, or an exception during the run, gives the status "error".
+    """
     for name, text in job.files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")

@@ -17,10 +17,22 @@ Run = tuple[int, int, int]
 
 
 class Journal:
-    """Only the place of each run in the file is kept in memory."""
+    """The file runs.jsonl of a sweep: a header, and then one line of JSON for each finished run.
+
+    Opening it makes the file or resumes it, and drops a last line that was cut short.
+    `run in journal` says whether a run is done, and iterating gives the rows. Only the place of
+    each run in the file is kept in memory.
+
+    Args:
+        path: The file.
+        fingerprint: A digest of the user's settings and files.
+        program: A digest of simbench and its libraries.
+
+    Raises:
+        InputError: If the file was begun with other digests, or in another format.
+    """
 
     def __init__(self, path: Path, fingerprint: str, program: str) -> None:
-        """`fingerprint` stands for the user's settings and files, and `program` for simbench."""
         self._path = path
         self._offsets: dict[Run, int] = {}
         header = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint, "simbench": program}
@@ -43,18 +55,30 @@ class Journal:
         return run in self._offsets
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
-        """In the order of case, point and seed, however they finished."""
+        """Yield the rows in the order of case, point and seed, however they finished."""
         with self._path.open("rb") as file:
             for run in sorted(self._offsets):
                 file.seek(self._offsets[run])
                 yield json.loads(file.readline())
 
     def add(self, run: Run, row: Mapping[str, Any]) -> None:
+        """Append a finished run to the file.
+
+        Args:
+            run: The numbers of its case and of its point, and its seed.
+            row: Its "case", "seed" and "point", and the fields of its `Outcome`.
+        """
         with self._path.open("ab") as file:
             self._offsets[run] = file.tell()
             file.write(json.dumps({"run": run, **row}).encode() + b"\n")
 
     def write_csv(self, path: Path, keys: Sequence[str]) -> None:
+        """Write one row for each run: case, seed, swept values, status, metrics and error.
+
+        Args:
+            path: The CSV file, which is replaced. A missing or NaN metric is an empty cell.
+            keys: The swept keys, in the order of their columns.
+        """
         metrics = dict.fromkeys(metric for row in self for metric in row["metrics"])
         # Beyond ASCII, a spreadsheet needs the byte-order mark to know that this is UTF-8.
         plain = all(

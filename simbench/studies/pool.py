@@ -27,12 +27,16 @@ _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM
 
 
 def worker_environment() -> dict[str, str]:
-    """For a process that imports what this one does, and keeps to one core."""
+    """Return the environment for a process that imports what this one does, on one thread."""
     return child_environment() | _ONE_THREAD
 
 
 class Worker:
-    """A plain subprocess: unlike `multiprocessing`, it asks nothing of the caller's script."""
+    """A process that carries out jobs one at a time.
+
+    It is a plain subprocess: unlike `multiprocessing`, it asks nothing of the caller's script. It
+    starts with the first job, and is replaced when it dies and after every 100 runs.
+    """
 
     def __init__(self) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="simbench-", ignore_cleanup_errors=True)
@@ -40,6 +44,15 @@ class Worker:
         self._lock, self._closed, self._runs = threading.Lock(), False, 0
 
     def run(self, job: Job) -> Outcome:
+        """Carry out a job, and wait for it.
+
+        Args:
+            job: The run.
+
+        Returns:
+            Its outcome. The status is "error" if the process died, and "interrupted" if the worker
+            had been closed already.
+        """
         with self._lock:
             if self._closed:
                 return Outcome("interrupted")
@@ -61,6 +74,7 @@ class Worker:
         return Outcome("error", error=f"the run's process died: {cause}")
 
     def close(self) -> None:
+        """Kill the process, even during a job, and remove its scratch folder."""
         self._closed = True
         self._end()
         self._folder.cleanup()
@@ -85,7 +99,17 @@ class Worker:
 
 
 def process_count(asked: int | None) -> int:
-    """By default, one for each core that this process may use."""
+    """Choose the number of worker processes.
+
+    Args:
+        asked: The user's `--jobs`, or None.
+
+    Returns:
+        That number or, for None, one for each core that this process may use.
+
+    Raises:
+        InputError: If it is not from 1 to `MAX_PROCESSES`.
+    """
     if asked is None:
         return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     if not 1 <= asked <= MAX_PROCESSES:
@@ -96,7 +120,16 @@ def process_count(asked: int | None) -> int:
 def run_locally(
     work: Iterable[tuple[Key, Job]], processes: int, stop: threading.Event
 ) -> Generator[tuple[Key, Outcome], None, None]:
-    """Outcomes as they finish. Once `stop` is set, the runs under way are abandoned."""
+    """Run jobs in worker processes on this machine. Closing the generator ends the processes.
+
+    Args:
+        work: The jobs, each with a key of the caller's. They are taken only as they are needed.
+        processes: How many to run at once.
+        stop: Once it is set, the runs under way are abandoned.
+
+    Yields:
+        Each job's key and outcome, in the order in which they finish.
+    """
     idle: queue.LifoQueue[Worker] = queue.LifoQueue()
 
     def run(job: Job) -> Outcome:
@@ -115,7 +148,18 @@ def run_locally(
 def in_turn(
     executor: Any, run: Any, work: Iterable[tuple[Key, Job]], at_once: int, stop: threading.Event
 ) -> Generator[tuple[Key, Outcome], None, None]:
-    """Keep `at_once` jobs under way, so that memory does not grow with their number."""
+    """Submit jobs a few at a time, so that memory does not grow with their number.
+
+    Args:
+        executor: Has a `submit` like that of `concurrent.futures.Executor`.
+        run: The function to submit, which takes a job and returns its outcome.
+        work: The jobs, each with a key of the caller's.
+        at_once: How many to keep under way.
+        stop: Once it is set, no more are submitted or waited for.
+
+    Yields:
+        Each job's key and outcome, in the order in which they finish.
+    """
     waiting = iter(work)
     running: dict[Future[Outcome], Key] = {}
     while not stop.is_set():

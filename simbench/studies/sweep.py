@@ -43,14 +43,58 @@ def sweep(
     report: bool = True,
     progress: Progress | None = None,
 ) -> SweepResult:
-    """Run every case at every point and seed, and write runs.csv and a report.
+    """Run a scenario over many seeds and settings, and gather the statistics of its scores.
 
-    Called again with the same `out`, it does only the runs that are missing.
+    Every case runs at every seed and point. The points are all the combinations of the `grid`
+    values, each with the same `samples` draws from the `random` ranges. No log is kept. Called
+    again with the same `out`, it does only the runs that are missing, and may ask for more seeds.
 
     Args:
-        grid: Values by key, such as `{"sensors.imu.gyro_noise": [0.005, 0.02]}`.
-        random: `(low, high)` or `(low, high, "log")` by key, drawn `samples` times.
-        scheduler: The address of a Dask scheduler to run on, in place of local processes.
+        scenario: A bundled name from `simbench list`, or the path of a TOML file.
+        seeds: How many seeds to run at each point, counting up from the scenario's own. A case that
+            replays a recording runs once at each point.
+        grid: Values by dotted key, such as `{"sensors.imu.gyro_noise": [0.005, 0.02]}`, or a list
+            of "KEY=A,B" texts. Any key but `seed` can be swept.
+        random: `(low, high)` for uniform draws or `(low, high, "log")` for log-uniform ones, by
+            dotted key; or a list of "KEY=LOW:HIGH[:log]" texts.
+        samples: The number of draws from the `random` ranges, if there are any.
+        case: The one case to run; by default, all.
+        overrides: Values by dotted key that hold for every run, or a list of "KEY=VALUE" texts.
+        jobs: The number of local worker processes; by default, one for each core.
+        scheduler: The address of a Dask scheduler to run on, in place of local processes. It needs
+            the extra `cluster`.
+        out: The folder for runs.csv (one row per run), runs.jsonl, scenario.toml and report.html;
+            by default, a new one under results/runs.
+        report: Whether to write report.html.
+        progress: Called after each run with the scenario's name, the runs done, and the runs in
+            all.
+
+    Returns:
+        A `SweepResult`:
+
+        - `cases[CASE].statistics(METRIC)`: the `count`, `mean`, `deviation`, `low`, `high` and
+          `margin` (half the mean's 95% confidence interval) over the runs that ended as "ok".
+        - `cases[CASE].values(METRIC)`: an array with one value for each run, NaN where it fell or
+          broke. The case's `statuses` and `points[KEY]` are in the same order.
+        - `cases[CASE].grid`: each combination of the grid, with its `values` and its own `runs`.
+          `cases[CASE].best(METRIC)` picks the best one.
+        - `resumed` and `missing`: how many runs were found done, and how many are still to do.
+        - `broke`: whether a run is missing or ended as "error". A run that breaks raises nothing.
+        - `folder`, the swept `keys`, and `remarks` that a reader should know.
+
+    Raises:
+        InputError: If a file, name, setting or swept value is wrong, there would be over a million
+            runs, no scheduler answers, or `out` holds a sweep of other settings, files or code.
+        ConnectionError: If the cluster fails. The finished runs are kept, to be resumed.
+        KeyboardInterrupt: On Ctrl-C or SIGTERM during the runs, once the finished ones are saved.
+            Its attribute `result` holds them.
+
+    Example:
+        >>> result = simbench.sweep(
+        ...     "pendulum-tilt", case="main", seeds=4, grid={"estimators.tilt.beta": [2, 10, 30]}
+        ... )
+        >>> for point in result.cases["main"].grid:
+        ...     print(point.values, point.runs.statistics("tilt.tilt_rmse_rad").mean)
     """
     processes = process_count(jobs)
     plan, axes = prepare(scenario, overrides), axes_of(grid, random, samples)

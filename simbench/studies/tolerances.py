@@ -32,7 +32,15 @@ BySeed = Mapping[int, float]
 
 @dataclass(frozen=True)
 class Comparison:
-    """`was` and `now` are means over the seeds; `tolerance` is a share of `was`."""
+    """How one metric stands against its baseline.
+
+    Attributes:
+        change: "same" within the tolerance, or else "better", "worse" or "changed", which is a move
+            that is neither.
+        was: The baseline's mean over the seeds, in the metric's unit.
+        now: The new mean.
+        tolerance: How far it could have moved and still be the "same", as a share of `was`.
+    """
 
     change: Change
     was: float
@@ -41,15 +49,19 @@ class Comparison:
 
     @property
     def size(self) -> float:
-        """Of the move, as the logarithm of a factor."""
+        """The size of the move: the absolute natural logarithm of the ratio of `now` to `was`."""
         return abs(_move(self.was, self.now))
 
 
 def rounding_spreads(pairs: Mapping[str, Sequence[tuple[float, float]]]) -> dict[str, float]:
-    """The metrics of one case that do not repeat, each with the RMS share by which it moves.
+    """Find the metrics of one case that do not repeat when the rounding changes.
 
     Args:
         pairs: For each metric, its value in a run and in that run's twin, at several seeds.
+
+    Returns:
+        Those metrics, each with the RMS share by which it moves (the logarithm of the ratio). If
+        the median of those that move at all does not repeat, every metric with a pair is returned.
     """
     spreads = {
         metric: math.sqrt(statistics.fmean(_move(*pair) ** 2 for pair in values))
@@ -65,11 +77,17 @@ def rounding_spreads(pairs: Mapping[str, Sequence[tuple[float, float]]]) -> dict
 def compare(
     metric: str, stored: BySeed, values: BySeed, spread: float | None, false_alarms: float
 ) -> Comparison:
-    """Hold a metric's mean against the baseline's, over the seeds that both have if there are any.
+    """Compare a metric's mean with the baseline's, over the seeds that both have if there are any.
 
     Args:
+        metric: Its name, which says whether lower or higher is better.
+        stored: The baseline's values by seed; at least two.
+        values: The new values by seed.
         spread: From `rounding_spreads`; None for a metric that repeats, and NaN if not measured.
         false_alarms: The chance to allow that unchanged code fails this comparison.
+
+    Returns:
+        The two means, the tolerance, and which way the metric moved.
     """
     sense, shared = better(metric), [seed for seed in values if seed in stored]
     was, now = (statistics.fmean(v[seed] for seed in shared or v) for v in (stored, values))

@@ -30,9 +30,18 @@ _FIRST_FACTOR = 2.0
 
 @dataclass(frozen=True)
 class TuneResult:
-    """`tuning` and `held_out` are the metric's mean before and after, on each part of the data.
+    """The settings that `tune` found, and how they score.
 
-    It is NaN for settings with which the estimator breaks, or leaves out more ticks than before.
+    A score is NaN for settings with which the estimator breaks, or leaves out more ticks than
+    before.
+
+    Attributes:
+        metric: The metric's name, without the estimator's label.
+        split: Which data were held out, in words.
+        tuning: The metric's mean over the data tuned on, before and after, in its own unit.
+        held_out: The same over the held-out data.
+        settings: The tuned values by name, to three significant digits.
+        toml: The estimator's whole table with those values, to paste into a scenario.
     """
 
     metric: str
@@ -44,6 +53,7 @@ class TuneResult:
 
     @property
     def improved(self) -> bool:
+        """Whether the tuned settings score better than the old ones on the held-out data."""
         before, after = (badness(self.metric, value) for value in self.held_out)
         return after < before
 
@@ -88,11 +98,52 @@ def tune(
     evaluations: int = EVALUATIONS,
     progress: Progress | None = None,
 ) -> TuneResult:
-    """Search the settings' logarithms by Nelder-Mead, replaying the logs for each trial.
+    """Optimise an estimator's settings on recorded data, and score them on data held out.
+
+    Nelder-Mead searches the settings' logarithms, within a factor of 1000 of where they start, and
+    replays the logs for each trial. Settings with which the estimator breaks, or leaves out more
+    ticks than before, count as the worst. No file is kept. A replay is open loop, so settings for
+    an estimator that feeds a controller still need a run.
 
     Args:
-        settings: Those to tune; by default, each that is a positive number.
-        held_out: Logs to judge on; by default the last log, or the last third of the only one.
+        *logs: At least one log.h5, CSV file, ROS bag or MCAP file, with the truth that `metric`
+            needs.
+        estimator: A label in the log, which starts from its logged settings, or a type: a name from
+            `simbench list`, "file.py:Class" or "package.module:Class".
+        settings: The names of those to tune; by default, each that is a positive float.
+        metric: The estimator's metric to improve, such as "velocity_rmse_m_s". Its mean over the
+            logs is used.
+        held_out: Further logs, only to judge on. By default the last of `logs` is held out, or the
+            last third of the only one.
+        robot: A bundled robot's name or a robot.toml; by default, each log's own, or none.
+        mapping: A TOML file that gives other column names, topics and units; not for a log.h5.
+        overrides: Changes before tuning, as for `replay`, such as a starting value
+            `{"estimators.tilt.alpha": 10.0}`.
+        evaluations: The most trials to make.
+        progress: Called at each trial with the estimator's label, the trial's number, and
+            `evaluations`.
+
+    Returns:
+        A `TuneResult`:
+
+        - `settings`: the tuned values by name.
+        - `toml`: the estimator's table with those values, to paste into a scenario.
+        - `tuning` and `held_out`: the metric as (before, after) on each part of the data.
+        - `improved`: whether it got better on the held-out data. If not, keep the old settings.
+        - `split`: which data were held out.
+
+    Raises:
+        InputError: If there is no log, one is given twice or cannot be replayed, a setting to tune
+            is not a positive float, the estimator gets no such metric on these data, or
+            `evaluations` is not from 1 to 100,000.
+
+    Example:
+        >>> live = simbench.run("hand-compensation", case="main", report=False)
+        >>> result = simbench.tune(
+        ...     live.logs["main"].path, estimator="tilt", settings=["alpha", "beta"], evaluations=30
+        ... )
+        >>> if result.improved:
+        ...     print(result.toml)
     """
     if not logs:
         raise InputError("give at least one log to tune on")

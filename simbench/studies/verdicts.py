@@ -16,7 +16,16 @@ Cases = Mapping[str, CaseRuns]
 
 
 def soundness(scenario: str, cases: Cases) -> Iterator[Finding]:
-    """Every run ends as it should, with every metric a number."""
+    """Check that every run ends as it should, with every metric a finite number.
+
+    Args:
+        scenario: The scenario's name.
+        cases: Its runs, by case.
+
+    Yields:
+        For each case, a finding on its status. If that is met, a failure follows for each metric
+        that is missing or not finite at some seed.
+    """
     for case, own in cases.items():
         wanted = own.expected_status
         odd = [
@@ -32,7 +41,15 @@ def soundness(scenario: str, cases: Cases) -> Iterator[Finding]:
 
 
 def expectations(plan: Plan, cases: Cases) -> Iterator[Finding]:
-    """Each bound holds at each seed."""
+    """Check that each bound in `[expect]` holds at each seed.
+
+    Args:
+        plan: The scenario.
+        cases: Its runs, by case, all at the same seeds.
+
+    Yields:
+        One finding for each bound: "met", or "failed" with the first seed that missed it.
+    """
     for case, expected in plan.expect.items():
         misses: dict[str, list[str]] = {metric: [] for metric in expected.metrics}
         for seed in sorted(cases[case].runs):
@@ -51,7 +68,19 @@ def expectations(plan: Plan, cases: Cases) -> Iterator[Finding]:
 def regressions(
     scenario: str, cases: Cases, baseline: Baseline, false_alarms: float
 ) -> Iterator[Finding]:
-    """Each metric against the baseline's. `false_alarms` is the chance allowed to each."""
+    """Compare each metric with the baseline's.
+
+    Args:
+        scenario: The scenario's name.
+        cases: Its runs, by case.
+        baseline: Its earlier scores.
+        false_alarms: The chance to allow each comparison of failing on unchanged code.
+
+    Yields:
+        One finding for each metric: how it moved, or "new" if the baseline lacks it. A case or a
+        metric that only the baseline has is "failed". A metric that is not finite is left to
+        `soundness`.
+    """
     for case in baseline.cases.keys() - cases.keys():
         yield Finding(scenario, case, "baseline", "failed", "missing: only the baseline has it")
     for case, own in cases.items():
@@ -75,7 +104,16 @@ def regressions(
 
 
 def remarks(scenario: str, cases: Cases) -> Iterator[str]:
-    """What the runs had to say, from the first seed of each case that said anything."""
+    """Gather what a reader of a scenario's findings should know.
+
+    Args:
+        scenario: The scenario's name.
+        cases: Its runs, by case.
+
+    Yields:
+        For each case, the remarks of the first seed that has any, and a warning if a run and its
+        twin (the same run with a change of rounding size) ended differently.
+    """
     for case, own in cases.items():
         said = next((run.remarks for _, run in sorted(own.runs.items()) if run.remarks), [])
         yield from (f"{scenario}, {case}: {remark}" for remark in said)

@@ -1,1 +1,1 @@
-"""The benchmark: what it times, and the peers that it times beside."""
+"""The benchmark: what it times, and the peers (other implementations) that it times beside."""

@@ -1,4 +1,4 @@
-"""Speed beside peers: each race is run several times, and reported as a ratio with its spread."""
+"""Speed beside peers: each timing is repeated, and reported as a ratio with its spread."""
 
 import os
 import platform
@@ -30,7 +30,17 @@ _SWEEP_SEEDS = 6
 
 @dataclass
 class Row:
-    """The ratio is our speed over the peer's or, with `at_most`, our cost over the peer's."""
+    """One piece of work, timed beside its peer: another way to do it, or a reference cost.
+
+    Attributes:
+        work: What is timed, in words.
+        beside: What the peer is, in words.
+        unit: Of both costs.
+        target: The ratio to reach, or None.
+        at_most: If true, the ratio is our cost over the peer's, and the target is an upper bound.
+            If not, it is our speed over the peer's, and the target is a lower bound.
+        costs: Our cost and the peer's, at each repeat.
+    """
 
     work: str
     beside: str
@@ -40,6 +50,7 @@ class Row:
     costs: list[timings.Costs] = field(default_factory=list)
 
     def summary(self) -> dict[str, Any]:
+        """Return the row as `bench` gives it: the medians, the ratio's range, and the verdict."""
         ratios = [ours / peer if self.at_most else peer / ours for ours, peer in self.costs]
         ours, peer = (statistics.median(side) for side in zip(*self.costs, strict=True))
         ratio, target = statistics.median(ratios), self.target
@@ -61,10 +72,35 @@ class Row:
 def bench(
     *, repeats: int = REPEATS, quick: bool = False, progress: Progress | None = None
 ) -> dict[str, Any]:
-    """Time simbench beside its peers on one thread, and return what `simbench bench --json` prints.
+    """Measure simbench's speed on this machine, beside peers that are timed in the same run.
+
+    The closed loop is timed beside bare physics steps, and estimators beside versions on numpy and
+    filterpy or ahrs's Mahony filter. A sweep on two processes is timed beside one, and a long run
+    beside a usual one. Each process keeps to one thread, and a warm-up comes first. A full repeat
+    takes about four minutes, and needs an otherwise idle machine. No file is kept.
 
     Args:
-        quick: Shorten every run, and leave out the sweep and the long run.
+        repeats: How many times to take each timing, from 1 to 100.
+        quick: Shorten every run to 1 s, and leave out the sweep and the long run.
+        progress: Called after each timing with its name, the rounds done, and the rounds in all,
+            the warm-up included.
+
+    Returns:
+        What `simbench bench --json` prints: a dictionary of "format_version", "machine",
+        "versions", "repeats" and "rows". Each row is a dictionary:
+
+        - "work" and "beside": what was timed, and its peer.
+        - "ours" and "peer": the median costs, in "unit".
+        - "ratio", "ratio_low" and "ratio_high": the median and the range of how many times as fast
+          simbench is or, if "at_most" is true, how many times as much it costs.
+        - "target" and "met": the ratio to reach, and whether the median does; or both None.
+
+    Raises:
+        InputError: If `repeats` is out of range, or the extra `bench` is not installed.
+
+    Example:
+        >>> for row in simbench.bench(repeats=1, quick=True)["rows"]:
+        ...     print(row["work"], row["ours"], row["unit"], row["ratio"])
     """
     if not 1 <= repeats <= MAX_REPEATS:
         raise InputError(f"should be from 1 to {MAX_REPEATS}, not {repeats}", "--repeats")

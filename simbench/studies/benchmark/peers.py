@@ -28,12 +28,17 @@ def _exp(v: Array) -> Array:
 
 
 class FilterpyFlexibilityEkf(Estimator):
-    """`flex-ekf` as an error-state filter on filterpy, for a robot whose feet all stay down."""
+    """`flex-ekf` as an error-state filter on filterpy, for a robot whose feet all stay down.
+
+    It estimates the flexibility: the motion of the whole robot that its springy ankles allow. The
+    state and the settings are those of `FlexibilityEkf`.
+    """
 
     needs = FlexibilityEkf.needs
     Settings = FlexibilityEkf.Settings
 
     def reset(self, guess: Estimate) -> None:
+        """Start from zero flexibility, at rest. The guess is not used."""
         from filterpy.kalman import KalmanFilter
 
         s, feet = self.settings, len(self.robot.contacts)
@@ -51,6 +56,7 @@ class FilterpyFlexibilityEkf(Estimator):
         self._anchors: Array | None = None
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU and the kinematics; give the flexibility, its rates and the covariance."""
         rigid, dt, kalman = measurement.rigid, measurement.dt, self._filter
         if self._anchors is None:
             self._anchors = rigid.contact_positions_in_control.copy()
@@ -110,6 +116,7 @@ class NumpyInvariantEkf(Estimator):
     Settings = InvariantEkf.Settings
 
     def reset(self, guess: Estimate) -> None:
+        """Start at rest with zero biases, from the guess's `imu_quat_xyzw` and `imu_position`."""
         assert guess.imu_quat_xyzw is not None
         s, feet = self.settings, len(self.robot.contacts)
         self._origin, self._R = guess.imu_position, matrix_from_quat(guess.imu_quat_xyzw)
@@ -136,6 +143,7 @@ class NumpyInvariantEkf(Estimator):
         self._N = s.kinematics_noise**2 * np.eye(3 * feet)
 
     def step(self, measurement: Measurement) -> Estimate:
+        """Read the IMU and the feet; give the IMU's pose, velocity, gyro bias and covariance."""
         self._propagate(measurement)
         X, H, P = self._columns, self._H, self._P
         feet = X[1] + measurement.rigid.contact_positions_in_imu @ self._R.T

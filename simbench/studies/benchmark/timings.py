@@ -1,4 +1,4 @@
-"""What the benchmark times. Each race gives our cost and then the peer's, in the same unit."""
+"""What the benchmark times. Each timing gives our cost and then the peer's, in the same unit."""
 
 import functools
 import json
@@ -26,7 +26,7 @@ from simbench.studies.sweep import sweep
 Costs: TypeAlias = tuple[float, float]
 Step: TypeAlias = Callable[[Measurement], object]
 
-_TURN = 0.25  # simulated seconds, after which the other side of a race takes its turn
+_TURN = 0.25  # simulated seconds, after which the other side of a timing takes its turn
 _STEPS_PER_TURN = 200
 
 _MEASURED_RUN = """
@@ -44,10 +44,21 @@ print(json.dumps([took, memory / (1e6 if sys.platform == "darwin" else 1e3)]))
 
 
 def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
-    """Seconds per simulated second of a case, and of bare physics steps of its robot.
+    """Time the whole loop of a case, and bare physics steps of its robot.
 
     The bare robot has the same model, step and solver, and a position motor holds each joint. The
     two take short turns, so that a machine whose speed drifts treats them alike.
+
+    Args:
+        case: The case to simulate.
+        seconds: How long to simulate, s. It is rounded to whole turns of 0.25 s.
+        scratch: A folder for the log.
+
+    Returns:
+        Seconds per simulated second: of the loop, and of the bare steps.
+
+    Raises:
+        RuntimeError: If the robot falls or the loop breaks.
     """
     period, physics = case.scenario.control_period, case.scenario.physics
     ours = peer = 0.0
@@ -69,12 +80,20 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
 
 
 def recorded(case: Case, scratch: Path) -> list[Measurement]:
-    """A run's measurements with their kinematics, so that a step is timed alone."""
+    """Run a case, to get measurements on which an estimator's step can be timed alone.
+
+    Args:
+        case: The case to simulate.
+        scratch: A folder for the log.
+
+    Returns:
+        The measurement of each tick, with its kinematics done.
+    """
     return with_kinematics(run_case(case, scratch / "log.h5").log, case.robot)
 
 
 def with_kinematics(log: Log, robot: Robot) -> list[Measurement]:
-    """All of a log's measurements in memory, ready to be given to an estimator."""
+    """Return all of a log's measurements in memory, each with this robot's kinematics done."""
     measurements, tracker = list(playback.measurements(log)), KinematicsTracker(robot)
     for measurement in measurements:
         measurement.kinematics = tracker.update(measurement)
@@ -82,12 +101,14 @@ def with_kinematics(log: Log, robot: Robot) -> list[Measurement]:
 
 
 def started(cls: type[Estimator], case: Case) -> Step:
+    """Return the `step` of a new `cls` with default settings, reset to the case's guess."""
     estimator = cls(case.robot, case.scenario.control_period)
     estimator.reset(standing_guess(case.robot, case.scenario.guess))
     return estimator.step
 
 
 def ahrs_mahony(case: Case) -> Step:
+    """Return a function that steps the ahrs package's Mahony filter, at the case's period."""
     from ahrs.filters import Mahony
 
     mahony, quat_wxyz = Mahony(Dt=case.scenario.control_period), [1.0, 0.0, 0.0, 0.0]
@@ -100,7 +121,16 @@ def ahrs_mahony(case: Case) -> Step:
 
 
 def steps(ours: Step, peer: Step, measurements: Sequence[Measurement]) -> Costs:
-    """Microseconds per step."""
+    """Time two step functions on the same measurements, in turns of 200 steps.
+
+    Args:
+        ours: simbench's step.
+        peer: The step to compare it with.
+        measurements: Given to each, in order.
+
+    Returns:
+        The mean microseconds per step: ours, and the peer's.
+    """
     totals = [0.0, 0.0]
     for first in range(0, len(measurements), _STEPS_PER_TURN):
         turn = measurements[first : first + _STEPS_PER_TURN]
@@ -113,7 +143,16 @@ def steps(ours: Step, peer: Step, measurements: Sequence[Measurement]) -> Costs:
 
 
 def two_processes(seeds: int, duration: float, scratch: Path) -> Costs:
-    """Seconds for one sweep on two processes and on one, starting them included."""
+    """Time the same sweep of `hand-compensation` on two processes and on one.
+
+    Args:
+        seeds: How many seeds to run each case at.
+        duration: Of each run, in simulated seconds.
+        scratch: A folder that holds no earlier sweep, which would be resumed.
+
+    Returns:
+        Seconds on two processes and on one, starting them included.
+    """
     run = functools.partial(
         sweep, "hand-compensation", seeds=seeds, overrides={"duration": duration}, report=False
     )
@@ -122,7 +161,17 @@ def two_processes(seeds: int, duration: float, scratch: Path) -> Costs:
 
 
 def long_run(duration: float, scratch: Path) -> tuple[Costs, Costs]:
-    """Seconds, then peak megabytes, of a run ten times as long and of a usual one."""
+    """Measure a run of `hand-compensation` ten times as long as usual, and a usual one.
+
+    Each has a new process, and is timed after a short warm-up run.
+
+    Args:
+        duration: The usual length, in simulated seconds.
+        scratch: The runs' output folder.
+
+    Returns:
+        The two times in seconds, and then the two peaks of memory in MB; the long run's first.
+    """
     results = []
     for seconds in (10 * duration, duration):
         command = [sys.executable, "-P", "-c", _MEASURED_RUN, str(scratch), str(seconds)]
