@@ -28,6 +28,7 @@ app.command("bench")(bench.command)
 
 
 def main() -> None:
+    """Run the command line. Bad input exits with status 2, and an `OSError` with status 1."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console that lacks ✓ or µ must not end a run
             stream.reconfigure(errors="replace")

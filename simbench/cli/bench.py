@@ -1,4 +1,4 @@
-"""simbench bench"""
+"""The command `simbench bench`."""
 
 import json
 from typing import Annotated
@@ -14,7 +14,7 @@ def command(
     repeats: Annotated[int, typer.Option(metavar="N", help="Times to run each race.")] = 3,
     quick: Annotated[bool, typer.Option("--quick", help="Short runs, and no sweep.")] = False,
 ) -> None:
-    """Measure speed beside peers. It takes about four minutes for each repeat."""
+    """Time simbench beside other implementations. Each repeat takes about four minutes."""
     from simbench.report.speed import print_benchmark
 
     result = shared.with_progress(

@@ -1,4 +1,4 @@
-"""simbench check"""
+"""The command `simbench check`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -25,7 +25,7 @@ def command(
     ] = None,
     jobs: shared.JobsOption = None,
 ) -> None:
-    """Hold scenarios against their bounds and baselines; exit 1 if one got worse."""
+    """Compare scenarios with their bounds and baselines; exit 1 if one got worse."""
     from simbench.report.findings import print_findings
 
     result = shared.with_progress(

@@ -1,4 +1,4 @@
-"""simbench export"""
+"""The command `simbench export`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""simbench list"""
+"""The command `simbench list`."""
 
 from rich.table import Table
 

@@ -1,4 +1,4 @@
-"""simbench replay"""
+"""The command `simbench replay`."""
 
 from pathlib import Path
 from typing import Annotated

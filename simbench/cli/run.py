@@ -1,4 +1,4 @@
-"""simbench run"""
+"""The command `simbench run`."""
 
 from pathlib import Path
 from typing import Annotated

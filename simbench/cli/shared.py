@@ -44,13 +44,23 @@ JobsOption = Annotated[
 
 
 def console() -> Console:
-    """Piped output is not folded to 80 columns."""
+    """Return a console as wide as the terminal, or of 160 columns if the output is piped."""
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 160
     return Console(width=width, highlight=False, markup=False, emoji=False)
 
 
 def with_progress(work: Callable[[Callable[[str, int, int], None]], Outcome]) -> Outcome:
-    """Do the work under a progress bar. If it is interrupted, return what it had saved."""
+    """Do some work under a progress bar, which shows only if standard error is a terminal.
+
+    Args:
+        work: Called once, with the function to which it should report its progress.
+
+    Returns:
+        What `work` returns or, if it is interrupted, the result that it had saved.
+
+    Raises:
+        typer.Abort: If it is interrupted with nothing saved.
+    """
     try:
         with _progress_bar() as show:
             return work(show)
@@ -62,6 +72,7 @@ def with_progress(work: Callable[[Callable[[str, int, int], None]], Outcome]) ->
 
 
 def show_result(result: "Result") -> None:
+    """Print the scores of a run or a replay, and end the command as `conclude` does."""
     from simbench.report.terminal import print_result
 
     print_result(result, console())
@@ -69,6 +80,15 @@ def show_result(result: "Result") -> None:
 
 
 def conclude(folder: Path, broke: bool) -> None:
+    """Say where the output is, and end the command.
+
+    Args:
+        folder: The output folder. Its report is named if it has one.
+        broke: Whether a run broke or was interrupted.
+
+    Raises:
+        typer.Exit: Always: with status 1 if `broke`, and otherwise 0.
+    """
     report = folder / "report.html"
     print(f"Report: {report}" if report.exists() else f"Saved in {folder}")
     raise typer.Exit(1 if broke else 0)

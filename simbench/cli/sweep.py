@@ -1,4 +1,4 @@
-"""simbench sweep"""
+"""The command `simbench sweep`."""
 
 from typing import Annotated
 

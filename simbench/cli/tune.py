@@ -1,4 +1,4 @@
-"""simbench tune"""
+"""The command `simbench tune`."""
 
 from pathlib import Path
 from typing import Annotated
