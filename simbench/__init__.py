@@ -1,6 +1,12 @@
 """A testbed for the state estimators and controllers of legged robots.
 
-The names below are the public interface. They load on first use, so `import simbench` is instant.
+`run` simulates a scenario, and `replay` runs estimators over recorded data. `check` looks for
+regressions, `sweep` varies seeds and settings, `tune` optimises an estimator's settings, `export`
+converts a log, and `bench` measures speed. Each mirrors the command of the same name, and raises
+`InputError` on bad input. To add a method, subclass `Estimator` or `Controller`.
+
+The names in `__all__` are the public interface. They load on first use, so `import simbench` is
+instant.
 """
 
 from importlib import import_module

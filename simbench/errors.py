@@ -9,7 +9,10 @@ _MOST_CHOICES_LISTED = 80
 class InputError(ValueError):
     """Bad input: the command line prints the message and exits with status 2.
 
-    `key` is the dotted key at fault, if there is one; the message then starts with it.
+    Args:
+        problem: What is wrong. It is kept as the attribute `problem`.
+        key: The dotted key or the option at fault, if there is one; the message then starts with
+            it. It is kept as the attribute `key`.
     """
 
     def __init__(self, problem: str, key: str = "") -> None:
@@ -18,16 +21,26 @@ class InputError(ValueError):
         self.key = key
 
     def under(self, table: str) -> "InputError":
-        """The same error, with its key seen from the table above."""
+        """Return the same error with the dotted key `table` put in front of its key."""
         return InputError(self.problem, ".".join(filter(None, (table, self.key))))
 
     def found_in(self, source: object) -> "InputError":
-        """The same error, naming the file or option that holds the fault."""
+        """Return a keyless error whose message starts with `source`, the file at fault."""
         return InputError(f"{source}: {self}")
 
 
 def unknown(kind: str, name: str, choices: Iterable[str], key: str = "") -> InputError:
-    """An error for a name that does not exist, with the nearest match and the valid ones."""
+    """Make the error for a name that does not exist.
+
+    Args:
+        kind: What the name should have named, such as "estimator".
+        name: The name that was given.
+        choices: The valid names.
+        key: The dotted key at which the name was given, if any.
+
+    Returns:
+        An error, for the caller to raise, with the nearest match and up to 80 valid names.
+    """
     valid = sorted(choices)
     close = difflib.get_close_matches(name, valid, n=1)
     hint = f" (did you mean '{close[0]}'?)" if close else ""
@@ -38,6 +51,7 @@ def unknown(kind: str, name: str, choices: Iterable[str], key: str = "") -> Inpu
 
 
 def missing_extra(purpose: str, extra: str) -> InputError:
+    """Make the error that says that `purpose` needs the pip extra `extra`, and how to get it."""
     return InputError(
         f"{purpose} needs an extra: in simbench's folder, run pip install '.[{extra}]'"
     )

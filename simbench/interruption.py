@@ -11,7 +11,12 @@ Progress: TypeAlias = Callable[[str, int, int], None]
 
 
 class Interrupted(KeyboardInterrupt):
-    """Raised once what had been done is saved. It is in `result`."""
+    """Ctrl-C or SIGTERM, raised once the work done so far is saved.
+
+    Args:
+        result: What the interrupted call would have returned, as far as it got. It is kept as the
+            attribute `result`.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__("interrupted; what had been done is saved")
@@ -20,7 +25,16 @@ class Interrupted(KeyboardInterrupt):
 
 @contextmanager
 def stop_requests() -> Iterator[threading.Event]:
-    """An event that the first signal sets. A second signal interrupts at once."""
+    """Turn the first Ctrl-C or SIGTERM into a request to stop, within a `with` block.
+
+    Outside the main thread no handler is installed, and no signal sets the event.
+
+    Yields:
+        An event that the first signal sets.
+
+    Raises:
+        KeyboardInterrupt: At once, on a second signal.
+    """
     requested = threading.Event()
 
     def on_signal(number: int, frame: object) -> None:

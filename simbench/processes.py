@@ -5,5 +5,5 @@ import sys
 
 
 def child_environment() -> dict[str, str]:
-    """For a Python process that must import what this one does."""
+    """Return the environment for a Python process that must import what this one does."""
     return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}

@@ -21,7 +21,21 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def validate(model: type[Model], table: Mapping[str, Any], key: str = "") -> Model:
-    """Check a parsed TOML table, found at `key`, and raise `InputError` at its first fault."""
+    """Check a parsed TOML table against its model.
+
+    Types are strict: a list may fill a tuple, but text and booleans are not numbers.
+
+    Args:
+        model: The class that describes the table.
+        table: The values. Numpy arrays count as lists, and paths as text.
+        key: The table's dotted key in its file, for the error message.
+
+    Returns:
+        The settings, with defaults filled in.
+
+    Raises:
+        InputError: For one fault: an unknown key if there is one, or else the first.
+    """
     try:
         # Strict JSON rules fit TOML: a list may fill a tuple, but "1" and true are not numbers.
         return model.model_validate_json(json.dumps(table, default=_plain), strict=True)

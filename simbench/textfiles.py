@@ -22,9 +22,14 @@ _MARKS = (
 
 
 def detect_encoding(start: bytes) -> str:
-    """The encoding of a file, from its first bytes or from all of them.
+    """Work out the encoding of a text file.
 
-    What has no byte-order mark and is neither UTF-16 nor UTF-8 is taken for Windows-1252.
+    Args:
+        start: The file's first bytes, or all of them.
+
+    Returns:
+        The name of a Python codec. What has no byte-order mark and is neither UTF-16 nor UTF-8 is
+        taken for Windows-1252.
     """
     for mark, encoding in _MARKS:
         if start.startswith(mark):
@@ -40,7 +45,18 @@ def detect_encoding(start: bytes) -> str:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """The text of a file, with Unix line ends."""
+    """Read a text file in whichever encoding it has, and warn once if that is Windows-1252.
+
+    Args:
+        path: The file.
+        max_bytes: The largest size to accept.
+
+    Returns:
+        The text, with Unix line ends and no byte-order mark.
+
+    Raises:
+        InputError: If the file cannot be read, is too large, or is not text.
+    """
     try:
         with path.open("rb") as file:
             raw = file.read(max_bytes + 1)
@@ -63,6 +79,17 @@ def _warn_of_guess(path: Path) -> None:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    """Read a TOML file.
+
+    Args:
+        path: The file, of at most `MAX_TOML_BYTES`.
+
+    Returns:
+        Its top-level table.
+
+    Raises:
+        InputError: If `read_text` or `parse_toml` refuses it. The message names the file.
+    """
     text = read_text(path, MAX_TOML_BYTES)
     try:
         return parse_toml(text)
@@ -71,6 +98,17 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
+    """Parse a TOML document.
+
+    Args:
+        text: The document.
+
+    Returns:
+        Its top-level table.
+
+    Raises:
+        InputError: If it is not valid TOML, or is nested deeper than `MAX_NESTING` levels.
+    """
     too_deep = InputError(f"nested deeper than the limit of {MAX_NESTING} levels")
     try:
         table = tomllib.loads(text)
@@ -88,5 +126,5 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def spreadsheet_text(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula."""
+    """Return the text, after an apostrophe if a spreadsheet would take it for a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
