@@ -11,7 +11,7 @@ from simbench.cli import shared
 
 def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")] = False,
-    repeats: Annotated[int, typer.Option(metavar="N", help="Times to run each race.")] = 3,
+    repeats: Annotated[int, typer.Option(metavar="N", help="Times to run each timing.")] = 3,
     quick: Annotated[bool, typer.Option("--quick", help="Short runs, and no sweep.")] = False,
 ) -> None:
     """Time simbench beside other implementations. Each repeat takes about four minutes."""
