@@ -58,8 +58,8 @@ def path(log: Log) -> Iterator[Chart]:
         above.arrow(
             x, y, 0.2 * np.cos(heading), 0.2 * np.sin(heading), width=0.012, color="#c0341d"
         )
-    for start, end in log.setting("sensors.camera.blackouts", ()):
-        axes[0, -1].axvspan(start, end, color="#dfe3ea", lw=0, label="blackout")
+    for start, end in log.setting("sensors.camera.blackouts", ()) if axes.size > 1 else ():
+        axes[0, 1].axvspan(start, end, color="#dfe3ea", lw=0, label="blackout")
     above.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
     yield Chart("The path", "From above, with no alignment.", finish(figure, None))
 

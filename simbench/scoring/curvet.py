@@ -44,7 +44,9 @@ def single_supports(log: Log) -> list[Phase]:
 
 def pitch(quats_xyzw: Array) -> Array:
     """Return the pitch, rad, front down positive, of planar attitudes: (n, 4) in, (n,) out."""
-    return Rotation.from_quat(quats_xyzw).as_rotvec()[:, 1]
+    given = np.isfinite(quats_xyzw).all(axis=1, keepdims=True)
+    angles = Rotation.from_quat(np.where(given, quats_xyzw, (0, 0, 0, 1))).as_rotvec()
+    return np.where(given, angles, np.nan)[:, 1]
 
 
 def gait(log: Log) -> dict[str, float]:

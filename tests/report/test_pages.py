@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import simbench
-from tests.helpers import tiny_scenario
+from tests.helpers import tiny_scenario, write
 
 
 @pytest.mark.parametrize(
@@ -30,3 +30,28 @@ def test_a_scenarios_text_stays_text(cli):
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "<script>" not in page
     assert text.replace("<", "&lt;").replace(">", "&gt;") in page
+
+
+@pytest.mark.parametrize("scenario", ["semiquad-curvet-recorded", "torso-pose-recorded"])
+def test_a_report_survives_estimators_that_leave_gaps(scenario):
+    write(
+        "shy.py",
+        """
+        import numpy as np
+        from simbench import Estimate, Estimator, Signal
+
+        class Shy(Estimator):
+            needs = Signal.ENCODERS
+            covariance_rows = {"base_orientation.y": 0, "base_position.x": 1}
+
+            def reset(self, guess):
+                self.pose = dict(base_position=guess.base_position, base_quat_xyzw=[0, 0, 0, 1])
+
+            def step(self, m):
+                given = Estimate(**self.pose, covariance=np.eye(2))
+                return given if m.time % 0.2 > 0.1 else Estimate()""",
+    )
+    changes = {"duration": 2.1, "estimators": False, "estimators.shy.type": "shy.py:Shy"}
+    page = (simbench.run(scenario, overrides=changes).folder / "report.html").read_text("utf-8")
+    assert "shy.coverage" in page
+    assert "shy against the truth" in page
