@@ -50,7 +50,7 @@ def export(
         >>> estimate = simbench.export(log.path, "inekf.tum", estimator="inekf")
     """
     source, target = Log(log), Path(out)
-    format = (format or target.suffix.lstrip(".").replace("txt", "tum")).lower()
+    format = (format or target.suffix.lower().lstrip(".").replace("txt", "tum")).lower()
     if format not in FORMATS:
         raise unknown("format", format, FORMATS).found_in(target)
     if estimator is not None and format != "tum":
