@@ -22,7 +22,9 @@ FALSE_ALARMS = 0.005  # the chance that unchanged code fails a whole check, shar
 # than errors, because they also move when an estimator improves.
 _LEAST = {Better.LOWER: 0.01, Better.HIGHER: 0.001, Better.UNCHANGED: 0.05, Better.NEAR_ONE: 0.1}
 _LEAST_IN_DOUBT = 0.05  # for any metric whose tolerance is a matter of statistics
-_REPEATS = 1e-4  # a metric that its twins move by a smaller share is taken to repeat
+# A case repeats if its twins move most metrics by less than the first share. A metric of such a
+# case repeats if they move it by less than the second, a tenth of its tolerance.
+_CASE_REPEATS, _METRIC_REPEATS = 1e-4, 1e-3
 _ZERO = 1e-9  # in SI units: a value below this is only rounding
 _TRIFLE = 2e-5  # in SI units: added where the spread between seeds sets the tolerance
 
@@ -69,9 +71,9 @@ def rounding_spreads(pairs: Mapping[str, Sequence[tuple[float, float]]]) -> dict
         if values
     }
     # If the motion itself does not repeat, neither does a count that happened to stay the same.
-    if statistics.median([spread for spread in spreads.values() if spread] or [0.0]) > _REPEATS:
+    if statistics.median([spread for spread in spreads.values() if spread] or [0.0]) > _CASE_REPEATS:
         return spreads
-    return {metric: spread for metric, spread in spreads.items() if spread > _REPEATS}
+    return {metric: spread for metric, spread in spreads.items() if spread > _METRIC_REPEATS}
 
 
 def compare(
