@@ -1,17 +1,20 @@
 """The manual names every setting, and its links lead somewhere."""
 
+import inspect
 import re
 from typing import get_args
 
 import pytest
 from pydantic import BaseModel
 
-from simbench import Controller, Estimator, controllers, estimators
+import simbench
+from simbench import Controller, Estimator, bundled, controllers, estimators
 from simbench.recordings.mapping import Mapping
 from simbench.robot.description import Description
 from simbench.scenario.loading import load
 from simbench.scenario.plugins import plugin
 from simbench.scenario.schema import Scenario
+from simbench.textfiles import read_toml
 from tests.helpers import ROOT, write
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("results/*.md")]
@@ -70,3 +73,20 @@ def test_the_manuals_scenario_loads():
         "```toml\n(.*?)```", (ROOT / "docs/scenarios.md").read_text(encoding="utf-8"), re.S
     )[1]
     assert list(load(write("manual.toml", text)).cases) == ["main", "uncompensated"]
+
+
+def test_the_scenarios_give_the_imu_filters_their_tuned_settings():
+    tuned, checked = read_toml(ROOT / "results" / "tuned.toml"), 0
+    for name in bundled.scenarios():
+        for label, found in load(name).main.estimators.items():
+            if label in ("mahony", "vqf"):
+                checked += 1
+                assert found.table().items() >= tuned[name.removesuffix("-recorded")][label].items()
+    assert checked > 10
+
+
+@pytest.mark.parametrize("name", ["run", "replay", "check", "sweep", "tune", "export", "bench"])
+def test_help_explains_every_argument_the_result_and_the_errors(name):
+    function = getattr(simbench, name)
+    for word in (*inspect.signature(function).parameters, "Returns", "Raises"):
+        assert re.search(rf"^ *\*?{word}:", function.__doc__, re.M), word

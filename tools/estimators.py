@@ -22,7 +22,7 @@ COLUMNS = {
 
 
 def scenario_table(name: str) -> str:
-    """Every estimator replays the same logs. The best of each tuned column is in bold."""
+    """Every estimator replays the same logs. The lowest tuned tilt error is in bold."""
     listed = load(name).main.estimators
     as_set = {label: found.table() for label, found in with_guests(name).estimators.items()}
     tuned = {f"{e}-tuned": as_set[e] | new for e, new in read_tuned().get(name, {}).items()}
@@ -45,7 +45,11 @@ def scenario_table(name: str) -> str:
         best = min(values, key=lambda label: statistics.fmean(values[label]), default=None)
         for label, row in rows.items():
             cell = spread(metric, values[label]) if label in values else ""
-            row.append(f"**{cell}**" if is_tuned and label == best else cell)
+            row.append(
+                f"**{cell}**"
+                if (is_tuned, metric, label) == (True, "tilt_rmse_rad", best)
+                else cell
+            )
     return table(["Estimator", *COLUMNS], rows.values())
 
 
@@ -58,17 +62,21 @@ def main() -> None:
         "# Every estimator on every scenario that it can run on",
         "Made by `python -m tools.estimators`: replays of the case `main`, as mean ± standard"
         f" deviation over seeds 0 to {REPORTED_SEEDS[-1]}, with no alignment. Compare methods by"
-        " the tuned columns, where the best is in bold. The other columns have the scenario's"
-        " settings or, for an estimator that it does not list (†), the defaults.",
+        " the tuned columns. The lowest tilt error is in bold, though many lead by less than the"
+        " spread. The other columns have the scenario's settings or, for an estimator that it does"
+        " not list (†), the defaults. The scenarios give `mahony` and `vqf` their tuned settings.",
         f"Each estimator was tuned with the same budget: {TRIALS} trials on seeds {TUNING_SEEDS[0]}"
-        f" to {TUNING_SEEDS[-1]}, within a factor of {WIDEST_FACTOR:g} of its defaults."
-        " `torso-ekf` and `landmark-ekf` were tuned for the position, and the others for the tilt"
-        " alone, which may cost them position and consistency. [tuned.toml](tuned.toml) has the"
-        " settings, and [tuning.py](../tools/tuning.py) the search. So few trials can miss the best"
-        " settings, the more so for a method with many.",
-        "Except in `pendulum-tilt`, the estimators start from the true attitude. Tuning then turns"
-        " `mahony` almost into a plain integrator of the gyro, which would drift in a longer run."
-        " `vqf` cannot use that start: it begins from the accelerometer.",
+        f" to {TUNING_SEEDS[-1]}, within a factor of {WIDEST_FACTOR:g} of its defaults. `torso-ekf`"
+        " and `landmark-ekf` were tuned for the position, and the others for the tilt alone, which"
+        " may cost them position and consistency. [tuned.toml](tuned.toml) has the settings, and"
+        " [tuning.py](../tools/tuning.py) the search. So few trials can miss the best settings, and"
+        " so few seeds can favour some that do worse on others. `torso-ekf` ends at the limit of"
+        " its range, where it trusts little but the legs.",
+        "In `pendulum-tilt` the estimators start 149.7° wrong. No sensor corrects the heading, so"
+        " the position there says little. Elsewhere they start from the true attitude, and where"
+        " the robot moves hard, tuning turns `mahony` almost into a plain integrator of the gyro,"
+        " which would drift in a longer run. `vqf` cannot use that start: it begins from the"
+        " accelerometer.",
         "`torso-ekf` takes the support to be flat and rigid, and `flex-dynamics-ekf` takes the"
         " angles to be small. They are tuned only where a scenario lists them. SemiQuad has one"
         " method, beside its printed settings and its model alone, and none of these is tuned.",

@@ -47,8 +47,8 @@ def key_of(change: str, plan: Plan, case: AnyCase, seed: int) -> Key:
 
 def jobs(plans: Sequence[Plan], changes: Sequence[str]) -> Iterator[tuple[Key, Job]]:
     cases = [(plan, case) for plan in plans for case in plan.cases.values()]
-    for seed in range(SEEDS):
-        for change in changes:
+    for change in changes:
+        for seed in range(SEEDS):
             for plan, case in cases:
                 settings = case.table() | {"seed": seed}
                 if isinstance(case, Case) and change != GENERIC:

@@ -71,7 +71,10 @@ def rounding_spreads(pairs: Mapping[str, Sequence[tuple[float, float]]]) -> dict
         if values
     }
     # If the motion itself does not repeat, neither does a count that happened to stay the same.
-    if statistics.median([spread for spread in spreads.values() if spread] or [0.0]) > _CASE_REPEATS:
+    if (
+        statistics.median([spread for spread in spreads.values() if spread] or [0.0])
+        > _CASE_REPEATS
+    ):
         return spreads
     return {metric: spread for metric, spread in spreads.items() if spread > _METRIC_REPEATS}
 

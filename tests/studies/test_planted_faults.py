@@ -56,3 +56,17 @@ def test_the_misprinted_trilateration():
     }
     # Its fixes disagree with their own ranges and are all refused, which the innovations show.
     assert "trilateration.nis_ratio" in regressions("torso-pose", changes)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "label", "settings"),
+    [
+        ("pendulum-contact-coupling", "tilt", {"beta": 0.45}),
+        ("torso-pose-recorded", "inekf", {"gyro_bias": 9e-4}),
+        ("semiquad-curvet-recorded", "encoder-ekf", {"substeps": 4}),
+    ],
+)
+def test_a_slightly_worse_setting(scenario, label, settings):
+    found = regressions(scenario, {f"estimators.{label}": settings})
+    assert any("_rmse_" in subject for subject in found)
+    assert all(subject.startswith(f"{label}.") for subject in found)
