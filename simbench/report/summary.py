@@ -19,7 +19,7 @@ from scipy.special import stdtrit
 from simbench.scoring.names import Better, badness, better
 from simbench.signals import Array
 
-_HEADLINE = ("hand_travel_m", "tilt_rmse_rad", "position_rmse_m")
+_HEADLINE = ("hand_travel_m", "tilt_rmse_rad", "imu_position_rmse_m")
 _MOST_HEADLINES, _MOST_ERRORS = 8, 5
 
 
