@@ -3,12 +3,14 @@
 import json
 import math
 import re
+import statistics
 from pathlib import Path
 from typing import Literal
 
 from pydantic import Field, NonNegativeFloat
 
 from simbench.errors import InputError
+from simbench.scoring.names import Better, better
 from simbench.settings import Settings, validate
 from simbench.textfiles import read_text
 
@@ -33,7 +35,14 @@ class Baseline(Settings):
 
     def spread(self, case: str, metric: str) -> float | None:
         """Return the share by which rounding moves a metric: None if it repeats, NaN if unknown."""
-        return math.nan if self.rounding is None else self.rounding.get(case, {}).get(metric)
+        if self.rounding is None:
+            return math.nan
+        if (own := (spreads := self.rounding.get(case, {})).get(metric)) is None:
+            return None
+        # A few twins can miss a rare turn of events, such as one more step before the goal. The
+        # case's other metrics show how much such a thing may do.
+        typical = statistics.median([spread for spread in spreads.values() if spread] or [0.0])
+        return own if better(metric) is Better.HIGHER else math.hypot(own, typical)
 
 
 def read_baseline(path: Path) -> Baseline:

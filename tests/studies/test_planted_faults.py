@@ -59,14 +59,14 @@ def test_the_misprinted_trilateration():
 
 
 @pytest.mark.parametrize(
-    ("scenario", "label", "settings"),
+    ("scenario", "label", "settings", "metric"),
     [
-        ("pendulum-contact-coupling", "tilt", {"beta": 0.45}),
-        ("torso-pose-recorded", "inekf", {"gyro_bias": 9e-4}),
-        ("semiquad-curvet-recorded", "encoder-ekf", {"substeps": 4}),
+        ("pendulum-contact-coupling", "tilt", {"beta": 0.45}, "tilt_rmse_rad"),
+        ("torso-pose-recorded", "inekf", {"gyro_bias": 9e-4}, "rpe_1s_rmse_m"),
+        ("semiquad-curvet-recorded", "encoder-ekf", {"substeps": 2}, "final_pitch_error_max_rad"),
     ],
 )
-def test_a_slightly_worse_setting(scenario, label, settings):
+def test_a_slightly_worse_setting(scenario, label, settings, metric):
     found = regressions(scenario, {f"estimators.{label}": settings})
-    assert any("_rmse_" in subject for subject in found)
+    assert f"{label}.{metric}" in found
     assert all(subject.startswith(f"{label}.") for subject in found)

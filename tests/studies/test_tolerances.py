@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from simbench.studies.baselines import Baseline
 from simbench.studies.tolerances import FALSE_ALARMS, compare, rounding_spreads
 from tests.helpers import generators
 
@@ -92,3 +93,11 @@ def test_overconfidence_is_never_an_improvement(was, now, verdict, spread):
 def test_rounding_in_a_value_that_is_as_good_as_zero_is_no_change():
     assert change("e.position_rmse_m", 2e-16, 9e-13) == "same"
     assert change("infeasible_qp_count", 0.0, 1.0, 0.0) == "worse"
+
+
+def test_a_maximum_that_no_twin_moved_gets_the_room_that_the_rest_of_its_walk_needs():
+    spreads = {"e.tilt_max_rad": 0.0, RMSE: 0.04, "e.position_rmse_m": 0.04, "e.coverage": 0.0}
+    baseline = Baseline(format_version=1, seeds=[0, 1], cases={}, rounding={"main": spreads})
+    assert baseline.spread("main", "e.tilt_max_rad") == 0.04
+    assert baseline.spread("main", "e.coverage") == 0.0
+    assert baseline.spread("other", RMSE) is None
