@@ -20,7 +20,7 @@ from simbench.studies.jobs import Job, Outcome
 from simbench.studies.pool import run_locally
 from simbench.studies.tolerances import rounding_spreads
 
-# A twin's masses differ by this share: far more than rounding, and far less than matters.
+# A twin's masses differ by a few times this share: more than rounding, and far less than matters.
 _TWIN_CHANGE = 1e-8
 _FIRST_TWINS = 2  # seeds, after which a case that repeats gets no more
 
@@ -148,15 +148,10 @@ def _work(
     table = case.table()
     if isinstance(case, RecordedCase):  # one run serves every seed, and its twin is a second run
         return [(_Place(scenario, outcomes, seeds), Job(case.name, table))] if seeds else []
-    if twin:
-        # Towards 1, which keeps the scale within its limits.
-        table = with_mass_changed(
-            table, _TWIN_CHANGE * (-1) ** (case.scenario.plant.mass_scale >= 1)
-        )
-    return [
-        (_Place(scenario, outcomes, range(seed, seed + 1)), Job(case.name, table | {"seed": seed}))
-        for seed in seeds
-    ]
+    # Each seed's twin has another change, and all are towards 1, which keeps the scale in bounds.
+    change = twin * _TWIN_CHANGE * (-1) ** (case.scenario.plant.mass_scale >= 1)
+    tables = {s: with_mass_changed(table, change * (1 + s % 7)) | {"seed": s} for s in seeds}
+    return [(_Place(scenario, outcomes, range(s, s + 1)), Job(case.name, tables[s])) for s in seeds]
 
 
 def _carry_out(

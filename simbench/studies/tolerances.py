@@ -100,7 +100,8 @@ def compare(
     if shared and spread is None:
         tolerance = _LEAST[sense]
     elif shared and spread is not None and not math.isnan(spread) and not is_of_one_instant(metric):
-        margin = stdtrit(len(stored), 1 - false_alarms) * spread / math.sqrt(len(shared))
+        # More seeds do not shrink it: one machine's rounding moves a walk alike at every seed.
+        margin = stdtrit(len(stored), 1 - false_alarms) * spread
         tolerance = (1 + least) * math.exp(min(margin, 100.0)) - 1
     else:
         # The spread between seeds must stand in. One instant's error may be near zero by luck, so
