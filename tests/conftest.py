@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
@@ -55,6 +56,8 @@ def cli(monkeypatch):
         out, err = io.StringIO(), io.StringIO()
         with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as exited:
             main()
-        return SimpleNamespace(status=exited.value.code, out=out.getvalue(), err=err.getvalue())
+        # Whether a call has to compile depends on the cache, and on the tests that ran before it.
+        said = re.sub(r"(?m)^Compiling kernels.*\n", "", err.getvalue())
+        return SimpleNamespace(status=exited.value.code, out=out.getvalue(), err=said)
 
     return call
