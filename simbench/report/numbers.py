@@ -25,6 +25,8 @@ def quantity(metric: str, value: float | None) -> str:
     """
     if value is None or math.isnan(value):
         return "–"
+    if metric.endswith("drift_ratio"):
+        return f"{digits(100 * value)}%"
     for suffix, unit, smaller, threshold in _UNITS:
         if metric.endswith(suffix):
             small = abs(value) < threshold

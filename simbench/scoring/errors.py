@@ -25,8 +25,10 @@ def comparable(log: Log, label: str, state: str) -> bool:
 
 
 def scored(log: Log) -> Flags:
-    """Flag the rows that count, shape (rows,): those from `scoring.start` s after the first."""
-    return log.time - log.time[0] >= log.setting("scoring.start", 0.0) - 1e-9
+    """Flag the rows that count, shape (rows,): those from `scoring.start` to `scoring.end`."""
+    start, end = log.setting("scoring.start", 0.0), log.setting("scoring.end", np.inf)
+    elapsed = log.time - log.time[0]
+    return (start - 1e-9 <= elapsed) & (elapsed <= end + 1e-9)
 
 
 def error(log: Log, label: str, state: str, rows: slice = slice(None)) -> Array:

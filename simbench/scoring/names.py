@@ -29,6 +29,9 @@ OF_THE_ROBOT = {
     "single_support_min_s": Better.UNCHANGED,
     "single_support_max_s": Better.UNCHANGED,
     "stance_slip_max_m": Better.LOWER,
+    "foot_slide_m": Better.UNCHANGED,
+    "foot_slide_max_m": Better.UNCHANGED,
+    "speed_rmse_m_s": Better.LOWER,
 }
 
 OF_AN_ESTIMATOR = {
@@ -40,6 +43,8 @@ OF_AN_ESTIMATOR = {
     "imu_position_rmse_m": Better.LOWER,
     "velocity_rmse_m_s": Better.LOWER,
     "cop_forward_rmse_m": Better.LOWER,
+    "drift_ratio": Better.LOWER,
+    "height_drift_ratio": Better.LOWER,
     "final_drift_xy_m": Better.LOWER,
     "final_drift_z_m": Better.LOWER,
     "ate_se3_rmse_m": Better.LOWER,

@@ -6,12 +6,13 @@ from simbench.scoring.consistency import consistency
 from simbench.scoring.covariances import covariance_fault
 from simbench.scoring.coverage import coverage
 from simbench.scoring.curvet import final_pitch, gait
+from simbench.scoring.drift import drift
 from simbench.scoring.standing import pressure, standing
 from simbench.scoring.trajectory import trajectory
 from simbench.scoring.walking import walking
 
 _OF_THE_ROBOT = (standing, walking, gait)
-_OF_AN_ESTIMATOR = (accuracy, trajectory, final_pitch, pressure, consistency, coverage)
+_OF_AN_ESTIMATOR = (accuracy, drift, trajectory, final_pitch, pressure, consistency, coverage)
 
 
 def score(log: Log) -> dict[str, float]:

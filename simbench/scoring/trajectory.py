@@ -59,6 +59,28 @@ def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> 
     return np.linalg.norm(estimated - true, axis=1)
 
 
+def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
+    """Read an estimator's path and the true one, at the scored rows that have both.
+
+    Args:
+        log: The log to read. One of more than 200,000 rows is thinned evenly.
+        label: The estimator's label.
+
+    Returns:
+        The times, s, shape (n,), then the estimated and the true poses, each of shape (n, 7): a
+        position, m, and an xyzw quaternion. None if no row has both.
+    """
+    poses = log.poses()
+    if not poses.keys() >= {label, "truth"}:
+        return None
+    stride = 1 + len(log.time) // _MOST_POSES
+    rows = slice((len(log.time) - 1) % stride, None, stride)
+    estimate = np.hstack([_held_rows(log, stream, rows) for stream in poses[label]])
+    truth = np.hstack([log.rows(stream, rows) for stream in poses["truth"]])
+    valid = scored(log)[rows] & np.isfinite(estimate + truth).all(axis=1)
+    return (log.time[rows][valid], estimate[valid], truth[valid]) if valid.any() else None
+
+
 def trajectory(log: Log, label: str) -> dict[str, float]:
     """Score an estimator's path over the scored rows. Across a gap, it stays where it last was.
 
@@ -70,17 +92,9 @@ def trajectory(log: Log, label: str) -> dict[str, float]:
         By name, in m: the final drift, horizontal and vertical, the ATE and, if the path is long
         enough, the RPE over 1 s. Nothing without `scoring.trajectory`, or without both poses.
     """
-    poses = log.poses()
-    if not log.setting("scoring.trajectory") or not poses.keys() >= {label, "truth"}:
+    if not log.setting("scoring.trajectory") or (poses := paired_poses(log, label)) is None:
         return {}
-    stride = 1 + len(log.time) // _MOST_POSES
-    rows = slice((len(log.time) - 1) % stride, None, stride)
-    estimate = np.hstack([_held_rows(log, stream, rows) for stream in poses[label]])
-    truth = np.hstack([log.rows(stream, rows) for stream in poses["truth"]])
-    valid = scored(log)[rows] & np.isfinite(estimate + truth).all(axis=1)
-    if not valid.any():
-        return {}
-    time, estimate, truth = log.time[rows][valid], estimate[valid], truth[valid]
+    time, estimate, truth = poses
     drift = estimate[-1, :3] - truth[-1, :3]
     misses = aligned(estimate[:, :3], truth[:, :3]) - truth[:, :3]
     metrics = {

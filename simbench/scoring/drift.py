@@ -1,0 +1,97 @@
+"""Drift per distance travelled: the position error that an estimator gains over a metre of path."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from simbench.logs.log import Log
+from simbench.scoring.trajectory import paired_poses
+from simbench.signals import Array
+
+STRETCH = 1.0  # m
+SHORTEST_PATH = 2.0  # m
+_SAMPLING = 0.25  # s, so that a gait's sway does not count as distance
+_LONGEST_GAP = 1.0  # s without truth; beyond it, the length of the path is not known
+
+
+@dataclass(frozen=True)
+class Stretches:
+    """The stretches of 1 m along a true path, and an estimate's error over each.
+
+    Attributes:
+        starts: The horizontal distance travelled before each, m, shape (n,).
+        lengths: That of each: a metre, and as much more as it takes to reach a sample, m, (n,).
+        errors: The estimated displacement less the true one, in the world, m, shape (n, 3).
+    """
+
+    starts: Array
+    lengths: Array
+    errors: Array
+
+
+def travelled(time: Array, positions: Array) -> tuple[Array, Array]:
+    """Measure a horizontal path on samples that are 0.25 s apart.
+
+    Args:
+        time: Increasing, s, shape (n,).
+        positions: In the world, m, shape (n, 3).
+
+    Returns:
+        The rows that were sampled, and the distance travelled up to each, m.
+    """
+    ticks = np.floor((time - time[0]) / _SAMPLING + 1e-6)
+    rows = np.flatnonzero(np.diff(ticks, prepend=-1))
+    steps = np.linalg.norm(np.diff(positions[rows, :2], axis=0), axis=1)
+    return rows, np.concatenate([[0.0], np.cumsum(steps)])
+
+
+def stretches(time: Array, estimate: Array, truth: Array) -> Stretches | None:
+    """Compare an estimated path with the true one over every stretch of 1 m.
+
+    Each estimated displacement is first turned about the vertical, so that the headings agree at
+    its start. Errors that would cancel over a loop or a reversal thus count in full.
+
+    Args:
+        time: Increasing, s, shape (n,).
+        estimate: Poses in the world, shape (n, 7): a position, m, and an xyzw quaternion.
+        truth: The true poses, likewise.
+
+    Returns:
+        One stretch for each sample at which one starts, except across a gap of more than 1 s.
+        None if there is none, or the path is shorter than 2 m.
+    """
+    rows, distance = travelled(time, truth[:, :3])
+    last = np.searchsorted(distance, distance + STRETCH - 1e-9)
+    first = np.flatnonzero(last < len(rows))
+    gaps = np.cumsum(np.diff(time[rows], prepend=time[0]) > _LONGEST_GAP)
+    first = first[gaps[last[first]] == gaps[first]]
+    if distance[-1] < SHORTEST_PATH or not len(first):
+        return None
+    start, end = rows[first], rows[last[first]]
+    gap = Rotation.from_quat(truth[start, 3:]) * Rotation.from_quat(estimate[start, 3:]).inv()
+    _, _, z, w = gap.as_quat().T
+    turn = Rotation.from_rotvec(np.outer(2 * np.arctan2(z, w), (0, 0, 1)))
+    errors = (
+        turn.apply(estimate[end, :3] - estimate[start, :3]) - (truth[end] - truth[start])[:, :3]
+    )
+    return Stretches(distance[first], distance[last[first]] - distance[first], errors)
+
+
+def drift(log: Log, label: str) -> dict[str, float]:
+    """Score an estimator's drift per distance travelled, over the scored rows.
+
+    Args:
+        log: The log to score.
+        label: The estimator's label.
+
+    Returns:
+        `drift_ratio` and `height_drift_ratio`: the mean over the `stretches` of the error's
+        length, or of its vertical part, divided by the stretch's. Nothing for a path under 2 m.
+    """
+    if (poses := paired_poses(log, label)) is None or (found := stretches(*poses)) is None:
+        return {}
+    return {
+        "drift_ratio": float(np.mean(np.linalg.norm(found.errors, axis=1) / found.lengths)),
+        "height_drift_ratio": float(np.mean(np.abs(found.errors[:, 2]) / found.lengths)),
+    }

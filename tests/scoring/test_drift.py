@@ -1,0 +1,50 @@
+"""Drift per distance travelled, on paths whose answer is known beforehand."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.spatial.transform import Rotation
+
+from simbench.scoring.score import score
+from tests.helpers import TIME, generators, log_of
+
+LEVEL = np.tile([0.0, 0.0, 0.0, 1.0], (len(TIME), 1))
+STRAIGHT = np.outer(TIME, (0.5, 0, 0))
+
+
+def scores(estimate, truth=STRAIGHT, quats=LEVEL, **scoring):
+    streams = {"truth/base_position": truth, "truth/base_quat_xyzw": LEVEL}
+    streams |= {"estimates/e/base_position": estimate, "estimates/e/base_quat_xyzw": quats}
+    return score(log_of(streams, scoring))
+
+
+def test_a_path_that_is_short_by_4_percent_and_climbs_by_3_drifts_by_5():
+    found = scores(np.outer(TIME, (0.48, 0, 0.015)))
+    assert (found["e.drift_ratio"], found["e.height_drift_ratio"]) == pytest.approx((0.05, 0.03))
+
+
+@given(generators)
+def test_a_wrong_origin_and_heading_are_no_drift(rng):
+    truth = np.cumsum(rng.normal(0.005, 0.01, (len(TIME), 3)), axis=0)
+    turn = Rotation.from_rotvec([0, 0, rng.uniform(-np.pi, np.pi)])
+    found = scores(turn.apply(truth) + rng.normal(size=3), truth, LEVEL * 0 + turn.as_quat())
+    assert found["e.drift_ratio"] == pytest.approx(0, abs=1e-12)
+
+
+def test_errors_that_cancel_over_a_reversal_still_count():
+    there_and_back = np.outer(5 - abs(TIME - 5), (2, 0, 0))
+    assert 0.09 < scores(0.9 * there_and_back, there_and_back)["e.drift_ratio"] <= 0.1
+
+
+def test_sway_is_no_distance():
+    sway = np.outer(0.05 * np.sin(2 * np.pi * 4 * TIME), (0, 1, 0))
+    assert scores(0.9 * STRAIGHT + sway, STRAIGHT + sway)["e.drift_ratio"] == pytest.approx(0.1)
+
+
+def test_a_path_under_two_metres_has_no_drift():
+    assert "e.drift_ratio" not in scores(0.3 * STRAIGHT, 0.39 * STRAIGHT)
+
+
+def test_nothing_after_the_end_of_scoring_counts():
+    found = scores(STRAIGHT + np.outer(TIME > 6, (0, 0, 1)), end=6.0)
+    assert found["e.drift_ratio"] == found["e.position_rmse_m"] == 0
