@@ -10,18 +10,20 @@ from simbench.logs.log import Log
 from simbench.logs.writer import BLOCK
 from simbench.signals import Estimate, Measurement, Sightings, Signal
 
-_OFFERED_BY = {
-    Signal.IMU: "sensors/gyro",
-    Signal.ENCODERS: "sensors/joint_positions",
-    Signal.CONTACTS: "sensors/contact_forces",
-    Signal.TORQUES: "sensors/joint_torques",
-    Signal.CAMERA: "sensors/sightings",
-}
+_OFFERED_BY = (
+    (Signal.IMU, ("gyro", "accel")),
+    (Signal.ENCODERS, ("joint_positions",)),
+    (Signal.CONTACTS, ("contact_forces",)),
+    (Signal.CONTACTS, ("in_contact",)),
+    (Signal.TORQUES, ("joint_torques",)),
+    (Signal.CAMERA, ("sightings",)),
+)
 
 
 def signals_of(log: Log) -> Signal:
     """Return the signals for which a log has sensor streams, as one combination of flags."""
-    return Signal(sum(signal.value for signal, stream in _OFFERED_BY.items() if stream in log))
+    offered = {s for s, names in _OFFERED_BY if all(f"sensors/{name}" in log for name in names)}
+    return Signal(sum(signal.value for signal in offered))
 
 
 def period_of(log: Log) -> float:

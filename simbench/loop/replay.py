@@ -22,7 +22,7 @@ from simbench.scoring.score import remarks, score
 from simbench.signals import Estimate
 
 _FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
-_CARRIED_OVER = ("time", "sensors/", "truth/", "command/", "controller/")
+_CARRIED_OVER = ("time", "sensors/", "truth/", "command/", "controller/", "health/")
 _MISALIGNED = 0.35  # rad between the true vertical and the accelerometer's, on average
 
 

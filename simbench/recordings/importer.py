@@ -10,10 +10,11 @@ from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError
 from simbench.logs.log import Log
-from simbench.logs.writer import BLOCK, LogWriter
 from simbench.recordings.bag_reader import read_bag
 from simbench.recordings.channels import MAX_BYTES, Channel, Recording
+from simbench.recordings.contacts import READINGS, add_contacts
 from simbench.recordings.csv_reader import read_csv
+from simbench.recordings.draft_log import ROWS, DraftLog
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.plausibility import check_plausible
 from simbench.robot.robot import Robot
@@ -52,11 +53,11 @@ def import_recording(path: Path, robot: Robot | None, mapping: Mapping, target: 
             _check_channels(recording)
             pace = "gyro" if "gyro" in recording else "q"
             check_plausible(recording, pace)
+            _write(recording, recording[pace], target)
         except InputError as error:
             raise error.found_in(path) from None
         except OSError as error:
             raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-        _write(recording, recording[pace], target)
     return Log(target)
 
 
@@ -95,7 +96,7 @@ def _write(recording: Recording, pace: Channel, target: Path) -> None:
     rows, gaps = 0, []
     stale: set[str] = set()
     last_time, last_imu = np.nan, np.full((1, 6), np.nan)
-    with closing(LogWriter(target, metadata)) as writer:
+    with closing(DraftLog(target)) as writer:
         for time in _ticks(pace):
             streams = {"time": (time, "s"), **dict(_sensors(recording, time, periods, stale))}
             if "gyro" in recording:
@@ -109,8 +110,7 @@ def _write(recording: Recording, pace: Channel, target: Path) -> None:
             joints = streams.get("sensors/joint_positions", (None,))[0]
             streams |= _truth(recording, time, periods, joints)
             for name, (values, unit) in streams.items():
-                writer.put_rows(name, values, unit)
-            writer.end_row(len(time))
+                writer.append(name, values, unit)
             steps = np.diff(time, prepend=last_time)
             gaps += steps[steps > _GAP * period].tolist()
             rows, last_time = rows + len(time), time[-1]
@@ -126,20 +126,19 @@ def _write(recording: Recording, pace: Channel, target: Path) -> None:
         remarks += [
             f"The {name} samples pause or end early; the last is held." for name in sorted(stale)
         ]
-        writer.describe({"remarks": remarks})
+        if robot and robot.contacts:
+            remarks += add_contacts(writer, robot, period)[0]
+        writer.describe(metadata | {"remarks": remarks})
 
 
 def _ticks(pace: Channel) -> Iterator[Array]:
-    """The channel's distinct times, in blocks of the size that the writer takes."""
-    waiting, last = np.empty(0), -np.inf
-    for start in range(0, pace.rows, 16 * BLOCK):
-        times = pace.read(start, 16 * BLOCK)[0]
-        waiting, last = np.append(waiting, times[np.diff(times, prepend=last) > 0]), times[-1]
-        while len(waiting) >= BLOCK:
-            yield waiting[:BLOCK]
-            waiting = waiting[BLOCK:]
-    if len(waiting):
-        yield waiting
+    """The channel's distinct times, in blocks."""
+    last = -np.inf
+    for start in range(0, pace.rows, ROWS):
+        times = pace.read(start, ROWS)[0]
+        if len(distinct := times[np.diff(times, prepend=last) > 0]):
+            yield distinct
+        last = times[-1]
 
 
 def _held(channel: Channel, time: Array) -> tuple[Array, Array]:
@@ -161,7 +160,7 @@ def _sensors(
         yield "sensors/gyro", (held["gyro"], "rad/s")
         yield "sensors/accel", (held["accel"], "m/s^2")
     if "force" in held:
-        yield "sensors/contact_forces", (held["force"], "N")
+        yield READINGS, (held["force"], "1")
     if "torque" in held:
         yield "sensors/joint_torques", (np.nan_to_num(held["torque"]), "N m")
     if "q" in held and (robot := recording.robot):

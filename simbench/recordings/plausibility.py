@@ -17,7 +17,6 @@ def check_plausible(recording: Recording, pace: str) -> None:
     """Check that the start of a recording looks as if it were in SI units.
 
     A unit that the mapping gives is believed, though the rate must always be within its limits.
-    Contact forces far from the robot's weight only add to the recording's remarks.
 
     Args:
         recording: A recording that has been read.
@@ -25,8 +24,7 @@ def check_plausible(recording: Recording, pace: str) -> None:
 
     Raises:
         InputError: The rate is outside `MIN_RATE` to `MAX_RATE`, the accelerometer does not show
-            gravity, the gyro seems to be in deg/s, a joint is far beyond its limits, or the forces
-            point down.
+            gravity, the gyro seems to be in deg/s, or a joint is far beyond its limits.
     """
     units, period = recording.mapping.units, recording[pace].period()
     if period == 0:
@@ -59,17 +57,6 @@ def check_plausible(recording: Recording, pace: str) -> None:
             raise InputError(
                 f"column 'q.{robot.joints[joint]}': {q[row, joint]:.4g} is far beyond the joint's"
                 ' limits; give units.joints ("deg" or "rad") in a --mapping file'
-            )
-    if robot and "force" in recording and np.isfinite(recording["force"].first).all():
-        share = recording["force"].read(0, _SAMPLE)[1].sum(axis=1).mean() / (robot.mass * GRAVITY)
-        if share < -0.2:
-            raise InputError(
-                'columns force.*: they point down; give force_axis = "-z" in a --mapping file'
-            )
-        if not 0.5 < share < 2:
-            recording.remarks.append(
-                f"The feet bear {share:.0%} of the model's weight on average, so contacts may be"
-                " misjudged; forces should be in N."
             )
 
 

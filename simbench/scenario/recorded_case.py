@@ -14,7 +14,7 @@ from simbench.logs.log import Log
 from simbench.robot.robot import Robot
 from simbench.scenario.layers import Layer, Table
 from simbench.scenario.plugins import Plugin
-from simbench.scenario.replay_source import ReplaySource, open_recording, source_of
+from simbench.scenario.replay_source import THRESHOLDS, ReplaySource, open_recording, source_of
 from simbench.scenario.schema import MAX_DURATION, MAX_SEED, Scenario
 from simbench.settings import Settings, validate
 
@@ -59,6 +59,8 @@ class RecordedCase:
         """Return every setting, defaults included, as a table that gives this case again."""
         table = self.scenario.model_dump(mode="json", exclude_none=True)
         table |= self.source.settings.model_dump(mode="json", exclude_none=True)
+        for key in () if self.source.thresholds_by_hand else THRESHOLDS:
+            del table["sensors"]["feet"][key]
         table["estimators"] = {label: found.table() for label, found in self.estimators.items()}
         return table
 

@@ -17,18 +17,29 @@ from simbench.errors import InputError
 from simbench.estimators import FOR_ANY_ROBOT, Estimator
 from simbench.logs import playback
 from simbench.logs.log import Log
+from simbench.recordings.contacts import READINGS
 from simbench.recordings.importer import import_recording
 from simbench.recordings.mapping import read_mapping
 from simbench.robot.robot import Robot, load_robot
 from simbench.scenario.case import require_signals
-from simbench.scenario.layers import Layer, Overrides, Table, anchored, merged, override_layers
+from simbench.scenario.layers import (
+    Layer,
+    Overrides,
+    Table,
+    anchored,
+    holds,
+    merged,
+    override_layers,
+)
 from simbench.scenario.plugins import Plugin, plugin
 from simbench.scenario.schema import Name
 from simbench.scoring.settings import Scoring
 from simbench.sensors.feet import ContactDetector
 from simbench.sensors.settings import FeetSettings
 from simbench.settings import Settings, validate
-from simbench.signals import Measurement, Signal
+from simbench.signals import GRAVITY, Measurement, Signal
+
+THRESHOLDS = ("touch", "release")
 
 
 class ReplaySensors(Settings):
@@ -54,26 +65,36 @@ class ReplaySource:
         robot: None if there is none; only the IMU can then be used.
         settings: The log's own, with the user's changes on top.
         estimators: The class and settings of each estimator, by label.
+        thresholds_by_hand: Whether the user gave `touch` or `release`, which then replace the
+            log's contact flags.
     """
 
     log: Log
     robot: Robot | None
     settings: ReplaySettings
     estimators: dict[str, Plugin[Estimator]]
+    thresholds_by_hand: bool = False
 
     def measurements(self) -> Iterator[Measurement]:
         """Read the log from its start.
 
         Yields:
-            One measurement for each row, with no kinematics yet. With a robot, contacts are
-            detected anew from the forces if there are any. Missing joint positions are then those
-            of the standing posture, and missing joint velocities are zero.
+            One measurement for each row, with no kinematics yet. Its contact flags are the log's,
+            unless thresholds were given by hand: those apply to the forces as they were recorded.
+            With a robot, missing joint positions are those of the standing posture, missing joint
+            velocities are zero, and with no forces the feet that are down share the weight.
         """
-        robot = self.robot
-        detector = ContactDetector(self.settings.sensors.feet, robot) if robot else None
-        for measurement in playback.measurements(self.log):
-            if detector and len(measurement.contact_forces):
-                measurement.in_contact = detector.update(measurement.contact_forces)
+        robot, log = self.robot, self.log
+        forces = next((name for name in (READINGS, "sensors/contact_forces") if name in log), None)
+        flags = None
+        if robot and forces and (self.thresholds_by_hand or "sensors/in_contact" not in log):
+            detector = ContactDetector(self.settings.sensors.feet, robot)
+            flags = (detector.update(f) for rows in log.blocks() for f in log.rows(forces, rows))
+        for measurement in playback.measurements(log):
+            if flags:
+                measurement.in_contact = next(flags)
+            if robot and not forces and len(down := measurement.in_contact):
+                measurement.contact_forces = robot.mass * GRAVITY * down / max(down.sum(), 1)
             if robot and not len(measurement.joint_positions):
                 measurement.joint_positions = robot.standing[7:]
             if robot and not len(measurement.joint_velocities):
@@ -180,7 +201,9 @@ def source_of(
         "scoring": log.setting("scoring", {"trajectory": True}),
         "sensors": {"feet": log.setting("sensors.feet", {})},
     }
-    table = reduce(merged, (layer.table for layer in changes), table)
+    given = [layer.table for layer in changes]
+    table = reduce(merged, given, table)
+    by_hand = any(holds(change, f"sensors.feet.{key}") for change in given for key in THRESHOLDS)
     settings = validate(ReplaySettings, table)
     plugins = {
         label: plugin(Estimator, entry, label, f"estimators.{label}")
@@ -191,7 +214,7 @@ def source_of(
         require_signals(found.cls.needs, offered, offerer, f"estimators.{label}")
     if not plugins:
         raise InputError("there is no estimator to run; name one with --estimator")
-    return ReplaySource(log, robot, settings, plugins)
+    return ReplaySource(log, robot, settings, plugins, by_hand)
 
 
 def _robot_of(log: Log, given: Robot | None) -> Robot | None:

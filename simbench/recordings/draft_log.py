@@ -1,0 +1,70 @@
+"""A log that is being made from a recording, a whole stream or a large block of it at a time."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import h5py
+from numpy.typing import NDArray
+
+from simbench.logs.writer import LogWriter
+
+ROWS = 32_768  # held in memory at once
+_CHUNK = 4096  # rows
+
+
+class DraftLog:
+    """A new log.h5 whose streams can be read back while others are added. Close it when done.
+
+    Args:
+        path: The file to write. One that exists is replaced.
+    """
+
+    def __init__(self, path: Path) -> None:
+        LogWriter(path, {}).close()
+        self._file = h5py.File(path, "r+", rdcc_nbytes=0)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._file
+
+    def __len__(self) -> int:
+        return len(self._file["time"])
+
+    def rows(self, name: str, selection: slice) -> NDArray[Any]:
+        """Read some rows of a stream."""
+        return self._file[name][selection]
+
+    def blocks(self, size: int = ROWS) -> list[slice]:
+        """Cut the rows into slices of at most `size`."""
+        return [slice(start, start + size) for start in range(0, len(self), size)]
+
+    def append(self, name: str, values: NDArray[Any], unit: str) -> None:
+        """Add rows at the end of a stream, which is created with this unit on first use."""
+        if name not in self._file:
+            shape = values.shape[1:]
+            self._file.create_dataset(
+                name,
+                shape=(0, *shape),
+                maxshape=(None, *shape),
+                chunks=(_CHUNK, *shape),
+                dtype=values.dtype,
+                track_times=False,
+            ).attrs["unit"] = unit
+        stream = self._file[name]
+        stream.resize(len(stream) + len(values), axis=0)
+        stream[len(stream) - len(values) :] = values
+
+    def rename(self, name: str, new_name: str, unit: str) -> None:
+        """Give a stream another name and unit."""
+        self._file.move(name, new_name)
+        self._file[new_name].attrs["unit"] = unit
+
+    def describe(self, metadata: Mapping[str, Any]) -> None:
+        """Store facts about the whole recording, as `Log.metadata` gives them back."""
+        for key, value in metadata.items():
+            self._file.attrs[key] = json.dumps(value)
+
+    def close(self) -> None:
+        """Close the file."""
+        self._file.close()

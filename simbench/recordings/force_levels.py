@@ -1,0 +1,118 @@
+"""What each foot's sensor reads in the air and under load, found from the recording itself."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from simbench.errors import InputError
+from simbench.signals import Array
+
+WINDOW = 2.0  # s, over which an offset is taken to be constant
+_LIFT = 0.01  # m by which a foot's height changes in a window in which it steps
+_NEGLIGIBLE = 0.05  # of a foot's share of the weight
+_NEWTONS = 0.6, 1.6  # the feet's total over the model's weight, if they are in N
+
+
+@dataclass(frozen=True)
+class ForceLevels:
+    """How to turn each foot's readings into newtons.
+
+    Attributes:
+        times: For each foot, when its offset was seen, s; empty if it has none.
+        offsets: For each foot, what it read in the air at those times.
+        gains: Newtons per unit of reading, shape (contacts,).
+        loaded: What each foot typically reads under load, shape (contacts,).
+        are_flags: Whether every reading is 0 or 1.
+    """
+
+    times: list[Array]
+    offsets: list[Array]
+    gains: Array
+    loaded: Array
+    are_flags: bool = False
+
+    @property
+    def change_nothing(self) -> bool:
+        """Whether the readings are in newtons already, with no offset that matters."""
+        return bool((self.gains == 1).all()) and not any(map(len, self.offsets))
+
+    def newtons(self, time: Array, readings: Array) -> Array:
+        """Convert readings, shape (n, contacts), that were taken at these times, s."""
+        offsets = [
+            np.interp(time, seen, offset) if len(seen) else np.zeros(len(time))
+            for seen, offset in zip(self.times, self.offsets, strict=True)
+        ]
+        return (readings - np.column_stack(offsets)) * self.gains
+
+
+def find_levels(windows: Iterable[tuple[float, Array, Array]], weight: float) -> ForceLevels:
+    """Find each foot's offset, which may creep, and its gain.
+
+    A foot's offset is its lowest steady reading in each window in which it steps. The gains make
+    the feet bear the weight on average, and each foot that steps bear as much as the others.
+
+    Args:
+        windows: For each stretch of about `WINDOW`, its middle time, s, the readings, shape
+            (n, contacts), and the feet's heights above the lowest, m, of the same shape.
+        weight: The robot's, N.
+
+    Returns:
+        The levels. Readings that look like newtons keep a gain of 1.
+
+    Raises:
+        InputError: The forces point down.
+    """
+    times, low, high, mean, steps, rise, binary = map(
+        np.array, zip(*((time, *_summary(*rest)) for time, *rest in windows), strict=True)
+    )
+    feet, share = range(low.shape[1]), weight / low.shape[1]
+    if mean.mean() < -0.2 * share and not (steps.any() and rise[steps].mean() > 0):
+        raise InputError('the forces point down; give force_axis = "-z" in a --mapping file')
+    for foot in feet:  # a window that holds only a part of a step says little
+        if (swing := (high - low)[:, foot])[steps[:, foot]].any():
+            steps[:, foot] &= swing > 0.4 * np.median(swing[steps[:, foot]])
+    walking = steps.any(axis=1) if steps.any() else np.ones(len(times), dtype=bool)
+    seen = [times[steps[:, foot]] for foot in feet]
+    offsets = [median_filter(low[steps[:, foot], foot], 3, mode="nearest") for foot in feet]
+    loaded = np.array([np.median(high[steps[:, f] if len(seen[f]) else walking, f]) for f in feet])
+    nothing, ones = [np.empty(0)] * len(feet), np.ones(len(feet))
+    if binary.all():
+        return ForceLevels(nothing, nothing, share * ones, ones, are_flags=True)
+
+    net = ForceLevels(seen, offsets, ones, loaded).newtons(times, mean)[walking]
+    raw_total, total = (np.median(loads.sum(axis=1)) / weight for loads in (mean[walking], net))
+    if abs(raw_total - 1) < 0.1 and total < 0.7:  # weight shifts between feet that stay down
+        return ForceLevels(nothing, nothing, ones, loaded)
+    if _NEWTONS[0] < total < _NEWTONS[1] or total <= 0:
+        matter = [np.abs(offset).max(initial=0) > _NEGLIGIBLE * share for offset in offsets]
+        seen, offsets = (
+            [a if m else a[:0] for a, m in zip(x, matter, strict=True)] for x in (seen, offsets)
+        )
+        return ForceLevels(seen, offsets, ones, loaded)
+    gains = ones
+    if all(map(len, seen)):
+        gains = 1 / np.array([np.median((high - low)[steps[:, foot], foot]) for foot in feet])
+    return ForceLevels(seen, offsets, gains * weight / np.median(net @ gains), loaded)
+
+
+def _summary(readings: Array, heights: Array) -> tuple[Array, ...]:
+    """For each foot: its low, high and mean readings, and what they say.
+
+    That is whether it steps, how much more it reads when low than when lifted, and whether it
+    reads only 0 or 1.
+    """
+    ordered, feet = np.sort(readings, axis=0), np.arange(readings.shape[1])
+    floor, top = ordered[[len(ordered) // 50, -1 - len(ordered) // 10]]
+    resting = readings <= floor + 0.05 * (top - floor)
+    low = ordered[resting.sum(axis=0) // 2, feet]
+    bearing = readings > floor + 0.25 * (top - floor)
+    high = ordered[-1 - bearing.sum(axis=0) // 2, feet]
+    # With no joints to show it, a step is a reading that returns again and again to a flat floor.
+    repeats = (resting.mean(axis=0) > 0.25) & ((bearing[1:] != bearing[:-1]).sum(axis=0) > 3)
+    repeats &= high - low > 0.25 * np.abs(high)
+    steps = ((np.ptp(heights, axis=0) > _LIFT) | repeats) & (top > floor)
+    mean = readings.mean(axis=0)
+    rise = ((mean - readings) * heights).mean(axis=0)
+    return low, high, mean, steps, rise, ((readings == 0) | (readings == 1)).all(axis=0)
