@@ -1,19 +1,25 @@
-"""An output folder, in which simbench overwrites nothing but what it wrote itself."""
+"""An output folder: it holds one run, and simbench overwrites nothing in it but its own files."""
 
+import errno
 import itertools
 import json
+import logging
 import os
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from simbench.errors import InputError
+from simbench.whole_files import WriteError, replacing
 
 RUNS = Path("results", "runs")
 REPORT = "report.html"
+JOURNAL = "runs.jsonl"
 _LEDGER = ".simbench.json"
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 @contextmanager
@@ -22,6 +28,9 @@ def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> It
 
     A ledger, .simbench.json, keeps the size and time of each file that simbench wrote, so one that
     the user has since changed is safe. It is brought up to date on leaving the block.
+
+    The earlier versions of the files are removed at once, so that a run that is killed leaves none
+    of them beside its own. Those of a sweep, which has a `JOURNAL`, stay to be resumed.
 
     Args:
         out: The folder, which is made if need be; None for a new one under results/runs.
@@ -32,31 +41,28 @@ def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> It
         The folder.
 
     Raises:
-        InputError: If one of the files exists and is not as simbench wrote it, or the folder cannot
+        InputError: If another run is using the folder, one of the files exists and is not as
+            simbench wrote it, a sweep would share the folder with other work, or the folder cannot
             be written.
+        WriteError: If the disk fills within the block.
     """
-    try:
-        folder = _new_folder(name) if out is None else Path(out)
-        ledger = _read_ledger(folder)
-        paths = {file: folder / file for file in files}
-        for file, path in paths.items():
-            in_the_way = next((p for p in path.parents if p.exists() and not p.is_dir()), None)
-            ours = file in ledger and ledger[file] in (None, _stamp(path))
-            if in_the_way or (os.path.lexists(path) and not ours):
-                raise InputError(
-                    f"{in_the_way or path} exists, and is not as simbench wrote it;"
-                    " move it, or choose another --out"
-                )
-        folder.mkdir(parents=True, exist_ok=True)
-        # A stamp of None claims a file, so that a run that is killed can be run again.
-        _write_ledger(folder, ledger | dict.fromkeys(paths))
-    except OSError as error:
-        raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from None
-    try:
-        yield folder
-    finally:
-        stamps = ledger | {file: _stamp(path) for file, path in paths.items()}
-        _write_ledger(folder, {file: stamp for file, stamp in stamps.items() if stamp})
+    files = list(files)
+    with ExitStack() as stack:
+        try:
+            folder = _new_folder(name) if out is None else Path(out)
+            _check_parents(folder, files)
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(_locked(folder))
+            _claim(folder, files)
+        except OSError as error:
+            raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from None
+        stack.callback(_record, folder, files)
+        try:
+            yield folder
+        except OSError as error:
+            if error.errno not in _NO_ROOM:
+                raise
+            raise WriteError(error.errno, error.strerror, error.filename or str(folder)) from None
 
 
 def discard(folder: Path, file: str) -> None:
@@ -66,8 +72,87 @@ def discard(folder: Path, file: str) -> None:
         folder: An output folder.
         file: The file, relative to the folder. It need not exist.
     """
-    if (stamp := _stamp(folder / file)) and _read_ledger(folder).get(file) == stamp:
+    if _is_ours(folder, file, _read_ledger(folder)):
         (folder / file).unlink()
+
+
+def discard_the_rest(folder: Path, inputs: Iterable[Path]) -> None:
+    """Remove what is left of an earlier run, such as the logs of other cases, and say so.
+
+    Args:
+        folder: An output folder that has been claimed, and not yet written to.
+        inputs: The files that this run reads. They stay, as do those that the user has changed.
+    """
+    kept, ledger = {path.resolve() for path in inputs}, _read_ledger(folder)
+    for file in ledger:
+        place = (path := folder / file).resolve()
+        is_inside = place.is_relative_to(folder.resolve())
+        if is_inside and place not in kept and _is_ours(folder, file, ledger):
+            path.unlink()
+            logging.getLogger(__name__).info("Removed %s, which was of an earlier run.", path)
+            with suppress(OSError):  # it holds more
+                path.parent.rmdir()
+
+
+def _check_parents(folder: Path, files: list[str]) -> None:
+    for parent in (parent for file in files for parent in (folder / file).parents):
+        if parent.exists() and not parent.is_dir():
+            raise _in_the_way(parent)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """The system lifts the lock when the process ends, so a killed run leaves none behind."""
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            stack.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                stack.callback(fcntl.flock, handle, fcntl.LOCK_UN)  # a fork may share the handle
+            except BlockingIOError:
+                raise InputError(
+                    f"{folder} is in use by another run; wait for it, or choose another --out"
+                ) from None
+            except OSError:  # a file system with no locks is still fit for one run
+                pass
+        yield
+
+
+def _claim(folder: Path, files: list[str]) -> None:
+    ledger = _read_ledger(folder)
+    for file in files:
+        if os.path.lexists(folder / file) and not _is_ours(folder, file, ledger):
+            raise _in_the_way(folder / file)
+    earlier = [file for file in ledger if (folder / file).exists()]
+    if JOURNAL in earlier and JOURNAL not in files:
+        raise InputError(f"{folder} holds a sweep; choose another --out")
+    if JOURNAL in files and "metrics.json" in earlier and JOURNAL not in earlier:
+        raise InputError(f"{folder} holds a run, and not a sweep; choose another --out")
+    # A stamp of None claims a file, so that a run that is killed can be run again.
+    _write_ledger(folder, ledger | dict.fromkeys(files))
+    if JOURNAL not in files or JOURNAL not in earlier:
+        for file in files:
+            (folder / file).unlink(missing_ok=True)
+
+
+def _record(folder: Path, files: list[str]) -> None:
+    with suppress(OSError):  # on a full disk the claims stand, as after a kill
+        stamps = _read_ledger(folder) | {file: _stamp(folder / file) for file in files}
+        there = {file: stamp for file, stamp in stamps.items() if (folder / file).exists()}
+        _write_ledger(folder, there)
+
+
+def _is_ours(folder: Path, file: str, ledger: dict[str, Any]) -> bool:
+    stamp = _stamp(folder / file)
+    return bool(stamp) and file in ledger and ledger[file] in (None, stamp)
+
+
+def _in_the_way(path: Path) -> InputError:
+    return InputError(
+        f"{path} exists, and is not as simbench wrote it; move it, or choose another --out"
+    )
 
 
 def _new_folder(name: str) -> Path:
@@ -99,4 +184,5 @@ def _read_ledger(folder: Path) -> dict[str, Any]:
 
 
 def _write_ledger(folder: Path, files: dict[str, Any]) -> None:
-    (folder / _LEDGER).write_text(json.dumps({"files": files}), encoding="utf-8")
+    with replacing(folder / _LEDGER) as draft:
+        draft.write_text(json.dumps({"files": files}), encoding="utf-8")

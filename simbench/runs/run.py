@@ -1,6 +1,8 @@
 """Runs the cases of a scenario, and writes their logs, metrics and report."""
 
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 
 from simbench.display.stills import pictures_of
@@ -11,7 +13,7 @@ from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import prepare
-from simbench.runs.output_folder import REPORT, discard, output_folder
+from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
 from simbench.runs.precompiling import compiling_alongside
 from simbench.scenario.case import Case
 from simbench.scenario.expected import Expected
@@ -21,6 +23,7 @@ from simbench.scenario.recorded_case import RecordedCase
 from simbench.scenario.schema import MAIN
 from simbench.scoring.expectations import Verdict, judge
 from simbench.scoring.results import STATUS, Result
+from simbench.whole_files import replacing
 
 
 @compiling_alongside()
@@ -49,7 +52,7 @@ def run(
             "KEY=VALUE" texts. They apply to every case. False removes a table or a key that is not
             itself a switch, as in `{"estimators.vqf": False}`.
         out: The folder for scenario.toml, metrics.json, CASE/log.h5 and report.html; by default, a
-            new one under results/runs.
+            new one under results/runs. An earlier run in it is replaced.
         report: Whether to write report.html.
         gui: Run one case in a window, until it is closed.
         video: A new MP4 or GIF file in which to film the first case. MP4 needs the extra `video`.
@@ -70,8 +73,10 @@ def run(
         results, and raise nothing.
 
     Raises:
-        InputError: If a file, name or setting is wrong, or the run would overwrite a file that is
-            not as simbench wrote it. Nothing has then been simulated or written.
+        InputError: If a file, name or setting is wrong, another run is using `out`, or the run
+            would overwrite a file that is not as simbench wrote it. Nothing has then been simulated
+            or written.
+        OSError: If the disk fills. The finished cases and the log so far can still be read.
         KeyboardInterrupt: On Ctrl-C or SIGTERM during the run, once the run so far is saved. Its
             attribute `result` holds that.
 
@@ -94,7 +99,9 @@ def run(
         folder = stack.enter_context(output_folder(out, plan.name, files + [REPORT] * report))
         stop = stack.enter_context(stop_requests())
         discard(folder, REPORT)
-        (folder / "scenario.toml").write_text(plan.toml(), encoding="utf-8")
+        discard_the_rest(folder, _recordings(plan.cases.values()))
+        with replacing(folder / "scenario.toml") as draft:
+            draft.write_text(plan.toml(), encoding="utf-8")
         main = plan.main.scenario
         result = Result(plan.name, main.description, main.seed, folder, {}, plan.remarks)
         for chosen in cases:
@@ -104,10 +111,10 @@ def run(
                 window.close()
             else:
                 result.cases[chosen.name] = run_case(chosen, log_path, stop, progress)
+            _judge(plan, result)
+            _save(result, [case.name for case in cases])
             if stop.is_set():
                 break
-        _judge(plan, result)
-        result.save(folder / "metrics.json")
         if report:
             _write_report(plan, result)
         if shown and video is not None and not stop.is_set():
@@ -123,11 +130,23 @@ def _to_show(case: AnyCase) -> Case:
     return case
 
 
+def _recordings(cases: Iterable[AnyCase]) -> list[Path]:
+    return [Path(case.scenario.recording) for case in cases if isinstance(case, RecordedCase)]
+
+
 def _check_recordings_are_kept(cases: list[AnyCase], out: str | Path | None) -> None:
     logs = {Path(out, case.name, "log.h5").resolve() for case in cases if out is not None}
-    for case in cases:
-        if isinstance(case, RecordedCase) and (path := Path(case.scenario.recording)) in logs:
-            raise InputError(f"{path}: the run would overwrite it; choose another --out")
+    for path in logs.intersection(_recordings(cases)):
+        raise InputError(f"{path}: the run would overwrite it; choose another --out")
+
+
+def _save(result: Result, planned: list[str]) -> None:
+    """Keep the scores so far, in case the run gets no further."""
+    if missing := [name for name in planned if name not in result.cases]:
+        said = f"The run ended before these cases were scored: {', '.join(missing)}."
+        result = replace(result, remarks=[*result.remarks, said])
+    with replacing(result.folder / "metrics.json") as draft:
+        result.save(draft)
 
 
 def _judge(plan: Plan, result: Result) -> None:
@@ -139,9 +158,8 @@ def _judge(plan: Plan, result: Result) -> None:
         result.remarks += [said for said in case.remarks if said not in result.remarks]
         if actions := case.log.metadata.get("actions"):
             kinds = ", ".join(dict.fromkeys(act.get("key", act["action"]) for act in actions))
-            result.remarks.append(
-                f"The user acted on this run ({kinds}); the log's attribute 'actions' has each."
-            )
+            said = f"The user acted on this run ({kinds}); the log's attribute 'actions' has each."
+            result.remarks += [said] * (said not in result.remarks)
 
 
 def _write_report(plan: Plan, result: Result) -> None:
@@ -152,4 +170,5 @@ def _write_report(plan: Plan, result: Result) -> None:
         for name, log in result.logs.items()
         if isinstance(case := plan.cases[name], Case)
     }
-    write_report(result, result.folder / REPORT, pictures)
+    with replacing(result.folder / REPORT) as draft:
+        write_report(result, draft, pictures)
