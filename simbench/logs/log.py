@@ -8,11 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
+from simbench.logs.soundness import damage
 from simbench.logs.writer import FORMAT_VERSION
 from simbench.signals import Array
+
+# What h5py raises on a damaged file. The last two are also its answer to a wrong selection.
+_UNREADABLE = (OSError, KeyError, RuntimeError, OverflowError, TypeError, ValueError)
 
 
 class Log:
@@ -38,7 +43,8 @@ class Log:
             and `contacts` in the order of their streams' columns.
 
     Raises:
-        InputError: The file cannot be opened, is not a simbench log, or has another format version.
+        InputError: The file cannot be opened, is damaged, is not a simbench log, or has another
+            format version.
 
     Example:
         >>> result = simbench.run("hand-compensation", case="main", out="live")
@@ -54,19 +60,26 @@ class Log:
         self._units: dict[str, str] = {}
         self._length: int | None = None
         self._groups: set[str] = set()
+        self._shapes: dict[str, tuple[int, ...] | None] = {}
         with self._open() as file:
-            version = file.attrs.get("format_version")
-            if version is None:
-                raise InputError(f"{path}: not a simbench log: it has no format_version")
-            if version != FORMAT_VERSION:
-                raise InputError(
-                    f"{path}: log format {version} needs a later simbench; this one reads"
-                    f" format {FORMAT_VERSION}"
-                )
-            self.metadata: dict[str, Any] = {
-                key: _decoded(value) for key, value in file.attrs.items()
-            }
-            file.visititems(self._note)
+            try:
+                self.metadata: dict[str, Any] = {
+                    key: _decoded(value) for key, value in file.attrs.items()
+                }
+                file.visititems(self._note)
+            except _UNREADABLE as error:
+                raise self._damaged("its list of contents cannot be read") from error
+        if (version := self.metadata.get("format_version")) is None:
+            raise InputError(f"{path}: not a simbench log: it has no format_version")
+        if not isinstance(version, int | float | np.number) or not version >= FORMAT_VERSION:
+            raise self._damaged("its format_version is not that of any release")
+        if version != FORMAT_VERSION:
+            raise InputError(
+                f"{path}: log format {version} needs a later simbench; this one reads"
+                f" format {FORMAT_VERSION}"
+            )
+        if fault := next(damage(self.metadata, self._shapes), None):
+            raise self._damaged(fault)
 
     def __contains__(self, name: str) -> bool:
         """Say whether the log has a stream, or a group of streams, of this name."""
@@ -93,6 +106,7 @@ class Log:
 
         Raises:
             KeyError: The log has no such stream.
+            InputError: The file is damaged there.
         """
         if name not in self._units:
             raise KeyError(f"{self.path} has no stream '{name}'")
@@ -104,7 +118,10 @@ class Log:
             )
             selection = (rows, *rest)
         with self._open() as file:
-            return file[name][selection]
+            try:
+                return file[name][selection]
+            except _UNREADABLE[:-2] as error:
+                raise self._damaged(f"'{name}' cannot be read") from error
 
     def beginning(self, rows: int) -> "Log":
         """Return a view of the same file as if it ended after at most this many rows."""
@@ -174,15 +191,28 @@ class Log:
     def _open(self) -> Iterator[h5py.File]:
         try:
             file = h5py.File(self.path, "r")
-        except OSError as error:
-            cause = "it is damaged, in use or not HDF5" if self.path.is_file() else "no such file"
-            raise InputError(f"{self.path}: cannot be opened: {cause}") from error
+        except _UNREADABLE as error:
+            raise InputError(f"{self.path}: cannot be opened: {self._cause(error)}") from error
         with file:
             yield file
 
-    def _note(self, name: str, node: Any) -> None:
+    def _cause(self, error: Exception) -> str:
+        if not self.path.is_file():
+            return "no such file"
+        if isinstance(error, PermissionError):
+            return "permission denied"
+        if "truncated file" in str(error):
+            return "it is damaged: its end is missing, as after a copy that was cut short"
+        return "it is damaged, in use or not HDF5"
+
+    def _damaged(self, fault: str) -> InputError:
+        return InputError(f"{self.path}: the log is damaged: {fault}")
+
+    def _note(self, name: str | bytes, node: Any) -> None:
+        name = name.decode() if isinstance(name, bytes) else name  # bytes are not UTF-8, and raise
         if isinstance(node, h5py.Dataset):
             self._units[name] = node.attrs.get("unit", "")
+            self._shapes[name] = node.shape if node.dtype.kind in "biuf" else None
         else:
             self._groups.add(name)
 

@@ -13,8 +13,10 @@ from simbench.errors import InputError
 from simbench.scoring.names import Better, better
 from simbench.settings import Settings, validate
 from simbench.textfiles import read_text
+from simbench.whole_files import replacing
 
 _MAX_BYTES = 10_000_000
+_MAX_SCORE = 1e150  # beyond it, a variance overflows
 
 
 class Baseline(Settings):
@@ -60,14 +62,19 @@ def read_baseline(path: Path) -> Baseline:
     text = read_text(path, _MAX_BYTES)
     try:
         baseline = validate(Baseline, json.loads(text))
+        if len(set(baseline.seeds)) < len(baseline.seeds):
+            raise InputError("should all differ", "seeds")
         for case, metrics in baseline.cases.items():
             for metric, values in metrics.items():
+                key = f"cases.{case}.{metric}"
                 if len(values) != len(baseline.seeds):
-                    raise InputError(
-                        "should hold one value for each seed", f"cases.{case}.{metric}"
-                    )
+                    raise InputError("should hold one value for each seed", key)
+                if not all(abs(value) < _MAX_SCORE for value in values):
+                    raise InputError(f"should hold numbers below {_MAX_SCORE:g}", key)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not a baseline: {error}") from None
+        raise InputError(
+            f"{path}: not a baseline: {error}; restore it, or remove it and run --update"
+        ) from None
     return baseline
 
 
@@ -79,7 +86,7 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
         baseline: The scores to keep.
 
     Raises:
-        InputError: If the file cannot be written.
+        InputError: If the file cannot be written. An earlier one is then as it was.
     """
 
     def on_one_line(match: re.Match[str]) -> str:
@@ -89,6 +96,7 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
     text = re.sub(r"\[[^\]]*\]", on_one_line, json.dumps(baseline.model_dump(), indent=2))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text + "\n", encoding="utf-8")
+        with replacing(path) as draft:
+            draft.write_text(text + "\n", encoding="utf-8")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None

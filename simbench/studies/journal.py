@@ -4,13 +4,24 @@ import csv
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from simbench.errors import InputError
 from simbench.textfiles import spreadsheet_text
+from simbench.whole_files import replacing, writing
 
 FORMAT_VERSION = 1
+_ROW = {
+    "run": list,
+    "case": str,
+    "seed": int,
+    "point": dict,
+    "status": str,
+    "metrics": dict,
+    "error": str,
+}
 
 Run = tuple[int, int, int]
 """The numbers of its case and of its point on the axes, and its seed."""
@@ -29,7 +40,7 @@ class Journal:
         program: A digest of simbench and its libraries.
 
     Raises:
-        InputError: If the file was begun with other digests, or in another format.
+        InputError: If the file is damaged, or was begun with other digests or in another format.
     """
 
     def __init__(self, path: Path, fingerprint: str, program: str) -> None:
@@ -37,9 +48,10 @@ class Journal:
         self._offsets: dict[Run, int] = {}
         header = {"format_version": FORMAT_VERSION, "fingerprint": fingerprint, "simbench": program}
         if not path.exists() or not path.stat().st_size:
-            path.write_text(json.dumps(header) + "\n", encoding="utf-8")
+            with replacing(path) as draft:
+                draft.write_text(json.dumps(header) + "\n", encoding="utf-8")
         with path.open("rb+") as file:
-            if (found := json.loads(file.readline())) != header:
+            if (found := self._parsed(file.readline(), 1, {})) != header:
                 cause = (
                     "of other settings or files"
                     if found.get("simbench") == program
@@ -47,8 +59,10 @@ class Journal:
                 )
                 raise InputError(f"{path.parent} holds a sweep {cause}; choose another --out")
             offset = file.tell()
-            while (line := file.readline()).endswith(b"\n"):
-                self._offsets[tuple(json.loads(line)["run"])], offset = offset, file.tell()
+            for number, line in enumerate(file, 2):
+                if line.endswith(b"\n"):
+                    self._offsets[tuple(self._parsed(line, number, _ROW)["run"])] = offset
+                    offset += len(line)
             file.truncate(offset)  # a line that a kill cut short
 
     def __contains__(self, run: Run) -> bool:
@@ -68,7 +82,7 @@ class Journal:
             run: The numbers of its case and of its point, and its seed.
             row: Its "case", "seed" and "point", and the fields of its `Outcome`.
         """
-        with self._path.open("ab") as file:
+        with writing(self._path), self._path.open("ab") as file:
             self._offsets[run] = file.tell()
             file.write(json.dumps({"run": run, **row}).encode() + b"\n")
 
@@ -87,13 +101,22 @@ class Journal:
             ).isascii()
             for row in self
         )
-        with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
+        encoding = "utf-8" if plain else "utf-8-sig"
+        with replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
             writer = csv.writer(file)
             writer.writerow(map(_cell, ["case", "seed", *keys, "status", *metrics, "error"]))
             for row in self:
                 point, scores = map(row["point"].get, keys), map(row["metrics"].get, metrics)
                 cells = [row["case"], row["seed"], *point, row["status"], *scores, row["error"]]
                 writer.writerow(map(_cell, cells))
+
+    def _parsed(self, line: bytes, number: int, kinds: Mapping[str, type]) -> dict[str, Any]:
+        with suppress(ValueError, RecursionError):
+            if isinstance(row := json.loads(line), dict) and all(
+                isinstance(row.get(key), kind) for key, kind in kinds.items()
+            ):
+                return row
+        raise InputError(f"{self._path}: line {number} is damaged; choose another --out")
 
 
 def _cell(value: Any) -> Any:
