@@ -1,11 +1,14 @@
-"""What the regression check found, for the terminal and as JUnit XML."""
+"""What the regression check found, for the terminal, for a notebook and as JUnit XML."""
 
+import html
 import itertools
 import re
 import statistics
-from dataclasses import dataclass, field
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import astuple, dataclass, field, fields
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 from xml.etree import ElementTree
 
 from rich.console import Console
@@ -14,6 +17,10 @@ from rich.text import Text
 from simbench.errors import InputError
 from simbench.report.numbers import growth
 from simbench.report.terminal import plain_table
+from simbench.whole_files import replacing
+
+if TYPE_CHECKING:
+    import pandas
 
 # In the order in which they are listed.
 _STYLES = {
@@ -23,6 +30,7 @@ _STYLES = {
     "changed": "red",
     "better": "green",
 }
+_MOST_IN_REPR = 20  # findings
 
 
 @dataclass(frozen=True)
@@ -89,17 +97,67 @@ class CheckResult:
         """Whether no finding fails the check. A metric that is better or new fails nothing."""
         return not self.failures
 
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """Return the findings as a pandas table.
+
+        Returns:
+            A row for each `Finding`, with a column for each of its attributes and for `failed`.
+
+        Raises:
+            InputError: If pandas is not installed.
+        """
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("to_dataframe needs pandas: run pip install pandas") from None
+        rows = [(*astuple(finding), finding.failed) for finding in self.findings]
+        table = pandas.DataFrame(rows, columns=[*(part.name for part in fields(Finding)), "failed"])
+        return table.astype({"tolerance": float, "size": float, "failed": bool})
+
+    def __repr__(self) -> str:
+        notable = _notable([*self.findings, *self.changes])
+        lines = [
+            f"{f.verdict}: {', '.join(filter(None, (f.scenario, f.case, f.subject, f.detail)))}"
+            for f in notable[:_MOST_IN_REPR]
+        ]
+        if len(notable) > len(lines):
+            lines.append(f"and {len(notable) - len(lines)} more")
+        return "\n  ".join([f"CheckResult: {_summary(self)}", *lines, *_footnotes(self)])
+
+    def _repr_html_(self) -> str:
+        def table(*rows: Sequence[str]) -> str:
+            tags = itertools.chain(["th"], itertools.repeat("td"))
+            lines = (
+                "".join(f'<{tag} style="text-align: left">{html.escape(c)}</{tag}>' for c in row)
+                for tag, row in zip(tags, rows, strict=False)
+            )
+            return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+        scenarios = [
+            (name, "FAIL" if any(f.failed for f in own) else "pass", _held(own))
+            for name, own in _by_scenario(self)
+        ]
+        moved = [
+            (f.verdict, f.scenario, f.case, f.subject, f.detail)
+            for f in _notable([*self.findings, *self.changes])
+        ]
+        return "".join(
+            [
+                f"<p><strong>{_summary(self)}</strong></p>",
+                table(("scenario", "verdict", "findings"), *scenarios),
+                table(("verdict", "scenario", "case", "subject", "over the seeds"), *moved)
+                * bool(moved),
+                *(f"<p>{html.escape(line)}</p>" for line in _footnotes(self)),
+            ]
+        )
+
 
 def print_findings(result: CheckResult, console: Console) -> None:
     """Print a check's verdict on each scenario, what failed or moved, and a summary line."""
-    for scenario, group in itertools.groupby(result.findings, lambda finding: finding.scenario):
-        findings = list(group)
-        failed = sum(finding.failed for finding in findings)
+    for scenario, findings in _by_scenario(result):
+        failed = any(finding.failed for finding in findings)
         verdict = Text("FAIL", "bold red") if failed else Text("pass", "green")
-        held = f" {scenario}: {len(findings) - failed} of {len(findings)} hold"
-        console.print(
-            verdict, Text("; ".join(filter(None, (held, _power(findings))))), soft_wrap=True
-        )
+        console.print(verdict, Text(f" {scenario}: {_held(findings)}"), soft_wrap=True)
         _print_notable(findings, console)
     if result.changes:
         console.print("The update changes these, the worse first:")
@@ -108,6 +166,31 @@ def print_findings(result: CheckResult, console: Console) -> None:
         console.print(Text(f"Wrote {path}"), soft_wrap=True)
     for remark in result.remarks:
         console.print(Text(f"note: {remark}", "yellow"), soft_wrap=True)
+    console.print(_summary(result))
+
+
+def _by_scenario(result: CheckResult) -> Iterator[tuple[str, list[Finding]]]:
+    for scenario, group in itertools.groupby(result.findings, lambda finding: finding.scenario):
+        yield scenario, list(group)
+
+
+def _held(findings: list[Finding]) -> str:
+    held = f"{sum(not finding.failed for finding in findings)} of {len(findings)} hold"
+    return "; ".join(filter(None, (held, _power(findings))))
+
+
+def _notable(findings: list[Finding]) -> list[Finding]:
+    """What failed or moved, the worse first."""
+    order = list(_STYLES)
+    notable = (finding for finding in findings if finding.verdict in _STYLES)
+    return sorted(notable, key=lambda finding: (order.index(finding.verdict), -finding.size))
+
+
+def _footnotes(result: CheckResult) -> list[str]:
+    return [*(f"Wrote {p}" for p in result.updated), *(f"note: {r}" for r in result.remarks)]
+
+
+def _summary(result: CheckResult) -> str:
     better = sum(finding.verdict == "better" for finding in (*result.findings, *result.changes))
     worse = sum(finding.verdict == "worse" for finding in result.changes)
     summary = (
@@ -116,7 +199,7 @@ def print_findings(result: CheckResult, console: Console) -> None:
         else "All checks hold"
     )
     recorded = f", and {worse} got worse and are now the baseline" * bool(worse)
-    console.print(f"{summary} over {result.seeds} seed(s); {better} got better{recorded}.")
+    return f"{summary} over {result.seeds} seed(s); {better} got better{recorded}."
 
 
 def _power(findings: list[Finding]) -> str:
@@ -131,11 +214,10 @@ def _power(findings: list[Finding]) -> str:
 
 
 def _print_notable(findings: list[Finding], console: Console) -> None:
-    order = list(_STYLES)
-    if notable := [finding for finding in findings if finding.verdict in _STYLES]:
+    if notable := _notable(findings):
         several = len({finding.scenario for finding in findings}) > 1
         table = plain_table(["", *["scenario"] * several, "case", "", "over the seeds"])
-        for f in sorted(notable, key=lambda f: (order.index(f.verdict), -f.size)):
+        for f in notable:
             cells = [*[f.scenario] * several, f.case, f.subject, f.detail]
             table.add_row(Text(f.verdict, _STYLES[f.verdict]), *map(Text, cells))
         console.print(table)
@@ -149,21 +231,26 @@ def check_junit_path(path: Path) -> None:
     """Make sure that a JUnit file can be written, before the check spends time on its runs.
 
     Args:
-        path: An earlier JUnit file or an empty file may be replaced, and nothing else. If there is
-            no file, an empty one is made, with its folders.
+        path: An earlier JUnit file or an empty file is removed, so that it cannot pass for this
+            check's, and nothing else may be there. Missing folders are made.
 
     Raises:
         InputError: The path cannot be written, or holds another kind of file.
     """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("ab+") as file:
-            file.seek(0)
-            start = file.read(300)
+        if path.is_char_device() or path.is_fifo():
+            return
+        if path.exists():
+            with path.open("rb") as file:
+                if (start := file.read(300)) and b"<testsuite" not in start:
+                    raise InputError(
+                        f"{path} exists, and is not a JUnit file; choose another --junit"
+                    )
+        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+        path.resolve().unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-    if start and b"<testsuite" not in start:
-        raise InputError(f"{path} exists, and is not a JUnit file; choose another --junit")
 
 
 def write_junit(result: CheckResult, path: Path) -> None:
@@ -191,4 +278,5 @@ def write_junit(result: CheckResult, path: Path) -> None:
                     test, "failure", type=finding.verdict, message=legal(finding.detail)
                 )
     ElementTree.indent(root)
-    ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+    with replacing(path) as draft:
+        ElementTree.ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)
