@@ -24,6 +24,9 @@ def command(
         int | None, typer.Option(metavar="N", help="Default: 3; to update, 6.")
     ] = None,
     jobs: shared.JobsOption = None,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For one call of an estimator or a controller.")
+    ] = 60.0,
 ) -> None:
     """Compare scenarios with their bounds and baselines; exit 1 if one got worse."""
     from simbench.report.findings import print_findings
@@ -37,6 +40,7 @@ def command(
             junit=junit,
             seeds=seeds,
             jobs=jobs,
+            time_limit=time_limit,
             progress=progress,
         )
     )

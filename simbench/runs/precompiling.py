@@ -11,7 +11,7 @@ from pathlib import Path
 from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import prepare
 from simbench.maths.compiled import on_first_compilation
-from simbench.processes import child_environment
+from simbench.processes import child_environment, die_with_parent
 
 # Loading a scenario compiles its estimators in order, and only then come the world and the sensors.
 _TWO_TICKS = {"duration": 0.005, "controller.feedback": "truth", "estimators": False}
@@ -30,7 +30,7 @@ def compiling_alongside() -> Iterator[None]:
         with suppress(OSError):  # without it, the run only takes longer
             scratch = stack.enter_context(tempfile.TemporaryDirectory())
             helper = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, scratch],
+                [sys.executable, "-P", "-m", __name__, scratch, str(os.getpid())],
                 env=child_environment(),
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
@@ -46,5 +46,6 @@ def compiling_alongside() -> Iterator[None]:
 
 
 if __name__ == "__main__":
+    die_with_parent(int(sys.argv[2]))
     for changes in _THEN:
         run_case(prepare("hand-compensation", _TWO_TICKS | changes).main, Path(sys.argv[1], "log"))

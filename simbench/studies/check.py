@@ -7,7 +7,6 @@ from pathlib import Path
 from simbench import bundled
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
-from simbench.loop.dry_run import prepare
 from simbench.report.findings import CheckResult, Finding, check_junit_path, write_junit
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan
@@ -17,6 +16,7 @@ from simbench.studies.baselines import Baseline, read_baseline, write_baseline
 from simbench.studies.check_runs import Runs, run_cases
 from simbench.studies.pool import process_count
 from simbench.studies.tolerances import FALSE_ALARMS
+from simbench.studies.watchdog import TIME_LIMIT, Preparer
 
 BASELINES = Path("results", "baselines")
 SEEDS, SEEDS_FOR_UPDATE, MAX_SEEDS = 3, 6, 10_000
@@ -31,6 +31,7 @@ def check(
     seeds: int | None = None,
     jobs: int | None = None,
     progress: Progress | None = None,
+    time_limit: float = TIME_LIMIT,
 ) -> CheckResult:
     """Run scenarios over several seeds, and find out whether any got worse.
 
@@ -47,12 +48,15 @@ def check(
             own.
         update: Write the baselines from these runs instead of comparing with them. None is written
             for a scenario in which a run ends with the wrong status or lacks a finite metric.
-        junit: A file in which to write the findings as JUnit XML.
+        junit: A file in which to write the findings as JUnit XML. An earlier one is removed before
+            the runs, so a check that is cut short leaves none.
         seeds: How many seeds to run, counting up from each scenario's own. By default 3; with
             `update`, 6 by default and at least 2.
         jobs: The number of worker processes; by default, one for each core.
         progress: Called after each run with its scenario's name, the runs done, and the runs in
             all. With `update`, a second batch of runs may be counted afresh.
+        time_limit: The longest that one call of an estimator or a controller may take, s. A run in
+            which one takes longer is ended, and fails.
 
     Returns:
         A `CheckResult`:
@@ -69,6 +73,7 @@ def check(
     Raises:
         InputError: If a scenario, a baseline or an argument is wrong, two scenarios have the same
             name, or a file cannot be written.
+        OSError: If the disk fills. The baselines and the JUnit file are each whole or not written.
         KeyboardInterrupt: On Ctrl-C or SIGTERM during the runs. No baseline is then written.
 
     Example:
@@ -80,7 +85,7 @@ def check(
     count = seeds if seeds is not None else SEEDS_FOR_UPDATE if update else SEEDS
     if not 1 + update <= count <= MAX_SEEDS:
         raise InputError(f"should be from {1 + update} to {MAX_SEEDS}, not {count}", "--seeds")
-    processes = process_count(jobs)
+    processes, prepare = process_count(jobs), Preparer(time_limit)
     plans: dict[str, Plan] = {}
     paths: dict[str, Path] = {}
     for scenario in dict.fromkeys(scenarios or bundled.scenarios()):
@@ -97,7 +102,7 @@ def check(
         check_junit_path(Path(junit))
 
     with stop_requests() as stop:
-        runs = run_cases(list(plans.values()), count, update, processes, stop, progress)
+        runs = run_cases(list(plans.values()), count, update, processes, stop, progress, time_limit)
     if stop.is_set():
         raise Interrupted(
             CheckResult(count, [Finding("check", "", STATUS, "failed", "interrupted")])

@@ -19,6 +19,7 @@ from simbench.scenario.recorded_case import RecordedCase
 from simbench.studies.jobs import Job, Outcome
 from simbench.studies.pool import run_locally
 from simbench.studies.tolerances import rounding_spreads
+from simbench.studies.watchdog import TIME_LIMIT
 
 # A twin's masses differ by a few times this share: more than rounding, and far less than matters.
 _TWIN_CHANGE = 1e-8
@@ -96,6 +97,7 @@ def run_cases(
     processes: int,
     stop: threading.Event,
     progress: Progress | None,
+    time_limit: float = TIME_LIMIT,
 ) -> Runs:
     """Run every case of some scenarios at several seeds, in worker processes.
 
@@ -109,6 +111,7 @@ def run_cases(
         processes: The number of worker processes.
         stop: Once it is set, the runs that are not done are abandoned.
         progress: Told of each finished run. The later twins are counted afresh.
+        time_limit: The longest that one call of an estimator or a controller may take, s.
 
     Returns:
         The outcomes, by scenario and then by case.
@@ -124,12 +127,12 @@ def run_cases(
         work += _work(scenario, case, own.runs, seeds, twin=False)
         if twins and own.expected_status == "ok":
             work += _work(scenario, case, own.twins, seeds[:_FIRST_TWINS], twin=True)
-    _carry_out(work, processes, stop, progress)
+    _carry_out(work, processes, stop, progress, time_limit)
     work = []
     for scenario, case, own, seeds in cases:
         if own.rounding():
             work += _work(scenario, case, own.twins, seeds[_FIRST_TWINS:], twin=True)
-    _carry_out(work, processes, stop, progress)
+    _carry_out(work, processes, stop, progress, time_limit)
     return runs
 
 
@@ -155,10 +158,14 @@ def _work(
 
 
 def _carry_out(
-    work: list[tuple[_Place, Job]], processes: int, stop: threading.Event, progress: Progress | None
+    work: list[tuple[_Place, Job]],
+    processes: int,
+    stop: threading.Event,
+    progress: Progress | None,
+    time_limit: float,
 ) -> None:
     work.sort(key=lambda item: -item[1].table.get("duration", 0))  # no long run is left for last
-    with closing(run_locally(work, processes, stop)) as outcomes:
+    with closing(run_locally(work, processes, stop, time_limit)) as outcomes:
         for done, (place, outcome) in enumerate(outcomes, 1):
             place.outcomes.update(dict.fromkeys(place.seeds, outcome))
             if progress:

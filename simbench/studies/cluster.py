@@ -1,10 +1,13 @@
 """Runs jobs on a Dask cluster whose workers share no disk with the caller."""
 
+import logging
 import sys
 import threading
+import time
 from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,9 +22,11 @@ from simbench.scenario.layers import merged
 from simbench.settings import validate
 from simbench.studies.jobs import Job, Outcome
 from simbench.studies.pool import Key, Worker, in_turn
+from simbench.studies.watchdog import TIME_LIMIT
 from simbench.textfiles import read_text, read_toml
 
 _AT_ONCE = 512
+_COUNT_EVERY = 2.0  # s between two counts of the workers
 
 
 def with_files(job: Job) -> Job:
@@ -79,14 +84,20 @@ def _imported_from(folder: Path) -> list[Path]:
 
 
 def run_on_cluster(
-    work: Iterable[tuple[Key, Job]], address: str, stop: threading.Event
+    work: Iterable[tuple[Key, Job]],
+    address: str,
+    stop: threading.Event,
+    time_limit: float = TIME_LIMIT,
 ) -> Generator[tuple[Key, Outcome], None, None]:
     """Run jobs on a Dask cluster. Dask gives the runs of a worker that dies to the others.
+
+    While the scheduler has no worker, it waits for one, and logs a warning that says so.
 
     Args:
         work: The jobs, each with a key of the caller's.
         address: Of the Dask scheduler.
         stop: Once it is set, the runs under way are abandoned.
+        time_limit: The longest that one call of an estimator or a controller may take, s.
 
     Yields:
         Each job's key and outcome, in the order in which they finish.
@@ -107,13 +118,33 @@ def run_on_cluster(
         ) from None
     with client:
         packed = ((key, with_files(job)) for key, job in work)
+        executor, run = client.get_executor(pure=False), partial(_run_apart, time_limit=time_limit)
         try:
-            yield from in_turn(client.get_executor(pure=False), _run_apart, packed, _AT_ONCE, stop)
+            yield from in_turn(executor, run, packed, _AT_ONCE, stop, _RollCall(client, address))
         except (CancelledError, distributed.KilledWorker, OSError, ImportError) as error:
             raise ConnectionError(f"the cluster failed: {type(error).__name__}: {error}") from error
 
 
-def _run_apart(job: Job) -> Outcome:
+class _RollCall:
+    """When called, says so if the scheduler has been left with no worker."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self._due, self._had_workers = time.monotonic(), True
+
+    def __call__(self) -> None:
+        if time.monotonic() < self._due or self._client.status != "running":
+            return
+        has_workers = bool(self._client.nthreads())
+        if self._had_workers and not has_workers:
+            logging.getLogger(__name__).warning(
+                "Waiting for a worker: the Dask scheduler has none. Start one with: dask worker %s",
+                self._address,
+            )
+        self._due, self._had_workers = time.monotonic() + _COUNT_EVERY, has_workers
+
+
+def _run_apart(job: Job, time_limit: float) -> Outcome:
     """In a process of its own, so that a crash does not take the Dask worker with it."""
-    with closing(Worker()) as worker:
+    with closing(Worker(time_limit)) as worker:
         return worker.run(job)

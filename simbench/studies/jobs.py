@@ -10,10 +10,15 @@ from typing import Any
 from simbench.errors import InputError
 from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import dry_run
+from simbench.processes import die_with_parent
 from simbench.scenario.layers import Table, anchored
 from simbench.scenario.loading import resolve
 from simbench.scenario.plugins import describe_fault
 from simbench.scoring.consistency import samples
+from simbench.studies.watchdog import exit_when_stuck
+from simbench.whole_files import WriteError, writing
+
+STACKS = "stacks.txt"  # in the scratch folder, for the watchdog
 
 
 @dataclass(frozen=True)
@@ -60,16 +65,22 @@ def carry_out(job: Job, folder: Path) -> Outcome:
 
     Returns:
         Its outcome. Bad input, or an exception during the run, gives the status "error".
+
+    Raises:
+        WriteError: If the scratch folder's disk is full, which says nothing about the run.
     """
     for name, text in job.files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text, encoding="utf-8")
+        with writing(folder / name):
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_text(text, encoding="utf-8")
     try:
         case = resolve(job.case, anchored(job.table, folder), {}, {})
         dry_run(case)
         result = run_case(case, folder / "log.h5")
         errors = "; ".join(result.errors)
         return Outcome(result.status, result.metrics, errors, samples(result.log), result.remarks)
+    except WriteError:
+        raise
     except Exception as error:
         said = str(error) if isinstance(error, InputError) else describe_fault(error)
         return Outcome("error", error=said)
@@ -80,10 +91,18 @@ def _serve(folder: Path) -> None:
     with os.fdopen(os.dup(0)) as requests, os.fdopen(os.dup(1), "w") as answers:
         os.dup2(2, 1)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        if sys.platform != "win32":  # a plug-in's fork must not hide this process's death
+            os.register_at_fork(after_in_child=lambda: os.dup2(2, answers.fileno()))
         for line in requests:
-            outcome = carry_out(Job(**json.loads(line)), folder)
-            print(json.dumps(asdict(outcome)), file=answers, flush=True)
+            try:
+                answer = asdict(carry_out(Job(**json.loads(line)), folder))
+            except WriteError as error:
+                answer = {"unwritten": [error.errno, error.strerror, error.filename]}
+            print(json.dumps(answer), file=answers, flush=True)
 
 
 if __name__ == "__main__":
-    _serve(Path(sys.argv[1]))
+    scratch, parent, time_limit = sys.argv[1:]
+    die_with_parent(int(parent))
+    exit_when_stuck(float(time_limit), Path(scratch, STACKS))
+    _serve(Path(scratch))

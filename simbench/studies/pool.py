@@ -1,4 +1,4 @@
-"""Runs jobs in processes of their own, so that even a segfault costs one run and no more."""
+"""Runs jobs in processes of their own, so that a segfault or a hang costs one run and no more."""
 
 import json
 import os
@@ -8,16 +8,19 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, suppress
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any, TypeVar
 
 from simbench.errors import InputError
 from simbench.processes import child_environment
 from simbench.studies import jobs
 from simbench.studies.jobs import Job, Outcome
+from simbench.studies.watchdog import TIME_LIMIT, where_stuck
+from simbench.whole_files import WriteError
 
 Key = TypeVar("Key")
 
@@ -35,11 +38,17 @@ class Worker:
     """A process that carries out jobs one at a time.
 
     It is a plain subprocess: unlike `multiprocessing`, it asks nothing of the caller's script. It
-    starts with the first job, and is replaced when it dies and after every 100 runs.
+    starts with the first job, and is replaced when it dies and after every 100 runs. It does not
+    outlive the thread that gave it that job.
+
+    Args:
+        time_limit: The longest that one call of an estimator or a controller may take, s.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, time_limit: float = TIME_LIMIT) -> None:
+        self._time_limit = time_limit
         self._folder = tempfile.TemporaryDirectory(prefix="simbench-", ignore_cleanup_errors=True)
+        self._stacks = Path(self._folder.name, jobs.STACKS)
         self._process: subprocess.Popen[str] | None = None
         self._lock, self._closed, self._runs = threading.Lock(), False, 0
 
@@ -50,8 +59,11 @@ class Worker:
             job: The run.
 
         Returns:
-            Its outcome. The status is "error" if the process died, and "interrupted" if the worker
-            had been closed already.
+            Its outcome. The status is "error" if the process died or passed the time limit, and
+            "interrupted" if the worker had been closed already.
+
+        Raises:
+            WriteError: If the disk of the temporary folder is full.
         """
         with self._lock:
             if self._closed:
@@ -68,7 +80,12 @@ class Worker:
                 process.wait(0 if answer else 5)
             self._end()
         if answer:
-            return Outcome(**json.loads(answer))
+            if unwritten := (parts := json.loads(answer)).get("unwritten"):
+                raise WriteError(*unwritten)
+            return Outcome(**parts)
+        if call := where_stuck(self._stacks):
+            said = f"{call} did not return within the time limit of {self._time_limit:g} s"
+            return Outcome("error", error=said)
         code = process.returncode
         cause = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         return Outcome("error", error=f"the run's process died: {cause}")
@@ -80,8 +97,10 @@ class Worker:
         self._folder.cleanup()
 
     def _start(self) -> "subprocess.Popen[str]":
+        self._stacks.unlink(missing_ok=True)
+        arguments = self._folder.name, str(os.getpid()), str(self._time_limit)
         return subprocess.Popen(
-            [sys.executable, "-P", "-m", jobs.__name__, self._folder.name],
+            [sys.executable, "-P", "-m", jobs.__name__, *arguments],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
@@ -93,6 +112,9 @@ class Worker:
         with self._lock:
             process, self._process = self._process, None
         if process:
+            if sys.platform != "win32":
+                with suppress(OSError):  # with whatever a plug-in has started
+                    os.killpg(process.pid, signal.SIGKILL)
             process.kill()
             with suppress(OSError), process:
                 pass
@@ -118,7 +140,10 @@ def process_count(asked: int | None) -> int:
 
 
 def run_locally(
-    work: Iterable[tuple[Key, Job]], processes: int, stop: threading.Event
+    work: Iterable[tuple[Key, Job]],
+    processes: int,
+    stop: threading.Event,
+    time_limit: float = TIME_LIMIT,
 ) -> Generator[tuple[Key, Outcome], None, None]:
     """Run jobs in worker processes on this machine. Closing the generator ends the processes.
 
@@ -126,6 +151,7 @@ def run_locally(
         work: The jobs, each with a key of the caller's. They are taken only as they are needed.
         processes: How many to run at once.
         stop: Once it is set, the runs under way are abandoned.
+        time_limit: The longest that one call of an estimator or a controller may take, s.
 
     Yields:
         Each job's key and outcome, in the order in which they finish.
@@ -141,12 +167,17 @@ def run_locally(
 
     with ThreadPoolExecutor(processes) as threads, ExitStack() as workers:
         for _ in range(processes):
-            idle.put(workers.enter_context(closing(Worker())))
+            idle.put(workers.enter_context(closing(Worker(time_limit))))
         yield from in_turn(threads, run, work, processes, stop)
 
 
 def in_turn(
-    executor: Any, run: Any, work: Iterable[tuple[Key, Job]], at_once: int, stop: threading.Event
+    executor: Any,
+    run: Any,
+    work: Iterable[tuple[Key, Job]],
+    at_once: int,
+    stop: threading.Event,
+    meanwhile: Callable[[], None] | None = None,
 ) -> Generator[tuple[Key, Outcome], None, None]:
     """Submit jobs a few at a time, so that memory does not grow with their number.
 
@@ -156,6 +187,7 @@ def in_turn(
         work: The jobs, each with a key of the caller's.
         at_once: How many to keep under way.
         stop: Once it is set, no more are submitted or waited for.
+        meanwhile: Called before each wait, about ten times a second.
 
     Yields:
         Each job's key and outcome, in the order in which they finish.
@@ -167,5 +199,7 @@ def in_turn(
             running[executor.submit(run, item[1])] = item[0]
         if not running:
             return
+        if meanwhile:
+            meanwhile()
         for future in wait(running, timeout=0.1, return_when=FIRST_COMPLETED).done:
             yield running.pop(future), future.result()
