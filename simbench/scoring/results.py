@@ -2,23 +2,40 @@
 
 import json
 import math
+import os
 import platform
 from dataclasses import dataclass, field
-from importlib.metadata import version
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from simbench import __version__
 from simbench.logs.log import Log
 from simbench.scoring.expectations import Verdict
+from simbench.scoring.score_tables import (
+    ROBOT,
+    by_label,
+    expectation,
+    metric_table,
+    outcome,
+    with_best,
+)
+from simbench.scoring.tables import Cell, Table, Tabulated
+from simbench.scoring.units import digits
 
 FORMAT_VERSION = 1
 STATUS = "status"  # among a case's verdicts, beside the metrics
+KINEMATICS = "(kinematics)"  # among a case's timings, beside the estimators
 Status: TypeAlias = Literal["ok", "fell", "interrupted", "error"]
+# The module of each library, by the usual name of its distribution.
+_LIBRARIES = {"pybullet": "pybullet", "pin": "pinocchio"} | {
+    n: n for n in ("numpy", "scipy", "numba")
+}
 
 
-@dataclass
-class CaseResult:
+@dataclass(repr=False)
+class CaseResult(Tabulated):
     """The outcome of one case (one variant of a scenario), as found in `Result.cases`.
 
     Attributes:
@@ -45,13 +62,41 @@ class CaseResult:
     paper: dict[str, float] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
 
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The tables "estimators" and "robot" of `Result.tables`, for this case alone."""
+        return _score_tables({self.log.path.parent.name: self})
 
-@dataclass
-class Result:
+    def _records(self) -> list[dict[str, Any]]:
+        scores = self._scores()
+        robot = {name: cell.value for name, cell in scores.pop(ROBOT).items()}
+        return [
+            {"estimator": label} | {name: cell.value for name, cell in cells.items()} | robot
+            for label, cells in (scores or {ROBOT: {}}).items()
+        ]
+
+    def _lines(self) -> list[str]:
+        return [*self.errors, *self.remarks]
+
+    def _scores(self) -> dict[str, dict[str, Cell]]:
+        """By label, and then by metric. An estimator that broke has a row with nothing in it."""
+        broken = self.log.metadata.get("broken", ())
+        scores = by_label({name: Cell(value) for name, value in self.metrics.items()})
+        for label, timing in self.timing.items():
+            if label not in (*broken, KINEMATICS):
+                scores.setdefault(label, {}).update({n: Cell(v) for n, v in timing.items()})
+        scores[ROBOT] = {STATUS: Cell(self.status)} | scores.get(ROBOT, {})
+        return scores | {label: {} for label in broken}
+
+
+@dataclass(repr=False)
+class Result(Tabulated):
     """What `simbench.run` and `simbench.replay` return: the scores and the log of each case.
 
     For example, `result.metrics["main"]["inekf.tilt_rmse_rad"]` is one estimator's score, and
-    `result.logs["main"]["sensors/gyro"]` is one stream.
+    `result.logs["main"]["sensors/gyro"]` is one stream. It prints as its `tables`, and
+    `to_dataframe()` has a row for each estimator in each case, with the robot's metrics beside its
+    own.
 
     Attributes:
         name: The scenario's name, or that of the replayed file.
@@ -84,12 +129,43 @@ class Result:
         """Whether any case ended in an error or was interrupted. A fall is neither."""
         return any(case.status in ("error", "interrupted") for case in self.cases.values())
 
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The tables "estimators", "robot" and "expectations", unless they would be empty."""
+        groups = [rows for name in self.cases if (rows := self._expectations(name))]
+        headings = ["case", "metric", "measured", "expected", "verdict", "paper"]
+        if not any(case.paper for case in self.cases.values()):
+            headings, groups = headings[:-1], [[row[:-1] for row in rows] for rows in groups]
+        table = Table("Expectations", headings, groups, keys=2)
+        return _score_tables(self.cases) | ({"expectations": table} if groups else {})
+
+    def _expectations(self, name: str) -> list[list[Cell]]:
+        case, rows = self.cases[name], []
+        for metric in dict.fromkeys([*case.verdicts, *case.paper]):
+            verdict = case.verdicts.get(metric)
+            if metric != STATUS:
+                cells = expectation(name, metric, verdict, case.paper.get(metric), self.metrics)
+            elif verdict and not case.status == verdict.expected == "ok":
+                cells = [Cell(case.status), Cell(verdict.expected), outcome(verdict), Cell("")]
+            else:
+                continue
+            rows.append([Cell(name), Cell(metric), *cells])
+        return rows
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [{"case": n} | row for n, case in self.cases.items() for row in case._records()]
+
+    def _lines(self) -> list[str]:
+        seed = "" if self.seed is None else f", seed {self.seed}"
+        errors = (f"{name}: {error}" for name, case in self.cases.items() for error in case.errors)
+        return [f"{self.name}{seed}, saved in {self.folder}", *errors, *self.remarks]
+
     def save(self, path: Path) -> None:
         """Write the scores as JSON, as a run has already done in its folder's metrics.json.
 
         Args:
-            path: The file to write or replace, as a `Path`. A metric that is not finite is null
-                there.
+            path: The file to write or replace, as a `Path`. It is never left half written. A metric
+                that is not finite is null there.
         """
         document = {
             "format_version": FORMAT_VERSION,
@@ -99,13 +175,46 @@ class Result:
             "remarks": self.remarks,
             "cases": {name: _entry(case) for name, case in self.cases.items()},
         }
-        path.write_text(json.dumps(document, indent=2) + "\n", encoding="utf-8")
+        draft = path.with_name(f".{path.name}.{os.getpid()}")
+        try:
+            draft.write_text(json.dumps(document, indent=2) + "\n", encoding="utf-8")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 def versions() -> dict[str, str]:
     """Return the versions of simbench, Python and the numerical libraries, by name."""
-    libraries = {name: version(name) for name in ("pybullet", "pin", "numpy", "scipy", "numba")}
+    libraries = {name: _version(name) for name in _LIBRARIES}
     return {"simbench": __version__, "python": platform.python_version(), **libraries}
+
+
+@cache
+def _version(name: str) -> str:
+    """Conda, or a fork with wheels, gives the module in a distribution of another name, or none."""
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        others = metadata.packages_distributions().get(_LIBRARIES[name])
+        return f"{metadata.version(others[0])} ({others[0]})" if others else "unknown"
+
+
+def _score_tables(cases: dict[str, CaseResult]) -> dict[str, Table]:
+    robot, estimators = [], []
+    for name, case in cases.items():
+        scores = case._scores()
+        robot.append(((name,), scores.pop(ROBOT)))
+        estimators.append(with_best([((name, label), cells) for label, cells in scores.items()]))
+    shared = [case.timing[KINEMATICS] for case in cases.values() if KINEMATICS in case.timing]
+    note = ""
+    if shared:
+        cost = digits(1e6 * shared[0]["step_median_s"])
+        note = f"A step leaves out the kinematics, which all share: {cost} µs a tick."
+    tables = {
+        "estimators": metric_table("Estimators", ["case", "estimator"], estimators, note),
+        "robot": metric_table("Robot", ["case"], [robot]),
+    }
+    return {name: table for name, table in tables.items() if table.rows}
 
 
 def _entry(case: CaseResult) -> dict[str, Any]:

@@ -1,0 +1,220 @@
+"""A table, and its forms as text, HTML, Markdown, CSV and LaTeX. In each, text stays text."""
+
+import csv
+import io
+import math
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simbench.errors import InputError, unknown
+from simbench.scoring.units import digits
+from simbench.textfiles import spreadsheet_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {character: f"{{{character}}}" for character in "[]*"}  # not options of the `\\` before
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": "$<$", ">": "$>$", "|": "$|$", "±": r"$\pm$", "≤": r"$\leq$", "≥": r"$\geq$"}
+    | {"×": r"$\times$", "µ": r"$\mu$", "·": r"$\cdot$", "−": "$-$", "–": "--", "°": r"$^\circ$"}
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One entry of a table.
+
+    Attributes:
+        value: Text, or a number in its column's unit. NaN is a value that is missing.
+        margin: Half of the number's 95% confidence interval; NaN if it has none.
+        best: Whether it is the best among the rows that it competes with.
+        good: Whether it is good news or bad; None if it is neither.
+    """
+
+    value: str | float
+    margin: float = math.nan
+    best: bool = False
+    good: bool | None = None
+
+    def __str__(self) -> str:
+        if isinstance(self.value, str):
+            return " ".join(self.value.splitlines())
+        if math.isnan(self.value):
+            return "–"
+        margin = "" if math.isnan(self.margin) else f" ± {digits(float(f'{self.margin:.2g}'))}"
+        return digits(self.value) + margin
+
+
+@dataclass(repr=False)
+class Table:
+    """A table of a result, as found in its `tables`.
+
+    It prints as text and shows as a table in Jupyter. `save` writes it to a file.
+
+    Attributes:
+        title: What it shows.
+        headings: One for each column, with the column's unit in brackets.
+        groups: Its rows, in groups. The best value of a column is marked within each group.
+        keys: How many columns, from the left, name the row.
+        note: How to read it.
+    """
+
+    title: str
+    headings: list[str]
+    groups: list[list[list[Cell]]] = field(default_factory=list)
+    keys: int = 1
+    note: str = ""
+
+    @property
+    def rows(self) -> list[list[Cell]]:
+        """The rows of all groups."""
+        return [row for group in self.groups for row in group]
+
+    def is_numeric(self, column: int) -> bool:
+        """Say whether the column of this index holds numbers, and so is set flush right."""
+        return any(not isinstance(row[column].value, str) for row in self.rows)
+
+    def save(self, path: str | Path) -> None:
+        """Write or replace a file, as Markdown, CSV or LaTeX.
+
+        Args:
+            path: Ends in .md, .csv or .tex.
+
+        Raises:
+            InputError: If it has another suffix.
+        """
+        path, forms = Path(path), self.forms()
+        if (text := forms.get(path.suffix.lower())) is None:
+            raise unknown("suffix", path.suffix, forms).found_in(path)
+        path.write_text(text, encoding="utf-8", newline="")
+
+    def forms(self) -> dict[str, str]:
+        """Return what `save` writes, by suffix."""
+        # Beyond ASCII, a spreadsheet needs the byte-order mark to know that this is UTF-8.
+        mark = "" if (sheet := self.to_csv()).isascii() else "\ufeff"
+        return {".md": self.to_markdown(), ".csv": mark + sheet, ".tex": self.to_latex()}
+
+    def to_markdown(self) -> str:
+        """Return the table as GitHub's Markdown, with the best values in bold."""
+
+        def plain(text: str) -> str:
+            return re.sub(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
+
+        rule = ["---:" if self.is_numeric(n) else "---" for n in range(len(self.headings))]
+        head, *body = self._texts(plain, "**{}**")
+        return "".join(f"| {' | '.join(line)} |\n" for line in (head, rule, *body))
+
+    def to_latex(self) -> str:
+        """Return a `tabular` for the package booktabs, with the best values in bold."""
+        texts = self._texts(lambda text: text.translate(_LATEX), r"\textbf{{{}}}")
+        lines = (" & ".join(line) + " \\\\\n" for line in texts)
+        sides = "".join("lr"[self.is_numeric(n)] for n in range(len(self.headings)))
+        parts = [next(lines), *("".join(next(lines) for _ in group) for group in self.groups)]
+        body = "\\midrule\n".join(parts)
+        return f"\\begin{{tabular}}{{{sides}}}\n\\toprule\n{body}\\bottomrule\n\\end{{tabular}}\n"
+
+    def to_csv(self) -> str:
+        """Return the table as CSV, with unrounded numbers. Each ± has a column of its own."""
+        columns: list[list[str | float]] = []
+        for index, heading in enumerate(self.headings):
+            cells = [row[index] for row in self.rows]
+            columns.append([heading, *(cell.value for cell in cells)])
+            if not all(math.isnan(cell.margin) for cell in cells):
+                columns.append([f"{heading} 95% margin", *(cell.margin for cell in cells)])
+        file = io.StringIO()
+        csv.writer(file).writerows(map(_for_a_sheet, line) for line in zip(*columns, strict=True))
+        return file.getvalue()
+
+    def _repr_html_(self) -> str:
+        sides = [' class="number"' * self.is_numeric(n) for n in range(len(self.headings))]
+        head = "".join(
+            f"<th{s}>{escape(h)}</th>" for h, s in zip(self.headings, sides, strict=True)
+        )
+        parts = [f"<table><caption>{escape(self.title)}</caption><thead><tr>{head}</tr></thead>"]
+        for group in self.groups:
+            parts.append("<tbody>")
+            for row in group:
+                tags = ["th"] * self.keys + ["td"] * (len(row) - self.keys)
+                cells = zip(tags, sides, map(_html, row), strict=True)
+                parts.append(f"<tr>{''.join(f'<{t}{s}>{c}</{t}>' for t, s, c in cells)}</tr>")
+            parts.append("</tbody>")
+        return "\n".join([*parts, "</table>"])
+
+    def __repr__(self) -> str:
+        lines = list(self._texts(str, "*{}"))
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        forms = [f"{'<>'[self.is_numeric(n)]}{width}" for n, width in enumerate(widths)]
+        body = ("  ".join(map(format, line, forms)).rstrip() for line in lines)
+        return "\n".join(filter(None, [self.title, *body, self.note]))
+
+    def _texts(self, plain: Callable[[str], str], best: str) -> Iterator[list[str]]:
+        """The headings and then each row, made safe by `plain`. `best` formats the best cells."""
+        for row in [list(map(Cell, self.headings)), *self.rows]:
+            yield [(best if cell.best else "{}").format(plain(str(cell))) for cell in row]
+
+
+def text_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> Table:
+    """Make a table of ready text. A short row is filled up with empty cells."""
+    width = max(map(len, [headings, *rows]))
+    head, *body = ([*map(str, row), *[""] * (width - len(row))] for row in [headings, *rows])
+    return Table(title, head, [[list(map(Cell, row)) for row in body]])
+
+
+def _for_a_sheet(value: str | float) -> str:
+    if isinstance(value, str):
+        return spreadsheet_text(value)
+    return "" if math.isnan(value) else f"{value:.12g}"
+
+
+def _html(cell: Cell) -> str:
+    text = f"<b>{escape(str(cell))}</b>" if cell.best else escape(str(cell))
+    if cell.good is None:
+        return text
+    return f'<span style="color: {"#087a55" if cell.good else "#c0341d"}">{text}</span>'
+
+
+class Tabulated(ABC):
+    """A result that prints as its tables, shows them in Jupyter, and converts to a DataFrame."""
+
+    @property
+    @abstractmethod
+    def tables(self) -> dict[str, Table]:
+        """Its tables, by name. One that would be empty is left out."""
+
+    @abstractmethod
+    def _records(self) -> list[dict[str, Any]]:
+        """The rows of its DataFrame."""
+
+    def _lines(self) -> list[str]:
+        """What to say above the tables."""
+        return []
+
+    def to_dataframe(self) -> "DataFrame":
+        """Return the figures as a pandas DataFrame, unrounded and in SI units.
+
+        Raises:
+            InputError: If pandas is not installed.
+        """
+        try:
+            import pandas
+        except ImportError:
+            raise InputError("a DataFrame needs pandas: run pip install pandas") from None
+        return pandas.DataFrame(self._records())
+
+    def __repr__(self) -> str:
+        return "\n\n".join(
+            filter(None, ["\n".join(self._lines()), *map(repr, self.tables.values())])
+        )
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p>{escape(line)}</p>" for line in self._lines()]
+        parts += [table._repr_html_() for table in self.tables.values()]
+        # The classes keep Jupyter from reading what lies between dollar signs as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
