@@ -3,12 +3,11 @@
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 
-import matplotlib
-
 import simbench
 from simbench.logs.log import Log
 from simbench.report import curvet_charts, estimate_charts, standing_charts, walking_charts
-from simbench.report.charts import STYLE, Chart
+from simbench.report.charts import Chart
+from simbench.report.figures import save_figure
 from tools.markdown import RESULTS
 
 PLOTS: dict[str, Callable[[Mapping[str, Log]], Iterator[Chart]]] = {
@@ -21,9 +20,9 @@ PLOTS: dict[str, Callable[[Mapping[str, Log]], Iterator[Chart]]] = {
 
 def main() -> None:
     for scenario, charts in PLOTS.items():
-        with tempfile.TemporaryDirectory() as out, matplotlib.rc_context(STYLE):
+        with tempfile.TemporaryDirectory() as out:
             chart = next(charts(simbench.run(scenario, out=out, report=False).logs))
-            chart.figure.savefig(RESULTS / f"{scenario}.png", dpi=100)
+            save_figure(chart, RESULTS / f"{scenario}.png")
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ def command(
     no_report: shared.NoReportOption = False,
 ) -> None:
     """Run a scenario over seeds and settings. The same --out resumes a sweep."""
-    from simbench.report.sweep_tables import print_sweep
+    from simbench.report.terminal import print_sweep
 
     result = shared.with_progress(
         lambda progress: simbench.sweep(

@@ -1,125 +1,135 @@
-"""What all plots share: their look, and how a log is thinned for them."""
+"""A chart as plain data. The page draws it with plotly, and `figures` with matplotlib."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-
-from simbench.logs.log import Log
-from simbench.scoring.errors import spans
+from simbench.report.colors import TRUTH, estimator_colors
 from simbench.signals import Array
 
-TRUTH = "#1d2430"
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a5c99", "#8a8a3a")
-STYLE: dict[Any, Any] = {
-    "font.size": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.titlesize": 9.5,
-    "axes.xmargin": 0.01,
-    "axes.formatter.useoffset": False,
-    "grid.color": "#e6e8ec",
-    "lines.linewidth": 1.2,
-    "legend.frameon": False,
-    "text.parse_math": False,
-}
-_MOST_POINTS = 4000
+Style: TypeAlias = Literal[
+    "line",
+    "thin",
+    "dashed",
+    "dots",
+    "rings",
+    "linked",
+    "star",
+    "whiskers",
+    "band",
+    "shapes",
+    "bars",
+]
 
 
-@dataclass(frozen=True)
+@dataclass
+class Series:
+    """One set of points. NaN breaks a line.
+
+    Attributes:
+        x: Shape (n,).
+        y: Shape (n,).
+        label: Its name in the legend, if any. Series with the same label are hidden together.
+        style: "linked" is dots joined by a line, and "whiskers" error bars alone. "band" fills
+            y ± `spread`, and "shapes" the outlines that NaN separates.
+        color: Such as "#0072b2". If empty, `label` is an estimator's, and gives the colour.
+        spread: Half the height of the band or, in another style, of an error bar; shape (n,).
+        texts: A word to write above each point.
+    """
+
+    x: Array
+    y: Array
+    label: str = ""
+    style: Style = "line"
+    color: str = ""
+    spread: Array | None = None
+    texts: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Panel:
+    """One pair of axes.
+
+    Attributes:
+        title: What the y axis shows, with its unit.
+        series: What is drawn, the last on top.
+        x_label: What the x axis shows. Left empty, it is the run's clock, and all such panels zoom
+            together.
+        y_label: For a panel whose title is not its y axis.
+        spans: Stretches of x to shade, each with a start, an end and a label.
+        x_range: The limits at first sight; by default, those of the data.
+        y_range: Likewise.
+        log_x: Whether the x axis is logarithmic.
+        log_y: Likewise.
+        equal: Whether a unit is as long on one axis as on the other.
+        ticks: Names for the places x = 0, 1, 2 and so on.
+        image: A picture to draw on, as a data URL. x and y then count its columns and rows.
+        image_size: Its width and height, pixels.
+    """
+
+    title: str
+    series: list[Series]
+    x_label: str = ""
+    y_label: str = ""
+    spans: list[tuple[float, float, str]] = field(default_factory=list)
+    x_range: tuple[float, float] | None = None
+    y_range: tuple[float, float] | None = None
+    log_x: bool = False
+    log_y: bool = False
+    equal: bool = False
+    ticks: list[str] = field(default_factory=list)
+    image: str = ""
+    image_size: tuple[int, int] = (0, 0)
+
+
+@dataclass
 class Chart:
     """One figure of a report.
 
     Attributes:
         title: Its heading.
         caption: A sentence on how to read it.
-        figure: The plot, which is cleared once it has been put in a page.
+        panels: Row by row.
+        columns: How many panels stand side by side, where there is room.
+        height: Of each panel, in pixels or hundredths of an inch.
+        folded: Whether the page shows it only on request.
     """
 
     title: str
     caption: str
-    figure: Figure
+    panels: list[Panel]
+    columns: int = 1
+    height: int = 170
+    folded: bool = False
+
+    @property
+    def series(self) -> Iterator[Series]:
+        """Those of all its panels."""
+        return (series for panel in self.panels for series in panel.series)
+
+    @property
+    def legend(self) -> dict[str, Series]:
+        """The topmost series of each label."""
+        return {series.label: series for series in self.series if series.label}
 
 
-def color(index: int) -> str:
-    """Return the palette's colour for an index; the colours repeat after the eighth."""
-    return PALETTE[index % len(PALETTE)]
+def truth(x: Array, y: Array, label: str = "truth") -> Series:
+    """Make the dashed black line with which every chart shows the truth."""
+    return Series(x, y, label, "dashed", TRUTH)
 
 
-def grid(rows: int, columns: int = 1, height: float = 1.7, **options: Any) -> tuple[Figure, Any]:
-    """Make a page-wide figure with a grid of panels.
-
-    Args:
-        rows: The number of rows of panels.
-        columns: The number of columns.
-        height: Of each row, in inches.
-        **options: For `Figure.subplots`. The panels share their x axis unless these say otherwise.
-
-    Returns:
-        The figure, and its axes as an array of shape (rows, columns).
-    """
-    figure = Figure(figsize=(10, 0.75 + rows * height))
-    options = {"sharex": True} | options
-    return figure, figure.subplots(rows, columns, squeeze=False, **options)
-
-
-def finish(figure: Figure, bottom_label: str | None = "time (s)") -> Figure:
-    """Label the bottom axes, put one legend of all distinct labels on top, and lay out a figure.
+def paint(charts: Iterable[Chart], labels: Iterable[str] = ()) -> dict[str, str]:
+    """Give each estimator's series its colour.
 
     Args:
-        figure: The figure, which is changed in place.
-        bottom_label: For the x axes of the last row; None leaves them as they are.
+        charts: Those that are shown together. They are changed in place.
+        labels: Further estimators that are shown with them, as in a table.
 
     Returns:
-        The same figure.
+        The colours, by label.
     """
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        entries |= {
-            label: line for line, label in zip(*axes.get_legend_handles_labels(), strict=True)
-        }
-        if bottom_label and (place := axes.get_subplotspec()) and place.is_last_row():
-            axes.set_xlabel(bottom_label)
-    legend_rows = -(-len(entries) // 5)
-    if entries:
-        figure.legend(
-            list(entries.values()), list(entries), loc="upper center", ncols=min(len(entries), 5)
-        )
-    figure.tight_layout(rect=(0, 0, 1, 1 - 0.22 * legend_rows / figure.get_figheight()))
-    return figure
-
-
-def plain_log_axis(axes: Axes) -> None:
-    """Make a panel's y axis logarithmic, with ticks such as 0.01 in place of powers of ten."""
-    axes.set_yscale("log")
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter("")
-
-
-def thinned(log: Log) -> slice:
-    """Return a slice that picks at most 4000 evenly spaced rows of a log, for plotting."""
-    return slice(None, None, 1 + len(log.time) // _MOST_POINTS)
-
-
-def clock(log: Log) -> Array:
-    """Return the times of a log's `thinned` rows, in s from its first row."""
-    return log.time[thinned(log)] - log.time[0]
-
-
-def series(log: Log, name: str) -> Array:
-    """Read the `thinned` rows of the named stream, to plot against `clock`."""
-    return log.rows(name, thinned(log))
-
-
-def shade_pushes(axes: Axes, log: Log) -> None:
-    """Shade the times at which a force pushed the robot, on a panel whose x axis is `clock`."""
-    if "truth/push_force" in log:
-        time = clock(log)
-        for start, stop in spans(series(log, "truth/push_force").any(axis=1)):
-            axes.axvspan(
-                time[start], time[stop - 1], color="#f6dfae", alpha=0.5, lw=0, label="push"
-            )
+    blank = [series for chart in charts for series in chart.series if not series.color]
+    colors = estimator_colors([*labels, *(series.label for series in blank)])
+    for series in blank:
+        series.color = colors[series.label]
+    return colors

@@ -10,7 +10,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from simbench.logs.log import Log
-from simbench.report.charts import TRUTH, Chart, color, finish, grid, plain_log_axis
+from simbench.report.charts import Chart, Panel, Series
+from simbench.report.colors import SHADE, TRUTH
 from simbench.scoring.consistency import samples
 
 
@@ -28,27 +29,23 @@ def against_bounds(totals: Mapping[str, Mapping[str, Any]], scope: str) -> Itera
         scope: Words for the caption, such as "in this run".
 
     Yields:
-        One chart, or none if `totals` is empty.
+        One chart, or none if no filter gave either.
     """
-    if not totals:
-        return
-    figure, axes = grid(len(totals), 2, height=1.3)
-    for index, (label, statistics) in enumerate(totals.items()):
-        for panel, name in zip(axes[index], ("nees", "nis"), strict=True):
-            panel.set_title(f"{label}: {name.upper()} per degree of freedom", loc="left")
-            time, total, dof = np.array(statistics.get(name, np.zeros((3, 0))))
-            if not (shown := dof > 0).any():
-                panel.text(0.5, 0.5, "none given", ha="center", transform=panel.transAxes)
-                continue
-            time, total, dof = time[shown], total[shown], dof[shown]
-            low, high = (chdtri(dof, tail) / dof for tail in (0.975, 0.025))
-            panel.fill_between(
-                time, low, high, color="#dfe3ea", lw=0, step="mid", label="95% bounds"
-            )
-            panel.axhline(1.0, c=TRUTH, lw=0.6)
-            panel.plot(time, np.clip(total / dof, 1e-6, 1e9), ".", c=color(index), ms=3.5)
-            plain_log_axis(panel)
-    caption = (
-        f"Above the bounds a filter is too sure of itself {scope}, and below them too cautious."
-    )
-    yield Chart("Consistency", caption, finish(figure))
+    panels = []
+    for label, statistics in totals.items():
+        for name, columns in statistics.items():
+            time, total, dof = np.array(columns)[:, np.array(columns[2]) > 0]
+            if len(time):
+                low, high = (chdtri(dof, tail) / dof for tail in (0.975, 0.025))
+                series = [
+                    Series(time, (low + high) / 2, "95% bounds", "band", SHADE, (high - low) / 2),
+                    Series(time[[0, -1]], np.ones(2), "", "thin", TRUTH),
+                    Series(time, np.clip(total / dof, 1e-6, 1e9), label, "dots"),
+                ]
+                title = f"{label}: {name.upper()} per degree of freedom"
+                panels.append(Panel(title, series, log_y=True))
+    if panels:
+        caption = (
+            f"Above the bounds a filter is too sure of itself {scope}, and below them too cautious."
+        )
+        yield Chart("Consistency", caption, panels, columns=2, folded=True)

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.report.charts import TRUTH, Chart, color, finish, grid
+from simbench.report.charts import Chart, Panel, Series, truth
+from simbench.report.colors import SHADE, nth_color
 from simbench.scoring.curvet import pitch, single_supports
 from simbench.scoring.errors import comparable
 
@@ -24,30 +25,25 @@ def sticks(log: Log) -> Iterator[Chart]:
     frames, phases = log.setting("track", ()), single_supports(log)[:2]
     if len(frames) < 2 or not phases:
         return
-    figure, axes = grid(len(phases), _COLUMNS, height=1.5, sharey=True)
-    began = 0
-    for panels, phase in zip(axes, phases, strict=True):
+    panels, began = [], 0
+    for phase in phases:
         start, stop = phase.rows.start, phase.rows.stop
         tilt = pitch(log.rows("truth/base_quat_xyzw", slice(began, stop)))
         lift = np.sign(tilt[(start + stop) // 2 - began] - tilt[start - began]) or 1.0
-        crouch = began + int(np.argmin(lift * tilt[: start - began + 1]))
         moments = {
             "start": began,
-            "crouch": crouch,
+            "crouch": began + int(np.argmin(lift * tilt[: start - began + 1])),
             "lift-off": start,
             "swing": (start + stop) // 2,
             "landing": stop,
         }
-        for panel, (name, row) in zip(panels, moments.items(), strict=True):
-            points = np.array([log.rows(f"truth/frames/{frame}/position", row) for frame in frames])
-            panel.axhline(0, c="#aab2bf", lw=1.5)
-            panel.plot(points[:, 0], points[:, 2], "o-", c=color(0), lw=2.2, ms=4, mfc="white")
-            panel.set_title(f"{name}, {log.time[row]:.2f} s", loc="left")
-            panel.set(aspect="equal")
-            panel.margins(0.1)
-            panel.locator_params(nbins=3)
+        for name, row in moments.items():
+            x, _, z = np.array([log.rows(f"truth/frames/{f}/position", row) for f in frames]).T
+            floor = Series(x.mean() + np.ptp(x) * np.array([-0.7, 0.7]), np.zeros(2), color=SHADE)
+            series = [floor, Series(x, z, "", "linked", nth_color(0))]
+            panels.append(Panel(f"{name}, {log.time[row]:.2f} s", series, "x (m)", equal=True))
         began = stop
-    yield Chart("One step", "Its two halves, seen from the side, in metres.", finish(figure, None))
+    yield Chart("One step", "Its two halves, seen from the side, in metres.", panels, _COLUMNS)
 
 
 def pitches(log: Log) -> Iterator[Chart]:
@@ -57,18 +53,14 @@ def pitches(log: Log) -> Iterator[Chart]:
     labels = [label for label in labels if label not in log.metadata.get("broken", ())]
     if not phases or not labels:
         return
-    figure, axes = grid(-(-len(phases) // _COLUMNS), _COLUMNS, height=2.0, sharex=False)
-    for spare in axes.flat[len(phases) :]:
-        spare.remove()
-    for number, (panel, phase) in enumerate(zip(axes.flat, phases, strict=False), 1):
+    panels = []
+    for number, phase in enumerate(phases, 1):
         time = log.time[phase.rows]
-        for label in labels:
-            estimate = pitch(log.rows(f"estimates/{label}/base_quat_xyzw", phase.rows))
-            panel.plot(time, np.degrees(estimate), c=color(log.labels.index(label)), label=label)
-        truth = pitch(log.rows("truth/base_quat_xyzw", phase.rows))
-        panel.plot(time, np.degrees(truth), "--", c=TRUTH, lw=0.9, label="truth")
-        panel.set_title(f"{number}: on {log.metadata['contacts'][phase.stance]}", loc="left")
-        panel.locator_params(axis="x", nbins=3)
-    for panel in axes[:, 0]:
-        panel.set_ylabel("pitch (°)")
-    yield Chart("Pitch in single support", "Positive with the front down.", finish(figure))
+        *estimates, true = (
+            np.degrees(pitch(log.rows(f"{group}/base_quat_xyzw", phase.rows)))
+            for group in (*(f"estimates/{label}" for label in labels), "truth")
+        )
+        series = [Series(time, y, label) for label, y in zip(labels, estimates, strict=True)]
+        title = f"{number}: on {log.metadata['contacts'][phase.stance]}"
+        panels.append(Panel(title, [*series, truth(time, true)], "time (s)", "pitch (°)"))
+    yield Chart("Pitch in single support", "Positive with the front down.", panels, _COLUMNS, 200)

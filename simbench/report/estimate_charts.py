@@ -1,22 +1,14 @@
 """Plots of the estimates against the truth."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.report.charts import (
-    TRUTH,
-    Chart,
-    clock,
-    color,
-    finish,
-    grid,
-    plain_log_axis,
-    series,
-    thinned,
-)
+from simbench.report.charts import Chart, Panel, Series, truth
+from simbench.report.thinning import clock, stream, thinned
 from simbench.scoring.consistency import state_errors
 from simbench.scoring.covariances import covariance_fault, states_of
 from simbench.scoring.errors import comparable, error, known, stream_of
@@ -30,31 +22,39 @@ def tilt(log: Log) -> Iterator[Chart]:
     labels = [label for label in log.labels if f"estimates/{label}/up_in_imu" in log]
     if not labels or "sensors/gyro" not in log:
         return
-    has_truth, time = "truth/up_in_imu" in log, clock(log)
-    figure, axes = grid(2 + has_truth)
-    ups = {label: series(log, f"estimates/{label}/up_in_imu") for label in labels}
+    time, ups = clock(log), {label: stream(log, f"estimates/{label}/up_in_imu") for label in labels}
     # The two components that move: the one along which the vertical mostly lies says little.
-    shown = sorted(np.argsort(np.abs(known(ups[labels[0]])).mean(axis=0))[:2])
-    for row, axis in enumerate(shown):
-        axes[row, 0].set_ylabel(f"vertical, IMU's {'xyz'[axis]}")
-        for label in labels:
-            axes[row, 0].plot(
-                time, ups[label][:, axis], c=color(log.labels.index(label)), label=label
-            )
-        if has_truth:
-            truth = series(log, "truth/up_in_imu")[:, axis]
-            axes[row, 0].plot(time, truth, "--", c=TRUTH, lw=0.9, label="truth")
-    if has_truth:
-        errors = np.degrees(
-            [error(log, label, "up_in_imu", thinned(log))[:, 0] for label in labels]
-        )
-        for label, values in zip(labels, errors, strict=True):
-            axes[2, 0].plot(time, values, c=color(log.labels.index(label)), lw=0.9)
-        axes[2, 0].set_ylabel("tilt error (°)")
-        if len(finite := known(errors.ravel())) and finite.max() > 20 * np.median(finite) > 0:
-            plain_log_axis(axes[2, 0])
-            axes[2, 0].set_ylim(np.median(finite) / 10, 2 * finite.max())
-    yield Chart("Tilt", "The unit vertical as the IMU sees it, by each estimator.", finish(figure))
+    shown = sorted(np.argsort(np.abs(known(np.vstack(list(ups.values())))).sum(axis=0))[:2])
+    panels = [
+        Panel(f"vertical, IMU's {'xyz'[axis]}", [Series(time, ups[k][:, axis], k) for k in labels])
+        for axis in shown
+    ]
+    if "truth/up_in_imu" in log:
+        for panel, true in zip(panels, stream(log, "truth/up_in_imu").T[shown], strict=True):
+            panel.series.append(truth(time, true))
+        panels.append(_errors("tilt error (°)", log, labels, "up_in_imu", 180 / np.pi))
+    yield Chart("Tilt", "The unit vertical as the IMU sees it, by each estimator.", panels)
+
+
+def orientation(log: Log) -> Iterator[Chart]:
+    """Yield a chart of the error in attitude for a log of poses alone, which `tilt` leaves out."""
+    labels = [label for label in log.labels if comparable(log, label, "base_orientation")]
+    if labels and "sensors/gyro" not in log and "sensors/joint_positions" not in log:
+        panel = _errors("orientation error (°)", log, labels, "base_orientation", 180 / np.pi)
+        yield Chart("Orientation", "The angle between the estimate and the truth.", [panel])
+
+
+def _errors(title: str, log: Log, labels: list[str], state: str, scale: float) -> Panel:
+    """The size of each estimator's error, on a logarithmic axis if it has a wide range."""
+
+    def size(label: str, rows: slice) -> Array:
+        return scale * np.linalg.norm(error(log, label, state, rows), axis=1)
+
+    panel = Panel(title, [Series(clock(log), thinned(log, partial(size, k)), k) for k in labels])
+    finite = known(np.concatenate([series.y for series in panel.series]))
+    if len(finite) and finite.max() > 20 * np.median(finite) > 0:
+        panel.log_y, panel.y_range = True, (np.median(finite) / 10, 2 * finite.max())
+    return panel
 
 
 def bands(log: Log) -> Iterator[Chart]:
@@ -72,39 +72,49 @@ def bands(log: Log) -> Iterator[Chart]:
         states = [s for s in logged if comparable(log, label, s.partition(".")[0])][:_MOST_STATES]
         if not states or covariance_fault(log, label):
             continue
-        figure, axes = grid(len(states), 2, height=1.15)
-        covariance = series(log, f"estimates/{label}/covariance")
-        errors = state_errors(log, label, states, thinned(log))
-        shade = color(log.labels.index(label))
-        for (left, right), state, miss in zip(axes, states, errors.T, strict=True):
-            band = 3 * np.sqrt(np.abs(covariance[:, logged.index(state), logged.index(state)]))
-            truth, unit = _component(log, "truth", state)
-            estimate, _ = _component(log, f"estimates/{label}", state)
-            left.fill_between(time, estimate - band, estimate + band, color=shade, alpha=0.2, lw=0)
-            left.plot(time, estimate, c=shade, label=label)
-            left.plot(time, truth, "--", c=TRUTH, lw=0.9, label="truth")
-            left.set_title(f"{state} ({unit})", loc="left")
-            right.fill_between(
-                time, -1e3 * band, 1e3 * band, color=shade, alpha=0.2, lw=0, label="3σ"
-            )
-            right.plot(time, 1e3 * miss, c=shade, lw=0.8)
-            right.set_title(f"error (m{unit})", loc="left")
-            if len(sizes := known(np.maximum(band, np.abs(miss)))):
-                reach = 1.3e3 * np.quantile(sizes, 0.97) + 1e-9
-                right.set_ylim(-reach, reach)
+        sigmas = thinned(log, partial(_sigmas, log, label))
+        errors = thinned(log, partial(state_errors, log, label, states))
+        names = {state.partition(".")[0] for state in states}
+        true = {name: _components(log, "truth", name) for name in names}
+        estimated = {name: _components(log, f"estimates/{label}", name) for name in names}
+        panels = []
+        for state, miss in zip(states, 1e3 * errors.T, strict=True):
+            name, _, axis = state.partition(".")
+            unit = log.unit(f"truth/{name}") if stream_of(name) == name else "rad"
+            column, band = "xyz".index(axis), 3e3 * sigmas[:, logged.index(state)]
+            left = [Series(time, estimated[name][column], label), truth(time, true[name][column])]
+            right = [
+                Series(time, np.zeros(len(time)), label, "band", spread=band),
+                Series(time, miss, label, "thin"),
+            ]
+            sizes = known(np.maximum(band, np.abs(miss)))
+            reach = 1.3 * np.quantile(sizes, 0.97) + 1e-9 if len(sizes) else 1.0
+            milli = "thousandths" if unit in ("", "1") else f"m{unit}"
+            panels += [
+                Panel(f"{state} ({unit})", left),
+                Panel(f"error and 3σ ({milli})", right, y_range=(-reach, reach)),
+            ]
         caption = "An honest filter's error stays inside its own 3σ band."
-        yield Chart(f"{label} against the truth", caption, finish(figure))
+        yield Chart(f"{label} against the truth", caption, panels, 2, 130, folded=True)
 
 
-def _component(log: Log, group: str, state: str) -> tuple[Array, str]:
-    """One axis of a state, and its unit. An orientation is shown as roll, pitch and yaw."""
-    name, _, axis = state.partition(".")
-    stream = f"{group}/{stream_of(name)}"
-    values = series(log, stream)
-    if stream_of(name) == name:
-        return values[:, "xyz".index(axis)], log.unit(stream)
-    angles, valid = np.full(len(values), np.nan), np.isfinite(values).all(axis=1)
-    if valid.any():
-        euler = Rotation.from_quat(values[valid]).as_euler("xyz")
-        angles[valid] = np.unwrap(euler[:, "xyz".index(axis)])
-    return angles, "rad"
+def _sigmas(log: Log, label: str, rows: slice) -> Array:
+    return np.sqrt(np.abs(log.rows(f"estimates/{label}/covariance", rows).diagonal(0, 1, 2)))
+
+
+def _components(log: Log, group: str, state: str) -> Array:
+    """The three axes of a state, shape (3, n). An orientation is shown as roll, pitch and yaw."""
+    if stream_of(state) == state:
+        return stream(log, f"{group}/{state}").T
+
+    def euler(rows: slice) -> Array:
+        quats = log.rows(f"{group}/{stream_of(state)}", rows)
+        angles = np.full((len(quats), 3), np.nan)
+        if (valid := np.isfinite(quats).all(axis=1)).any():
+            angles[valid] = Rotation.from_quat(quats[valid]).as_euler("xyz")
+        return angles
+
+    angles = thinned(log, euler)
+    valid = np.isfinite(angles).all(axis=1)
+    angles[valid] = np.unwrap(angles[valid], axis=0)
+    return angles.T

@@ -1,26 +1,77 @@
-"""Fills a template into one self-contained page. Every value is escaped."""
+"""Writes a report as one page that needs no other file and no network. Every value is escaped."""
 
-import base64
-import io
+import json
+import re
+from dataclasses import dataclass, field
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import jinja2
-from matplotlib.figure import Figure
-from PIL import Image
 
-from simbench.report.numbers import digits, quantity
+from simbench.errors import InputError
+from simbench.report.charts import Chart, paint
+from simbench.report.packing import pack, unpack
 from simbench.scoring.results import versions
+from simbench.scoring.tables import Table
+
+_DATA = re.compile(r'<script id="data" type="application/json">(.*?)</script>')
 
 
-def write_page(template: str, path: Path, **values: Any) -> None:
-    """Fill a template, and write it as one HTML file with its pictures embedded.
+@dataclass
+class Section:
+    """A part of a page, such as one case.
 
-    Args:
-        template: The name of a file in simbench/report/templates.
-        path: The file to write or replace.
-        **values: The template's variables.
+    Attributes:
+        title: Its heading.
+        charts: Its plots.
+        folded: Whether it is shown only on request.
+        lines: Sentences to begin with.
+        stills: Pictures as data URLs, by caption.
+        tables: Those above the plots.
+        appendix: Those below the plots, which are shown on request.
     """
+
+    title: str
+    charts: list[Chart]
+    folded: bool = False
+    lines: list[str] = field(default_factory=list)
+    stills: dict[str, str] = field(default_factory=dict)
+    tables: list[Table] = field(default_factory=list)
+    appendix: list[Table] = field(default_factory=list)
+
+
+@dataclass
+class Page:
+    """A report: a summary, and then sections.
+
+    Attributes:
+        title: Its heading.
+        lead: A sentence on what was run.
+        facts: A few words each, to stand under the heading.
+        remarks: What the reader should know.
+        faults: What broke.
+        health: Tables on the state of a recording, which come first.
+        tables: Those of the summary, the main one first.
+        sections: What follows the summary.
+        labels: The estimators in the tables, which are given their colours.
+    """
+
+    title: str
+    lead: str
+    facts: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+    health: list[Table] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+
+
+def write_page(page: Page, path: Path) -> None:
+    """Write or replace the HTML file `path`, with the page's plots and pictures inside it."""
+    charts = [chart for section in page.sections for chart in section.charts]
+    colors = paint(charts, page.labels)
+    places = [section.title for section in page.sections for _ in section.charts]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("simbench.report"),
         autoescape=True,
@@ -28,18 +79,33 @@ def write_page(template: str, path: Path, **values: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"embedded": _embedded, "digits": digits}
-    page = environment.get_template(template).render(
-        versions=versions(), quantity=quantity, **values
+    text = environment.get_template("page.html").render(
+        page=page,
+        data=pack(charts) | {"colors": list(colors.items()), "sections": places},
+        plotly=_plotly() if charts else "",
+        versions=versions(),
     )
-    path.write_text(page, encoding="utf-8")
+    path.write_text(text, encoding="utf-8", errors="replace")
 
 
-def _embedded(picture: Figure | Image.Image) -> str:
-    buffer = io.BytesIO()
-    if isinstance(picture, Figure):
-        picture.savefig(buffer, format="png", dpi=110, pil_kwargs={"compress_level": 3})
-        picture.clear()
-    else:
-        picture.save(buffer, format="png")
-    return f"data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+def charts_in(path: Path) -> list[tuple[str, Chart]]:
+    """Read the charts back from a page, each after the title of its section.
+
+    Raises:
+        InputError: If the file is not a page that `write_page` wrote.
+    """
+    try:
+        data = json.loads(_DATA.findall(path.read_text(encoding="utf-8"))[0])
+        return list(zip(data["sections"], unpack(data), strict=True))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except (ValueError, LookupError, TypeError):
+        raise InputError(f"{path} is damaged, or its plots are pictures; run it again") from None
+
+
+def _plotly() -> str:
+    """The script that plotly's package ships, found without importing the package."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise InputError("a report needs plotly: run pip install plotly, or pass --no-report")
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-import matplotlib
-
 from simbench.logs.log import Log
 from simbench.report import (
     consistency_charts,
@@ -14,20 +12,24 @@ from simbench.report import (
     standing_charts,
     walking_charts,
 )
-from simbench.report.charts import STYLE, Chart
-from simbench.report.html import write_page
-from simbench.report.pictures import Pictures
-from simbench.report.scores import ranking, score_rows, timing_rows
+from simbench.report.charts import Chart
+from simbench.report.html import Page, Section, write_page
+from simbench.report.numbers import quantity
+from simbench.report.pictures import Pictures, data_url
 from simbench.scoring.results import Result
+from simbench.scoring.tables import Table, text_table
 
 # Each yields nothing for a log that lacks its streams.
 _ACROSS_CASES = (standing_charts.hand, standing_charts.sway)
 _OF_A_CASE = (
+    sensor_charts.contacts,
     walking_charts.path,
+    walking_charts.drift,
     walking_charts.speeds,
     curvet_charts.sticks,
     curvet_charts.pitches,
     estimate_charts.tilt,
+    estimate_charts.orientation,
     standing_charts.pressure,
     estimate_charts.bands,
     consistency_charts.of_a_run,
@@ -42,7 +44,7 @@ def overview_charts(logs: Mapping[str, Log]) -> Iterator[Chart]:
 
 
 def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
-    """Draw the charts of one case.
+    """Describe the charts of one case.
 
     Args:
         log: The case's log.
@@ -55,7 +57,7 @@ def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
     for charts in _OF_A_CASE if _has_rows(log) else ():
         yield from charts(log)
         if charts is walking_charts.speeds and pictures.camera:
-            yield walking_charts.camera(log, *pictures.camera)
+            yield sensor_charts.camera(log, *pictures.camera)
 
 
 def write_report(result: Result, path: Path, pictures: Mapping[str, Pictures]) -> None:
@@ -66,18 +68,39 @@ def write_report(result: Result, path: Path, pictures: Mapping[str, Pictures]) -
         path: The file to write or replace.
         pictures: By case. A case that is not in it gets none.
     """
-    with matplotlib.rc_context(STYLE):
-        write_page(
-            "run.html",
-            path,
-            result=result,
-            scores=score_rows(result),
-            timings=timing_rows(result),
-            ranking=ranking,
-            pictures={name: pictures.get(name, Pictures()) for name in result.cases},
-            overview=overview_charts(result.logs),
-            case_charts=case_charts,
-        )
+    page = Page(result.name, result.description, _facts(result), result.remarks)
+    page.tables, page.health = list(result.tables.values()), _health(result.logs)
+    if overview := list(overview_charts(result.logs)):
+        page.sections.append(Section("The robot", overview))
+    for number, (name, case) in enumerate(result.cases.items()):
+        page.faults += [f"{name}: {error}" for error in case.errors]
+        page.labels += case.log.labels
+        rendered = pictures.get(name, Pictures())
+        section = Section(f"Case {name}", list(case_charts(case.log, rendered)), folded=number > 0)
+        section.stills = {f"{t:.3g} s": data_url(still) for t, still in rendered.stills.items()}
+        if rows := [(metric, quantity(metric, value)) for metric, value in case.metrics.items()]:
+            section.appendix = [text_table("Every metric by name", ["metric", "value"], rows)]
+        page.sections.append(section)
+    write_page(page, path)
+
+
+def _facts(result: Result) -> list[str]:
+    facts = [] if result.seed is None else [f"seed {result.seed}"]
+    facts += [f"{name}: {case.status}" for name, case in result.cases.items()]
+    if table := result.tables.get("expectations"):
+        met = [cell.good for row in table.rows for cell in row if cell.good is not None]
+        facts += [f"{sum(met)} of {len(met)} expectations met"] * bool(met)
+    return facts
+
+
+def _health(logs: Mapping[str, Log]) -> list[Table]:
+    """The tables on each recording's health. Cases that share a recording share them."""
+    found: dict[str, Table] = {}
+    for name, log in logs.items():
+        for entry in log.metadata.get("health") or ():
+            title = entry["title"] + f" ({name})" * (log is not next(iter(logs.values())))
+            found.setdefault(repr(entry), text_table(title, entry["headings"], entry["rows"]))
+    return list(found.values())
 
 
 def _has_rows(log: Log) -> bool:

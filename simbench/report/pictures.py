@@ -1,5 +1,7 @@
 """What a report shows that only the simulator can render."""
 
+import base64
+import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -18,3 +20,10 @@ class Pictures:
 
     stills: Mapping[float, Image.Image] = field(default_factory=dict)
     camera: tuple[int, Image.Image] | None = None
+
+
+def data_url(image: Image.Image) -> str:
+    """Encode a picture as a JPEG, in a URL that a page can hold."""
+    buffer = io.BytesIO()
+    image.convert("RGB").save(buffer, format="jpeg", quality=88, subsampling=0)
+    return f"data:image/jpeg;base64,{base64.b64encode(buffer.getvalue()).decode()}"

@@ -2,26 +2,85 @@
 
 from collections.abc import Iterator
 
-from simbench.logs.log import Log
-from simbench.report.charts import Chart, clock, color, finish, grid, series
+import numpy as np
+from PIL import Image
 
-_MOST_NAMED_LINES = 6
+from simbench.logs.log import Log
+from simbench.report.charts import Chart, Panel, Series
+from simbench.report.colors import SHADE, TRUTH, nth_color
+from simbench.report.pictures import data_url
+from simbench.report.thinning import clock, stream
+from simbench.scoring.errors import known
 
 
 def signals(log: Log) -> Iterator[Chart]:
     """Yield a chart of a log's IMU and contact forces; with no IMU, of its joints instead."""
-    joints, contacts = log.metadata.get("joints", ()), log.metadata.get("contacts", ())
-    panels = {"gyro": "xyz", "accel": "xyz", "contact_forces": contacts}
+    joints, feet = log.metadata.get("joints", ()), log.metadata.get("contacts", ())
+    columns = {"gyro": "xyz", "accel": "xyz", "contact_forces": feet}
     if "sensors/gyro" not in log:
-        panels |= {"joint_positions": joints, "joint_torques": joints}
-    panels = {name: lines for name, lines in panels.items() if f"sensors/{name}" in log}
-    if not panels:
+        columns |= {"joint_positions": joints, "joint_torques": joints}
+    time, panels = clock(log), []
+    for name, labels in columns.items():
+        if (path := f"sensors/{name}") in log:
+            lines = enumerate(zip(labels, stream(log, path).T, strict=False))
+            first = 3 * (name == "contact_forces")  # the feet do not start with the axes' colours
+            series = [
+                Series(time, y, label, "thin", nth_color(first + n)) for n, (label, y) in lines
+            ]
+            panels.append(Panel(f"{name.replace('_', ' ')} ({log.unit(path)})", series))
+    if panels:
+        yield Chart("Sensors", "The signals that the estimators were given.", panels, folded=True)
+
+
+def contacts(log: Log) -> Iterator[Chart]:
+    """Yield a chart of each foot's height and its contact flag, if the log has those heights."""
+    if "health/foot_heights" not in log:
         return
-    figure, axes = grid(len(panels), height=1.4)
-    for (panel,), (name, lines) in zip(axes, panels.items(), strict=True):
-        for index, values in enumerate(series(log, f"sensors/{name}").T):
-            shade = color(index + (4 if name == "contact_forces" else 0))
-            label = lines[index] if len(lines) <= _MOST_NAMED_LINES else None
-            panel.plot(clock(log), values, c=shade, lw=0.6, label=label)
-        panel.set_title(f"{name.replace('_', ' ')} ({log.unit(f'sensors/{name}')})", loc="left")
-    yield Chart("Sensors", "The signals that the estimators were given.", finish(figure))
+    time, heights = clock(log), 1e3 * stream(log, "health/foot_heights").T
+    flags = stream(log, "sensors/in_contact").T if "sensors/in_contact" in log else None
+    names, panels = log.metadata.get("contacts") or range(len(heights)), []
+    half = max(known(heights.ravel()).max(initial=0.0), 1.0) / 2
+    for foot, (name, height) in enumerate(zip(names, heights, strict=False)):
+        series = [Series(time, height, "height", "line", nth_color(0))]
+        if flags is not None:
+            down = half * flags[foot]
+            series.insert(0, Series(time, down, "flagged as down", "band", SHADE, down))
+        panels.append(Panel(f"{name}, above the lowest foot (mm)", series))
+    caption = "A foot that is flagged as down should be among the lowest. Zoom in to see each step."
+    yield Chart("Contacts", caption, panels, 1 + (len(panels) > 2), 130)
+
+
+def camera(log: Log, row: int, image: Image.Image) -> Chart:
+    """Mark the spheres that were found, and their ranges, on one frame of the camera.
+
+    Args:
+        log: A log with sightings.
+        row: The row at which the frame's sightings arrived.
+        image: The frame, rendered without noise.
+
+    Returns:
+        A chart of the whole frame beside a close view of the spheres.
+    """
+    pixels = known(log.rows("sensors/sightings/pixels", row))
+    ranges = known(np.linalg.norm(log.rows("sensors/sightings/centers_in_camera", row), axis=1))
+    whole, close = (
+        Panel(
+            title,
+            [Series(pixels[:, 0], pixels[:, 1], "", "rings", TRUTH, texts=texts)],
+            "column",
+            "row",
+            x_range=(0, image.width),
+            y_range=(image.height, 0),
+            equal=True,
+            image=data_url(image),
+            image_size=image.size,
+        )
+        for title, texts in (("the frame", []), ("the spheres", [f"{r:.2f} m" for r in ranges]))
+    )
+    if len(pixels):
+        u, v = (pixels.min(axis=0) + pixels.max(axis=0)) / 2
+        reach = np.ptp(pixels, axis=0).max() / 2 + 20
+        close.x_range, close.y_range = (u - reach, u + reach), (v + reach, v - reach)
+    taken_at = log.rows("sensors/sightings/taken_at", row)
+    caption = f"The view at {taken_at:g} s, without noise, with the spheres found and their ranges."
+    return Chart("The camera", caption, [whole, close], 2, 380)

@@ -16,7 +16,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from simbench.report import sweep_tables
 from simbench.scoring.names import Better, badness, better
+from simbench.scoring.tables import Table, Tabulated
 from simbench.signals import Array
 
 _HEADLINE = ("hand_travel_m", "tilt_rmse_rad", "imu_position_rmse_m")
@@ -72,12 +74,12 @@ def wilson(events: int, trials: int) -> tuple[float, float]:
     )
 
 
-@dataclass
-class CaseSummary:
+@dataclass(repr=False)
+class CaseSummary(Tabulated):
     """The runs of one case of a sweep, or of one case at one point of the grid.
 
-    `statuses`, each list in `points` and each column have one entry for each run, in the same
-    order.
+    `statuses`, `seeds`, each list in `points` and each column have one entry for each run, in the
+    same order.
 
     Attributes:
         statuses: How each run ended, such as "ok", "fell" or "error".
@@ -90,6 +92,7 @@ class CaseSummary:
         expected: The metrics that the scenario's `[expect]` bounds.
         grid: Each point with its own runs; empty if the sweep has no grid.
         remarks: Those of the first run that had any.
+        seeds: Each run's seed.
     """
 
     statuses: list[str] = field(default_factory=list)
@@ -101,6 +104,16 @@ class CaseSummary:
     expected: list[str] = field(default_factory=list)
     grid: list["GridPoint"] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    seeds: list[int] = field(default_factory=list)
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The tables of `SweepResult.tables`, for these runs alone."""
+        return sweep_tables.means({"": self})
+
+    def _records(self) -> list[dict[str, Any]]:
+        columns = {"seed": self.seeds, **self.points, "status": self.statuses, **self.columns}
+        return [dict(zip(columns, run, strict=True)) for run in zip(*columns.values(), strict=True)]
 
     def values(self, metric: str) -> Array:
         """Return one metric's value in each run.
@@ -182,6 +195,7 @@ class CaseSummary:
         for metric, column in self.columns.items():
             column.append(metrics.get(metric, math.nan))
         self.statuses.append(sys.intern(row["status"]))
+        self.seeds.append(row["run"][2])
         for key, value in row["point"].items():
             is_number = type(value) in (int, float)
             self.points.setdefault(key, []).append(value if is_number else sys.intern(_text(value)))
@@ -217,15 +231,16 @@ def _text(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-@dataclass
-class SweepResult:
+@dataclass(repr=False)
+class SweepResult(Tabulated):
     """What `simbench.sweep` returns: the metrics of every run, by case.
 
     For `case = result.cases["main"]` and a metric such as "inekf.tilt_rmse_rad",
     `case.values(metric)` has one value for each run, and `case.points[key]` the swept setting of
     each. `case.statistics(metric)` has the `mean`, `deviation` and 95% `margin` of them all. With a
     grid, `case.grid` lists its points and `case.best(metric)` picks one. A point has its settings
-    in `values`, and its own summary in `runs`.
+    in `values`, and its own summary in `runs`. The result prints as its `tables`, and
+    `to_dataframe()` has a row for each run.
 
     Attributes:
         name: The scenario's name.
@@ -251,6 +266,18 @@ class SweepResult:
     def broke(self) -> bool:
         """Whether any run is missing or ended in an error. A fall is neither."""
         return self.missing > 0 or any("error" in case.statuses for case in self.cases.values())
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The tables "estimators" and "robot": means with 95% intervals, by case and grid point."""
+        return sweep_tables.means(self.cases)
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [{"case": n} | row for n, case in self.cases.items() for row in case._records()]
+
+    def _lines(self) -> list[str]:
+        missing = [f"Unfinished: {self.missing} runs remain."] * bool(self.missing)
+        return [f"Sweep of {self.name}, saved in {self.folder}", *missing, *self.remarks]
 
 
 def summarise(

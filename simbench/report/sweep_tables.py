@@ -1,56 +1,68 @@
 """The tables of a sweep, which the terminal and the page both show."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
-from rich.console import Console
-from rich.text import Text
+from simbench.scoring.score_tables import ROBOT, by_label, in_unit, metric_table, with_best
+from simbench.scoring.tables import Cell, Table
+from simbench.scoring.units import unit_for
 
-from simbench.report.numbers import quantity
-from simbench.report.summary import CaseSummary, Statistics, SweepResult
-from simbench.report.terminal import plain_table
+if TYPE_CHECKING:
+    from simbench.report.summary import CaseSummary, Statistics
 
-
-@dataclass(frozen=True)
-class SweepRow:
-    """One metric at one point of the grid.
-
-    Attributes:
-        metric: The metric's name.
-        point: The point as text; "every point" if all agree, and empty if there is no grid.
-        statistics: Over the runs at that point.
-        is_best: Whether this is the best point for the metric.
-    """
-
-    metric: str
-    point: str
-    statistics: Statistics
-    is_best: bool = False
+_NOTE = "Means ± their 95% intervals, over the runs that neither fell nor broke."
 
 
-def sweep_rows(case: CaseSummary, metrics: Iterable[str]) -> Iterator[SweepRow]:
-    """Lay out the statistics of one case as rows.
+def means(cases: Mapping[str, "CaseSummary"]) -> dict[str, Table]:
+    """Make a sweep's tables "estimators" and "robot", from its cases by name."""
+    robot, estimators = [], []
+    for name, case in cases.items():
+        for at, runs in [(str(point), point.runs) for point in case.grid] or [("", case)]:
+            found = {metric: runs.statistics(metric) for metric in runs.columns}
+            scores = by_label({metric: Cell(s.mean, s.margin) for metric, s in found.items()})
+            robot.append(((name, at), {"runs": tally(runs.statuses)} | scores.pop(ROBOT, {})))
+            estimators.append(with_best([((name, at, k), cells) for k, cells in scores.items()]))
+    keys = ["case", "at"] if any(case.grid for case in cases.values()) else ["case"]
+    tables = {
+        "estimators": metric_table("Estimators", ["case", "at", "estimator"], estimators, _NOTE),
+        "robot": metric_table("Robot", keys, [robot]),
+    }
+    return {name: table for name, table in tables.items() if table.rows}
+
+
+def tally(statuses: list[str]) -> Cell:
+    """Make a cell that counts how runs ended, such as "9 ok, 1 fell"."""
+    return Cell(", ".join(f"{statuses.count(s)} {s}" for s in sorted(set(statuses), reverse=True)))
+
+
+def spreads(title: str, case: "CaseSummary", metrics: Iterable[str]) -> Table:
+    """Make a table of the statistics of some metrics of one case.
 
     Args:
+        title: The table's.
         case: The case's runs.
         metrics: The names of the metrics to show.
 
-    Yields:
-        A row for each metric at each point, or a single one if the grid does not move it.
+    Returns:
+        A row for each metric at each point, or a single one if the grid does not move it. The best
+        point is marked.
     """
+    at, groups = int(bool(case.grid)), []
     for metric in metrics:
-        at_points = [point.runs.statistics(metric) for point in case.grid]
-        if not at_points:
-            yield SweepRow(metric, "", case.statistics(metric))
-        elif len(set(map(repr, at_points))) == 1:
-            yield SweepRow(metric, "every point", at_points[0])
-        else:
-            best = case.best(metric)
-            for point, statistics in zip(case.grid, at_points, strict=True):
-                yield SweepRow(metric, str(point), statistics, point is best)
+        unit, rows = unit_for(metric, case.values(metric)), []
+        for point, s, is_best in _at_points(case, metric):
+            others = (s.deviation, s.low, s.high, case.paper.get(metric, math.nan))
+            values = [Cell(s.mean, s.margin, is_best), *map(Cell, others)]
+            names = map(Cell, [metric, *[point] * at, unit.symbol])
+            rows.append([*names, *(in_unit(cell, unit) for cell in values), Cell(s.count)])
+        groups.append(rows)
+    headings = ["unit", "mean ± 95% interval", "deviation", "lowest", "highest", "paper", "runs"]
+    groups = groups if at else [[row for rows in groups for row in rows]]
+    return Table(title, ["metric", *["at"] * at, *headings], groups, keys=2 + at)
 
 
-def conclusions(case: CaseSummary) -> Iterator[str]:
+def conclusions(case: "CaseSummary") -> Iterator[str]:
     """Say what the grid of one case shows.
 
     Args:
@@ -63,37 +75,18 @@ def conclusions(case: CaseSummary) -> Iterator[str]:
     for point in case.grid if "fell" in case.statuses else ():
         yield f"At {point}, {point.runs.falls}."
     winners: dict[str, list[str]] = {}
-    for row in sweep_rows(case, case.headlines):
-        if row.is_best:
-            winners.setdefault(row.point, []).append(row.metric)
+    for metric in case.headlines:
+        for name, _, is_best in _at_points(case, metric):
+            if is_best:
+                winners.setdefault(name, []).append(metric)
     for name, metrics in winners.items():
         yield f"The best point for {', '.join(metrics)} is {name}."
 
 
-def print_sweep(result: SweepResult, console: Console) -> None:
-    """Print each case's falls, main metrics and errors, and what remains of the sweep to do."""
-    for name, case in result.cases.items():
-        console.print(Text(f"{result.name}, {name}: ", "bold") + Text(case.falls))
-        has_grid = bool(case.grid)
-        table = plain_table(["", *["at"] * has_grid, "mean", "95% interval", "lowest", "highest"])
-        for row in sweep_rows(case, case.headlines):
-            s = row.statistics
-            mean, margin, low, high = (
-                quantity(row.metric, v) for v in (s.mean, s.margin, s.low, s.high)
-            )
-            cells = [row.metric, *[row.point] * has_grid, mean, f"± {margin}", low, high]
-            table.add_row(*map(Text, cells), style="bold green" if row.is_best else None)
-        console.print(table if case.headlines else "")
-        for said in conclusions(case):
-            console.print(Text(said), soft_wrap=True)
-        for error, count in case.errors.items():
-            console.print(Text(f"{count} failed: {error}", "red"), soft_wrap=True)
-    for remark in result.remarks:
-        console.print(Text(f"note: {remark}", "yellow"), soft_wrap=True)
-    if result.resumed:
-        console.print(f"{result.resumed} runs were done already.")
-    if result.missing:
-        console.print(
-            Text(f"{result.missing} runs remain: repeat the command with --out {result.folder}"),
-            soft_wrap=True,
-        )
+def _at_points(case: "CaseSummary", metric: str) -> list[tuple[str, "Statistics", bool]]:
+    """Each point as text, the metric's statistics there, and whether that is the best point."""
+    found = [point.runs.statistics(metric) for point in case.grid] or [case.statistics(metric)]
+    if len(set(map(repr, found))) == 1:
+        return [("every point", found[0], False)]
+    best = case.best(metric)
+    return [(str(point), s, point is best) for point, s in zip(case.grid, found, strict=True)]

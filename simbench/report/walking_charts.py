@@ -1,137 +1,148 @@
-"""Plots of a walking robot: its path, its speeds and what its camera saw."""
+"""Plots of a walking robot: its path, its drift and its speeds."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.patches import Polygon
-from PIL import Image
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.report.charts import (
-    TRUTH,
-    Chart,
-    clock,
-    color,
-    finish,
-    grid,
-    plain_log_axis,
-    series,
-    shade_pushes,
-)
-from simbench.scoring.errors import known, spans
+from simbench.report.charts import Chart, Panel, Series, truth
+from simbench.report.colors import ALERT, SHADE, nth_color
+from simbench.report.thinning import clock, evenly, peaks, pushes, stream, stretch_for, thinned
+from simbench.scoring.drift import SHORTEST_PATH, stretches, travelled
+from simbench.scoring.errors import spans
+from simbench.scoring.trajectory import paired_poses
+from simbench.signals import Array
 
-_SHORTEST_STANCE = 0.15  # s
-_AVERAGING = 1.6  # s, a usual cycle of two steps
+_SHORTEST_STANCE = 0.15  # s, of a footprint
+_MOST_FOOTPRINTS = 300  # of each foot
+_USUAL_STRIDE, _STRIDES = 1.6, (0.2, 3.0)  # s
+_CHATTER = 0.06  # s; a foot that is lifted for less has not stepped
 
 
 def path(log: Log) -> Iterator[Chart]:
-    """Yield a chart of a log's paths from above, and their errors, if it scores a trajectory."""
-    paths = {label: series(log, streams[0]) for label, streams in log.poses().items()}
-    if not paths or not log.setting("scoring.trajectory"):
+    """Yield a chart of a log's paths from above, their heights and their errors.
+
+    There is none unless the log scores a trajectory, or its path is long enough to have a drift.
+    """
+    positions = {label: streams[0] for label, streams in log.poses().items()}
+    if not positions or not (log.setting("scoring.trajectory") or _goes_far(log)):
         return
-    truth = paths.pop("truth", None)
-    figure, axes = grid(1, 1 + (truth is not None and bool(paths)), height=4.0, sharex=False)
-    above = axes[0, 0]
-    _footprints(above, log)
-    for label, points in paths.items():
-        style = {"c": color(log.labels.index(label)), "label": label}
-        above.plot(*points[:, :2].T, scalex=truth is None, scaley=truth is None, **style)
-        if truth is not None:
-            axes[0, 1].plot(clock(log), np.linalg.norm(points - truth, axis=1).clip(1e-4), **style)
-            axes[0, 1].set(xlabel="time (s)", ylabel="position error (m)")
-            plain_log_axis(axes[0, 1])
-    if truth is not None and len(shown := known(truth)[:, :2]):
-        above.plot(*truth[:, :2].T, "--", c=TRUTH, lw=0.9, label="truth")
+    paths = {label: evenly(log[name]) for label, name in positions.items()}
+
+    def line(label: str, x: Array, y: Array) -> Series:
+        return truth(x, y) if label == "truth" else Series(x, y, label)
+
+    def miss(label: str, rows: slice) -> Array:
+        gap = log.rows(positions[label], rows) - log.rows(positions["truth"], rows)
+        return np.linalg.norm(gap, axis=1).clip(1e-4)
+
+    order, time = sorted(paths, key=lambda label: label == "truth"), clock(log)
+    lines = [line(label, paths[label][:, 0], paths[label][:, 1]) for label in order]
+    above = Panel("from above", [*_footprints(log), *lines, *_goal(log)], "x (m)", "y (m)")
+    above.equal = True
+    if "truth" in paths and len(shown := paths["truth"][:, :2]):
         # Framed on the truth, because an estimate that drifts by metres would dwarf it.
-        middle, reach = (
-            (shown.min(axis=0) + shown.max(axis=0)) / 2,
-            0.55 * np.ptp(shown, axis=0).max() + 0.3,
-        )
-        above.set(
-            xlim=(middle[0] - reach, middle[0] + reach), ylim=(middle[1] - reach, middle[1] + reach)
-        )
-    if "controller/goal" in log:
-        x, y, heading = log.rows("controller/goal", -1)
-        above.plot(x, y, "*", c="#c0341d", ms=11, label="goal")
-        above.arrow(
-            x, y, 0.2 * np.cos(heading), 0.2 * np.sin(heading), width=0.012, color="#c0341d"
-        )
-    for start, end in log.setting("sensors.camera.blackouts", ()) if axes.size > 1 else ():
-        axes[0, 1].axvspan(start, end, color="#dfe3ea", lw=0, label="blackout")
-    above.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
-    yield Chart("The path", "From above, with no alignment.", finish(figure, None))
+        (x, y), reach = (shown.min(0) + shown.max(0)) / 2, 0.6 * np.ptp(shown, axis=0).max() + 0.3
+        above.x_range, above.y_range = (x - reach, x + reach), (y - reach, y + reach)
+    heights = [line(label, time, stream(log, positions[label])[:, 2]) for label in order]
+    panels = [above, Panel("height (m)", heights)]
+    if "truth" in paths and len(paths) > 1:
+        errors = [Series(time, thinned(log, partial(miss, label)), label) for label in order[:-1]]
+        blind = [(a, b, "blackout") for a, b in log.setting("sensors.camera.blackouts", ())]
+        panels.append(Panel("position error (m)", errors, spans=blind, log_y=True))
+    yield Chart(
+        "The path", "From above and over time, with no alignment.", panels, len(panels), 340
+    )
 
 
-def _footprints(axes: Axes, log: Log) -> None:
-    if "truth/contact_quats_xyzw" not in log:
+def drift(log: Log) -> Iterator[Chart]:
+    """Yield a chart of the errors against the distance travelled, if any estimator has a drift."""
+    if not _goes_far(log):
         return
-    down = log["truth/contact_positions"][..., 2] < 0.002
-    for foot, corners in enumerate(log.metadata.get("soles", ())):
-        for start, stop in spans(down[:, foot]) if corners else ():
-            if log.time[stop - 1] - log.time[start] >= _SHORTEST_STANCE:
-                row = ((start + stop) // 2, foot)
-                turn = Rotation.from_quat(log.rows("truth/contact_quats_xyzw", row)).as_matrix()[
-                    :2, :2
-                ]
-                outline = log.rows("truth/contact_positions", row)[:2] + np.array(corners) @ turn.T
-                axes.add_patch(
-                    Polygon(outline, fc="#e9ecf1", ec="#aab2bf", lw=0.6, label="footsteps")
-                )
+    titles = ("position error (m)", "drift over the next metre (%)")
+    total, local = panels = [Panel(title, [], "distance travelled (m)") for title in titles]
+    for label in log.labels:
+        if (paired := paired_poses(log, label)) and (found := stretches(*paired)):
+            time, estimate, true = paired
+            rows, distance = travelled(time, true[:, :3])
+            misses = np.linalg.norm((estimate - true)[rows, :3], axis=1)
+            shares = 100 * np.linalg.norm(found.errors, axis=1) / found.lengths
+            for panel, x, y in ((total, distance, misses), (local, found.starts, shares)):
+                size = stretch_for(len(x))
+                panel.series.append(Series(peaks(x, size), peaks(y, size), label))
+    if total.series:
+        caption = "The error against distance. The drift ratio is the mean of the second plot."
+        yield Chart("Drift", caption, panels, 2, 260)
 
 
 def speeds(log: Log) -> Iterator[Chart]:
-    """Yield a chart of the gait's reference speeds and the true ones, if the log has both."""
+    """Yield a chart of the gait's reference speeds and the true ones, if the log has both.
+
+    The truth is averaged over a stride, and only where the log holds the whole of one.
+    """
     if "controller/velocity" not in log or "truth/base_velocity" not in log:
         return
-    time, asked = clock(log), series(log, "controller/velocity")
-    attitude = Rotation.from_quat(series(log, "truth/base_quat_xyzw"))
-    true = attitude.inv().apply(series(log, "truth/base_velocity"))
-    true[:, 2] = series(log, "truth/base_angular_velocity")[:, 2]
-    window = np.ones(min(len(time), max(1, round(_AVERAGING / (time[1] - time[0])))))
-    figure, axes = grid(3, height=1.2)
-    for axis, name in enumerate(("v forward (m/s)", "v leftward (m/s)", "ω (rad/s)")):
-        mean = np.convolve(true[:, axis], window / len(window), "same")
-        axes[axis, 0].plot(time, asked[:, axis], c=color(0), label="reference")
-        axes[axis, 0].plot(
-            time, mean, "--", c=TRUTH, lw=0.9, label=f"truth, mean over {_AVERAGING} s"
-        )
-        axes[axis, 0].set_title(name, loc="left")
-        shade_pushes(axes[axis, 0], log)
-    yield Chart("Speeds", "What the gait was asked for, and what the base did.", finish(figure))
+    if (asked := stream(log, "controller/velocity")).shape[1:] != (3,):  # a plug-in's own note
+        return
+    attitude = Rotation.from_quat(log["truth/base_quat_xyzw"])
+    true = attitude.inv().apply(log["truth/base_velocity"])
+    true[:, 2] = log["truth/base_angular_velocity"][:, 2]
+    period = float(np.median(np.diff(log.time)))
+    window = int(np.clip(round(_stride(log) / period), 1, len(true) // 2))
+    sums, means = np.cumsum(true, axis=0), np.full(true.shape, np.nan)
+    means[(window + 1) // 2 :][: len(true) - window] = (sums[window:] - sums[:-window]) / window
+    time, means, panels = clock(log), thinned(log, means.__getitem__), []
+    for axis, title in enumerate(("forward (m/s)", "leftward (m/s)", "turning (rad/s)")):
+        reference = Series(time, asked[:, axis], "reference", color=nth_color(0))
+        panels.append(Panel(title, [reference, truth(time, means[:, axis])], spans=pushes(log)))
+    caption = f"What the gait was asked for, and the base's mean over {window * period:.2g} s."
+    yield Chart("Speeds", caption, panels, height=130)
 
 
-def camera(log: Log, row: int, image: Image.Image) -> Chart:
-    """Mark the spheres that were found, and their ranges, on one frame of the camera.
+def _goes_far(log: Log) -> bool:
+    """Whether a path is estimated, and the true one (or else any) is long enough for a drift."""
+    poses = log.poses()
+    if not poses.keys() - {"truth"}:
+        return False
+    for name, _ in [poses["truth"]] if "truth" in poses else poses.values():
+        valid = np.isfinite(points := log[name]).all(axis=1)
+        # The margin is for the scores, which may sample the path at other instants.
+        if valid.any() and travelled(log.time[valid], points[valid])[1][-1] > 0.8 * SHORTEST_PATH:
+            return True
+    return False
 
-    Args:
-        log: A log with sightings.
-        row: The row at which the frame's sightings arrived.
-        image: The frame, rendered without noise.
 
-    Returns:
-        A chart of the whole frame beside a close view of the spheres.
-    """
-    figure, ((whole, close),) = grid(1, 2, height=4.0, sharex=False)
-    pixels = log.rows("sensors/sightings/pixels", row)
-    ranges = np.linalg.norm(log.rows("sensors/sightings/centers_in_camera", row), axis=1)
-    for panel in (whole, close):
-        panel.imshow(np.asarray(image), interpolation="nearest")
-        panel.plot(*pixels.T, "o", mfc="none", c=TRUTH, ms=12 if panel is whole else 24, mew=0.8)
-        panel.grid(False)
-        panel.set(xlabel="column", ylabel="row")
-        panel.spines[:].set_visible(True)
-    for (u, v), distance in zip(known(pixels), known(ranges), strict=True):
-        close.annotate(
-            f"{distance:.2f} m", (u, v), (0, 15), textcoords="offset points", ha="center"
-        )
-    if len(found := known(pixels)):
-        (u, v), reach = (
-            (found.min(axis=0) + found.max(axis=0)) / 2,
-            np.ptp(found, axis=0).max() / 2 + 20,
-        )
-        close.set(xlim=(u - reach, u + reach), ylim=(v + reach, v - reach))
-    taken_at = log.rows("sensors/sightings/taken_at", row)
-    caption = f"The view at {taken_at:g} s, without noise, with the spheres found and their ranges."
-    return Chart("The camera", caption, finish(figure, None))
+def _stride(log: Log) -> float:
+    """The usual time from one lift of the first foot to its next, s."""
+    if "sensors/in_contact" not in log or not (flags := log["sensors/in_contact"]).size:
+        return _USUAL_STRIDE
+    swings = ((log.time[start], log.time[stop - 1]) for start, stop in spans(flags[:, 0] == 0))
+    lifts = [start for start, end in swings if end - start > _CHATTER]
+    return float(np.clip(np.median(np.diff(lifts)), *_STRIDES)) if len(lifts) > 2 else _USUAL_STRIDE
+
+
+def _footprints(log: Log) -> list[Series]:
+    soles = log.metadata.get("soles", ())
+    if "truth/contact_quats_xyzw" not in log or not any(soles):
+        return []
+    places, quats = log["truth/contact_positions"], log["truth/contact_quats_xyzw"]
+    outlines = []
+    for foot, corners in enumerate(soles):
+        for start, stop in spans(places[:, foot, 2] < 0.002)[:_MOST_FOOTPRINTS] if corners else ():
+            if log.time[stop - 1] - log.time[start] >= _SHORTEST_STANCE:
+                row = (start + stop) // 2
+                turn = Rotation.from_quat(quats[row, foot]).as_matrix()[:2, :2]
+                outline = places[row, foot, :2] + np.array([*corners, corners[0]]) @ turn.T
+                outlines += [*outline, (np.nan, np.nan)]
+    x, y = np.reshape(outlines, (-1, 2)).T
+    return [Series(x, y, "footsteps", "shapes", SHADE)] * bool(outlines)
+
+
+def _goal(log: Log) -> list[Series]:
+    if "controller/goal" not in log or np.shape(goal := log.rows("controller/goal", -1)) != (3,):
+        return []
+    ahead = np.array([0.0, 0.25])
+    x, y = goal[0] + ahead * np.cos(goal[2]), goal[1] + ahead * np.sin(goal[2])
+    return [Series(x, y, "goal", "line", ALERT), Series(x[:1], y[:1], "goal", "star", ALERT)]

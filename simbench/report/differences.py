@@ -1,0 +1,194 @@
+"""What `compare` found, and its tables."""
+
+import math
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from simbench.report.numbers import growth
+from simbench.report.sweep_tables import tally
+from simbench.scoring.names import Better, badness, better
+from simbench.scoring.score_tables import ROBOT, Entry, by_label, metric_table, with_best
+from simbench.scoring.tables import Cell, Table, Tabulated, text_table
+
+_ROUNDING = 1e-9  # a share of a value, below which a difference is none
+_MOST_NAMED = 8
+_NOTE = "B − A is given ± its 95% interval, where there are two seeds or more."
+
+
+@dataclass(frozen=True)
+class Difference:
+    """One metric on both sides, in SI units.
+
+    Attributes:
+        case: The case's name.
+        point: The point of the grid, as text; empty if there is no grid.
+        metric: The metric's name, after its estimator's label if it has one.
+        a: Its mean in A; NaN if A lacks it.
+        b: Likewise in B.
+        margin: Half of the 95% confidence interval of b − a; NaN with fewer than two seeds.
+        pairs: The number of pairs of runs; 0 if they are not paired.
+    """
+
+    case: str
+    point: str
+    metric: str
+    a: float
+    b: float
+    margin: float
+    pairs: int
+
+    @property
+    def difference(self) -> float:
+        """B's mean less A's."""
+        return self.b - self.a
+
+    @property
+    def verdict(self) -> Literal["same", "better", "worse", "changed", "unclear"]:
+        """How B stands to A.
+
+        It is "unclear" if the interval holds zero, or there is none. A clear move of a metric that
+        only describes the scenario is "changed".
+        """
+        if abs(self.difference) <= _ROUNDING * abs(self.a) and not self.margin > _ROUNDING * abs(
+            self.a
+        ):
+            return "same"
+        if not abs(self.difference) > self.margin:
+            return "unclear"
+        if better(self.metric) is Better.UNCHANGED:
+            return "changed"
+        return "better" if badness(self.metric, self.b) < badness(self.metric, self.a) else "worse"
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """One case at one point of the grid, on both sides.
+
+    Attributes:
+        case: The case's name.
+        point: The point as text; empty if there is no grid.
+        statuses_a: How each of A's runs ended.
+        statuses_b: Likewise for B.
+        differences: One for each metric that either side has.
+    """
+
+    case: str
+    point: str
+    statuses_a: list[str]
+    statuses_b: list[str]
+    differences: list[Difference]
+
+    @property
+    def place(self) -> str:
+        """The case and the point, as one text."""
+        return ", ".join(filter(None, (self.case, self.point)))
+
+    def by_label(self) -> dict[str, dict[str, Difference]]:
+        """Sort the differences by estimator, or under `ROBOT`, and then by metric."""
+        return {ROBOT: {}} | by_label({d.metric: d for d in self.differences})
+
+
+@dataclass(repr=False)
+class Comparison(Tabulated):
+    """What `simbench.compare` returns. It prints as its `tables`.
+
+    Attributes:
+        a: The first folder.
+        b: The second.
+        settings: Those that differ, by dotted key, as text for A and for B.
+        pairings: Each case and point that both sides have.
+        remarks: What was left out, or could not be paired.
+        folder: Where the report and the tables were written; None if they were not.
+    """
+
+    a: Path
+    b: Path
+    settings: dict[str, tuple[str, str]]
+    pairings: list[Pairing] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    folder: Path | None = None
+
+    @property
+    def differences(self) -> list[Difference]:
+        """One for each metric of each case and point. `to_dataframe()` has a row for each."""
+        return [difference for pairing in self.pairings for difference in pairing.differences]
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The tables "estimators", "robot" and "settings", unless they would be empty."""
+        robot, estimators = [], []
+        for pairing in self.pairings:
+            scores, where = pairing.by_label(), (pairing.case, pairing.point)
+            runs = tally(pairing.statuses_a), tally(pairing.statuses_b)
+            robot.append(_rows(where, scores.pop(ROBOT), [{"runs": cell} for cell in runs]))
+            estimators += [_rows((*where, k), found, [{}, {}]) for k, found in scores.items()]
+        keys, changed = ["case", "at"], [(key, *values) for key, values in self.settings.items()]
+        tables = {
+            "estimators": metric_table(
+                "Estimators", [*keys, "estimator", "side"], estimators, _NOTE
+            ),
+            "robot": metric_table("Robot", [*keys, "side"], robot),
+            "settings": text_table("Settings that differ", ["key", "A", "B"], changed),
+        }
+        return {name: table for name, table in tables.items() if table.rows}
+
+    @property
+    def conclusions(self) -> list[str]:
+        """Sentences on the runs that fell, and on where B is clearly better or worse than A."""
+        a = [status for pairing in self.pairings for status in pairing.statuses_a]
+        b = [status for pairing in self.pairings for status in pairing.statuses_b]
+        failures = [
+            f"{side} fell or broke in {len(runs) - runs.count('ok')} of {len(runs)} runs."
+            for side, runs in (("A", a), ("B", b))
+            if set(runs) != {"ok"}
+        ]
+        return failures + self._changes()
+
+    def _changes(self) -> list[str]:
+        shared = [d for d in self.differences if math.isfinite(d.difference)]
+        moved = [d for d in shared if d.verdict != "same"]
+        if not moved:
+            return ["Every shared score is the same." if shared else "A and B share no score."]
+        if all(math.isnan(d.margin) for d in moved):
+            return ["One seed gives no interval. To tell a change from chance, compare two sweeps."]
+        said = []
+        for verdict in ("worse", "better"):
+            found = [d for d in moved if d.verdict == verdict]
+            found.sort(key=lambda d: -abs(d.difference) / max(abs(d.a), abs(d.b)))
+            names = "; ".join(map(self._named, found[:_MOST_NAMED]))
+            more = f"; and {len(found) - _MOST_NAMED} more" * (len(found) > _MOST_NAMED)
+            said += [f"B is {verdict} in {len(found)} of {len(shared)}: {names}{more}."] * bool(
+                found
+            )
+        chance = "Of the scores that differ only by chance, one in twenty is named here."
+        return [*said, chance] if said else ["No score is clearly better or worse in B."]
+
+    def _named(self, d: Difference) -> str:
+        place = f" ({', '.join(filter(None, (d.case, d.point)))})" * (len(self.pairings) > 1)
+        return f"{d.metric}{place} {growth(d.b / d.a) if d.a > 0 else 'from zero'}"
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [
+            asdict(d) | {"difference": d.difference, "verdict": d.verdict} for d in self.differences
+        ]
+
+    def _lines(self) -> list[str]:
+        return [f"A: {self.a}", f"B: {self.b}", *self.conclusions, *self.remarks]
+
+
+def _rows(
+    names: tuple[str, ...], found: dict[str, Difference], texts: list[dict[str, Cell]]
+) -> list[Entry]:
+    """The rows A, B and B − A; or one row, if the two are the same or one is missing."""
+    a = texts[0] | {metric: Cell(d.a) for metric, d in found.items() if math.isfinite(d.a)}
+    b = texts[1] | {metric: Cell(d.b) for metric, d in found.items() if math.isfinite(d.b)}
+    if texts[0] == texts[1] and all(d.verdict == "same" for d in found.values()):
+        return [((*names, "A = B"), a)]
+    rows = with_best([((*names, side), cells) for side, cells in (("A", a), ("B", b)) if cells])
+    changes = {
+        metric: Cell(d.difference, d.margin, good={"better": True, "worse": False}.get(d.verdict))
+        for metric, d in found.items()
+        if math.isfinite(d.difference)
+    }
+    return [*rows, ((*names, "B − A"), changes)] if changes else rows
