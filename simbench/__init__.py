@@ -1,9 +1,10 @@
 """A testbed for the state estimators and controllers of legged robots.
 
 `run` simulates a scenario, and `replay` runs estimators over recorded data. `check` looks for
-regressions, `sweep` varies seeds and settings, `tune` optimises an estimator's settings, `export`
-converts a log, and `bench` measures speed. Each mirrors the command of the same name, and raises
-`InputError` on bad input. To add a method, subclass `Estimator` or `Controller`.
+regressions, `sweep` varies seeds and settings, `tune` optimises an estimator's settings, `compare`
+puts two results side by side, `plot` saves a report's figures, `export` converts a log, and `bench`
+measures speed. Each mirrors the command of the same name, and raises `InputError` on bad input. To
+add a method, subclass `Estimator` or `Controller`.
 
 The names in `__all__` are the public interface. They load on first use, so `import simbench` is
 instant.
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from simbench.signals import Command, Estimate, Measurement, Note, Signal
     from simbench.studies.benchmark.bench import bench
     from simbench.studies.check import check
+    from simbench.studies.compare import compare
+    from simbench.studies.plot import plot
     from simbench.studies.sweep import sweep
     from simbench.studies.tune import tune
 
@@ -43,8 +46,10 @@ __all__ = [
     "Signal",
     "bench",
     "check",
+    "compare",
     "export",
     "load_robot",
+    "plot",
     "replay",
     "run",
     "sweep",
@@ -62,6 +67,8 @@ _HOMES = {
     "recordings.export": ("export",),
     "studies.benchmark.bench": ("bench",),
     "studies.check": ("check",),
+    "studies.compare": ("compare",),
+    "studies.plot": ("plot",),
     "studies.sweep": ("sweep",),
     "studies.tune": ("tune",),
     "signals": ("Command", "Estimate", "Measurement", "Note", "Signal"),

@@ -85,7 +85,9 @@ def test_the_scenarios_give_the_imu_filters_their_tuned_settings():
     assert checked > 10
 
 
-@pytest.mark.parametrize("name", ["run", "replay", "check", "sweep", "tune", "export", "bench"])
+@pytest.mark.parametrize(
+    "name", ["run", "replay", "check", "sweep", "tune", "compare", "plot", "export", "bench"]
+)
 def test_help_explains_every_argument_the_result_and_the_errors(name):
     function = getattr(simbench, name)
     for word in (*inspect.signature(function).parameters, "Returns", "Raises"):

@@ -80,6 +80,7 @@ def sweep(
           `cases[CASE].best(METRIC)` picks the best one.
         - `resumed` and `missing`: how many runs were found done, and how many are still to do.
         - `broke`: whether a run is missing or ended as "error". A run that breaks raises nothing.
+        - `tables`, which it prints as, and `to_dataframe()`, with a row for each run.
         - `folder`, the swept `keys`, and `remarks` that a reader should know.
 
     Raises:
@@ -137,7 +138,8 @@ def sweep(
         with closing(outcomes):
             for (run, point), outcome in outcomes:
                 name = cases[run[0]].name
-                journal.add(run, {"case": name, "seed": run[2], "point": point, **asdict(outcome)})
+                row = {"case": name, "seed": run[2], "point": point, "grid": list(axes.grid)}
+                journal.add(run, row | asdict(outcome))
                 done += 1
                 if progress:
                     progress(plan.name, done, total)

@@ -1,0 +1,43 @@
+"""report.html for a comparison."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from simbench.report.charts import Chart, Panel, Series
+from simbench.report.colors import TRUTH, nth_color
+from simbench.report.differences import Comparison, Pairing
+from simbench.report.html import Page, Section, write_page
+from simbench.scoring.units import in_words
+
+
+def write_comparison(comparison: Comparison, path: Path) -> None:
+    """Write a comparison's tables and plots to `path`, as one self-contained HTML page."""
+    page = Page("Comparison", "\n".join(comparison.conclusions), remarks=comparison.remarks)
+    page.facts = [f"A: {comparison.a}", f"B: {comparison.b}"]
+    page.tables = list(comparison.tables.values())
+    for pairing in comparison.pairings:
+        page.labels += filter(None, pairing.by_label())
+        if panels := list(_changes(pairing)):
+            caption = "B against A, with the 95% interval where there is one."
+            chart = Chart("Changes", caption, panels, min(2, len(panels)), 260)
+            page.sections.append(Section(f"Case {pairing.place}", [chart]))
+    write_page(page, path)
+
+
+def _changes(pairing: Pairing) -> Iterator[Panel]:
+    """A panel for the robot and for each estimator, if any of its scores moved."""
+    for label, found in pairing.by_label().items():
+        shown = {metric: d for metric, d in found.items() if d.a > 0 and np.isfinite(d.b)}
+        if any(d.verdict != "same" for d in shown.values()):
+            change, margin = np.array(
+                [(d.difference / d.a, d.margin / d.a) for d in shown.values()]
+            ).T
+            x, color = np.arange(float(len(shown))), "" if label else nth_color(0)
+            series = [
+                Series(np.array([-0.5, len(x) - 0.5]), np.zeros(2), "", "thin", TRUTH),
+                Series(x, 100 * change, label or "robot", "dots", color, 100 * margin),
+            ]
+            ticks = list(map(in_words, shown))
+            yield Panel(label or "robot", series, "metric", "change (%)", ticks=ticks)

@@ -1,0 +1,127 @@
+"""Reads the scores back from the output folder of a run, a replay or a sweep."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from simbench.errors import InputError
+from simbench.logs.log import Log
+from simbench.scoring.results import FORMAT_VERSION
+from simbench.textfiles import read_text, read_toml
+
+_METRICS, _JOURNAL = "metrics.json", "runs.jsonl"
+_MOST_BYTES = 100_000_000
+
+
+@dataclass(frozen=True)
+class SavedRun:
+    """One case at one seed.
+
+    Attributes:
+        case: The case's name.
+        seed: None for a replay.
+        status: How it ended, such as "ok".
+        metrics: Its scores by name; NaN for one that was not finite.
+        point: Its values on a sweep's grid, as text by dotted key.
+        draw: Its values from a sweep's random ranges, as one text.
+    """
+
+    case: str
+    seed: int | None
+    status: str
+    metrics: dict[str, float]
+    point: dict[str, str]
+    draw: str
+
+
+def read_runs(path: Path) -> list[SavedRun]:
+    """Read the runs of an output folder. It runs no plug-in, and changes nothing.
+
+    Args:
+        path: The folder, or the metrics.json or runs.jsonl in it.
+
+    Returns:
+        At least one run. A sweep that is unfinished gives those that are done.
+
+    Raises:
+        InputError: If there are no scores, or their file is damaged or in a later format.
+    """
+    files = [f for n in (_METRICS, _JOURNAL) if (f := path / n).is_file()] or [path]
+    if len(files) > 1:
+        raise InputError(f"{path} holds both a run and a sweep; name its {_METRICS} or {_JOURNAL}")
+    file = files[0]
+    if not file.exists():
+        raise InputError(f"{path}: no such folder")
+    if file.is_dir() or file.suffix not in (".json", ".jsonl"):
+        raise InputError(f"{path} is not an output folder: it has no {_METRICS} or {_JOURNAL}")
+    try:
+        runs = list(_of_a_sweep(file) if file.suffix == ".jsonl" else _of_a_run(file))
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read: {error.strerror}") from None
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError(f"{file} is damaged, or is not a file of simbench's scores") from None
+    if not runs:
+        raise InputError(f"{file} holds no finished run")
+    return runs
+
+
+def read_settings(folder: Path) -> dict[str, str]:
+    """Return the settings that a folder was made with, as text by dotted key; none if unknown."""
+    with suppress(InputError):
+        return dict(_flat(read_toml(folder / "scenario.toml")))
+    with suppress(InputError):
+        return dict(_flat(Log(folder / "main" / "log.h5").metadata.get("settings", {})))
+    return {}
+
+
+def _of_a_run(file: Path) -> Iterator[SavedRun]:
+    document = _checked(json.loads(read_text(file, _MOST_BYTES)), file)
+    for name, case in document["cases"].items():
+        yield _run({"case": name, "seed": document["seed"], "point": {}} | case)
+
+
+def _of_a_sweep(file: Path) -> Iterator[SavedRun]:
+    with file.open("rb") as lines:
+        _checked(json.loads(lines.readline()), file)
+        # A last line with no end was cut short, or is being written.
+        rows = (json.loads(line) for line in lines if line.endswith(b"\n") and line.strip())
+        numbered = {tuple(row["run"]): _run(row) for row in rows}
+    return (numbered[number] for number in sorted(numbered))
+
+
+def _checked(document: dict[str, Any], file: Path) -> dict[str, Any]:
+    if (version := document["format_version"]) != FORMAT_VERSION:
+        raise InputError(f"{file}: format {version} needs a later simbench")
+    return document
+
+
+def _run(row: Mapping[str, Any]) -> SavedRun:
+    values = {key: _text(value) for key, value in row["point"].items()}
+    # A journal that does not name its grid has each of its points taken by itself.
+    point = {key: values.pop(key) for key in row.get("grid", row["point"])}
+    metrics = {name: math.nan if v is None else float(v) for name, v in row["metrics"].items()}
+    seed = None if row["seed"] is None else int(row["seed"])
+    draw = repr(sorted(values.items()))
+    return SavedRun(str(row["case"]), seed, str(row["status"]), metrics, point, draw)
+
+
+def _flat(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in table.items():
+        if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
+            value = {str(n): item for n, item in enumerate(value)}
+        if isinstance(value, dict):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():  # so that 10 and 10.0 are one point
+        return f"{value:.15g}"
+    return value if isinstance(value, str) else json.dumps(value, default=str)
