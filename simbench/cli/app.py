@@ -3,17 +3,19 @@
 import io
 import logging
 import sys
+from typing import Annotated
 
 import typer
 
-from simbench.cli import bench, check, export, listing, replay, run, sweep, tune
+from simbench import __version__
+from simbench.cli import bench, check, compare, export, listing, plot, replay, run, sweep, tune
 from simbench.errors import InputError
 
 app = typer.Typer(
     help="A testbed for the state estimators and controllers of legged robots.\n\n"
     "Exit status: 0 done, 1 a check failed or a run broke, 2 bad input.",
     no_args_is_help=True,
-    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
@@ -23,8 +25,28 @@ app.command("replay")(replay.command)
 app.command("check")(check.command)
 app.command("sweep")(sweep.command)
 app.command("tune")(tune.command)
+app.command("compare")(compare.command)
+app.command("plot")(plot.command)
 app.command("export")(export.command)
 app.command("bench")(bench.command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"simbench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:

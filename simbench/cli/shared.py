@@ -2,24 +2,36 @@
 
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
-from rich import progress
-from rich.console import Console
 
+from simbench import bundled
 from simbench.interruption import Interrupted
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from simbench.scoring.results import Result
 
 Outcome = TypeVar("Outcome")
 
+
+def completing(names: Callable[[], Iterable[str]]) -> Callable[[str], list[str]]:
+    """Make a shell's completion from some names. If none fits, the shell offers files instead."""
+    return lambda incomplete: [name for name in names() if name.startswith(incomplete)]
+
+
 ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A bundled name or the path of a TOML file.")
+    str,
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A bundled name or the path of a TOML file.",
+        autocompletion=completing(bundled.scenarios),
+    ),
 ]
 CaseOption = Annotated[str | None, typer.Option(metavar="NAME", help="Default: every case.")]
 SetOption = Annotated[
@@ -32,7 +44,13 @@ OutOption = Annotated[
 ]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Skip report.html.")]
 RobotOption = Annotated[
-    str | None, typer.Option("--robot", metavar="NAME|FILE", help="A bundled name or a robot.toml.")
+    str | None,
+    typer.Option(
+        "--robot",
+        metavar="NAME|FILE",
+        help="A bundled name or a robot.toml.",
+        autocompletion=completing(bundled.robots),
+    ),
 ]
 MappingOption = Annotated[
     Path | None,
@@ -43,8 +61,10 @@ JobsOption = Annotated[
 ]
 
 
-def console() -> Console:
+def console() -> "Console":
     """Return a console as wide as the terminal, or of 160 columns if the output is piped."""
+    from rich.console import Console
+
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 160
     return Console(width=width, highlight=False, markup=False, emoji=False)
 
@@ -96,15 +116,19 @@ def conclude(folder: Path, broke: bool) -> None:
 
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    errors = Console(stderr=True)
+    if not sys.stderr.isatty():
+        yield lambda what, done, total: None
+        return
+    from rich import progress
+    from rich.console import Console
+
     with progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(),
-        console=errors,
+        console=Console(stderr=True),
         transient=True,
-        disable=not errors.is_terminal,
     ) as bar:
         task = bar.add_task("starting", total=None)
         yield lambda what, done, total: bar.update(

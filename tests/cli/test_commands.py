@@ -2,14 +2,16 @@ import json
 import os
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
 
 import simbench
-from simbench import bundled
-from tests.helpers import ROOT, SIMBENCH
+from simbench import Controller, Estimator, bundled, controllers, estimators
+from simbench.scenario.plugins import plugin
+from tests.helpers import ROOT, SIMBENCH, write
 
 
 @pytest.mark.parametrize(("command", "said"), [("--help", "replay"), ("list", "semiquad-curvet")])
@@ -24,6 +26,49 @@ def test_help_and_list_import_neither_pybullet_nor_numba(command, said):
     assert said in done.stdout
     assert "typer" in imported
     assert not imported & {"pybullet", "numba"}
+
+
+def test_the_version_and_the_short_help(cli):
+    assert cli("--version").out == f"simbench {simbench.__version__}\n"
+    assert cli("-h").out == cli("--help").out
+    assert "--seed" in cli("run", "-h").out
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("comp", "compare"), ("run hand-dr", "hand-drilling"), ("list mah", "mahony")],
+)
+def test_the_shell_completes_commands_and_names(cli, monkeypatch, typed, offered):
+    monkeypatch.setenv("_SIMBENCH_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"simbench {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    assert cli().out.split() == [offered]
+
+
+@pytest.mark.parametrize("name", [*estimators.BUILT_IN, *controllers.BUILT_IN])
+def test_the_listed_settings_of_a_method_are_its_defaults_as_toml(cli, name):
+    printed = tomllib.loads(cli("list", name).out.partition("# The scenario")[0])
+    kind = Estimator if name in estimators.BUILT_IN else Controller
+    table = printed["estimators"][name] if kind is Estimator else printed["controller"]
+    assert plugin(kind, table, "", "").settings == plugin(kind, {}, name, "").settings
+
+
+def test_list_shows_a_scenario_a_robot_and_a_plugin_and_mends_a_name(cli):
+    assert tomllib.loads(cli("list", "pendulum-tilt").out)["sensors"]["imu"]["gyro_noise"] > 0
+    assert "urdf" in tomllib.loads(cli("list", "hrp2").out)
+    source = """
+        from simbench import Controller, ControllerSettings
+
+        class Mine(Controller):
+            class Settings(ControllerSettings):
+                gain: float
+
+            def step(self, measurement, estimate): ...
+            def reset(self, *arguments): ...
+    """
+    assert "# gain =" in cli("list", f"{write('mine.py', source)}:Mine").out
+    wrong = cli("list", "inkef")
+    assert (wrong.status, "did you mean 'inekf'" in wrong.err) == (2, True)
 
 
 def test_every_public_name_resolves():
