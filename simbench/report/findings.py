@@ -1,15 +1,12 @@
-"""What the regression check found, for the terminal, for a notebook and as JUnit XML."""
+"""What the regression check found, for the terminal and for a notebook."""
 
 import html
 import itertools
-import re
 import statistics
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
-from xml.etree import ElementTree
 
 from rich.console import Console
 from rich.text import Text
@@ -17,7 +14,6 @@ from rich.text import Text
 from simbench.errors import InputError
 from simbench.report.numbers import growth
 from simbench.report.terminal import plain_table
-from simbench.whole_files import replacing
 
 if TYPE_CHECKING:
     import pandas
@@ -225,58 +221,3 @@ def _print_notable(findings: list[Finding], console: Console) -> None:
     for (scenario, case), group in itertools.groupby(new, lambda f: (f.scenario, f.case)):
         names = ", ".join(finding.subject for finding in group)
         console.print(Text(f"  new in {scenario}, {case}: {names}", "cyan"), soft_wrap=True)
-
-
-def check_junit_path(path: Path) -> None:
-    """Make sure that a JUnit file can be written, before the check spends time on its runs.
-
-    Args:
-        path: An earlier JUnit file or an empty file is removed, so that it cannot pass for this
-            check's, and nothing else may be there. Missing folders are made.
-
-    Raises:
-        InputError: The path cannot be written, or holds another kind of file.
-    """
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if path.is_char_device() or path.is_fifo():
-            return
-        if path.exists():
-            with path.open("rb") as file:
-                if (start := file.read(300)) and b"<testsuite" not in start:
-                    raise InputError(
-                        f"{path} exists, and is not a JUnit file; choose another --junit"
-                    )
-        tempfile.TemporaryFile(dir=path.resolve().parent).close()
-        path.resolve().unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-
-
-def write_junit(result: CheckResult, path: Path) -> None:
-    """Write a check to `path` as JUnit XML: a suite for each scenario, a test for each finding."""
-
-    def counts(findings: list[Finding]) -> dict[str, str]:
-        return {"tests": str(len(findings)), "failures": str(sum(f.failed for f in findings))}
-
-    def legal(text: str) -> str:
-        return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", "?", text)
-
-    root = ElementTree.Element("testsuites", counts(result.findings), name="simbench check")
-    for scenario, group in itertools.groupby(
-        result.findings, lambda finding: legal(finding.scenario)
-    ):
-        findings = list(group)
-        suite = ElementTree.SubElement(root, "testsuite", counts(findings), name=scenario)
-        for finding in findings:
-            place = ".".join(filter(None, (scenario, finding.case)))
-            test = ElementTree.SubElement(
-                suite, "testcase", classname=place, name=legal(finding.subject)
-            )
-            if finding.failed:
-                ElementTree.SubElement(
-                    test, "failure", type=finding.verdict, message=legal(finding.detail)
-                )
-    ElementTree.indent(root)
-    with replacing(path) as draft:
-        ElementTree.ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)

@@ -7,7 +7,8 @@ from pathlib import Path
 from simbench import bundled
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
-from simbench.report.findings import CheckResult, Finding, check_junit_path, write_junit
+from simbench.report.findings import CheckResult, Finding
+from simbench.report.junit import check_junit_path, write_junit
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan
 from simbench.scoring.results import STATUS
