@@ -1,9 +1,11 @@
 # PyBullet ships wheels for Python 3.11. With a later one it compiles, which takes minutes.
 PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -c '' 2>/dev/null && echo python3.11 || echo python3)
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+PIP := -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python $(PIP) -c constraints.txt -e
+OLDEST := build/oldest
 
-.PHONY: demo test lint results robots gate-study
+.PHONY: demo test test-oldest lint results robots gate-study
 
 demo: .venv/has-simbench
 	$(BIN)/simbench run hand-compensation
@@ -11,6 +13,14 @@ demo: .venv/has-simbench
 test: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 	$(BIN)/simbench check --seeds 1
+
+# The tests with each dependency at its lower bound. TESTS chooses some of them.
+test-oldest:
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(PYTHON) -m tools.oldest > $(OLDEST)/constraints.txt
+	@$(OLDEST)/bin/python -m tools.pybullet_notice
+	$(OLDEST)/bin/python $(PIP) -c $(OLDEST)/constraints.txt -e '.[dev]'
+	OPENBLAS_NUM_THREADS=1 $(OLDEST)/bin/pytest -q -n auto --dist worksteal $(TESTS)
 
 lint: .venv/has-tools
 	$(BIN)/ruff check
@@ -35,9 +45,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/has-simbench: pyproject.toml constraints.txt | $(BIN)/python
+	@$(BIN)/python -m tools.pybullet_notice
 	$(INSTALL) .
 	touch $@
 
 .venv/has-tools: pyproject.toml constraints.txt | $(BIN)/python
+	@$(BIN)/python -m tools.pybullet_notice
 	$(INSTALL) '.[dev]'
 	touch $@ .venv/has-simbench
