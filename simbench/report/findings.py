@@ -1,22 +1,18 @@
 """What the regression check found, for the terminal and for a notebook."""
 
-import html
 import itertools
 import statistics
-from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass, field, fields
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Any, Literal
 
 from rich.console import Console
 from rich.text import Text
 
-from simbench.errors import InputError
 from simbench.report.numbers import growth
 from simbench.report.terminal import plain_table
-
-if TYPE_CHECKING:
-    import pandas
+from simbench.scoring.tables import Table, Tabulated, text_table
 
 # In the order in which they are listed.
 _STYLES = {
@@ -26,7 +22,6 @@ _STYLES = {
     "changed": "red",
     "better": "green",
 }
-_MOST_IN_REPR = 20  # findings
 
 
 @dataclass(frozen=True)
@@ -61,12 +56,12 @@ class Finding:
         return self.verdict in ("worse", "changed", "failed")
 
 
-@dataclass
-class CheckResult:
+@dataclass(repr=False)
+class CheckResult(Tabulated):
     """What `simbench.check` returns. Look at `passed`, and if it is false, at `failures`.
 
     A baseline is a file of a scenario's metrics at several seeds, with which later runs are
-    compared.
+    compared. The result prints as its `tables`, and `to_dataframe()` has a row for each finding.
 
     Attributes:
         seeds: The number of seeds asked for.
@@ -93,42 +88,9 @@ class CheckResult:
         """Whether no finding fails the check. A metric that is better or new fails nothing."""
         return not self.failures
 
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """Return the findings as a pandas table.
-
-        Returns:
-            A row for each `Finding`, with a column for each of its attributes and for `failed`.
-
-        Raises:
-            InputError: If pandas is not installed.
-        """
-        try:
-            import pandas
-        except ImportError:
-            raise InputError("to_dataframe needs pandas: run pip install pandas") from None
-        rows = [(*astuple(finding), finding.failed) for finding in self.findings]
-        table = pandas.DataFrame(rows, columns=[*(part.name for part in fields(Finding)), "failed"])
-        return table.astype({"tolerance": float, "size": float, "failed": bool})
-
-    def __repr__(self) -> str:
-        notable = _notable([*self.findings, *self.changes])
-        lines = [
-            f"{f.verdict}: {', '.join(filter(None, (f.scenario, f.case, f.subject, f.detail)))}"
-            for f in notable[:_MOST_IN_REPR]
-        ]
-        if len(notable) > len(lines):
-            lines.append(f"and {len(notable) - len(lines)} more")
-        return "\n  ".join([f"CheckResult: {_summary(self)}", *lines, *_footnotes(self)])
-
-    def _repr_html_(self) -> str:
-        def table(*rows: Sequence[str]) -> str:
-            tags = itertools.chain(["th"], itertools.repeat("td"))
-            lines = (
-                "".join(f'<{tag} style="text-align: left">{html.escape(c)}</{tag}>' for c in row)
-                for tag, row in zip(tags, rows, strict=False)
-            )
-            return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
-
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The tables "scenarios" and "findings": what failed or moved, the worse first."""
         scenarios = [
             (name, "FAIL" if any(f.failed for f in own) else "pass", _held(own))
             for name, own in _by_scenario(self)
@@ -137,15 +99,18 @@ class CheckResult:
             (f.verdict, f.scenario, f.case, f.subject, f.detail)
             for f in _notable([*self.findings, *self.changes])
         ]
-        return "".join(
-            [
-                f"<p><strong>{_summary(self)}</strong></p>",
-                table(("scenario", "verdict", "findings"), *scenarios),
-                table(("verdict", "scenario", "case", "subject", "over the seeds"), *moved)
-                * bool(moved),
-                *(f"<p>{html.escape(line)}</p>" for line in _footnotes(self)),
-            ]
-        )
+        headings = "verdict", "scenario", "case", "subject", "over the seeds"
+        tables = {
+            "scenarios": text_table("Scenarios", ("scenario", "verdict", "findings"), scenarios),
+            "findings": text_table("What failed or moved", headings, moved),
+        }
+        return {name: table for name, table in tables.items() if table.rows}
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [asdict(finding) | {"failed": finding.failed} for finding in self.findings]
+
+    def _lines(self) -> list[str]:
+        return [_summary(self), *(f"Wrote {path}" for path in self.updated), *self.remarks]
 
 
 def print_findings(result: CheckResult, console: Console) -> None:
@@ -180,10 +145,6 @@ def _notable(findings: list[Finding]) -> list[Finding]:
     order = list(_STYLES)
     notable = (finding for finding in findings if finding.verdict in _STYLES)
     return sorted(notable, key=lambda finding: (order.index(finding.verdict), -finding.size))
-
-
-def _footnotes(result: CheckResult) -> list[str]:
-    return [*(f"Wrote {p}" for p in result.updated), *(f"note: {r}" for r in result.remarks)]
 
 
 def _summary(result: CheckResult) -> str:

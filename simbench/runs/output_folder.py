@@ -42,8 +42,8 @@ def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> It
 
     Raises:
         InputError: If another run is using the folder, one of the files exists and is not as
-            simbench wrote it, a sweep would share the folder with other work, or the folder cannot
-            be written.
+            simbench wrote it, a sweep would share the folder with other results, or the folder
+            cannot be written.
         WriteError: If the disk fills within the block.
     """
     files = list(files)
@@ -126,7 +126,7 @@ def _claim(folder: Path, files: list[str]) -> None:
         if os.path.lexists(folder / file) and not _is_ours(folder, file, ledger):
             raise _in_the_way(folder / file)
     earlier = [file for file in ledger if (folder / file).exists()]
-    if JOURNAL in earlier and JOURNAL not in files:
+    if JOURNAL in earlier and JOURNAL not in files and {"metrics.json", REPORT} & {*files}:
         raise InputError(f"{folder} holds a sweep; choose another --out")
     if JOURNAL in files and "metrics.json" in earlier and JOURNAL not in earlier:
         raise InputError(f"{folder} holds a run, and not a sweep; choose another --out")

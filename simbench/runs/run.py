@@ -23,7 +23,7 @@ from simbench.scenario.recorded_case import RecordedCase
 from simbench.scenario.schema import MAIN
 from simbench.scoring.expectations import Verdict, judge
 from simbench.scoring.results import STATUS, Result
-from simbench.whole_files import replacing
+from simbench.whole_files import replacing, writing
 
 
 @compiling_alongside()
@@ -145,8 +145,8 @@ def _save(result: Result, planned: list[str]) -> None:
     if missing := [name for name in planned if name not in result.cases]:
         said = f"The run ended before these cases were scored: {', '.join(missing)}."
         result = replace(result, remarks=[*result.remarks, said])
-    with replacing(result.folder / "metrics.json") as draft:
-        result.save(draft)
+    with writing(path := result.folder / "metrics.json"):
+        result.save(path)
 
 
 def _judge(plan: Plan, result: Result) -> None:
