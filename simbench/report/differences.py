@@ -12,7 +12,7 @@ from simbench.scoring.score_tables import ROBOT, Entry, by_label, metric_table, 
 from simbench.scoring.tables import Cell, Table, Tabulated, text_table
 
 _ROUNDING = 1e-9  # a share of a value, below which a difference is none
-_MOST_NAMED = 8
+_MOST_NAMED = 4
 _NOTE = "B − A is given ± its 95% interval, where there are two seeds or more."
 
 
@@ -85,8 +85,14 @@ class Pairing:
         return ", ".join(filter(None, (self.case, self.point)))
 
     def by_label(self) -> dict[str, dict[str, Difference]]:
-        """Sort the differences by estimator, or under `ROBOT`, and then by metric."""
-        return {ROBOT: {}} | by_label({d.metric: d for d in self.differences})
+        """Sort the differences by estimator, or under `ROBOT`, and then by metric.
+
+        A coverage that is whole on both sides is left out.
+        """
+        shown = (
+            d for d in self.differences if not (d.metric.endswith(".coverage") and d.a == d.b == 1)
+        )
+        return {ROBOT: {}} | by_label({d.metric: d for d in shown})
 
 
 @dataclass(repr=False)
@@ -161,7 +167,7 @@ class Comparison(Tabulated):
             said += [f"B is {verdict} in {len(found)} of {len(shared)}: {names}{more}."] * bool(
                 found
             )
-        chance = "Of the scores that differ only by chance, one in twenty is named here."
+        chance = "One in twenty scores that differ only by chance gets such a verdict."
         return [*said, chance] if said else ["No score is clearly better or worse in B."]
 
     def _named(self, d: Difference) -> str:

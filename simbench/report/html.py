@@ -13,7 +13,9 @@ from simbench.report.charts import Chart, paint
 from simbench.report.packing import pack, unpack
 from simbench.scoring.results import versions
 from simbench.scoring.tables import Table
+from simbench.whole_files import replacing
 
+_SIZE = 7_500_000  # characters; with the charts' own words, a page then stays under 8 MB
 _DATA = re.compile(r'<script id="data" type="application/json">(.*?)</script>')
 
 
@@ -79,13 +81,13 @@ def write_page(page: Page, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    text = environment.get_template("page.html").render(
-        page=page,
-        data=pack(charts) | {"colors": list(colors.items()), "sections": places},
-        plotly=_plotly() if charts else "",
-        versions=versions(),
-    )
-    path.write_text(text, encoding="utf-8", errors="replace")
+    template = environment.get_template("page.html")
+    values = {"page": page, "plotly": _plotly() if charts else "", "versions": versions()}
+    room = _SIZE - len(template.render(values, data={}))
+    data = pack(charts, room) | {"colors": list(colors.items()), "sections": places}
+    text = template.render(values, data=data)
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", errors="replace")
 
 
 def charts_in(path: Path) -> list[tuple[str, Chart]]:

@@ -10,17 +10,17 @@ from simbench.report.charts import Chart, Panel, Series
 from simbench.report.thinning import MOST_POINTS, peaks, stretch_for
 from simbench.signals import Array
 
-_BUDGET = 2_300_000  # characters of numbers, which with plotly and the stills make under 8 MB
 _FEWEST_POINTS = 300
 _COLUMNS = ("x", "y", "spread")
 _LARGEST = 1e30  # float32 holds it, and a diverged estimate stays off the scale
 
 
-def pack(charts: Sequence[Chart]) -> dict[str, Any]:
+def pack(charts: Sequence[Chart], room: int) -> dict[str, Any]:
     """Turn charts into plain values, with time series thinned as far as the page's size needs.
 
     Args:
         charts: All those of a page.
+        room: The number of characters that their arrays should fit in.
 
     Returns:
         Under "arrays", each distinct array once, as little-endian float32 in base64. Under
@@ -33,7 +33,7 @@ def pack(charts: Sequence[Chart]) -> dict[str, Any]:
             vars(chart) | {"panels": [_panel(panel, points, arrays) for panel in chart.panels]}
             for chart in charts
         ]
-        excess = sum(map(len, arrays)) * 4 / 3 / _BUDGET
+        excess = sum(map(len, arrays)) * 4 / 3 / max(room, 1)
         if excess <= 1 or points == _FEWEST_POINTS:
             return {"arrays": [base64.b64encode(raw).decode() for raw in arrays], "charts": packed}
         points = max(int(points / max(excess, 1.2)), _FEWEST_POINTS)

@@ -221,7 +221,7 @@ class GridPoint:
     """
 
     values: dict[str, Any]
-    runs: CaseSummary = field(default_factory=CaseSummary)
+    runs: CaseSummary = field(default_factory=CaseSummary, repr=False)
 
     def __str__(self) -> str:
         return ", ".join(f"{key}={_text(value)}" for key, value in self.values.items())

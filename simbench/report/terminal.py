@@ -45,7 +45,7 @@ def print_table(table: Table, console: Console) -> None:
             for row in group:
                 block.add_row(*(_text(row[n]) for n in columns))
         console.print(*[""] * bool(number), block)
-    best = "* marks the best." * any(cell.best for row in table.rows for cell in row)
+    best = "* marks the best." * table.has_best
     if note := f"{best} {table.note}".strip():
         console.print(Text(f" {note}", "dim"))
 

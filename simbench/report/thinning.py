@@ -29,12 +29,12 @@ def peaks(values: Array, size: int) -> Array:
         return values
     padded = np.full((-(-len(values) // size) * size, *values.shape[1:]), np.nan)
     padded[: len(values)] = values
-    stretches = padded.reshape(-1, size, *values.shape[1:])
+    stretches = padded.reshape(len(padded) // size, size, *values.shape[1:])
     finite = np.isfinite(stretches)
     low = np.where(finite, stretches, np.inf).argmin(axis=1)
     high = np.where(finite, stretches, -np.inf).argmax(axis=1)
     picked = np.take_along_axis(stretches, np.sort(np.stack([low, high], axis=1), axis=1), axis=1)
-    return picked.reshape(-1, *values.shape[1:])
+    return picked.reshape(2 * len(picked), *values.shape[1:])
 
 
 def stretch_for(rows: int, points: int = MOST_POINTS) -> int:

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import platform
 from dataclasses import dataclass, field
 from functools import cache
@@ -23,6 +22,7 @@ from simbench.scoring.score_tables import (
 )
 from simbench.scoring.tables import Cell, Table, Tabulated
 from simbench.scoring.units import digits
+from simbench.whole_files import replacing
 
 FORMAT_VERSION = 1
 STATUS = "status"  # among a case's verdicts, beside the metrics
@@ -175,12 +175,8 @@ class Result(Tabulated):
             "remarks": self.remarks,
             "cases": {name: _entry(case) for name, case in self.cases.items()},
         }
-        draft = path.with_name(f".{path.name}.{os.getpid()}")
-        try:
+        with replacing(path) as draft:
             draft.write_text(json.dumps(document, indent=2) + "\n", encoding="utf-8")
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 def versions() -> dict[str, str]:

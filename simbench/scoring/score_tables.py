@@ -74,7 +74,8 @@ def metric_table(
     shown = [
         n
         for n, key in enumerate(keys)
-        if key in ("estimator", keys[-1]) or len({named[n] for named, _ in entries}) > 1
+        if len(found := {named[n] for named, _ in entries}) > 1
+        or (key in ("estimator", keys[-1]) and any(found))
     ]
 
     def row(named: Sequence[str], cells: Mapping[str, Cell]) -> list[Cell]:

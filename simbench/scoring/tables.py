@@ -14,10 +14,12 @@ from typing import TYPE_CHECKING, Any
 from simbench.errors import InputError, unknown
 from simbench.scoring.units import digits
 from simbench.textfiles import spreadsheet_text
+from simbench.whole_files import replacing
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_ROUNDING = 1e-12  # a share of a value, below which a margin is none
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*"}  # not options of the `\\` before
@@ -48,8 +50,14 @@ class Cell:
             return " ".join(self.value.splitlines())
         if math.isnan(self.value):
             return "–"
-        margin = "" if math.isnan(self.margin) else f" ± {digits(float(f'{self.margin:.2g}'))}"
-        return digits(self.value) + margin
+        if not math.isfinite(self.margin):
+            return digits(self.value)
+        if self.margin <= _ROUNDING * abs(self.value):
+            return f"{digits(self.value)} ± 0"
+        # A narrow interval earns the value up to two more digits.
+        extra = sum(self.margin < share * abs(self.value) < 1e3 * share for share in (2e-3, 2e-4))
+        value = f"{self.value:.{3 + extra}g}" if extra else digits(self.value)
+        return f"{value} ± {digits(float(f'{self.margin:.2g}'))}"
 
 
 @dataclass(repr=False)
@@ -77,6 +85,11 @@ class Table:
         """The rows of all groups."""
         return [row for group in self.groups for row in group]
 
+    @property
+    def has_best(self) -> bool:
+        """Whether any cell is marked as the best."""
+        return any(cell.best for row in self.rows for cell in row)
+
     def is_numeric(self, column: int) -> bool:
         """Say whether the column of this index holds numbers, and so is set flush right."""
         return any(not isinstance(row[column].value, str) for row in self.rows)
@@ -93,7 +106,8 @@ class Table:
         path, forms = Path(path), self.forms()
         if (text := forms.get(path.suffix.lower())) is None:
             raise unknown("suffix", path.suffix, forms).found_in(path)
-        path.write_text(text, encoding="utf-8", newline="")
+        with replacing(path) as draft:
+            draft.write_text(text, encoding="utf-8", newline="")
 
     def forms(self) -> dict[str, str]:
         """Return what `save` writes, by suffix."""

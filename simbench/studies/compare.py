@@ -62,6 +62,8 @@ def compare(
     if out is not None and any(Path(out, name).exists() for name in ("metrics.json", "runs.jsonl")):
         raise InputError(f"{out} holds a run or a sweep, whose report would be lost", "--out")
     comparison = Comparison(paths[0], paths[1], _changed(*map(read_settings, folders)))
+    if paths[0].samefile(paths[1]):
+        comparison.remarks.append("A and B are one folder, which holds only its latest results.")
     for case, point, of_a, of_b in _matched(runs[0], runs[1], comparison.remarks):
         comparison.pairings.append(_paired(case, point, of_a, of_b, comparison.remarks))
     comparison.remarks = list(dict.fromkeys(comparison.remarks))

@@ -43,7 +43,7 @@ def test_a_page_of_many_long_series_stays_small_and_keeps_a_spike():
     series[0].y[1234] = 50
     chart = Chart("Noise", "", [Panel("", series)])
     write_page(Page("", "", sections=[Section("", [chart])]), Path("page.html"))
-    assert Path("page.html").stat().st_size < 7.4e6
+    assert Path("page.html").stat().st_size < 7.7e6
     assert next(charts_in(Path("page.html"))[0][1].series).y.max() == 50
 
 
