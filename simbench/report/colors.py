@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 TRUTH = "#1d2430"
 SHADE = "#aab2bf"
+NEUTRAL = "#6b7280"  # for the robot's own scores, beside the estimators'
 ALERT = "#c0341d"
 
 # The first six are Okabe and Ito's, which colour-blind readers can tell apart.

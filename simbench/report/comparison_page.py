@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from simbench.report.charts import Chart, Panel, Series
-from simbench.report.colors import TRUTH, nth_color
+from simbench.report.colors import NEUTRAL, TRUTH
 from simbench.report.differences import Comparison, Pairing
 from simbench.report.html import Page, Section, write_page
 from simbench.scoring.units import in_words
@@ -34,7 +34,7 @@ def _changes(pairing: Pairing) -> Iterator[Panel]:
             change, margin = np.array(
                 [(d.difference / d.a, d.margin / d.a) for d in shown.values()]
             ).T
-            x, color = np.arange(float(len(shown))), "" if label else nth_color(0)
+            x, color = np.arange(float(len(shown))), "" if label else NEUTRAL
             series = [
                 Series(np.array([-0.5, len(x) - 0.5]), np.zeros(2), "", "thin", TRUTH),
                 Series(x, 100 * change, label or "robot", "dots", color, 100 * margin),

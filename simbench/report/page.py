@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+import numpy as np
+
 from simbench.logs.log import Log
 from simbench.report import (
     consistency_charts,
@@ -60,6 +62,7 @@ def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
             yield sensor_charts.camera(log, *pictures.camera)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # an estimate that diverges is still drawn
 def write_report(result: Result, path: Path, pictures: Mapping[str, Pictures]) -> None:
     """Write the report of a run or a replay, as one self-contained HTML page.
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simbench.report.charts import Chart, Panel, Series
-from simbench.report.colors import TRUTH, nth_color
+from simbench.report.colors import NEUTRAL, TRUTH
 from simbench.report.consistency_charts import against_bounds
 from simbench.report.html import Page, Section, write_page
 from simbench.report.summary import CaseSummary, SweepResult, statistics, wilson
@@ -54,7 +54,7 @@ def _charts(case: CaseSummary) -> Iterator[Chart]:
 def _owner(metric: str) -> tuple[str, str]:
     """The label and the colour of a metric's series."""
     label = metric.rpartition(".")[0]
-    return (label, "") if label else ("robot", nth_color(0))
+    return (label, "") if label else ("robot", NEUTRAL)
 
 
 def _distribution(case: CaseSummary, metric: str) -> Panel:

@@ -229,6 +229,7 @@ class Tabulated(ABC):
 
     def _repr_html_(self) -> str:
         parts = [f"<p>{escape(line)}</p>" for line in self._lines()]
-        parts += [table._repr_html_() for table in self.tables.values()]
+        for table in self.tables.values():
+            parts += [table._repr_html_(), f"<p>{escape(table.note)}</p>" * bool(table.note)]
         # The classes keep Jupyter from reading what lies between dollar signs as mathematics.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

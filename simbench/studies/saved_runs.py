@@ -56,10 +56,10 @@ def read_runs(path: Path) -> list[SavedRun]:
     file = files[0]
     if not file.exists():
         raise InputError(f"{path}: no such folder")
-    if file.is_dir() or file.suffix not in (".json", ".jsonl"):
+    if file.is_dir() or file.suffix.lower() not in (".json", ".jsonl"):
         raise InputError(f"{path} is not an output folder: it has no {_METRICS} or {_JOURNAL}")
     try:
-        runs = list(_of_a_sweep(file) if file.suffix == ".jsonl" else _of_a_run(file))
+        runs = list(_of_a_sweep(file) if file.suffix.lower() == ".jsonl" else _of_a_run(file))
     except InputError:
         raise
     except OSError as error:
@@ -96,7 +96,7 @@ def _of_a_sweep(file: Path) -> Iterator[SavedRun]:
 
 
 def _checked(document: dict[str, Any], file: Path) -> dict[str, Any]:
-    if (version := document["format_version"]) != FORMAT_VERSION:
+    if (version := int(document["format_version"])) != FORMAT_VERSION:
         raise InputError(f"{file}: format {version} needs a later simbench")
     return document
 
