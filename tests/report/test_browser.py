@@ -29,7 +29,7 @@ def opened(browser, width, height):
     feet = np.sin(TIME[:, None] * 15 + np.arange(8))
     streams = poses({"inekf": 0.05, MARKUP: 0.01})
     streams |= {"health/foot_heights": 0.05 * feet.clip(0), "sensors/in_contact": feet < 0}
-    health = [{"title": "Feet", "headings": ["foot", "down"], "rows": [[MARKUP, "50%"]]}]
+    health = [{"title": "Feet", "headings": ["foot", "down"], "rows": [[MARKUP, "50%"]] * 8}]
     result = result_of(streams, health=health, contacts=[MARKUP, *"abcdefg"])
     write_report(result, path := Path("report.html").resolve(), {})
     with browser.new_context(viewport={"width": width, "height": height}, offline=True) as context:
