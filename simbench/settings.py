@@ -1,6 +1,7 @@
 """The base of every table that a user can write, and its validation into one clear error."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
@@ -9,6 +10,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from simbench.errors import InputError, unknown
 
 Vector3 = tuple[float, float, float]
+
+_NUMBER = re.compile(r"[+-]?(\d{1,30}(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.ASCII)
 
 
 class Settings(BaseModel):
@@ -23,7 +26,8 @@ Model = TypeVar("Model", bound=BaseModel)
 def validate(model: type[Model], table: Mapping[str, Any], key: str = "") -> Model:
     """Check a parsed TOML table against its model.
 
-    Types are strict: a list may fill a tuple, but text and booleans are not numbers.
+    Types are strict: a list may fill a tuple, but a boolean is no number. A number or a boolean in
+    quotes reads as one, and a choice from a list may be in capitals.
 
     Args:
         model: The class that describes the table.
@@ -36,13 +40,57 @@ def validate(model: type[Model], table: Mapping[str, Any], key: str = "") -> Mod
     Raises:
         InputError: For one fault: an unknown key if there is one, or else the first.
     """
-    try:
-        # Strict JSON rules fit TOML: a list may fill a tuple, but "1" and true are not numbers.
-        return model.model_validate_json(json.dumps(table, default=_plain), strict=True)
-    except ValidationError as error:
-        # A misspelt key also makes the right one missing; the misspelling says more.
-        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise _explain(model, fault).under(key) from None
+    values, first = json.loads(json.dumps(table, default=_plain)), None
+    while True:
+        try:
+            # Strict JSON rules fit TOML: a list may fill a tuple, but true is not a number.
+            return model.model_validate_json(json.dumps(values), strict=True)
+        except ValidationError as error:
+            faults = [fault | {"loc": _keys(values, fault)} for fault in error.errors()]
+        first = first or {(fault["loc"], fault["type"]): fault for fault in faults}
+        if not sum(_respell(values, fault) for fault in faults):
+            # A misspelt key also makes the right one missing; the misspelling says more.
+            fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
+            raise _explain(model, first.get((fault["loc"], fault["type"]), fault)).under(key)
+
+
+def _keys(values: Any, fault: Mapping[str, Any]) -> tuple[str | int, ...]:
+    """The place of a fault, without the names that pydantic gives to a union's members."""
+    keys = []
+    for part in fault["loc"]:
+        if part in (
+            range(len(values))
+            if isinstance(values, list)
+            else values
+            if isinstance(values, dict)
+            else ()
+        ):
+            values = values[part]
+        elif fault["type"] != "missing" or part != fault["loc"][-1]:
+            continue
+        keys.append(part)
+    return tuple(keys)
+
+
+def _respell(values: Any, fault: Mapping[str, Any]) -> bool:
+    """Replace a text by what it plainly means where it stands, and say whether that changed it."""
+    if not isinstance(text := fault["input"], str) or not fault["loc"]:
+        return False
+    meant: Any = text.strip().lower().replace("\u2212", "-")
+    if fault["type"] not in ("float_type", "int_type", "bool_type", "literal_error"):
+        return False
+    if _NUMBER.fullmatch(meant) and fault["type"] != "bool_type":
+        meant = int(meant) if meant.lstrip("+-").isdecimal() else float(meant)
+    elif fault["type"] == "bool_type" and meant in ("true", "false"):
+        meant = meant == "true"
+    elif fault["type"] != "literal_error" or meant == text:
+        return False
+    *tables, last = fault["loc"]
+    for part in tables:
+        values = values[part]
+    if is_as_written := values[last] == text:
+        values[last] = meant
+    return bool(is_as_written)
 
 
 def _plain(value: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -18,6 +19,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# A string or a comment, in which any character may stand, or else a space that TOML does not allow.
+_ODD_SPACE = re.compile(
+    r"""("{3}(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)"""
+    r"|[\u00a0\u2000-\u200b\u202f\u205f\u3000\ufeff]",
+    re.DOTALL,
 )
 
 
@@ -98,7 +105,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Parse a TOML document.
+    """Parse a TOML document. Outside its strings, a non-breaking space counts as a space.
 
     Args:
         text: The document.
@@ -111,7 +118,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     """
     too_deep = InputError(f"nested deeper than the limit of {MAX_NESTING} levels")
     try:
-        table = tomllib.loads(text)
+        table = tomllib.loads(text if text.isascii() else _ODD_SPACE.sub(_kept_or_space, text))
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
@@ -123,6 +130,10 @@ def parse_toml(text: str) -> dict[str, Any]:
     if level:
         raise too_deep
     return table
+
+
+def _kept_or_space(found: re.Match[str]) -> str:
+    return found[1] or " "
 
 
 def spreadsheet_text(text: str) -> str:

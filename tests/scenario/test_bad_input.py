@@ -15,7 +15,7 @@ from tests.helpers import tiny_scenario, write
         ("sensors.imu.gyro_noise = -1", "sensors.imu.gyro_noise: should be greater than or equal"),
         ("sensors.imu.gyro_noise = nan", "sensors.imu.gyro_noise: should be a finite number"),
         ("sensors.imu.delay = inf", "sensors.imu.delay: should be"),
-        ('sensors.imu.gyro_noise = "0.1"', "should be a valid number, not '0.1'"),
+        ('sensors.imu.gyro_noise = "0,1"', "should be a valid number, not '0,1'"),
         ("seed = true", "seed: should be a valid integer"),
         ("sensors = 3", "sensors: should be a table"),
         (
