@@ -2,12 +2,12 @@
 
 import copy
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from simbench import bundled
+from simbench import bundled, controllers, estimators
 from simbench.errors import InputError, unknown
 from simbench.textfiles import MAX_NESTING, parse_toml, read_toml
 
@@ -45,8 +45,22 @@ def scenario_path(name_or_path: str | Path, folder: Path = Path()) -> Path:
     known = bundled.scenarios()
     path = known.get(str(name_or_path), folder / Path(name_or_path).expanduser())
     if not path.is_file():
+        path = known.get(_as_listed(str(name_or_path), known), path)
+    if not path.is_file():
         raise unknown("scenario", str(name_or_path), [*known, "the path of a TOML file"])
     return path
+
+
+def robot_named(name_or_path: str | Path, folder: Path = Path()) -> str:
+    """Return a bundled robot's name as it is listed, however it is spelt; a path stays as it is."""
+    name = str(name_or_path)
+    is_path = (folder / name).is_file() or (folder / name / "robot.toml").is_file()
+    return name if is_path else _as_listed(name, bundled.robots())
+
+
+def _as_listed(name: str, listed: Container[str]) -> str:
+    """A bundled name may be in capitals, or have spaces round it."""
+    return plain if (plain := name.strip().lower()) in listed else name
 
 
 def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
@@ -87,16 +101,20 @@ def anchored(table: Table, folder: Path) -> Table:
         folder: Where its relative paths start from.
 
     Returns:
-        A new table. Bundled names are left as they are.
+        A new table. Bundled names are spelt as they are listed.
     """
 
     def anchor(keys: tuple[str, ...], value: Any) -> Any:
         if isinstance(value, dict):
             return {key: anchor((*keys, key), inner) for key, inner in value.items()}
+        if keys[-1] == "recording" and isinstance(value, list | tuple):
+            return [anchor(keys, str(item) if isinstance(item, Path) else item) for item in value]
         if not isinstance(value, str):
             return value
         match keys[2:] if keys[0] == "cases" else keys:
-            case ("robot",) if value not in bundled.robots():
+            case ("robot",) if (name := robot_named(value, folder)) in bundled.robots():
+                return name
+            case ("robot",):
                 path = folder / Path(value).expanduser()
                 return str(path.resolve()) if path.exists() or path.suffix else value
             case ("recording",) | ("mapping",):
@@ -104,6 +122,10 @@ def anchored(table: Table, folder: Path) -> Table:
             case ("controller", "type") | ("estimators", _, "type") if ".py:" in value:
                 file, _, name = value.rpartition(":")
                 return f"{(folder / Path(file).expanduser()).resolve()}:{name}"
+            case ("controller", "type"):
+                return _as_listed(value, controllers.BUILT_IN)
+            case ("estimators", _, "type"):
+                return _as_listed(value, estimators.BUILT_IN)
         return value
 
     return {key: anchor((key,), value) for key, value in table.items()}
