@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
@@ -30,7 +31,7 @@ class Stretches:
     errors: Array
 
 
-def travelled(time: Array, positions: Array) -> tuple[Array, Array]:
+def travelled(time: Array, positions: Array) -> tuple[NDArray[np.intp], Array]:
     """Measure a horizontal path on samples that are 0.25 s apart.
 
     Args:
@@ -55,7 +56,8 @@ def stretches(time: Array, estimate: Array, truth: Array) -> Stretches | None:
     Args:
         time: Increasing, s, shape (n,).
         estimate: Poses in the world, shape (n, 7): a position, m, and an xyzw quaternion.
-        truth: The true poses, likewise.
+        truth: The true poses, likewise. If their quaternions are NaN, the headings are made to
+            agree by the directions of the two paths over the metre before.
 
     Returns:
         One stretch for each sample at which one starts, except across a gap of more than 1 s.
@@ -69,13 +71,25 @@ def stretches(time: Array, estimate: Array, truth: Array) -> Stretches | None:
     if distance[-1] < SHORTEST_PATH or not len(first):
         return None
     start, end = rows[first], rows[last[first]]
-    gap = Rotation.from_quat(truth[start, 3:]) * Rotation.from_quat(estimate[start, 3:]).inv()
-    _, _, z, w = gap.as_quat().T
-    turn = Rotation.from_rotvec(np.outer(2 * np.arctan2(z, w), (0, 0, 1)))
+    if np.isfinite(truth[start, 3:]).all():
+        gap = Rotation.from_quat(truth[start, 3:]) * Rotation.from_quat(estimate[start, 3:]).inv()
+        _, _, z, w = gap.as_quat().T
+        angles = 2 * np.arctan2(z, w)
+    else:
+        behind = rows[np.searchsorted(distance, distance[first] - STRETCH)]
+        angles = _between_courses(*((p[start] - p[behind])[:, :2] for p in (estimate, truth)))
+    turn = Rotation.from_rotvec(np.outer(angles, (0, 0, 1)))
     errors = (
         turn.apply(estimate[end, :3] - estimate[start, :3]) - (truth[end] - truth[start])[:, :3]
     )
     return Stretches(distance[first], distance[last[first]] - distance[first], errors)
+
+
+def _between_courses(estimated: Array, true: Array) -> Array:
+    """The angle between two horizontal displacements. One too short to tell keeps the last."""
+    angles = np.angle((true @ (1, 1j)) * (estimated @ (1, -1j)))
+    is_clear = np.linalg.norm(true, axis=1) > STRETCH / 2
+    return np.append(0.0, angles)[np.maximum.accumulate(is_clear * np.arange(1, len(angles) + 1))]
 
 
 def drift(log: Log, label: str) -> dict[str, float]:

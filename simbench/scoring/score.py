@@ -1,5 +1,7 @@
 """Every metric that a log has the streams for."""
 
+import numpy as np
+
 from simbench.logs.log import Log
 from simbench.scoring.accuracy import accuracy
 from simbench.scoring.consistency import consistency
@@ -21,7 +23,8 @@ def score(log: Log) -> dict[str, float]:
     An estimator that broke gets no scores: those of half a run would flatter it.
 
     Args:
-        log: The log to score. If its metadata give `scored_rows`, later rows are left out.
+        log: The log to score. Rows after `scoring.end`, or after its metadata's `scored_rows`,
+            are left out.
 
     Returns:
         The robot's metrics by name, and each estimator's as `<label>.<name>`, in the SI unit in
@@ -57,7 +60,10 @@ def remarks(log: Log) -> list[str]:
 def _scored_part(log: Log) -> Log | None:
     if "time" not in log or not len(log.time):
         return None
-    return log.beginning(rows) if (rows := log.metadata.get("scored_rows")) else log
+    end = log.setting("scoring.end", np.inf)
+    rows = int(np.searchsorted(log.time - log.time[0], end + 1e-9, side="right"))
+    rows = min(rows, log.metadata.get("scored_rows") or rows)
+    return log.beginning(rows) if rows < len(log.time) else log
 
 
 def _scored_labels(log: Log) -> list[str]:

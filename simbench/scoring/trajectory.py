@@ -68,16 +68,24 @@ def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
 
     Returns:
         The times, s, shape (n,), then the estimated and the true poses, each of shape (n, 7): a
-        position, m, and an xyzw quaternion. None if no row has both.
+        position, m, and an xyzw quaternion. The true quaternions are NaN if the truth has no
+        attitude. None if no row has both.
     """
     poses = log.poses()
-    if not poses.keys() >= {label, "truth"}:
+    if "truth" not in poses and label in poses:
+        body = "base" if "truth/base_position" in log else "imu"
+        poses[label] = f"estimates/{label}/{body}_position", f"estimates/{label}/{body}_quat_xyzw"
+        poses["truth"] = f"truth/{body}_position", ""
+    if not poses.keys() >= {label, "truth"} or not all(
+        s in log for s in (*poses[label], poses["truth"][0])
+    ):
         return None
     stride = 1 + len(log.time) // _MOST_POSES
     rows = slice((len(log.time) - 1) % stride, None, stride)
     estimate = np.hstack([_held_rows(log, stream, rows) for stream in poses[label]])
-    truth = np.hstack([log.rows(stream, rows) for stream in poses["truth"]])
-    valid = scored(log)[rows] & np.isfinite(estimate + truth).all(axis=1)
+    truth = np.hstack([log.rows(stream, rows) for stream in poses["truth"] if stream])
+    valid = scored(log)[rows] & np.isfinite(np.hstack([estimate, truth])).all(axis=1)
+    truth = np.pad(truth, ((0, 0), (0, 7 - truth.shape[1])), constant_values=np.nan)
     return (log.time[rows][valid], estimate[valid], truth[valid]) if valid.any() else None
 
 
@@ -90,7 +98,8 @@ def trajectory(log: Log, label: str) -> dict[str, float]:
 
     Returns:
         By name, in m: the final drift, horizontal and vertical, the ATE and, if the path is long
-        enough, the RPE over 1 s. Nothing without `scoring.trajectory`, or without both poses.
+        enough and the truth has an attitude, the RPE over 1 s. Nothing without
+        `scoring.trajectory`, or without both paths.
     """
     if not log.setting("scoring.trajectory") or (poses := paired_poses(log, label)) is None:
         return {}
@@ -102,7 +111,7 @@ def trajectory(log: Log, label: str) -> dict[str, float]:
         "final_drift_z_m": float(abs(drift[2])),
         "ate_se3_rmse_m": rms(np.linalg.norm(misses, axis=1)),
     }
-    if len(errors := relative_errors(time, estimate, truth, 1.0)):
+    if np.isfinite(truth).all() and len(errors := relative_errors(time, estimate, truth, 1.0)):
         metrics["rpe_1s_rmse_m"] = rms(errors)
     return metrics
 
