@@ -1,0 +1,131 @@
+"""Finds the delimiter and the header of a text table, which may have none, or one of two rows."""
+
+import csv
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from simbench.recordings.readers.cells import is_missing, is_value
+from simbench.recordings.readers.units import is_unit
+
+_DELIMITERS = ",;\t| "
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and no comment.
+COMMENT = re.compile(r"\s*(#(?!N/A\b|[A-Z/0]+[!?])|%|//)")
+
+
+@dataclass(frozen=True)
+class Header:
+    """How a text table begins.
+
+    Attributes:
+        delimiter: What parts its cells.
+        headings: One for each column; all empty if it has no header.
+        lines: How many lines come before its rows.
+    """
+
+    delimiter: str
+    headings: list[str]
+    lines: int
+
+
+def find_header(lines: Sequence[str], is_known: Callable[[str], bool]) -> Header | None:
+    """Find the header among a file's first lines. Titles and comments above it are passed over.
+
+    A second row under the headings is joined to them, as their units or as the rest of their names.
+
+    Args:
+        lines: The file's first lines.
+        is_known: Says whether a cell is a heading that is looked for. Failing any, the header is
+            what stands above the first row of numbers.
+
+    Returns:
+        The header; None if the lines hold neither a known heading nor a row of numbers.
+    """
+    shape = _shape(lines)
+    known = []
+    for index, line in enumerate(lines):
+        for delimiter in () if shape and _is_data(line, shape[0]) else _DELIMITERS:
+            if len(cells := _headings(line, delimiter)) > 1 and any(map(is_known, cells)):
+                known.append((index, delimiter, cells))
+    if known:
+        index, delimiter, cells = min(known, key=lambda k: (k[1], len(k[2])) != shape)
+        below = next((i for i in range(index + 1, len(lines)) if lines[i].strip()), index)
+        if below > index and _is_second_row(lines[below], delimiter):
+            return Header(delimiter, _joined(cells, _cells(lines[below], delimiter)), below + 1)
+        return Header(delimiter, cells, index + 1)
+    if not shape:
+        return None
+    delimiter, width = shape
+    first = next(
+        index
+        for index, line in enumerate(lines)
+        if _is_data(line, delimiter) and len(_cells(line, delimiter)) >= width
+    )
+    above = [line for line in lines[:first] if line.strip(f" \t\n{delimiter}")][-2:]
+    rows = [_headings(line, delimiter) for line in above]
+    if (
+        not rows
+        or not 1 < len(rows[-1]) <= width
+        or (COMMENT.match(above[-1]) and len(rows[-1]) < width)
+    ):
+        return Header(delimiter, [""] * width, first)
+    if len(rows) == 2 and len(rows[0]) > 1 and len(_cells(above[0], delimiter)) >= width - 2:
+        rows[-1] = _joined(*rows)
+    return Header(delimiter, rows[-1] + [""] * (width - len(rows[-1])), first)
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        cells = next(
+            csv.reader([line.strip("\n ")], delimiter=delimiter, skipinitialspace=True), []
+        )
+    except csv.Error:
+        return []
+    return [cell.strip() for cell in cells]
+
+
+def _headings(line: str, delimiter: str) -> list[str]:
+    cells = _cells(line.lstrip("\ufeff#%/ "), delimiter)
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _is_data(line: str, delimiter: str) -> bool:
+    cells = [cell for cell in _cells(line, delimiter) if not is_missing(cell)]
+    values = sum(is_value(cell) for cell in cells)
+    is_units = any(map(is_unit, cells)) and all(c == "1" or not is_value(c) for c in cells)
+    return values > 1 and 2 * values >= len(cells) and not is_units and not COMMENT.match(line)
+
+
+def _shape(lines: Sequence[str]) -> tuple[str, int] | None:
+    """The delimiter and the number of columns, by the last rows of numbers."""
+    for delimiter in ";\t|, ":  # a comma may be a decimal mark, and a space may be padding
+        if rows := [_cells(line, delimiter) for line in lines[-20:] if _is_data(line, delimiter)]:
+            return delimiter, max(i + 1 for row in rows for i, cell in enumerate(row) if cell)
+    return None
+
+
+def _is_second_row(line: str, delimiter: str) -> bool:
+    cells = [cell for cell in _cells(line, delimiter) if not is_missing(cell)]
+    is_text = all(cell == "1" or not is_value(cell) for cell in cells)
+    has_names = any(is_unit(cell) or cell.casefold() in "xyz" for cell in cells)
+    return is_text and has_names and not COMMENT.match(line)
+
+
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """An empty cell of the upper row belongs to the one on its left, as merged cells do."""
+    headings, group = [], ""
+    are_units = 2 * sum(map(is_unit, lower)) > sum(len(cell) > 1 or is_unit(cell) for cell in lower)
+    are_units &= all(upper)
+    for column in range(max(len(upper), len(lower))):
+        top, bottom = (row[column] if column < len(row) else "" for row in (upper, lower))
+        group = top or group
+        if is_unit(bottom) or (are_units and bottom.casefold() not in "xyzw"):
+            unit = bottom.strip("()[]")
+            headings.append(f"{group} ({unit})" if unit.strip("-1") else group)
+        else:
+            headings.append(f"{group} {bottom}".strip() if top or bottom else "")
+    while headings and not headings[-1]:
+        headings.pop()
+    return headings
