@@ -1,0 +1,101 @@
+"""Tells bursts from gaps in a stream's time stamps, and spaces bursts evenly again.
+
+A burst is a pause and then a run of samples with nearly one stamp, which makes up for the pause:
+they were taken at the usual rate, and stamped when they arrived. In a gap, samples are lost.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simbench.signals import Array
+
+GAP = 10  # usual periods without a sample
+_LONGEST_BURST = 100_000  # rows
+
+Blocks = Iterator[tuple[Array, Array]]
+
+
+@dataclass
+class Pauses:
+    """What is irregular in a stream's stamps.
+
+    Attributes:
+        gaps: The number of gaps.
+        longest_gap: In s.
+        bursts: The number of bursts.
+        largest_burst: In samples.
+        repeats: The number of samples that have the stamp of the one before.
+    """
+
+    gaps: int = 0
+    longest_gap: float = 0.0
+    bursts: int = 0
+    largest_burst: int = 0
+    repeats: int = 0
+
+
+def rounding(time: float) -> float:
+    """Return by how much two clocks' stamps of one instant may differ in floating point, s."""
+    return 1e-9 + 2 * float(np.spacing(abs(time)))
+
+
+def usual_period(times: Array) -> float:
+    """Return the median time step, s, or the mean one if many samples come in bursts; else 0."""
+    if not ((steps := np.diff(times)) > 0).any():
+        return 0.0
+    span = max(len(times) // 4, 1)
+    mean = float(np.median(times[span:] - times[:-span])) / span
+    return mean if np.mean(steps < 0.2 * mean) > 0.25 else float(np.median(steps[steps > 0]))
+
+
+def survey(blocks: Blocks, period: float) -> Pauses:
+    """Count the gaps and the bursts in a stream's times and values, whose usual period is given."""
+    found = Pauses()
+    for before, times, _ in _whole_runs(blocks, period):
+        even, sizes = _even(before, times, period)
+        steps = np.diff(even, prepend=before)
+        gaps = steps[steps > GAP * period]
+        found.gaps, found.bursts = found.gaps + len(gaps), found.bursts + len(sizes)
+        found.longest_gap = max(found.longest_gap, gaps.max(initial=0.0))
+        found.largest_burst = max(found.largest_burst, int(sizes.max(initial=0)))
+        found.repeats += int(np.count_nonzero(np.diff(times, prepend=before) == 0))
+    return found
+
+
+def respaced(blocks: Blocks, period: float) -> Blocks:
+    """Spread each burst back over the pause before it. Its last sample keeps its stamp."""
+    for before, times, values in _whole_runs(blocks, period):
+        yield _even(before, times, period)[0], values
+
+
+def _whole_runs(blocks: Blocks, period: float) -> Iterator[tuple[float, Array, Array]]:
+    """Blocks that end where no burst goes on, each with the time before it."""
+    before, waiting = np.nan, None
+    for times, values in blocks:
+        if waiting:
+            times, values = np.append(waiting[0], times), np.vstack([waiting[1], values])
+        cut = np.flatnonzero(np.diff(times) >= period / 2).max(initial=-1) + 1
+        cut = len(times) if len(times) - cut > _LONGEST_BURST else cut
+        if cut:
+            yield before, times[:cut], values[:cut]
+            before = times[cut - 1]
+        waiting = times[cut:], values[cut:]
+    if waiting and len(waiting[0]):
+        yield before, *waiting
+
+
+def _even(before: float, times: Array, period: float) -> tuple[Array, NDArray[np.int64]]:
+    """The times with their bursts respaced, and the size of each burst."""
+    steps = np.diff(times, prepend=before)
+    starts = np.flatnonzero(np.append(True, steps[1:] >= period / 2))
+    sizes = np.diff(starts, append=len(times))
+    ends = times[starts + sizes - 1]
+    spacing = np.nan_to_num(np.diff(ends, prepend=before) / sizes, nan=period)
+    is_burst = (sizes > 1) & (spacing > 0.7 * period) & ~(steps[starts] < 1.5 * period)
+    spacing = np.where(spacing < 1.5 * period, spacing, period)  # the rest of the pause is a gap
+    run = np.repeat(np.arange(len(starts)), sizes)
+    even = ends[run] - spacing[run] * ((starts + sizes - 1)[run] - np.arange(len(times)))
+    return np.where(is_burst[run], even, times), sizes[is_burst]

@@ -1,0 +1,181 @@
+"""Estimates how late a true attitude is, and how its markers are turned, against the gyro."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.fft import irfft, next_fast_len, rfft
+from scipy.optimize import minimize_scalar
+from scipy.spatial.transform import Rotation
+
+from simbench.recordings.clocks import rounding
+from simbench.signals import Array
+
+_SPAN = 0.1  # s over which turns are compared, so that the markers' jitter matters little
+_GRID = 0.02  # s between the delays that are tried at first
+_LEAST_RATE = 0.01  # rad/s; slower motion shows nothing
+_ACCEL_ERROR = 0.02  # rad by which the mean specific force may be off the vertical
+_MOST_SPANS = 2000
+
+
+@dataclass(frozen=True)
+class Attitudes:
+    """A body's attitude through time.
+
+    Attributes:
+        times: Rising, s, shape (n,).
+        quats_xyzw: Shape (n, 4).
+        longest_step: The attitude is not known across a longer one, s.
+    """
+
+    times: Array
+    quats_xyzw: Array
+    longest_step: float
+
+    def at(self, time: Array) -> Array:
+        """Interpolate the quaternions, which are NaN outside the times and across gaps."""
+        return interpolated(self.times, self.quats_xyzw, time, self.longest_step, quaternions=True)
+
+    def rates(self, time: Array) -> Array:
+        """Return the mean angular velocity in the body's frame over 0.1 s from each time, rad/s."""
+        start, end = self.at(time), self.at(time + _SPAN)
+        rates, known = np.full((len(time), 3), np.nan), np.isfinite(start + end).all(axis=1)
+        if known.any():
+            turns = Rotation.from_quat(start[known]).inv() * Rotation.from_quat(end[known])
+            rates[known] = turns.as_rotvec() / _SPAN
+        return rates
+
+
+@dataclass(frozen=True)
+class TruthFit:
+    """How the truth is best made to agree with the gyro.
+
+    Attributes:
+        delay: By how much its stamps are late, s.
+        mounting: The markers' rotation from the body's frame, as a rotation vector there, rad.
+        mounting_error: The standard deviation of that about each axis, rad.
+        explained: The share of the variance of the rates that they then have in common.
+        rate: The body's RMS angular velocity, rad/s.
+    """
+
+    delay: float
+    mounting: Array
+    mounting_error: Array
+    explained: float
+    rate: float
+
+
+def interpolated(
+    times: Array, values: Array, time: Array, longest_step: float, quaternions: bool = False
+) -> Array:
+    """Interpolate rows linearly, but neither beyond their ends nor across a gap.
+
+    Args:
+        times: Those of the rows, rising, s, shape (n,).
+        values: The rows, shape (n, width).
+        time: The times at which they are wanted, s, shape (m,).
+        longest_step: A longer one is a gap, s.
+        quaternions: Whether a row and its negative are the same.
+
+    Returns:
+        Shape (m, width); NaN where the value is not known.
+    """
+    slack = rounding(times[-1])
+    after = np.minimum(np.searchsorted(times, time - slack), len(times) - 1)
+    before = np.maximum(after - 1, 0)
+    span, exact = times[after] - times[before], np.abs(times[after] - time) <= slack
+    start, end = values[before], values[after]
+    if quaternions:
+        start = start * np.copysign(1.0, np.sum(start * end, axis=1, keepdims=True))
+    share = np.divide(times[after] - time, span, out=np.zeros(len(time)), where=(span > 0) & ~exact)
+    inside = (times[before] <= time) & (time <= times[after]) & (span <= longest_step)
+    return np.where((exact | inside)[:, None], end + share[:, None] * (start - end), np.nan)
+
+
+def fit_truth(gyro: Attitudes, up: Array, truth: Attitudes, expected: float) -> TruthFit | None:
+    """Find the delay and the mounting with which the truth turns most like the gyro.
+
+    Every delay is tried at which the two overlap by half. The mounting solves Wahba's problem for
+    the rates. About an axis that the motion leaves open, the accelerometer's mean decides it.
+
+    Args:
+        gyro: The body's attitude as the gyro integrates it.
+        up: The specific force in the body's frame at the gyro's times, shape (n, 3).
+        truth: The markers' attitude, on its own clock.
+        expected: Of delays that fit equally well, as in periodic motion, the nearest to this wins.
+
+    Returns:
+        The fit; None if either hardly turns or is too short.
+    """
+    if (coarse := _coarse_delay(gyro, truth, expected)) is None:
+        return None
+    starts = truth.times[:: 1 + len(truth.times) // _MOST_SPANS]
+    starts = starts[
+        (starts - coarse > gyro.times[0] + _GRID)
+        & (starts - coarse < gyro.times[-1] - _SPAN - _GRID)
+    ]
+    true_rates = truth.rates(starts)
+
+    def compared(delay: float) -> tuple[Array, Array]:
+        both = np.hstack([gyro.rates(starts - delay), true_rates])
+        both = both[np.isfinite(both).all(axis=1)]
+        both = both - both.sum(axis=0) / max(len(both), 1)  # and so the gyro's bias
+        return both[:, :3], both[:, 3:]
+
+    def misfit(shift: float) -> float:
+        a, b = compared(coarse + shift)
+        return float(1 - 2 * _agreement(a.T @ b) / (np.sum(a**2 + b**2) + 1e-12))
+
+    best = minimize_scalar(misfit, bounds=(-_GRID, _GRID), options={"xatol": 2e-5})
+    measured, true = compared(delay := coarse + best.x)
+    if len(true) < 10:
+        return None
+    variance = max(best.fun * np.mean(measured**2 + true**2), 1e-8)
+    weight = min(np.ptp(starts) / _SPAN / len(true), 1.0) / variance  # spans overlap
+    vertical = truth.at(gyro.times + delay)
+    known = np.isfinite(vertical).all(axis=1)
+    true_up = Rotation.from_quat(vertical[known]).as_matrix()[:, 2].sum(axis=0)
+    felt, true_up = (v / (np.linalg.norm(v) + 1e-12) for v in (up[known].sum(axis=0), true_up))
+    # The last term keeps at zero what neither shows, against the chance agreement of noise.
+    profile = weight * measured.T @ true + np.outer(felt, true_up) / _ACCEL_ERROR**2
+    profile += np.sqrt(weight * variance * len(true)) * np.eye(3)
+    U, _, Vt = np.linalg.svd(profile)
+    rotation = U @ np.diag([1, 1, np.linalg.det(U @ Vt)]) @ Vt
+    fitted = profile @ rotation.T
+    error = np.sqrt(np.abs(np.linalg.pinv(np.trace(fitted) * np.eye(3) - fitted).diagonal()))
+    rate = float(np.sqrt(3 * np.mean(measured**2)))
+    return TruthFit(delay, Rotation.from_matrix(rotation).as_rotvec(), error, 1 - best.fun, rate)
+
+
+def _agreement(products: Array) -> Array:
+    """The largest Σ a·R b over rotations R, from Σ a bᵀ, shape (..., 3, 3)."""
+    sizes = np.linalg.svd(products, compute_uv=False)
+    return sizes[..., 0] + sizes[..., 1] + np.sign(np.linalg.det(products)) * sizes[..., 2]
+
+
+def _coarse_delay(gyro: Attitudes, truth: Attitudes, expected: float) -> float | None:
+    """The best delay on a grid, from cross-correlations that allow for any mounting."""
+    signals = []
+    for body in (gyro, truth):
+        rates = body.rates(np.arange(body.times[0], body.times[-1], _GRID))
+        if (known := np.isfinite(rates[:, 0])).sum() < 25:
+            return None
+        rates = np.nan_to_num(rates - rates[known].mean(axis=0))
+        if np.sum(rates**2) < known.sum() * _LEAST_RATE**2:
+            return None
+        signals.append(np.column_stack([rates, np.sum(rates**2, axis=1), known]))
+    a, b = signals
+    lags, size = np.arange(1 - len(a), len(b)), next_fast_len(len(a) + len(b))
+    A, B = (rfft(signal, size, axis=0) for signal in signals)
+    sums = irfft(A.conj()[:, :, None] * B[:, None, :], size, axis=0)[lags]
+    enough = sums[:, 4, 4] > 0.5 * sums[:, 4, 4].max()
+    sums, delays = sums[enough], truth.times[0] - gyro.times[0] + _GRID * lags[enough]
+    energy = sums[:, 3, 4] + sums[:, 4, 3] + 1e-9
+    misfits = 1 - 2 * _agreement(sums[:, :3, :3]) / energy
+    unturned = 1 - 2 * np.trace(sums[:, :3, :3], axis1=1, axis2=2) / energy
+    padded = np.pad(misfits, 1, constant_values=np.inf)
+    good = (
+        (misfits <= padded[:-2]) & (misfits <= padded[2:]) & (misfits < 1.3 * misfits.min() + 0.02)
+    )
+    if (straight := good & (unturned < misfits + 0.2)).any():
+        good = straight
+    return float(delays[good][np.abs(delays[good] - expected).argmin()])
