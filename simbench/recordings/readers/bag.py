@@ -1,0 +1,87 @@
+"""An open ROS 1 bag, ROS 2 bag or MCAP file, through rosbags."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from simbench.errors import InputError, missing_extra
+from simbench.recordings.readers.bag_topics import Messages
+from simbench.textfiles import read_text
+
+SUFFIXES = (".bag", ".mcap", ".db3")
+
+
+class Bag:
+    """The topics of a bag, each of which can be read any number of times.
+
+    Args:
+        path: The file, or a ROS 2 bag's folder.
+        message_folders: Folders of .msg files, for types that the bag does not define.
+        stack: Keeps the bag open.
+
+    Attributes:
+        types: The name of each topic's type, without its package. Empty topics are left out.
+        counts: The number of messages, by topic.
+        duration: From the first message to the last, s.
+
+    Raises:
+        InputError: The extra `ros` is not installed, or the bag is damaged.
+    """
+
+    def __init__(self, path: Path, message_folders: Sequence[str], stack: ExitStack) -> None:
+        try:
+            from rosbags.highlevel import AnyReader
+            from rosbags.typesys import Stores, get_typestore
+        except ImportError:
+            raise missing_extra("reading a bag", "ros") from None
+        with _as_bad_input():
+            store = get_typestore(Stores.LATEST)
+            self._reader = stack.enter_context(AnyReader([path], default_typestore=store))
+            known = self._reader.typestore
+            defined = _definitions(message_folders)
+            known.register({name: d for name, d in defined.items() if name not in known.types})
+        topics = {name: topic for name, topic in self._reader.topics.items() if topic.msgcount}
+        self.types = {name: (t.msgtype or "").rpartition("/")[2] for name, t in topics.items()}
+        self.counts = {name: topic.msgcount for name, topic in topics.items()}
+        self.duration = 1e-9 * self._reader.duration
+
+    def messages(self, topic: str) -> Messages:
+        """Return what reads a topic from its start."""
+        return partial(self._read, topic)
+
+    def _read(self, topic: str) -> Iterator[tuple[int, Any]]:
+        connections = [c for c in self._reader.connections if c.topic == topic]
+        if (kind := connections[0].msgtype) not in self._reader.typestore.types:
+            raise InputError(
+                f"{topic}: the bag does not define its type, {kind}; give the folder of its .msg"
+                " files as message_folders in a --mapping file"
+            )
+        with _as_bad_input():
+            for connection, received, raw in self._reader.messages(connections):
+                yield received, self._reader.deserialize(raw, connection.msgtype)
+
+
+def _definitions(folders: Sequence[str]) -> dict[str, Any]:
+    """A type's package is the folder above that of its file, as in ROS."""
+    from rosbags.typesys import get_types_from_msg
+
+    types: dict[str, Any] = {}
+    for folder in folders:
+        if not (files := sorted(Path(folder).resolve().rglob("*.msg"))):
+            raise InputError(f"{folder} holds no .msg file", "the mapping's message_folders")
+        for file in files:
+            package = file.parent.parent if file.parent.name == "msg" else file.parent
+            types |= get_types_from_msg(read_text(file, 10**6), f"{package.name}/msg/{file.stem}")
+    return types
+
+
+@contextmanager
+def _as_bad_input() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # a damaged bag fails in any of several libraries' own ways
+        raise InputError(f"cannot be read as a bag: {type(error).__name__}: {error}") from error

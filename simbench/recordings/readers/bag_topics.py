@@ -1,0 +1,149 @@
+"""A bag's topics as tables, whose headings are the paths to their messages' fields."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from simbench.errors import InputError
+from simbench.recordings.readers.table import Block, Table
+
+Messages = Callable[[], Iterator[tuple[int, Any]]]
+"""Reads a topic from its start: when the bag received each message, ns, and the message."""
+
+FieldPath = tuple[str | int, ...]
+
+JOINT_FIELDS = {"q": "position", "dq": "velocity", "torque": "effort"}
+_BLOCK = 2000  # messages
+_LONGEST_ARRAY = 200  # a longer one is an image or the like
+
+
+def stamp_of(message: Any, received: int) -> float:
+    """Return a message's own stamp, s, or the time at which the bag received it if it has none."""
+    stamp = getattr(getattr(message, "header", message), "stamp", None)
+    return 1e-9 * (getattr(stamp, "sec", 0) * 10**9 + getattr(stamp, "nanosec", 0) or received)
+
+
+def is_absent(message: Any, path: FieldPath) -> bool:
+    """Say whether a field is marked as not measured, by a covariance that starts with -1."""
+    marks = getattr(message, f"{path[0]}_covariance", None)
+    if marks is None and len(path) > 1 and path[1] != "covariance":
+        marks = getattr(getattr(message, str(path[0])), "covariance", None)
+    return marks is not None and len(marks) > 0 and marks[0] == -1
+
+
+class TopicTable(Table):
+    """A topic, with a row for each message. Its first column is the messages' stamps.
+
+    Args:
+        topic: Its name.
+        messages: Reads it.
+        fields: The names of the other columns, which follow the topic's in their headings.
+    """
+
+    def __init__(self, topic: str, messages: Messages, fields: Sequence[str]) -> None:
+        super().__init__([f"{topic} stamp", *(f"{topic}/{field}" for field in fields)])
+        self.topic, self.clock, self._messages = topic, 0, messages
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """Say which message of the topic a row is."""
+        return f"{self.topic}, message {row}"
+
+    def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
+        """Read the messages as `Table.blocks` says."""
+        self.times_are_seconds = columns.get("time") == 0
+        rows = self._rows(list(columns.values()))
+        while block := list(itertools.islice(rows, _BLOCK)):
+            numbers, values = zip(*block, strict=True)
+            table = np.array(values, dtype=float)
+            yield np.array(numbers), np.where(np.isinf(table), np.nan, table)
+
+    def _rows(self, columns: list[int]) -> Iterator[tuple[int, Sequence[float]]]:
+        raise NotImplementedError
+
+
+class FieldTable(TopicTable):
+    """A topic of any type, with the numbers that its first message has."""
+
+    def __init__(self, topic: str, messages: Messages) -> None:
+        self._paths = list(_numbers(next(messages())[1], ()))
+        names = (
+            "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in path)
+            for path in self._paths
+        )
+        super().__init__(topic, messages, [name[1:] for name in names])
+
+    def _rows(self, columns: list[int]) -> Iterator[tuple[int, Sequence[float]]]:
+        paths = [self._paths[column - 1] if column else () for column in columns]
+        fields, marked = {path[:2] for path in paths if path}, set()
+        for number, (received, message) in enumerate(self._messages(), 1):
+            absent = {field for field in fields if is_absent(message, field)}
+            marked |= {str(field[0]) for field in absent}
+            stamp = stamp_of(message, received)
+            row = [math.nan if p[:2] in absent else _at(message, p) if p else stamp for p in paths]
+            yield number, row
+        self.remarks += [
+            f"In {self.topic}, {field} is left out where a covariance of -1 marks it as absent."
+            for field in sorted(marked)
+        ]
+
+
+class JointTable(TopicTable):
+    """Some joints of a topic of `JointState` messages, with headings like `position[knee]`.
+
+    Several publishers may share a topic, each with its own joints and clock. A table takes the
+    joints of one, and passes over the messages that have none of them.
+
+    Args:
+        topic: Its name.
+        messages: Reads it.
+        names: The joints to take.
+
+    Attributes:
+        others: Each list of names that has been met in the messages so far.
+    """
+
+    def __init__(self, topic: str, messages: Messages, names: Sequence[str]) -> None:
+        self._fields = [(field, name) for field in JOINT_FIELDS.values() for name in names]
+        super().__init__(topic, messages, [f"{field}[{name}]" for field, name in self._fields])
+        self.others: dict[tuple[str, ...], dict[str, int]] = {}
+
+    def _rows(self, columns: list[int]) -> Iterator[tuple[int, Sequence[float]]]:
+        wanted = [self._fields[column - 1] if column else None for column in columns]
+        own = {name for _, name in self._fields}
+        for number, (received, message) in enumerate(self._messages(), 1):
+            if (names := tuple(message.name)) not in self.others:
+                self.others[names] = {name: i for i, name in enumerate(names) if name in own}
+            if not (index := self.others[names]):
+                continue
+            arrays = {field: getattr(message, field).tolist() for field in JOINT_FIELDS.values()}
+            row = [stamp_of(message, received)] * len(wanted)
+            for position, (field, name) in ((p, w) for p, w in enumerate(wanted) if w):
+                if len(values := arrays[field]) not in (0, len(names)):
+                    problem = f"{len(values)} values of {field} for {len(names)} names"
+                    raise InputError(f"{self.place(number)}: {problem}")
+                row[position] = values[index[name]] if values and name in index else math.nan
+            yield number, row
+
+
+def _numbers(value: Any, path: FieldPath) -> Iterator[FieldPath]:
+    if dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            yield from _numbers(getattr(value, field.name), (*path, field.name))
+    elif isinstance(value, list | np.ndarray):
+        for index, item in enumerate(value if len(value) <= _LONGEST_ARRAY else ()):
+            yield from _numbers(item, (*path, index))
+    elif isinstance(value, int | float | np.number | np.bool_):
+        yield path
+
+
+def _at(value: Any, path: FieldPath) -> float:
+    try:
+        for part in path:
+            value = value[part] if isinstance(part, int) else getattr(value, part)
+    except IndexError:  # an array that is shorter than in the first message
+        return math.nan
+    return value
