@@ -9,13 +9,14 @@ import numpy as np
 
 from simbench.errors import missing_extra
 from simbench.logs.log import Log
+from simbench.recordings.tree_writer import TreeWriter
 
 # A topic's message type, the streams that fill it, and its fields from one row of each.
 Topic = tuple[str, tuple[str, ...], Callable[..., Mapping[str, Any]]]
 
 
 def write_mcap(log: Log, path: Path) -> None:
-    """Write a log's sensors, and its true and estimated poses and verticals, as MCAP.
+    """Write a log's sensors, its true and estimated motion, and its frames, as MCAP.
 
     A topic has no message at a tick where one of its values is NaN.
 
@@ -38,15 +39,18 @@ def write_mcap(log: Log, path: Path) -> None:
         links = {
             name: writer.add_connection(name, t[0], typestore=store) for name, t in topics.items()
         }
+        tree = TreeWriter(log, writer, store)
         for rows in log.blocks(5000):
+            tree.read(rows)
             block = {s: log.rows(s, rows) for _, streams, _ in topics.values() for s in streams}
             for row, time in enumerate(log.time[rows]):
                 stamp = int(time) * 10**9 + round(1e9 * (time % 1))
                 clock = types["builtin_interfaces/msg/Time"](*divmod(stamp, 10**9))
+                tree.write(row, stamp, clock)
                 for name, (kind, streams, fill) in topics.items():
                     values = [block[stream][row] for stream in streams]
                     if all(np.isfinite(value).all() for value in values):
-                        frame = "world" if kind.endswith("PoseStamped") else ""
+                        frame = "world" if kind.endswith(("PoseStamped", "TwistStamped")) else ""
                         message = types[kind](
                             header=types["std_msgs/msg/Header"](clock, frame), **fill(*values)
                         )
@@ -55,9 +59,9 @@ def write_mcap(log: Log, path: Path) -> None:
 
 
 def _topics(log: Log, types: Mapping[str, Any]) -> Iterator[tuple[str, Topic]]:
-    vector, point, quat, pose, wrench = (
+    vector, point, quat, pose, wrench, twist = (
         types[f"geometry_msgs/msg/{name}"]
-        for name in ("Vector3", "Point", "Quaternion", "Pose", "Wrench")
+        for name in ("Vector3", "Point", "Quaternion", "Pose", "Wrench", "Twist")
     )
 
     def imu(gyro: Any, accel: Any) -> dict[str, Any]:
@@ -87,6 +91,9 @@ def _topics(log: Log, types: Mapping[str, Any]) -> Iterator[tuple[str, Topic]]:
     def placed(position: Any, orientation: Any) -> dict[str, Any]:
         return {"pose": pose(point(*position), quat(*orientation))}
 
+    def moving(linear: Any, angular: Any = (0.0, 0.0, 0.0)) -> dict[str, Any]:
+        return {"twist": twist(vector(*linear), vector(*angular))}
+
     yield "/imu", ("sensor_msgs/msg/Imu", ("sensors/gyro", "sensors/accel"), imu)
     streams = [f"sensors/joint_{name}" for name in ("positions", "velocities", "torques")]
     yield (
@@ -101,6 +108,10 @@ def _topics(log: Log, types: Mapping[str, Any]) -> Iterator[tuple[str, Topic]]:
         yield name, ("geometry_msgs/msg/PoseStamped", names, placed)
     for group in ("truth", *(f"estimates/{label}" for label in log.labels)):
         name = "/".join(map(_legal, group.split("/")))
+        for body in ("base", "imu"):
+            rates = [f"{group}/{body}_velocity", f"{group}/{body}_angular_velocity"]
+            known = tuple(rates[: 1 + (rates[1] in log)])
+            yield f"/{name}/{body}_velocity", ("geometry_msgs/msg/TwistStamped", known, moving)
         up = (f"{group}/up_in_imu",)
         yield (
             f"/{name}/up_in_imu",
