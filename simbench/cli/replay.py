@@ -10,7 +10,14 @@ from simbench.cli import shared
 
 
 def command(
-    log: Annotated[Path, typer.Argument(metavar="LOG", help="log.h5, CSV, ROS bag or MCAP.")],
+    log: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE...",
+            help="A log.h5, or the files or the folder of one recording: CSV, MAT, NPZ, HDF5, ROS"
+            " bag or MCAP.",
+        ),
+    ],
     robot: shared.RobotOption = None,
     estimators: Annotated[
         list[str] | None,

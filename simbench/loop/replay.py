@@ -3,26 +3,32 @@
 import itertools
 import threading
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from simbench import bundled
+from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.logs import playback
 from simbench.logs.log import Log
 from simbench.logs.writer import BLOCK, LogWriter
 from simbench.loop.estimator_set import EstimatorSet
-from simbench.loop.starting_guess import first_samples_guess, moved_guess
+from simbench.loop.starting_guess import first_samples_guess, guess_along, moved_guess, true_path
+from simbench.recordings.contacts import HEIGHTS
+from simbench.recordings.health import Health, check_contacts
+from simbench.scenario.plugins import plugin
 from simbench.scenario.replay_source import ReplaySource
 from simbench.scoring.errors import known
 from simbench.scoring.results import CaseResult, Status
 from simbench.scoring.score import remarks, score
-from simbench.signals import Estimate
+from simbench.signals import Array, Estimate
 
 _FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
 _CARRIED_OVER = ("time", "sensors/", "truth/", "command/", "controller/", "health/")
+_CHECKED_ROWS = 50_000
 _MISALIGNED = 0.35  # rad between the true vertical and the accelerometer's, on average
 
 
@@ -53,7 +59,8 @@ def replay_guess(source: ReplaySource) -> Estimate:
     Returns:
         The guess that the log keeps, or else one from its first 0.2 s of samples. The truth then
         gives only what no sensor can: the origin and the heading. If the truth begins late, the
-        estimators are run up to its first row, and the guess is moved to meet it there.
+        estimators are run up to its first row, and the guess is moved to meet it there. With
+        no true attitude, the heading is fitted from the path.
     """
     if stored := playback.stored_guess(source.log):
         return stored
@@ -61,13 +68,38 @@ def replay_guess(source: ReplaySource) -> Estimate:
     first = list(itertools.takewhile(lambda m: m.time <= end, source.measurements()))
     guess = first_samples_guess(source.robot, first)
     if "truth/imu_quat_xyzw" not in source.log:
-        return guess
+        return _fitted_to_path(source, guess)
     row = int(np.isfinite(source.log.rows("truth/imu_quat_xyzw", (slice(None), 0))).argmax())
     quat, position = (
         source.log.rows(name, row) if name in source.log else np.full(3, np.nan)
         for name in ("truth/imu_quat_xyzw", "truth/imu_position")
     )
     return moved_guess(guess, _believed_at(source, row, guess) if row else guess, quat, position)
+
+
+def _fitted_to_path(source: ReplaySource, guess: Estimate) -> Estimate:
+    """Turn and shift the guess so that an estimated path sets out as the true one does.
+
+    The path is inekf's wherever that can run, so that it does not depend on what is being scored.
+    """
+    log = source.log
+    if (found := true_path(log)) is None:
+        return guess
+    field, rows, path = found
+    reference = plugin(Estimator, {}, "inekf", "")
+    if source.robot and reference.cls.needs in playback.signals_of(log):
+        source = replace(source, estimators={"inekf": reference})
+    estimators, wanted = replay_estimators(source, guess), set(rows.tolist())
+    paths: dict[str, list[Array]] = {label: [] for label in source.estimators}
+    for row, measurement in enumerate(itertools.islice(source.measurements(), rows[-1] + 1)):
+        for label, estimate in estimators.step(measurement).items():
+            if row in wanted and (position := getattr(estimate, field)) is not None:
+                paths[label].append(np.array(position))
+    believed = next((p for p in paths.values() if len(p) == len(rows)), None)
+    if believed is None:
+        return guess
+    has_origin = f"truth/{field}" in log
+    return guess_along(guess, np.array(believed), path if has_origin else path + believed[0])
 
 
 def _believed_at(source: ReplaySource, row: int, guess: Estimate) -> Estimate:
@@ -119,6 +151,8 @@ def run_estimators(
     }
     metadata |= {"settings": settings, **estimators.metadata()}
     carried = [name for name in old if name.startswith(_CARRIED_OVER)]
+    health = _health(source)
+    metadata |= {"health": health.tables} if health.tables else {}
     status: Status = "ok"
     with closing(LogWriter(target, metadata)) as writer:
         writer.put_once("guess", guess)
@@ -139,13 +173,36 @@ def run_estimators(
     status = "error" if estimators.faults and status == "ok" else status
     log = Log(target)
     errors = list(estimators.faults.values())
-    said = [*old.metadata.get("remarks", ()), *_remarks_on_truth(old), *remarks(log)]
+    said = [
+        *old.metadata.get("remarks", ()),
+        *health.remarks,
+        *_remarks_on_truth(old),
+        *remarks(log),
+    ]
     return CaseResult(status, score(log), log, errors, estimators.timings(), remarks=said)
+
+
+def _health(source: ReplaySource) -> Health:
+    """The recording's own, and how the flags that the estimators get fit the feet's heights."""
+    log = source.log
+    health = Health(list(log.metadata.get("health", ())))
+    if source.robot and HEIGHTS in log:
+        rows = min(len(log.time), _CHECKED_ROWS) if source.thresholds_by_hand else len(log.time)
+        sample = slice(0, rows, 1 + rows // _CHECKED_ROWS)
+        down = log.rows("sensors/in_contact", sample)
+        if source.thresholds_by_hand:
+            down = np.array([m.in_contact for m in itertools.islice(source.measurements(), rows)])
+            down = down[sample]
+        check_contacts(source.robot.contacts, down, log.rows(HEIGHTS, sample), health)
+    return health
 
 
 def _remarks_on_truth(log: Log) -> list[str]:
     if "truth/up_in_imu" not in log:
-        return ["There is no true attitude, so the estimates are not scored on it."]
+        said = ["There is no true attitude, so the estimates are not scored on it."]
+        if true_path(log):
+            said.append("The starting heading is fitted to the first metre of the true path.")
+        return said
     if "sensors/accel" not in log:
         return []
     rows = slice(None, None, 1 + len(log.time) // 50_000)

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 import pinocchio as pin
+from numpy.typing import NDArray
 
+from simbench.logs.log import Log
 from simbench.maths.rotations import (
     exp,
     heading_gap,
@@ -15,6 +17,8 @@ from simbench.maths.rotations import (
 from simbench.robot.robot import Robot
 from simbench.scenario.schema import Guess
 from simbench.signals import GRAVITY, Array, Estimate, Measurement
+
+_FITTED_PATH = 1.0  # m
 
 
 def standing_guess(robot: Robot, error: Guess) -> Estimate:
@@ -93,7 +97,52 @@ def moved_guess(guess: Estimate, believed: Estimate, quat_xyzw: Array, position:
     assert believed.imu_quat_xyzw is not None
     turn = heading_gap(matrix_from_quat(believed.imu_quat_xyzw), matrix_from_quat(quat_xyzw))
     here = guess.imu_position if believed.imu_position is None else believed.imu_position
-    motion = pin.SE3(turn, np.nan_to_num(position - turn @ np.asarray(here)))
+    return _moved(guess, pin.SE3(turn, np.nan_to_num(position - turn @ np.asarray(here))))
+
+
+def true_path(log: Log) -> tuple[str, NDArray[np.intp], Array] | None:
+    """Read the start of a log's true path, until it is a metre from where it began.
+
+    Args:
+        log: With no true position, its true velocity in the world is integrated from zero.
+
+    Returns:
+        The field of `Estimate` that the path is of, up to 2000 rows of the log, and the positions
+        there, m, shape (n, 3). None if there is no path.
+    """
+    names = ("base_position", "imu_position", "imu_velocity")
+    if (name := next((name for name in names if f"truth/{name}" in log), None)) is None:
+        return None
+    stride = 1 + len(log.time) // 500_000
+    path = log.rows(f"truth/{name}", slice(None, None, stride))
+    if not len(rows := np.flatnonzero(np.isfinite(path).all(axis=1))):
+        return None
+    path, rows = path[rows], rows * stride
+    if name == "imu_velocity":
+        steps = np.diff(log.time[rows], prepend=log.time[rows[0]])
+        name, path = "imu_position", np.cumsum(path * steps[:, None], axis=0)
+    away = np.minimum(np.linalg.norm(path[:, :2] - path[0, :2], axis=1), _FITTED_PATH)
+    kept = slice(0, away.argmax() + 1, 1 + away.argmax() // 2000)
+    return name, rows[kept], path[kept]
+
+
+def guess_along(guess: Estimate, believed: Array, true: Array) -> Estimate:
+    """Turn a guess about the vertical and shift it, so that one path sets out along another.
+
+    Args:
+        guess: A starting guess with the poses of both the base and the IMU.
+        believed: The path that is estimated from that guess, m, shape (n, 3).
+        true: The true positions at the same times.
+
+    Returns:
+        A new guess, with which the paths start at one point and then fit by least squares.
+    """
+    ours, theirs = ((path - path[0])[:, :2] @ (1, 1j) for path in (believed, true))
+    turn = exp(np.array([0.0, 0.0, np.angle(np.vdot(ours, theirs))]))
+    return _moved(guess, pin.SE3(turn, true[0] - turn @ believed[0]))
+
+
+def _moved(guess: Estimate, motion: pin.SE3) -> Estimate:
     base = np.hstack([np.asarray(guess.base_position), np.asarray(guess.base_quat_xyzw)])
     imu = np.hstack([np.asarray(guess.imu_position), np.asarray(guess.imu_quat_xyzw)])
     return _at_rest(motion * pin.XYZQUATToSE3(base), motion * pin.XYZQUATToSE3(imu))

@@ -1,1 +1,1 @@
-"""Other people's formats, in and out: CSV files, ROS bags, MCAP and TUM."""
+"""Other people's formats, in and out: text tables, arrays, ROS bags, MCAP and TUM."""

@@ -3,81 +3,84 @@
 A channel is one measured quantity, such as the gyro's rates or the joints' positions.
 """
 
-import re
-from collections.abc import Sequence
+import bisect
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from simbench.errors import InputError, unknown
+from simbench.errors import InputError
+from simbench.recordings.clocks import rounding, usual_period
+from simbench.recordings.columns import Columns
+from simbench.recordings.draft_log import ROWS
 from simbench.recordings.mapping import Mapping
 from simbench.robot.robot import Robot
 from simbench.signals import Array
 
-MAX_BYTES = 200e9
 MAX_ROWS = 500_000_000
-
-# For each channel, which unit of the mapping applies to it.
-_QUANTITIES = {
-    "gyro": "gyro",
-    "accel": "accel",
-    "q": "joints",
-    "dq": "joints",
-    "position": "position",
-}
+_SLOWER = 0.75  # of a table's rows; joints that fill fewer have a pace of their own
 
 
-def plain(name: str) -> str:
-    """Return a name without what people vary: letter case, spaces, underscores and hyphens."""
-    return re.sub(r"[\s_\-]+", "", name).casefold()
-
-
-class Channel:
-    """Rows of a time and some values, on disk. A value that a row lacks is the one before it.
+class Series:
+    """Some columns of a channel that share a clock. A value that a row lacks is the one before it.
 
     Args:
         path: A scratch file for the rows, which does not exist yet.
-        width: The number of values in a row, not counting its time.
+        columns: Their indices in the channel.
+        source: The file or the topic that they come from.
 
     Attributes:
-        first: Each column's first value, shape (width,); NaN if it was never recorded.
+        first: Each column's first value, shape (columns,); NaN if it was never recorded.
+        lowest: Each column's least value, likewise.
+        highest: Each column's greatest value.
+        start: The time of the first row, s.
+        end: The time of the last row, s.
         rows: The number of rows so far.
+        copies: The number of rows that were dropped as exact copies of the one before.
     """
 
-    def __init__(self, path: Path, width: int) -> None:
-        self._path, self._width = path, 1 + width
+    def __init__(self, path: Path, columns: Sequence[int], source: str) -> None:
+        self._path, self.columns, self.source = path, list(columns), source
         self._starts: list[tuple[float, int]] = []  # time and row of each block
-        self._last = np.full(width, np.nan)
-        self.first = np.full(width, np.nan)
-        self.rows = 0
+        self._last = self.first = self.lowest = self.highest = np.full(len(columns), np.nan)
+        self.start = self.end = np.nan
+        self.rows = self.copies = 0
 
     def append(self, times: Array, values: Array) -> None:
         """Add rows at the end. Those with no value at all are dropped.
 
         Args:
             times: In s, shape (n,), in order and none before the rows so far.
-            values: Shape (n, width), with NaN for a missing value.
+            values: Shape (n, columns), with NaN for a missing value.
 
         Raises:
-            InputError: The channel would have more than `MAX_ROWS` rows.
+            InputError: There would be more than `MAX_ROWS` rows.
         """
         known = np.isfinite(values)
         if not (kept := known.any(axis=1)).any():
             return
-        times, values, known = times[kept], values[kept], known[kept]
+        if not kept.all():
+            times, values, known = times[kept], values[kept], known[kept]
         columns = np.arange(values.shape[1])
-        self.first = np.where(
-            np.isnan(self.first), values[known.argmax(axis=0), columns], self.first
-        )
-        latest = np.maximum.accumulate(known * np.arange(1, len(times) + 1)[:, None])
-        values = np.vstack([self._last, values])[latest, columns]
-        self._last = values[-1]
+        firsts = values[known.argmax(axis=0), columns]
+        self.first = np.where(np.isnan(self.first), firsts, self.first)
+        self.lowest = np.fmin(self.lowest, np.fmin.reduce(values))
+        self.highest = np.fmax(self.highest, np.fmax.reduce(values))
+        if not known.all():
+            latest = np.maximum.accumulate(known * np.arange(1, len(times) + 1)[:, None])
+            values = np.vstack([self._last, values])[latest, columns]
+        rows = np.column_stack([times, values])
+        if (np.diff(times, prepend=self.end) == 0).any():
+            rows = rows[np.diff(rows, axis=0, prepend=[[self.end, *self._last]]).any(axis=1)]
         self._starts.append((times[0], self.rows))
-        self.rows += len(times)
+        self._last, self.start, self.end = values[-1], self._starts[0][0], times[-1]
+        self.rows, self.copies = self.rows + len(rows), self.copies + len(times) - len(rows)
         if self.rows > MAX_ROWS:
             raise InputError(f"more rows than the limit of {MAX_ROWS:,}")
         with self._path.open("ab") as file:
-            np.column_stack([times, values]).tofile(file)
+            file.write(np.ascontiguousarray(rows).data)
 
     def read(self, start: int, count: int) -> tuple[Array, Array]:
         """Read consecutive rows. Before a column's first value, that value stands in.
@@ -87,11 +90,16 @@ class Channel:
             count: The most rows to read.
 
         Returns:
-            The times, s, shape (n,), and the values, shape (n, width).
+            The times, s, shape (n,), and the values, shape (n, columns).
         """
-        rows = np.fromfile(self._path, count=count * self._width, offset=8 * start * self._width)
-        rows = rows.reshape(-1, self._width)
-        return rows[:, 0], np.where(np.isnan(rows[:, 1:]), self.first, rows[:, 1:])
+        width = 1 + len(self.columns)
+        rows = np.fromfile(self._path, count=count * width, offset=8 * start * width)
+        rows = rows.reshape(-1, width)
+        return rows[:, 0].copy(), np.where(np.isnan(rows[:, 1:]), self.first, rows[:, 1:])
+
+    def blocks(self) -> Iterator[tuple[Array, Array]]:
+        """Read all the rows, a bounded number at a time."""
+        return (self.read(start, ROWS) for start in range(0, self.rows, ROWS))
 
     def around(self, start: float, end: float) -> tuple[Array, Array]:
         """Read the rows from before one time to after another, as far as there are any.
@@ -103,23 +111,31 @@ class Channel:
         Returns:
             Times and values, as from `read`. They may reach well beyond the two times.
         """
-        times, rows = zip(*self._starts, strict=True)
-        first = rows[max(int(np.searchsorted(times, start)) - 1, 0)]
-        beyond = int(np.searchsorted(times, end, side="right"))
-        return self.read(first, (rows[beyond] + 1 if beyond < len(rows) else self.rows) - first)
+        first = max(
+            self._starts[max(bisect.bisect_left(self._starts, (start, 0)) - 1, 0)][1] - 1, 0
+        )
+        beyond = bisect.bisect_right(self._starts, (end, MAX_ROWS))
+        last = self._starts[beyond][1] + 1 if beyond < len(self._starts) else self.rows
+        return self.read(first, last - first)
+
+    def held(self, time: Array) -> tuple[Array, Array]:
+        """Return the latest row at each of some rising times, and when it was taken."""
+        time = time + rounding(time[-1])
+        times, values = self.around(time[0], time[-1])
+        latest = np.maximum(np.searchsorted(times, time, side="right") - 1, 0)
+        return values[latest], times[latest]
 
     def period(self) -> float:
-        """Return the median positive time step of the first 20,000 rows, s; 0 if there is none."""
-        steps = np.diff(self.read(0, 20_000)[0])
-        return float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+        """Return the usual time between the first 20,000 rows, s; 0 if time does not move."""
+        return usual_period(self.read(0, 20_000)[0])
 
 
 class Recording:
-    """The channels that a reader fills, in SI units, by name: `recording["gyro"]`.
+    """The channels that the readers fill, in SI units. `columns.py` names them.
 
-    They are `gyro` and `accel`; the truth's `position` and `quat` (xyzw); `q`, `dq` and `torque`,
-    with a column for each of the robot's joints; and `force`, with one for each of its contacts.
-    `name in recording` says whether a channel has any rows.
+    A true attitude is always in `truth_quat`, as xyzw. A channel of joints or contacts may have
+    several series, each on its own clock. `name in recording` says whether a channel has any rows,
+    and `recording[name]` gives its longest series.
 
     Args:
         scratch: An empty folder for the channels' files.
@@ -127,77 +143,89 @@ class Recording:
         mapping: How the recording's names and units differ from simbench's.
 
     Attributes:
+        columns: Those that it can have.
+        series: Those that have rows, by channel, once `join` has been called.
         remarks: Sentences for the user on what is odd but usable.
-        widths: The number of columns, by channel.
+        stated_units: The channels whose unit the mapping gives.
+        velocity_axes: Along whose axes the true velocity is: "world" or "body".
     """
 
     def __init__(self, scratch: Path, robot: Robot | None, mapping: Mapping) -> None:
         self.robot, self.mapping = robot, mapping
+        self.columns = Columns(robot, mapping.joints)
+        self.series: dict[str, list[Series]] = {}
         self.remarks: list[str] = []
-        joints, contacts = (len(robot.joints), len(robot.contacts)) if robot else (0, 0)
-        self.widths = {"gyro": 3, "accel": 3, "position": 3, "quat": 4, "force": contacts}
-        self.widths |= dict.fromkeys(("q", "dq", "torque"), joints)
-        self._channels = {
-            name: Channel(scratch / name, width) for name, width in self.widths.items()
-        }
+        self.stated_units: set[str] = set()
+        self.velocity_axes: str = mapping.truth_velocity_axes or "world"
+        self._paths = (scratch / str(number) for number in itertools.count())
+        self._read: dict[tuple[str, str, tuple[int, ...]], list[Series]] = {}
 
     def __contains__(self, channel: str) -> bool:
-        return self._channels[channel].rows > 0
+        return any(s.rows for key, parts in self._read.items() if key[0] == channel for s in parts)
 
-    def __getitem__(self, channel: str) -> Channel:
-        return self._channels[channel]
+    def __getitem__(self, channel: str) -> Series:
+        return max(self.series[channel], key=lambda series: series.rows)
 
-    def add(self, channel: str, times: Array, values: Array, places: Sequence[str]) -> None:
-        """Convert rows to SI units and simbench's sign of force, and append them to a channel.
+    def add(
+        self, source: str, channel: str, columns: Sequence[int], times: Array, values: Array
+    ) -> None:
+        """Append rows to some columns of a channel.
 
         Args:
+            source: The file or the topic that they come from.
             channel: The channel's name.
-            times: Already in s, shape (n,).
-            values: In the recording's own units, shape (n, width), with NaN for a missing value.
-                Quaternions are already xyzw, and one of zero length counts as missing.
-            places: What to call each row in an error, such as "row 12".
+            columns: The columns' indices in the channel.
+            times: In s, shape (n,).
+            values: In SI units, shape (n, len(columns)), with NaN for a missing value.
 
         Raises:
-            InputError: A quaternion's length is not within 5% of 1, or there are too many rows.
+            InputError: There are too many rows.
         """
-        if channel in _QUANTITIES:
-            values = values * self.mapping.units.factor(_QUANTITIES[channel])
-        if channel == "force" and self.mapping.force_axis.startswith("-"):
-            values = -values
-        if channel in ("position", "quat"):  # half a pose is no truth
-            values = np.where(np.isfinite(values).all(axis=1, keepdims=True), values, np.nan)
-        if channel == "quat":
-            lengths = np.linalg.norm(values, axis=1)
-            values[lengths == 0] = np.nan  # how trackers mark a lost body
-            if len(odd := np.flatnonzero((lengths > 0) & (np.abs(lengths - 1) > 0.05))):
-                problem = f"the truth's quaternion has the length {lengths[odd[0]]:.3g}, not 1"
-                raise InputError(f"{places[odd[0]]}: {problem}")
-        self._channels[channel].append(times, values)
+        if (key := (channel, source, tuple(columns))) not in self._read:
+            paces = defaultdict(list)
+            for column, known in zip(columns, np.isfinite(values).T, strict=True):
+                is_slower = channel == "q" and known.mean() < _SLOWER
+                paces[known.tobytes() if is_slower else b""].append(column)
+            self._read[key] = [Series(next(self._paths), own, source) for own in paces.values()]
+        for series in self._read[key]:
+            series.append(times, values[:, [columns.index(column) for column in series.columns]])
 
-    def column(self, channel: str, name: str) -> int:
-        """Find the column of a joint or a contact. The recording must have a robot.
+    def rewritten(self, series: Series, blocks: Iterator[tuple[Array, Array]]) -> Series:
+        """Return a series of the same columns and source, with these times and values."""
+        new = Series(next(self._paths), series.columns, series.source)
+        for times, values in blocks:
+            new.append(times, values)
+        new.copies += series.copies
+        return new
 
-        Args:
-            channel: "force" for a contact, and any other channel for a joint.
-            name: As the recording has it. The mapping may rename a joint. Failing an exact match,
-                letter case, spaces, underscores and hyphens are ignored.
-
-        Returns:
-            The index among the robot's joints or contacts.
+    def join(self) -> None:
+        """Fill in `series`. Sources that give the same columns one after another become one.
 
         Raises:
-            InputError: The name fits none of them, or several.
+            InputError: Two sources give the same column at the same time.
         """
-        assert self.robot is not None
-        if channel == "force":
-            return _index("contact", name, self.robot.contacts)
-        return _index("joint", self.mapping.joints.get(name, name), self.robot.joints)
+        found = [(key[0], s) for key, parts in self._read.items() for s in parts if s.rows]
+        for channel, series in sorted(found, key=lambda pair: pair[1].start):
+            for other in self.series.setdefault(channel, []):
+                if other.columns == series.columns and other.end <= series.start:
+                    for block in series.blocks():
+                        other.append(*block)
+                    other.source = f"{other.source.partition(' to ')[0]} to {series.source}"
+                    break
+                if shared := sorted(_recorded(other) & _recorded(series)):
+                    raise InputError(
+                        f"{other.source} and {series.source} both hold"
+                        f" {self.columns.of_channel[channel][shared[0]]}; leave one out, or choose"
+                        " with [files] or [topics] in a --mapping file"
+                    )
+            else:
+                self.series[channel].append(series)
+
+    def unrecorded(self, channel: str) -> list[int]:
+        """List the indices of a channel's columns that hold no value."""
+        recorded = set().union(*map(_recorded, self.series.get(channel, ())))
+        return sorted(set(range(len(self.columns.of_channel[channel]))) - recorded)
 
 
-def _index(kind: str, name: str, names: Sequence[str]) -> int:
-    if name in names:
-        return names.index(name)
-    alike = [index for index, known in enumerate(names) if plain(known) == plain(name)]
-    if len(alike) != 1:
-        raise unknown(kind, name, names)
-    return alike[0]
+def _recorded(series: Series) -> set[int]:
+    return {c for c, first in zip(series.columns, series.first, strict=True) if np.isfinite(first)}

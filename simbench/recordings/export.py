@@ -12,7 +12,7 @@ import numpy as np
 from simbench.errors import InputError, unknown
 from simbench.logs.log import Log
 from simbench.recordings.bag_writer import write_mcap
-from simbench.recordings.csv_reader import VECTORS
+from simbench.recordings.columns import VECTORS
 from simbench.textfiles import spreadsheet_text
 
 FORMATS = ("csv", "tum", "mcap")
@@ -23,10 +23,11 @@ def export(
 ) -> Path:
     """Write a log as CSV, TUM or MCAP, for other tools. An existing file is never overwritten.
 
-    CSV has a row for each tick: the time, the IMU, the joints, the contact forces and the true
-    pose, which `replay` reads back, and then the estimates. TUM is one trajectory, as evo reads it:
-    lines of time (s), position (m) and xyzw quaternion, of the base, or of the IMU in a log with no
-    robot. MCAP has standard ROS 2 messages for Foxglove and PlotJuggler, and needs the extra `ros`.
+    CSV has a row for each tick: the time, the IMU, the joints, the contacts and the true motion,
+    which `replay` reads back, and then the estimates. TUM is one trajectory, as evo reads it: lines
+    of time (s), position (m) and xyzw quaternion, of the base, or of the IMU in a log with no
+    robot. MCAP has standard ROS 2 messages for Foxglove and PlotJuggler, with /tf to show the
+    robot, and needs the extra `ros`.
 
     Args:
         log: The path of a log.h5. For a `Log`, pass its `path`.
@@ -105,9 +106,11 @@ def _columns(log: Log) -> Iterator[tuple[str, tuple[str, ...]]]:
     for prefix, stream in (("q", "positions"), ("dq", "velocities"), ("torque", "torques")):
         yield f"sensors/joint_{stream}", tuple(f"{prefix}.{joint}" for joint in joints)
     yield "sensors/contact_forces", tuple(f"force.{contact}" for contact in contacts)
-    body = "base" if "truth/base_quat_xyzw" in log else "imu"
-    yield f"truth/{body}_position", VECTORS["position"]
-    yield f"truth/{body}_quat_xyzw", VECTORS["quat"]
+    yield "sensors/in_contact", tuple(f"contact.{contact}" for contact in contacts)
+    body = "base" if any(name.startswith("base") for name in log.members("truth")) else "imu"
+    yield f"truth/{body}_position", VECTORS["truth_position"]
+    yield f"truth/{body}_quat_xyzw", VECTORS["truth_quat"]
+    yield f"truth/{body}_velocity", VECTORS["truth_velocity"]
     for label in log.labels:
         for name in log.members(f"estimates/{label}"):
             shape = np.shape(log.rows(stream := f"estimates/{label}/{name}", 0))

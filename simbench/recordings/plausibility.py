@@ -26,7 +26,7 @@ def check_plausible(recording: Recording, pace: str) -> None:
         InputError: The rate is outside `MIN_RATE` to `MAX_RATE`, the accelerometer does not show
             gravity, the gyro seems to be in deg/s, or a joint is far beyond its limits.
     """
-    units, period = recording.mapping.units, recording[pace].period()
+    stated, period = recording.stated_units, recording[pace].period()
     if period == 0:
         raise InputError("column 'time': a recording needs rows at two different times or more")
     if not MIN_RATE <= 1 / period <= MAX_RATE:
@@ -36,32 +36,29 @@ def check_plausible(recording: Recording, pace: str) -> None:
         )
     if "gyro" in recording:
         time, gyro = recording["gyro"].read(0, _SAMPLE)
-        accel = _at(time, *recording["accel"].read(0, _SAMPLE))
+        accel = recording["accel"].held(time)[0]
         size = np.median(np.linalg.norm(accel, axis=1))
-        if units.accel is None and not 0.4 * GRAVITY < size < 4 * GRAVITY:
+        if "accel" not in stated and not 0.4 * GRAVITY < size < 4 * GRAVITY:
             cause = "the accelerometer seems to be in g" if 0.4 < size < 2 else "gravity is amiss"
             raise InputError(
                 f"columns accel_x|y|z: {cause}: its median length is {size:.3g}, not about"
                 f' {GRAVITY}; give units.accel ("g" or "m/s^2") in a --mapping file'
             )
-        if units.gyro is None and _in_degrees(time, gyro, accel):
+        if "gyro" not in stated and _in_degrees(time, gyro, accel):
             raise InputError(
                 "columns gyro_x|y|z: the gyro seems to be in deg/s: it turns far more than gravity"
                 ' does; give units.gyro ("deg/s" or "rad/s") in a --mapping file'
             )
-    if (robot := recording.robot) and "q" in recording and units.joints is None:
-        _, q = recording["q"].read(0, _SAMPLE)
-        beyond = np.maximum(q - robot.upper_limits, robot.lower_limits - q) > 1.0
-        if beyond.any():
-            row, joint = np.argwhere(beyond)[0]
-            raise InputError(
-                f"column 'q.{robot.joints[joint]}': {q[row, joint]:.4g} is far beyond the joint's"
-                ' limits; give units.joints ("deg" or "rad") in a --mapping file'
-            )
-
-
-def _at(times: Array, known_times: Array, values: Array) -> Array:
-    return values[np.clip(np.searchsorted(known_times, times), 0, len(values) - 1)]
+    if (robot := recording.robot) and "q" not in stated:
+        for series in recording.series.get("q", ()):
+            _, q = series.read(0, _SAMPLE)
+            lower, upper = robot.lower_limits[series.columns], robot.upper_limits[series.columns]
+            for row, joint in np.argwhere(np.maximum(q - upper, lower - q) > 1.0)[:1]:
+                name = robot.joints[series.columns[joint]]
+                raise InputError(
+                    f"column 'q.{name}': {q[row, joint]:.4g} is far beyond the joint's limits; give"
+                    ' units.joints ("deg" or "rad"), or its scale and offset, in a --mapping file'
+                )
 
 
 def _in_degrees(time: Array, gyro: Array, accel: Array) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.replay import replay_estimators, replay_guess, run_estimators
+from simbench.recordings.readers.files import Files, as_paths
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.scenario.layers import Overrides
 from simbench.scenario.replay_source import open_source
@@ -16,8 +17,8 @@ _LOG = f"{MAIN}/log.h5"
 
 
 def replay(
-    log: str | Path,
-    *,
+    log: Files,
+    *more: str | Path,
     robot: str | Path | None = None,
     estimators: Sequence[str] = (),
     overrides: Overrides | None = None,
@@ -32,13 +33,15 @@ def replay(
     log keeps, or else at rest, tilted as the first 0.2 s of the accelerometer say.
 
     Args:
-        log: A simbench log.h5, a CSV file, a ROS bag or an MCAP file.
+        log: A simbench log.h5, or a recording: a text table, a MAT, NPZ or HDF5 file, a ROS bag, an
+            MCAP file, a folder of them, or a list of them.
+        *more: Further files of the same recording, such as its truth.
         robot: A bundled robot's name or a robot.toml; by default, the log's own. With no robot,
             only estimators that need nothing but the IMU can run.
         estimators: Each is a label in the log, which keeps its logged settings, or a type: a name
             from `simbench list`, "file.py:Class" or "package.module:Class". The last two are
-            labelled "Class". By default, the log's own, or else those of tilt, inekf, mahony and
-            vqf whose signals the data hold.
+            labelled "Class", or "file-Class" if two share a name. By default, the log's own, or
+            else the general ones whose signals the data hold.
         overrides: Settings under `estimators`, `scoring` and `sensors.feet`, by dotted key, such as
             `{"estimators.tilt.alpha": 10.0}`; or a list of "KEY=VALUE" texts.
         mapping: A TOML file that gives other column names, topics and units; not for a log.h5.
@@ -73,11 +76,13 @@ def replay(
         ... )
         >>> error = result.metrics["main"]["tilt.tilt_rmse_rad"]
     """
-    path = Path(log)
-    if out is not None and path.resolve() == Path(out, _LOG).resolve():
-        raise InputError(f"{path}: the replay would overwrite it; choose another --out")
+    paths = [*as_paths(log), *map(Path, more)]
+    for path in paths:
+        if out is not None and path.resolve() == Path(out, _LOG).resolve():
+            raise InputError(f"{path}: the replay would overwrite it; choose another --out")
     names = [estimators] if isinstance(estimators, str) else estimators
-    source = open_source(path, robot, names, overrides, mapping)
+    source = open_source(paths, robot, names, overrides, mapping)
+    path = paths[0].absolute()
     guess = replay_guess(source)
     replay_estimators(source, guess)  # settings that do not fit the robot are bad input
     files = ["metrics.json", _LOG] + [REPORT] * report

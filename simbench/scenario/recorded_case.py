@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -19,7 +18,7 @@ from simbench.scenario.schema import MAX_DURATION, MAX_SEED, Scenario
 from simbench.settings import Settings, validate
 
 Opened = dict[tuple[str | None, ...], tuple[Log, Robot | None]]
-"""The recordings that are open already, by their file, robot and mapping."""
+"""The recordings that are open already, by their files, robot and mapping."""
 
 
 class RecordedScenario(Settings):
@@ -27,7 +26,7 @@ class RecordedScenario(Settings):
 
     format_version: Literal[1] = 1
     description: str = ""
-    recording: str
+    recording: str = Field(description="a file or a folder; of several, the first")
     mapping: str | None = None
     robot: str | None = None
     duration: float | None = Field(None, gt=0, le=MAX_DURATION, description="to replay at most, s")
@@ -43,12 +42,14 @@ class RecordedCase:
         scenario: Its top-level keys.
         source: The opened recording, with its robot and estimators.
         unused: The keys that were given and that only a simulation would read.
+        files: All that the key `recording` names.
     """
 
     name: str
     scenario: RecordedScenario
     source: ReplaySource
     unused: list[str]
+    files: list[str]
 
     @property
     def estimators(self) -> dict[str, Plugin[Estimator]]:
@@ -58,6 +59,7 @@ class RecordedCase:
     def table(self) -> dict[str, Any]:
         """Return every setting, defaults included, as a table that gives this case again."""
         table = self.scenario.model_dump(mode="json", exclude_none=True)
+        table["recording"] = self.files if len(self.files) > 1 else self.files[0]
         table |= self.source.settings.model_dump(mode="json", exclude_none=True)
         for key in () if self.source.thresholds_by_hand else THRESHOLDS:
             del table["sensors"]["feet"][key]
@@ -96,21 +98,21 @@ def resolve_recorded(name: str, table: Mapping[str, Any], opened: Opened) -> Rec
     """
     rest = dict(table)
     own = {key: rest.pop(key) for key in RecordedScenario.model_fields if key in rest}
-    scenario = validate(RecordedScenario, own)
+    files = own["recording"] if isinstance(own["recording"], list) else [own["recording"]]
+    if not files:
+        raise InputError("should name at least one file", "recording")
+    scenario, *_ = [validate(RecordedScenario, own | {"recording": file}) for file in files]
     validate(Scenario, rest | {"robot": "", "duration": 1.0})  # a misspelt key is still an error
     changes: Table = {key: rest.pop(key) for key in ("estimators", "scoring") if key in rest}
     sensors = dict(rest.pop("sensors", {}))
     changes["sensors"] = {"feet": sensors.pop("feet", {})}
 
-    files = scenario.recording, scenario.robot, scenario.mapping
-    if files not in opened:
+    if (key := (*files, scenario.robot, scenario.mapping)) not in opened:
         try:
-            opened[files] = open_recording(
-                Path(scenario.recording), scenario.robot, scenario.mapping
-            )
+            opened[key] = open_recording(files, scenario.robot, scenario.mapping)
         except InputError as error:
             raise error.under("recording") from None
     layers = [Layer(name, changes)]
-    source = source_of(*opened[files], {} if changes.get("estimators") else None, layers)
+    source = source_of(*opened[key], {} if changes.get("estimators") else None, layers)
     unused = [*rest, *(f"sensors.{sensor}" for sensor in sensors)]
-    return RecordedCase(name, scenario, source, unused)
+    return RecordedCase(name, scenario, source, unused, files)

@@ -1,5 +1,7 @@
 """A log or a recording, opened for estimators to run over."""
 
+import itertools
+import re
 import tempfile
 import weakref
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -9,7 +11,6 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 from pydantic import Field
 
@@ -20,6 +21,7 @@ from simbench.logs.log import Log
 from simbench.recordings.contacts import READINGS
 from simbench.recordings.importer import import_recording
 from simbench.recordings.mapping import read_mapping
+from simbench.recordings.readers.files import Files, as_paths, is_log
 from simbench.robot.robot import Robot, load_robot
 from simbench.scenario.case import require_signals
 from simbench.scenario.layers import (
@@ -30,6 +32,7 @@ from simbench.scenario.layers import (
     holds,
     merged,
     override_layers,
+    robot_named,
 )
 from simbench.scenario.plugins import Plugin, plugin
 from simbench.scenario.schema import Name
@@ -103,7 +106,7 @@ class ReplaySource:
 
 
 def open_source(
-    path: Path,
+    path: Files,
     robot: str | Path | None = None,
     estimators: Sequence[str] = (),
     overrides: Overrides | None = None,
@@ -112,7 +115,7 @@ def open_source(
     """Open a log or a recording, and choose the estimators to run over it.
 
     Args:
-        path: A log.h5, a CSV file, a ROS bag or an MCAP file.
+        path: A log.h5, or a recording's file, files or folder.
         robot: A bundled name or a robot.toml; by default, the log's own, or none.
         estimators: Labels in the log, which keep their settings, or types. By default, those that
             `source_of` chooses.
@@ -130,11 +133,11 @@ def open_source(
     try:
         return source_of(log, model, named, override_layers(overrides))
     except InputError as error:
-        raise error.found_in(path) from None
+        raise error.found_in(", ".join(map(str, as_paths(path)))) from None
 
 
 def open_recording(
-    path: Path, robot: str | Path | None, mapping: str | Path | None
+    path: Files, robot: str | Path | None, mapping: str | Path | None
 ) -> tuple[Log, Robot | None]:
     """Open a file as a log, and load its robot.
 
@@ -142,7 +145,7 @@ def open_recording(
     use.
 
     Args:
-        path: A log.h5, a CSV file, a ROS bag or an MCAP file.
+        path: A log.h5, or a recording's file, files or folder.
         robot: A bundled name or a robot.toml; None for the log's own, if it has one.
         mapping: A file that gives other column names, topics and units; None for a log.h5.
 
@@ -153,23 +156,27 @@ def open_recording(
         InputError: If a file cannot be read, the path is a run's folder, there are fewer than two
             rows, the robot does not match the log, or a log.h5 is given a mapping.
     """
-    if not path.exists():
-        raise InputError(f"{path}: no such file")
-    if logs := sorted(map(str, [*path.glob("log.h5"), *path.glob("*/log.h5")])):
-        raise InputError(f"{path} is the folder of a run; name one of its logs: {', '.join(logs)}")
-    model = None if robot is None else load_robot(robot)
-    if path.suffix.lower() in (".h5", ".hdf5") or (path.is_file() and h5py.is_hdf5(path)):
-        if mapping is not None:
-            raise InputError(f"{path}: a simbench log needs no --mapping")
-        log = Log(path)
+    if not (paths := as_paths(path)):
+        raise InputError("give at least one file to replay")
+    for file in paths:
+        if not file.exists():
+            raise InputError(f"{file}: no such file")
+        inside = sorted([*file.glob("log.h5"), *file.glob("*/log.h5")])
+        if logs := ", ".join(map(str, filter(is_log, inside))):
+            raise InputError(f"{file} is the folder of a run; name one of its logs: {logs}")
+        if is_log(file) and (mapping is not None or len(paths) > 1):
+            raise InputError(f"{file}: a simbench log needs no --mapping, and no other file")
+    model = None if robot is None else load_robot(robot_named(robot))
+    if is_log(paths[0]):
+        log = Log(paths[0])
         model = _robot_of(log, model)
     else:
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="simbench-")))
-            log = import_recording(path, model, read_mapping(mapping), scratch / "recording.h5")
+            log = import_recording(paths, model, read_mapping(mapping), scratch / "recording.h5")
             weakref.finalize(log, stack.pop_all().close)
     if "time" not in log or len(log.time) < 2:
-        raise InputError(f"{path}: holds fewer than two rows")
+        raise InputError(f"{paths[0]}: holds fewer than two rows")
     return log, model
 
 
@@ -213,7 +220,8 @@ def source_of(
     for label, found in plugins.items():
         require_signals(found.cls.needs, offered, offerer, f"estimators.{label}")
     if not plugins:
-        raise InputError("there is no estimator to run; name one with --estimator")
+        cause = "" if Signal.IMU in offered else ": the default ones need an IMU, and there is none"
+        raise InputError(f"there is no estimator to run{cause}; name one with --estimator")
     return ReplaySource(log, robot, settings, plugins, by_hand)
 
 
@@ -235,6 +243,17 @@ def _robot_of(log: Log, given: Robot | None) -> Robot | None:
 
 
 def _named(names: Sequence[str], logged: Mapping[str, Any]) -> dict[str, Any]:
-    """A name is a label in the log, whose settings it keeps, or else a type."""
-    chosen = {name.rpartition(":")[2]: logged.get(name, {"type": name}) for name in names}
+    """A name is a label in the log, whose settings it keeps, or else a type.
+
+    Classes of one name are labelled with their files' names too, and then with numbers.
+    """
+    names = list(dict.fromkeys(names))
+    classes = [name.rpartition(":")[2] for name in names]
+    chosen: dict[str, Any] = {}
+    for name, label in zip(names, classes, strict=True):
+        if classes.count(label) > 1 and ":" in name:
+            module = Path(name.rpartition(":")[0]).name.removesuffix(".py")
+            label = re.sub(r"[^\w-]", "_", f"{module}-{label}", flags=re.ASCII).lstrip("_-")
+        free = (f"{label}-{number}" if number > 1 else label for number in itertools.count(1))
+        chosen[next(n for n in free if n not in chosen)] = logged.get(name, {"type": name})
     return anchored({"estimators": chosen}, Path.cwd())["estimators"]

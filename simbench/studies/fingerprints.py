@@ -9,6 +9,7 @@ from pathlib import Path
 
 import simbench
 from simbench import bundled
+from simbench.recordings.readers.files import files_in
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.scoring.results import versions
@@ -31,9 +32,9 @@ def of_case(case: AnyCase) -> str:
     if isinstance(case, Case):
         classes.append(case.controller.cls)
     else:
-        recording = Path(table["recording"])
         # A recording may be too large to read through, so its size and time stand for it.
-        files = [path.stat() for path in sorted([recording, *recording.glob("*")])]
+        read = [file for name in case.files for file in files_in(Path(name))]
+        files = [path.stat() for file in read for path in sorted([file, *file.glob("*")])]
         parts += [[(file.st_size, file.st_mtime_ns) for file in files]]
         parts += [_contents([Path(table["mapping"])] if "mapping" in table else [])]
     packages = {cls.__module__.partition(".")[0] for cls in classes} - {"simbench"}

@@ -15,6 +15,7 @@ from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.loop.replay import replay_guess, run_estimators
+from simbench.recordings.readers.files import Files, as_paths
 from simbench.scenario.layers import Overrides
 from simbench.scenario.plugins import Plugin
 from simbench.scenario.replay_source import ReplaySource, open_source
@@ -65,14 +66,15 @@ class _Data:
         self, source: ReplaySource, scratch: str, start: float = 0.0, end: float = 1.0
     ) -> None:
         time, scoring = source.log.time, source.settings.scoring
-        begins = max(scoring.start, start * (time[-1] - time[0]))
+        length = min(time[-1] - time[0], scoring.end or math.inf)
+        begins = max(scoring.start, start * length)
         settings = source.settings.model_copy(
             update={"scoring": scoring.model_copy(update={"start": begins})}
         )
         self._source, self._guess = replace(source, settings=settings), replay_guess(source)
-        self._rows = (
-            int(np.searchsorted(time, time[0] + end * (time[-1] - time[0]))) if end < 1 else None
-        )
+        self._rows = None
+        if end < 1 or scoring.end:
+            self._rows = int(np.searchsorted(time, time[0] + end * length + 1e-6 * (end == 1)))
         self._target = Path(scratch, "trial.h5")
         self._coverage: float | None = None
 
@@ -87,11 +89,11 @@ class _Data:
 
 
 def tune(
-    *logs: str | Path,
+    *logs: Files,
     estimator: str,
     settings: Sequence[str] = (),
     metric: str = "tilt_rmse_rad",
-    held_out: Sequence[str | Path] = (),
+    held_out: Sequence[Files] = (),
     robot: str | Path | None = None,
     mapping: str | Path | None = None,
     overrides: Overrides | None = None,
@@ -106,15 +108,15 @@ def tune(
     an estimator that feeds a controller still need a run.
 
     Args:
-        *logs: At least one log.h5, CSV file, ROS bag or MCAP file, with the truth that `metric`
-            needs.
+        *logs: At least one log or recording, with the truth that `metric` needs. A recording of
+            several files is their folder, or a list of them.
         estimator: A label in the log, which starts from its logged settings, or a type: a name from
             `simbench list`, "file.py:Class" or "package.module:Class".
         settings: The names of those to tune; by default, each that is a positive float.
         metric: The estimator's metric to improve, such as "velocity_rmse_m_s". Its mean over the
             logs is used.
         held_out: Further logs, only to judge on. By default the last of `logs` is held out, or the
-            last third of the only one.
+            last third of the only one, which ends at `scoring.end`.
         robot: A bundled robot's name or a robot.toml; by default, each log's own, or none.
         mapping: A TOML file that gives other column names, topics and units; not for a log.h5.
         overrides: Changes before tuning, as for `replay`, such as a starting value
@@ -151,18 +153,19 @@ def tune(
         raise InputError(
             f"should be from 1 to {MAX_EVALUATIONS}, not {evaluations}", "--evaluations"
         )
-    paths = [Path(log) for log in (*logs, *held_out)]
-    if len({path.resolve() for path in paths}) < len(paths):
+    paths = [as_paths(log) for log in (*logs, *held_out)]
+    names = [" with ".join(map(str, files)) for files in paths]
+    if len({frozenset(map(Path.resolve, files)) for files in paths}) < len(paths):
         raise InputError("a log is given twice, so the score would not be on unseen data")
     with tempfile.TemporaryDirectory() as scratch:
         sources = [open_source(path, robot, [estimator], overrides, mapping) for path in paths]
         if len(sources) == 1:
-            split = f"the last third of {paths[0]}"
+            split = f"the last third of {names[0]}"
             seen = [_Data(sources[0], scratch, end=_TUNING_SHARE)]
             unseen = [_Data(sources[0], scratch, start=_TUNING_SHARE)]
         else:
             data, count = [_Data(source, scratch) for source in sources], len(held_out) or 1
-            split, seen, unseen = ", ".join(map(str, paths[-count:])), data[:-count], data[-count:]
+            split, seen, unseen = ", ".join(names[-count:]), data[:-count], data[-count:]
         label, original = next(iter(sources[0].estimators.items()))
         metric = metric.removeprefix(f"{label}.")
 

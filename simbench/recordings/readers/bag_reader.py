@@ -1,0 +1,186 @@
+"""Chooses the topics of a bag to read, and knows what is where in ROS's standard messages."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from simbench.errors import InputError, unknown
+from simbench.recordings.channels import Recording
+from simbench.recordings.columns import plain
+from simbench.recordings.mapping import Mapping
+from simbench.recordings.readers.bag import Bag
+from simbench.recordings.readers.bag_topics import JOINT_FIELDS, FieldTable, JointTable, is_absent
+from simbench.recordings.readers.bag_transforms import TransformTable
+from simbench.recordings.readers.selection import requests
+from simbench.recordings.readers.table import NeedsMapping, Table
+
+_IMU = {"gyro": "angular_velocity", "accel": "linear_acceleration"}
+_POSE = {"truth_position": "pose.pose.position", "truth_quat": "pose.pose.orientation"}
+_TRUTH = {
+    "Odometry": _POSE | {"truth_velocity": "twist.twist.linear"},
+    "PoseWithCovarianceStamped": _POSE,
+    "PoseStamped": {"truth_position": "pose.position", "truth_quat": "pose.orientation"},
+    "TransformStamped": {
+        "truth_position": "transform.translation",
+        "truth_quat": "transform.rotation",
+    },
+    "PointStamped": {"truth_position": "point"},
+}
+_TREES = ("TFMessage", "tfMessage")
+_GUESSED = ("Odometry", "PoseWithCovarianceStamped", "PoseStamped", "TransformStamped")
+STANDARD_TYPES = ("Imu", "JointState", "WrenchStamped", *_TRUTH, *_TREES)
+
+
+class BagReader:
+    """Opens as tables the topics that a mapping names, and those that their types give away.
+
+    Args:
+        bag: The open bag.
+        mapping: That of its file.
+        recording: What is being filled. Joints and forces are read only if it has a robot.
+        guess_truth: Whether the only topic of poses is taken for the truth.
+    """
+
+    def __init__(self, bag: Bag, mapping: Mapping, recording: Recording, guess_truth: bool) -> None:
+        self._bag, self._mapping, self._recording = bag, mapping, recording
+        self._guess_truth = guess_truth
+        self._layouts: dict[str, dict[str, str]] = defaultdict(dict)
+        self._mapped: set[str] = set()  # the columns and channels to which the mapping gives paths
+        for request in requests(mapping.columns, recording.columns):
+            for item in request.items:
+                path = plain(str(item))
+                if topics := [t for t in bag.types if path.startswith(f"{plain(t)}.")]:
+                    self._layouts.setdefault(max(topics, key=len), {})
+                    channel = recording.columns.places.get(request.target, (request.target,))[0]
+                    is_a_joint = channel in JOINT_FIELDS  # the other joints may be elsewhere
+                    self._mapped |= {request.target} if is_a_joint else {request.target, channel}
+
+    def tables(self) -> Iterator[Table]:
+        """Yield the tables. Each must be read before the next is asked for.
+
+        Raises:
+            InputError: A topic is unknown or ambiguous, or the bag is damaged.
+        """
+        bag, robot = self._bag, self._recording.robot
+        self._choose_imu()
+        joints = self._choose_joints() if robot else []
+        if robot and "force" not in self._mapped:
+            self._choose_forces(robot.contacts)
+        if tree := self._choose_truth():
+            static = bag.messages("/tf_static") if "/tf_static" in bag.types else None
+            frame = (
+                "" if not robot else robot.imu if self._mapping.truth_frame == "imu" else robot.base
+            )
+            yield TransformTable(tree, bag.messages(tree), static, self._mapping.topics, frame)
+        for topic in dict.fromkeys([*self._layouts, *joints]):
+            first = next(bag.messages(topic)())[1]
+            if bag.types[topic] == "JointState" and len(first.name):
+                yield from self._joint_tables(topic, first.name, topic in joints)
+                continue
+            table = FieldTable(topic, bag.messages(topic))
+            layout = JOINT_FIELDS if topic in joints else self._layouts[topic]
+            table.layout = {n: f"{topic}/{f}" for n, f in layout.items() if n not in self._mapped}
+            yield table
+
+    def _of_type(self, *types: str) -> list[str]:
+        return [topic for topic, kind in self._bag.types.items() if kind in types]
+
+    def _given(self, key: str, names: str | list[str], *types: str) -> list[str]:
+        topics = {topic.lstrip("/"): topic for topic in self._of_type(*types)}
+        given = [name for name in ([names] if isinstance(names, str) else names) if name]
+        for name in given:
+            if name.lstrip("/") not in topics:
+                key = f"the mapping's topics.{key}"
+                raise NeedsMapping.like(unknown(f"{types[0]} topic", name, topics.values(), key))
+        return [topics[name.lstrip("/")] for name in given]
+
+    def _choose_imu(self) -> None:
+        given = self._mapping.topics.imu
+        topics = self._of_type("Imu") if given is None else self._given("imu", given, "Imu")
+        firsts = {topic: next(self._bag.messages(topic)())[1] for topic in topics}
+        for channel, field in _IMU.items():
+            measuring = [topic for topic in topics if not is_absent(firsts[topic], (field,))]
+            if channel not in self._mapped and (topic := _only("imu", measuring or topics)):
+                self._layouts[topic][channel] = field
+
+    def _choose_joints(self) -> list[str]:
+        if (given := self._mapping.topics.joints) is not None:
+            return self._given("joints", given, "JointState")
+        return [] if "q" in self._mapped else self._of_type("JointState")
+
+    def _choose_forces(self, contacts: Sequence[str]) -> None:
+        wrenches, given = self._of_type("WrenchStamped"), {}
+        for name, topic in self._mapping.topics.forces.items():
+            try:
+                column = self._recording.columns.named(f"force.{name}")
+            except InputError as error:
+                raise error.found_in("the mapping's topics.forces") from None
+            given[column] = self._given(f"forces.{name}", topic, "WrenchStamped")
+        for contact in contacts:
+            named = [topic for topic in wrenches if plain(contact) in plain(topic)]
+            if wrenches and not named and f"force.{contact}" not in given:
+                raise _ambiguous(f"forces.{contact}", wrenches)
+            if found := _only(f"forces.{contact}", given.get(f"force.{contact}", named)):
+                axis = self._mapping.force_axis[-1]
+                self._layouts[found][f"force.{contact}"] = f"wrench.force.{axis}"
+
+    def _choose_truth(self) -> str | None:
+        """Returns the topic if it is a tree of transforms, which has a table of its own."""
+        recording, trees = self._recording, [t for t in self._of_type(*_TREES) if "static" not in t]
+        if (given := self._mapping.topics.truth) is not None:
+            topic = _only("truth", self._given("truth", given, *_TRUTH, *_TREES))
+        elif self._mapping.topics.truth_child:
+            return _only("truth", trees)
+        elif not self._guess_truth or self._mapped & {"truth_position", "truth_quat", "truth_rpy"}:
+            return None
+        else:
+            poses = self._of_type(*_GUESSED)  # `simbench export` names it so, beside the estimates
+            if topic := _only("truth", ["/truth"] if "/truth" in poses else poses):
+                recording.remarks.append(f"The topic {topic} is taken for the truth.")
+            elif trees:
+                recording.remarks.append(
+                    f'If {trees[0]} holds the truth, give topics.truth = "{trees[0]}" in a'
+                    " --mapping file."
+                )
+        if topic is None or self._bag.types[topic] in _TREES:
+            return topic
+        self._layouts[topic] |= _TRUTH[self._bag.types[topic]]
+        if self._bag.types[topic] == "Odometry" and "truth_velocity" not in self._mapped:
+            recording.velocity_axes = self._mapping.truth_velocity_axes or "body"
+        return None
+
+    def _joint_tables(self, topic: str, names: Sequence[str], are_read: bool) -> Iterator[Table]:
+        columns, taken, strangers = self._recording.columns, set(), []
+        while names:
+            table = JointTable(topic, self._bag.messages(topic), names)
+            joints = {name: columns.member("q", name) for name in names if are_read}
+            strangers += [name for name, joint in joints.items() if not joint]
+            table.layout = {
+                f"{channel}.{joint}": f"{topic}/{field}[{name}]"
+                for name, joint in joints.items()
+                for channel, field in JOINT_FIELDS.items()
+                if joint
+                and f"{channel}.{joint}" not in self._mapped
+                and channel not in self._mapped
+            }
+            yield table
+            if not table.others:  # it had nothing to read, so the other publishers are not known
+                for _ in table.blocks({"time": 0}):
+                    pass
+            taken |= set(names)
+            left = ([name for name in met if name not in taken] for met in table.others)
+            names = next(filter(None, left), [])
+        if strangers:
+            self._recording.remarks.append(
+                f"Names in {topic} that are not the robot's joints: {', '.join(strangers)}. The"
+                " mapping's [joints] can rename them, and its [columns] can reach their values."
+            )
+
+
+def _only(key: str, topics: list[str]) -> str | None:
+    if len(topics) > 1:
+        raise _ambiguous(key, topics)
+    return next(iter(topics), None)
+
+
+def _ambiguous(key: str, topics: list[str]) -> InputError:
+    return NeedsMapping(f"the --mapping file must give topics.{key}, among: {', '.join(topics)}")

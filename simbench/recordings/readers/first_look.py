@@ -1,0 +1,152 @@
+"""What a recording's files hold, and a draft of their mapping, for when they cannot be read."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from simbench.errors import InputError
+from simbench.recordings.channels import Recording
+from simbench.recordings.readers.bag import Bag
+from simbench.recordings.readers.bag_reader import STANDARD_TYPES
+from simbench.recordings.readers.bag_topics import FieldTable
+from simbench.recordings.readers.files import files_in, is_bag, open_tables
+from simbench.recordings.readers.guesses import Guess, guess_columns
+from simbench.recordings.readers.table import Table
+from simbench.signals import Array
+
+_MOST_COLUMNS = 300
+_MOST_LISTED = 60
+_ROLES = {"Imu": "imu", "JointState": "joints", "WrenchStamped": "forces"}
+
+
+def first_look(paths: Sequence[Path], recording: Recording) -> str:
+    """Describe some files, and guess their mapping from their names and their first rows.
+
+    Args:
+        paths: Files and folders.
+        recording: Gives the robot, and the mapping so far.
+
+    Returns:
+        Lines for the user: each file's columns or topics, rates and likely units, and then TOML.
+    """
+    files = [file for path in paths for file in files_in(path)]
+    lines: list[str] = []
+    drafts: dict[Path, dict[str, Any]] = {}
+    notes: list[str] = []
+    for file in files:
+        mapping, guesses = recording.mapping.of_file(file), []
+        lines.append(f"{file} holds:")
+        try:
+            with ExitStack() as stack:
+                if is_bag(file):
+                    bag = Bag(file, mapping.message_folders, stack)
+                    notes += _topics_to_choose(bag, recording)
+                    tables = _topics(bag, lines)
+                else:
+                    tables = iter(open_tables(file, mapping, recording.columns, stack))
+                for table in tables:
+                    if (sample := _sample(table)) is not None:
+                        guesses.append(guess_columns(table, sample, recording.columns))
+                    lines += _described(table, None if sample is None else guesses[-1])
+        except (InputError, OSError) as error:
+            lines.append(f"  nothing that can be read: {error}")
+        drafts[file] = _merged(guesses)
+    are_alike = len({file.name for file in files}) < len(files)
+    named = {"/".join(f.parts[-1 - are_alike :]): draft for f, draft in drafts.items() if draft}
+    draft = drafts[files[0]] if len(files) == 1 else {"files": named} if named else {}
+    if text := "\n".join([_toml(draft), *notes]).strip():
+        lines += ["", "A draft for --mapping, made of guesses. Check it, and edit it:", "", text]
+    return "\n".join(lines)
+
+
+def _toml(draft: dict[str, Any]) -> str:
+    """With each list on one line."""
+    return re.sub(r"\[\n((?: .*,\n)+)\]", _on_one_line, tomli_w.dumps(draft))
+
+
+def _on_one_line(items: re.Match[str]) -> str:
+    return f"[{' '.join(map(str.strip, items[1].splitlines())).removesuffix(',')}]"
+
+
+def _topics(bag: Bag, lines: list[str]) -> Iterator[Table]:
+    """Lists every topic, and opens those whose types say nothing of what is in them."""
+    for topic, kind in bag.types.items():
+        rate = f", {(bag.counts[topic] - 1) / bag.duration:.4g} Hz" if bag.duration > 1e-6 else ""
+        lines.append(f"  {topic}: {kind}, {bag.counts[topic]:,} messages{rate}")
+        if kind in STANDARD_TYPES and kind != "JointState":
+            continue
+        try:
+            first = next(bag.messages(topic)())[1]
+            if kind == "JointState" and len(first.name):
+                lines += _wrapped(f"names: {', '.join(first.name)}")
+            elif not re.search("Image|PointCloud|Scan|Log|CameraInfo|String", kind):
+                yield FieldTable(topic, bag.messages(topic))
+        except InputError as error:
+            lines += _wrapped(str(error))
+
+
+def _topics_to_choose(bag: Bag, recording: Recording) -> list[str]:
+    """Comments, since only the user knows which of several topics is meant."""
+    lines, contacts = [], recording.columns.members("force")
+    for topic, kind in bag.types.items():
+        if (role := _ROLES.get(kind, "truth")) == "forces":
+            lines += [f'# forces.{contact} = "{topic}"' for contact in contacts]
+        elif kind in STANDARD_TYPES:
+            lines.append(f'# {role} = "{topic}"')
+    return ["[topics]", *sorted(lines)] if lines else []
+
+
+def _sample(table: Table) -> Array | None:
+    """The first rows of every column; NaN for one of text. A column of dates is in seconds."""
+
+    def first_rows(columns: dict[str, int]) -> Array | None:
+        try:
+            return next(table.blocks(columns), (None, None))[1]
+        except InputError:
+            return None
+
+    columns = range(min(len(table.headings), _MOST_COLUMNS))
+    if (sample := first_rows({f"contact.{column}": column for column in columns})) is not None:
+        return sample if len(sample) > 1 else None
+    each = [first_rows({f"contact.{column}": column}) for column in columns]
+    if (dated := next((c for c in columns if each[c] is None), None)) is not None:
+        each[dated] = first_rows({"time": dated})
+    if (count := min((len(values) for values in each if values is not None), default=0)) < 2:
+        return None
+    return np.hstack([np.full((count, 1), np.nan) if v is None else v[:count] for v in each])
+
+
+def _described(table: Table, guess: Guess | None) -> list[str]:
+    names: dict[str, int] = {}
+    for heading in table.headings[bool(table.topic) :]:
+        name = re.sub(r"\[\d+\]", "[]", heading.removeprefix(f"{table.topic}/"))
+        names[name] = names.get(name, 0) + 1
+    listed = [name.replace("[]", f"[0:{count}]", 1) for name, count in names.items()]
+    more = f" and {len(listed) - _MOST_LISTED} more" if len(listed) > _MOST_LISTED else ""
+    lines = _wrapped(
+        f"{'fields' if table.topic else 'columns'}: {', '.join(listed[:_MOST_LISTED])}{more}"
+    )
+    return lines + [line for seen in (guess.seen if guess else ()) for line in _wrapped(seen)]
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(text, 100, initial_indent="    ", subsequent_indent="      ")
+
+
+def _merged(guesses: list[Guess]) -> dict[str, Any]:
+    useful = [guess for guess in guesses if guess.columns.keys() - {"time"}]
+    draft: dict[str, Any] = {}
+    for guess in reversed(useful):
+        draft |= guess.keys
+        for key, table in (("columns", guess.columns), ("units", guess.units)):
+            if table:
+                draft[key] = draft.get(key, {}) | table
+    if len(clocks := [guess.columns["time"] for guess in useful if "time" in guess.columns]) > 1:
+        draft["columns"]["time"] = clocks
+    return draft

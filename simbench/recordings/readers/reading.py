@@ -1,0 +1,116 @@
+"""Reads any files into one recording, whatever they hold: sensors, a trajectory or both."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+from simbench.errors import InputError, unknown
+from simbench.recordings.channels import Recording
+from simbench.recordings.columns import CHANNELS, OF_CONTACTS, OF_JOINTS, plain
+from simbench.recordings.mapping import names_file
+from simbench.recordings.readers.bag import Bag
+from simbench.recordings.readers.bag_reader import BagReader
+from simbench.recordings.readers.files import files_in, is_bag, open_tables
+from simbench.recordings.readers.selection import requests
+from simbench.recordings.readers.table import NeedsMapping, Table
+from simbench.recordings.readers.table_reader import read_table
+
+
+def read_files(paths: Sequence[Path], recording: Recording) -> None:
+    """Fill a recording's channels, each on the clock of its own file or topic.
+
+    A file in a folder that holds nothing to read is passed over, with a remark.
+
+    Args:
+        paths: Files and folders.
+        recording: What to fill, which has the robot and the mapping.
+
+    Raises:
+        InputError: A file cannot be read or is malformed, two hold the same column, or the mapping
+            names what none has. It is a `NeedsMapping` if a mapping may be all that is amiss.
+    """
+    files = list(dict.fromkeys(file for path in paths for file in files_in(path)))
+    for pattern in recording.mapping.files:
+        if not any(names_file(pattern, file) for file in files):
+            raise unknown("file", pattern, (file.name for file in files), "the mapping's files")
+    are_alike = len({file.name for file in files}) < len(files)
+    sources = {f: f"{f.parent.name}/{f.name}" if are_alike else f.name for f in files}
+    if len(set(sources.values())) < len(files):
+        sources = {file: str(file) for file in files}
+    reader = _Reader(recording, len(files) > 1)
+    unused = []
+    for file in sorted(files, key=is_bag):  # a bag's poses give way to a file of truth
+        try:
+            if not reader.read(file, sources[file], file not in paths):
+                unused.append(file)
+        except InputError as error:
+            raise type(error)(f"{file}: {error}") from None
+        except OSError as error:
+            raise InputError(f"{file}: cannot be read: {error.strerror or error}") from None
+    reader.check_mapping(files)
+    for file in unused:
+        if file in paths:
+            raise NeedsMapping(
+                f"{file}: found no {'topic' if is_bag(file) else 'header'} with the IMU, the joints"
+                " or the truth under names that simbench knows. A --mapping file can give others"
+            )
+        recording.remarks.append(f"{sources[file]} is not used: it has no column of a known name.")
+    recording.join()
+
+
+class _Reader:
+    def __init__(self, recording: Recording, is_several: bool) -> None:
+        self._recording, self._is_several = recording, is_several
+        self._found: set[str] = set()  # keys of the mapping's columns
+        self._headings: list[str] = []
+        self._has_truth_file = False
+
+    def read(self, file: Path, source: str, is_optional: bool) -> bool:
+        """Says whether the file held anything to read."""
+        recording, mapping = self._recording, self._recording.mapping.of_file(file)
+        is_used, passed_over = False, list[str]()
+        with ExitStack() as stack:
+            tables: Iterable[Table]
+            if is_bag(file):
+                bag = Bag(file, mapping.message_folders, stack)
+                tables = BagReader(bag, mapping, recording, not self._has_truth_file).tables()
+            else:
+                try:
+                    tables = open_tables(file, mapping, recording.columns, stack)
+                except InputError:
+                    if is_optional and file.suffix.lower() in (".txt", ".dat"):  # such as notes
+                        return False
+                    raise
+            for table in tables:
+                self._headings += table.headings
+                name = f"{source} {table.topic}".strip()
+                if (keys := read_table(table, name, mapping, recording)) is None:
+                    passed_over += [] if table.topic else table.headings
+                    continue
+                is_used, self._found = True, self._found | keys
+                said = [f"{source}: {r}" if self._is_several else r for r in table.remarks]
+                recording.remarks += said
+        if is_used and (arrays := list(dict.fromkeys(h.partition("[")[0] for h in passed_over))):
+            listed = ", ".join(arrays[:8]) + " and more" * (len(arrays) > 8)
+            recording.remarks.append(f"Arrays of {source} that are not used: {listed}.")
+        if not is_bag(file):
+            self._has_truth_file = "truth_position" in recording or "truth_quat" in recording
+        return is_used
+
+    def check_mapping(self, files: Sequence[Path]) -> None:
+        """A line of the mapping that fits no file is a mistake."""
+        columns = self._recording.columns
+        for file in files:
+            for request in requests(self._recording.mapping.of_file(file).columns, columns):
+                key, channel = request.key, plain(request.key).partition(".")[0]
+                if request.target and key not in self._found:
+                    place = f"{files[0]}: " * (len(files) == 1) + f"the mapping's columns.{key}"
+                    item = str(request.items[0])
+                    raise NeedsMapping.like(unknown("column", item, set(self._headings), place))
+                if not request.target and channel not in (*OF_JOINTS, *OF_CONTACTS):
+                    close = difflib.get_close_matches(key, [*columns.places, *CHANNELS], n=1)
+                    hint = f" (did you mean '{close[0]}'?)" if close else ""
+                    self._recording.remarks.append(
+                        f"The mapping's columns.{key} is none of simbench's columns{hint}."
+                    )

@@ -1,0 +1,177 @@
+"""Rows of numbers from a text table, however a spreadsheet or a logger saved it."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from simbench.errors import InputError
+from simbench.recordings.readers import cells
+from simbench.recordings.readers.table import Block, Table
+from simbench.recordings.readers.table_header import COMMENT, find_header
+from simbench.recordings.readers.units import split_unit
+from simbench.signals import Array
+from simbench.textfiles import detect_encoding
+
+_HEADER_WITHIN = 220  # lines
+_LONGEST_LINE = 1_000_000
+_BLOCK = 2_000_000  # characters
+
+
+def open_text(path: Path) -> TextIO:
+    """Open a text file in the encoding that its start suggests, replacing undecodable bytes."""
+    with path.open("rb") as file:
+        encoding = detect_encoding(file.read(1_000_000))
+    return path.open(encoding=encoding, errors="replace")
+
+
+class TableFile(Table):
+    """A text table whose header, delimiter and decimal mark are found from its content.
+
+    Rows are numbered as an editor or a spreadsheet numbers them. Comments and blank rows are
+    passed over. A column with no heading has its number for one.
+
+    Args:
+        path: The file.
+        is_known: Says whether a cell is a heading that is looked for.
+        time_format: How the file writes dates, as for `strptime`; None for ISO 8601.
+
+    Attributes:
+        has_header: Whether any column has a heading of its own.
+
+    Raises:
+        InputError: The file is not text, or holds no table.
+    """
+
+    def __init__(
+        self, path: Path, is_known: Callable[[str], bool], time_format: str | None
+    ) -> None:
+        self._path, self._time_format, self._decimal_mark = path, time_format, ""
+        with open_text(path) as file:
+            lines = list(
+                itertools.islice(iter(lambda: file.readline(_LONGEST_LINE), ""), _HEADER_WITHIN)
+            )
+        _check_text("".join(lines), max(map(len, lines), default=0), 1)
+        if (header := find_header(lines, is_known)) is None:
+            first = next((line.strip() for line in lines if line.strip()), "")
+            raise InputError(
+                f"found no header and no rows of numbers; the file starts with '{first:.120}'"
+            )
+        self._header, self.has_header = header, any(header.headings)
+        super().__init__([name or str(n) for n, name in enumerate(header.headings, 1)])
+        self.units = {column: split_unit(name)[1] for column, name in enumerate(header.headings)}
+
+    def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
+        """Read the rows as `Table.blocks` says. A cell with a word such as "N/A" is missing."""
+        line, text = self._header.lines + 1, "\n"
+        with open_text(self._path) as file:
+            for _ in range(self._header.lines):
+                file.readline()
+            while start := file.read(_BLOCK):
+                text = start + (rest := file.readline(_LONGEST_LINE))
+                while rest and text.count('"') % 2 and len(text) < 2 * _BLOCK:  # in a quoted cell
+                    text += (
+                        rest := file.readline(_LONGEST_LINE) + file.read(1000) + file.readline()
+                    )
+                _check_text(text, len(rest), line)
+                if (values := self._regular(text, list(columns.values()))) is not None:
+                    yield np.arange(line, line + len(values)), values
+                elif rows := list(self._rows(text, line)):
+                    parsed = [self._column(rows, name, index) for name, index in columns.items()]
+                    yield np.array([number for number, _ in rows]), np.column_stack(parsed)
+                line += text.count("\n")
+        if not text.endswith("\n"):
+            self.remarks.append("The last row has no line end: check that it was not cut short.")
+
+    def _regular(self, text: str, columns: list[int]) -> Array | None:
+        """Numpy's parser reads a block in which every line is a full row; None for any other."""
+        delimiter = self._header.delimiter
+        if self._decimal_mark == "," and "." not in text and delimiter != ",":
+            text = text.replace(",", ".")
+        elif self._decimal_mark == "," or self.times_are_seconds or self._time_format:
+            return None
+        text = text if text.endswith("\n") else f"{text}\n"
+        codes = np.frombuffer(text.encode(errors="replace"), dtype=np.uint8)
+        ends, parts = np.flatnonzero(codes == ord("\n")), np.flatnonzero(codes == ord(delimiter))
+        counts = np.diff(np.searchsorted(parts, ends), prepend=0)
+        starts = codes[np.append(0, ends[:-1] + 1)]
+        if '"' in text or (counts != len(self.headings) - 1).any():
+            return None
+        if np.isin(starts, list(b"#%/ " + delimiter.encode())).any():
+            return None
+        if (np.diff(parts) == 1).any() or (codes[ends - 1] == ord(delimiter)).any():
+            if delimiter == " ":
+                return None
+            for after in (delimiter, delimiter, "\n"):
+                text = text.replace(delimiter + after, f"{delimiter}nan{after}")
+        try:
+            values = np.loadtxt(
+                io.StringIO(text), delimiter=delimiter, comments=None, usecols=columns, ndmin=2
+            )
+        except ValueError:
+            return None
+        if not self._decimal_mark and (np.nan_to_num(values) % 1).any():
+            self._decimal_mark = "."
+        return None if np.isinf(values).any() else values
+
+    def _rows(self, text: str, first: int) -> Iterator[tuple[int, list[str]]]:
+        width, delimiter = len(self.headings), self._header.delimiter
+        lines = ("" if COMMENT.match(line) else line for line in io.StringIO(text))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        try:
+            for row in reader:
+                line = first + reader.line_num - 1
+                if not "".join(row).strip("\x1a \t"):
+                    continue
+                if len(row) < width:
+                    raise InputError(
+                        f"{self.place(line, len(row))}: the row is truncated, after {len(row)} of"
+                        f" {width} cells; complete it or delete it"
+                    )
+                if "".join(row[width:]).strip():
+                    raise InputError(
+                        f"row {line}: {len(row)} cells under {width} headings;"
+                        " decimal commas need semicolons or tabs between the cells"
+                    )
+                yield line, row
+        except csv.Error as error:
+            raise InputError(f"row {first + reader.line_num - 1}: {error}") from None
+
+    def _column(self, rows: list[tuple[int, list[str]]], name: str, column: int) -> Array:
+        texts = [row[column] for _, row in rows]
+        if name == "time" and (self._time_format or cells.is_date(texts[0])):
+            self.times_are_seconds = True
+        are_dates, joined = name == "time" and self.times_are_seconds, "".join(texts)
+        if not are_dates and not self._decimal_mark and (mark := re.search("[.,]", joined)):
+            self._decimal_mark = mark[0]
+        if not are_dates and self._decimal_mark != "," and "_" not in joined and joined.isascii():
+            try:
+                values = np.array([text or "nan" for text in texts], dtype=float)
+                if not np.isinf(values).any():
+                    return values
+            except ValueError:
+                pass  # the loop below finds the cell, and says what is wrong with it
+        values = np.empty(len(texts))
+        for index, text in enumerate(texts):
+            try:
+                if are_dates:
+                    values[index] = cells.seconds(text, self._time_format)
+                else:
+                    values[index] = cells.number(
+                        text, self._decimal_mark, name.startswith(("contact", "force"))
+                    )
+            except ValueError as error:
+                place = self.place(rows[index][0], column)
+                raise InputError(f"{place}: '{text.strip():.40}' {error}") from None
+        return values
+
+
+def _check_text(text: str, longest: int, first: int) -> None:
+    if longest >= _LONGEST_LINE or "\0" in text:
+        line = first + text.partition("\0")[0].count("\n")
+        raise InputError(f"row {line}: this is not a line of a text table")

@@ -1,0 +1,171 @@
+"""Reads a table of any format into a recording's channels, in SI units."""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from simbench.errors import InputError, unknown
+from simbench.recordings.channels import Recording
+from simbench.recordings.columns import CHANNELS, VECTORS, Columns, plain
+from simbench.recordings.mapping import Mapping
+from simbench.recordings.readers import units
+from simbench.recordings.readers.selection import Choice, Chooser, requests
+from simbench.recordings.readers.table import Block, NeedsMapping, Table
+from simbench.signals import Array
+
+_WIDEST_ANGLE = 6.5  # rad, a little more than a turn
+
+
+def read_table(
+    table: Table, source: str, mapping: Mapping, recording: Recording
+) -> set[str] | None:
+    """Add a table's columns to a recording. Those that are not used get a remark.
+
+    Args:
+        table: What to read.
+        source: What to call it in messages.
+        mapping: That of its file.
+        recording: What to fill. Joints and contacts are read only if it has a robot.
+
+    Returns:
+        The keys of the mapping's `columns` that the table has; None if it has nothing to read.
+
+    Raises:
+        InputError: A column is missing or repeated or names an unknown joint or contact, a row is
+            malformed, or time runs backwards.
+    """
+    chooser = Chooser(table, mapping, recording.columns)
+    chosen = chooser.choose()
+    for names in (VECTORS["truth_rpy"], VECTORS["truth_velocity"]):
+        given = [chosen[name] for name in names if name in chosen]
+        if 0 < len(given) < len(names) and not any(choice.key for choice in given):
+            table.remarks.append(f"Some of {', '.join(names)} are missing, so none is used.")
+            chosen = {name: choice for name, choice in chosen.items() if name not in names}
+    if not chosen.keys() - {"time"}:
+        return None
+    _check_complete(table, chosen, mapping, recording.columns)
+    if "truth_qw" in chosen:
+        chosen = {name: c for name, c in chosen.items() if name not in VECTORS["truth_rpy"]}
+    _read_rows(table, source, chosen, mapping, recording)
+    used = {choice.column for choice in chosen.values()}
+    ignored = [h for column, h in enumerate(table.headings) if h and column not in used]
+    if ignored and not table.topic:
+        more = f" and {len(ignored) - 4} more" if len(ignored) > 4 else ""
+        hint = "" if recording.robot else " (joints and forces need --robot)"
+        table.remarks.append(f"Columns not used{hint}: {', '.join(ignored[:4])}{more}.")
+    asked = requests(mapping.columns, recording.columns)
+    return {request.key for request in asked if any(map(chooser.find, request.items))}
+
+
+def _check_complete(
+    table: Table, chosen: dict[str, Choice], mapping: Mapping, columns: Columns
+) -> None:
+    begun = [names for names in VECTORS.values() if chosen.keys() & set(names)]
+    missing = [name for names in [("time",), *begun] for name in names if name not in chosen]
+    for request in requests(mapping.columns, columns):
+        if request.target in missing:
+            key = f"the mapping's columns.{request.key}"
+            raise NeedsMapping.like(unknown("column", str(request.items[0]), table.headings, key))
+    if missing:
+        raise NeedsMapping(
+            f"the header lacks the column {', '.join(missing)}. A --mapping file can give other"
+            " names"
+        )
+
+
+def _read_rows(
+    table: Table, source: str, chosen: dict[str, Choice], mapping: Mapping, recording: Recording
+) -> None:
+    columns, before = recording.columns, -np.inf
+    names = [name for name in columns.places if name in chosen]  # the time, then each channel's
+    positions = defaultdict(list)
+    for position, name in enumerate(names[1:], 1):
+        positions[columns.places[name][0]].append(position)
+    factors = np.array([_factor(table, columns.places[n][0], chosen[n], mapping) for n in names])
+    scales, offsets = (_by_name(mapping, key, names, columns) for key in ("scales", "offsets"))
+    recording.stated_units |= {channel for channel in positions if mapping.units.of(channel)}
+    clock, filled = chosen["time"].column, np.zeros(len(names), dtype=bool)
+    for rows, cells in table.blocks({name: chosen[name].column for name in names}):
+        factors[0] = 1.0 if table.times_are_seconds else factors[0]
+        cells = cells * (factors * np.nan_to_num(scales, nan=1.0)) + np.nan_to_num(offsets)
+        filled |= ~np.isnan(cells).all(axis=0)
+        times = cells[:, 0]
+        if len(timeless := np.flatnonzero(np.isnan(times))):
+            raise InputError(f"{table.place(rows[timeless[0]], clock)}: the cell holds no number")
+        steps, before = np.diff(times, prepend=before), times[-1]
+        if len(back := np.flatnonzero(steps < 0)):
+            problem = f"time runs backwards, by {-steps[back[0]]:.6g} s"
+            raise InputError(f"{table.place(rows[back[0]], clock)}: {problem}")
+        for channel, where in positions.items():
+            first = chosen[names[where[0]]]
+            values = _conformed(table, channel, (rows, cells[:, where]), first, mapping)
+            if channel == "truth_rpy":
+                recording.add(source, "truth_quat", [0, 1, 2, 3], times, values)
+            else:
+                indices = [columns.places[names[position]][1] for position in where]
+                recording.add(source, channel, indices, times, values)
+    for channel, where in positions.items():
+        if channel in VECTORS and filled[where].any() and not filled[where].all():
+            heading = table.headings[chosen[names[where[filled[where].argmin()]]].column]
+            raise InputError(f"column '{heading}': it holds no value, unlike the rest of {channel}")
+
+
+def _factor(table: Table, channel: str, choice: Choice, mapping: Mapping) -> float:
+    sign = -choice.sign if channel == "force" and mapping.force_axis[0] == "-" else choice.sign
+    heading, stated = table.headings[choice.column], table.units.get(choice.column, "")
+    if given := mapping.units.of(channel):
+        if units.factor(channel, stated) not in (None, units.factor(channel, given)):
+            table.remarks.append(f"The mapping's unit {given} overrides the file's {stated}.")
+        stated = given
+    if (factor := units.factor(channel, stated)) is None and stated and units.has_unit(channel):
+        table.remarks.append(f"Column '{heading}' is taken to be SI: '{stated}' is no unit of it.")
+    return sign * (factor or 1.0)
+
+
+def _by_name(mapping: Mapping, key: str, names: list[str], columns: Columns) -> Array:
+    """The mapping's scale or offset for each column, or NaN. A column's own beats a pattern's."""
+    values = dict.fromkeys(names, np.nan)
+    lines: dict[str, float] = getattr(mapping, key)
+    for text in sorted(lines, key=lambda text: "*" not in text and text not in CHANNELS):
+        try:
+            meant = [*columns.matching(text), *columns.of_channel.get(text, ())]
+            meant = meant or [name for name in ["*" not in text and columns.named(text)] if name]
+            is_of_robot = plain(text).partition(".")[0] in set(CHANNELS) - set(VECTORS)
+            if not meant and (columns.robot or not is_of_robot):
+                raise unknown("column", text, columns.places)
+        except InputError as error:
+            raise error.found_in(f"the mapping's {key}.{text}") from None
+        values |= {name: lines[text] for name in meant if name in values}
+    return np.array(list(values.values()))
+
+
+def _conformed(table: Table, channel: str, block: Block, first: Choice, mapping: Mapping) -> Array:
+    """A channel's values, checked, with attitudes as xyzw quaternions."""
+    rows, values = block
+    if channel == "contact" and len(odd := np.argwhere((values < 0) | (values > 1))):
+        raise InputError(
+            f"{table.place(rows[odd[0, 0]])}: a contact flag is {values[tuple(odd[0])]:g}, not 0 or"
+            " 1; name raw readings force.<contact>"
+        )
+    if not channel.startswith("truth"):
+        return values
+    values[np.isnan(values).any(axis=1)] = np.nan  # half a pose is no truth
+    if channel == "truth_rpy":
+        has_unit = mapping.units.angles or units.factor(channel, table.units.get(first.column, ""))
+        if not has_unit and len(odd := np.argwhere(np.abs(values) > _WIDEST_ANGLE)):
+            raise InputError(
+                f"{table.place(rows[odd[0, 0]])}: a true angle of {values[tuple(odd[0])]:.4g} may"
+                ' be in degrees; give units.angles ("deg" or "rad") in a --mapping file'
+            )
+        quats = Rotation.from_euler("xyz", np.nan_to_num(values)).as_quat()
+        return np.where(np.isnan(values[:, :1]), np.nan, quats)
+    if channel == "truth_quat":
+        if mapping.quaternion_order == "wxyz" and not first.by_layout:
+            values = np.roll(values, -1, axis=1)
+        lengths = np.linalg.norm(values, axis=1)
+        values[lengths == 0] = np.nan  # how trackers mark a lost body
+        if len(bad := np.flatnonzero((lengths > 0) & (np.abs(lengths - 1) > 0.05))):
+            problem = f"the truth's quaternion has the length {lengths[bad[0]]:.3g}, not 1"
+            raise InputError(f"{table.place(rows[bad[0]])}: {problem}")
+    return values

@@ -1,0 +1,155 @@
+"""The truth's delay and mounting: always estimated, and applied only if the mapping says so."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+from vqf import VQF
+
+from simbench.recordings.channels import Recording
+from simbench.recordings.clocks import GAP
+from simbench.recordings.legs import imu_in_base
+from simbench.recordings.sensor_streams import SensorStreams
+from simbench.recordings.truth_fit import Attitudes, TruthFit, fit_truth
+from simbench.signals import Array
+
+TRUTH_GAP = 3.5  # usual periods; truth is not interpolated across a longer step
+_LONGEST_SAMPLE = 60.0  # s of the gyro
+_FURTHEST = 30.0  # s from the expected delay
+_NOTICEABLE_ANGLE = 0.003  # rad
+_NOTICEABLE_DELAY = 0.02  # s
+_FOLLOWS = 0.5  # the share of the rates' variance that a truth of the same motion explains
+
+
+@dataclass
+class Calibration:
+    """What is applied to the truth, and what the user is told of it.
+
+    Attributes:
+        delay: Taken from its stamps, s.
+        mounting: The markers' rotation vector, which is taken from its attitude, rad.
+        remarks: What was applied, and what was found and matters.
+        rows: For the recording's health: each quantity, its estimate, and what was applied.
+    """
+
+    delay: float = 0.0
+    mounting: Array = field(default_factory=lambda: np.zeros(3))
+    remarks: list[str] = field(default_factory=list)
+    rows: list[list[str]] = field(default_factory=list)
+
+
+def calibrate(recording: Recording, sensors: SensorStreams, pace: str) -> Calibration:
+    """Estimate the truth's delay and mounting on the liveliest minute, and choose what to apply.
+
+    Args:
+        recording: One that has been read. Its mapping says what to apply.
+        sensors: Its sensors.
+        pace: The channel whose samples are the ticks.
+
+    Returns:
+        The calibration, which changes nothing if there is no truth.
+    """
+    mapping, result = recording.mapping, Calibration()
+    truths = [recording[name] for name in recording.series if name.startswith("truth")]
+    if not truths:
+        return result
+    start, end, clock = min(s.start for s in truths), max(s.end for s in truths), recording[pace]
+    expected = mapping.truth_delay if isinstance(mapping.truth_delay, float) else 0.0
+    if not (start - expected < clock.end and clock.start < end - expected):
+        expected = start - clock.start
+    fit = (
+        _fit(recording, sensors, expected) if "truth_quat" in recording and pace == "gyro" else None
+    )
+    if fit and fit.explained < _FOLLOWS:
+        fit = None
+        result.remarks.append(
+            "The truth does not turn as the gyro does at any delay: it is of another motion or in"
+            " other units, or its noise hides the motion."
+        )
+    delay, mounting = mapping.truth_delay, mapping.truth_mounting
+    if not fit and "auto" in (delay, mounting):
+        result.remarks.append(
+            'Nothing is applied for "auto": that needs a true attitude that turns with the gyro.'
+        )
+    result.delay = (fit.delay if fit else 0.0) if delay == "auto" else float(delay or 0.0)
+    if isinstance(mounting, tuple) or (fit and mounting):
+        result.mounting = fit.mounting if fit and mounting == "auto" else np.array(mounting)
+    if result.delay:
+        result.remarks.append(f"The truth is corrected for a delay of {result.delay:.4f} s.")
+    if result.mounting.any():
+        said = f"The truth is corrected for a mounting of {_vector(result.mounting)} rad."
+        result.remarks.append(said)
+    if not (start - result.delay < clock.end and clock.start < end - result.delay):
+        result.remarks.append(
+            f"The truth runs from {start:.3f} to {end:.3f} s and the sensors from {clock.start:.3f}"
+            f" to {clock.end:.3f} s, so nothing is scored. Check units.time, or give truth_delay."
+        )
+    result.remarks += _left_over(fit, result) if fit else []
+    unknown = "needs a true attitude that turns with the gyro"
+    result.rows = [
+        [
+            "Delay, s",
+            f"{fit.delay:.4f}" if fit else unknown,
+            f"{result.delay:.4f}" if result.delay else "no",
+        ],
+        [
+            "Mounting, rad",
+            _vector(fit.mounting) if fit else unknown,
+            _vector(result.mounting) if result.mounting.any() else "no",
+        ],
+    ]
+    return result
+
+
+def _left_over(fit: TruthFit, applied: Calibration) -> list[str]:
+    said = []
+    late = fit.delay - applied.delay
+    if abs(late) > _NOTICEABLE_DELAY or abs(late) * fit.rate > _NOTICEABLE_ANGLE:
+        said.append(
+            f"Against the gyro, the truth is {abs(late):.4f} s {'late' if late > 0 else 'early'},"
+            f" and that delay counts in the scores. To correct it, give truth_delay ="
+            f' {fit.delay:.4f} or "auto" in a --mapping file.'
+        )
+    turn = Rotation.from_rotvec(fit.mounting) * Rotation.from_rotvec(applied.mounting).inv()
+    if (np.abs(turn.as_rotvec()) > np.maximum(3 * fit.mounting_error, _NOTICEABLE_ANGLE)).any():
+        said.append(
+            f"Against the gyro, the truth is mounted {turn.magnitude():.3f} rad"
+            f" ({np.degrees(turn.magnitude()):.1f}°) askew, and that offset counts in the scores."
+            f' To correct it, give truth_mounting = {_vector(fit.mounting)} or "auto" in a'
+            " --mapping file."
+        )
+    return said
+
+
+def _vector(values: Array) -> str:
+    return f"[{', '.join(f'{value:.4f}' for value in values.round(4) + 0.0)}]"
+
+
+def _fit(recording: Recording, sensors: SensorStreams, expected: float) -> TruthFit | None:
+    gyro, truth = recording["gyro"], recording["truth_quat"]
+    period, best = gyro.period(), (-1.0, np.empty(0), np.empty(0))
+    size = max(round(_LONGEST_SAMPLE / period), 2)
+    for start in range(0, gyro.rows, size):
+        times, rates = gyro.read(start, size)
+        seen = (truth.start < times + expected) & (times + expected < truth.end)
+        if (liveliness := rates[seen].var(axis=0).sum() * seen.sum() if seen.any() else 0) > best[
+            0
+        ]:
+            best = liveliness, times, rates
+    _, times, rates = best
+    # VQF integrates at a fixed period, so each rate is scaled to its own step.
+    steps = np.diff(times, prepend=times[0]) / period
+    wxyz = VQF(period).updateBatch(rates * steps[:, None], np.zeros_like(rates))["quat6D"]
+    stride = slice(None, None, 1 + len(times) // 20_000)
+    times, attitudes = times[stride], Rotation.from_quat(np.roll(wxyz[stride], -1, axis=1))
+    up = recording["accel"].held(times)[0]
+    if recording.robot and recording.mapping.truth_frame == "base":
+        to_base = Rotation.from_matrix(imu_in_base(recording.robot, sensors.joints(times))[0])
+        attitudes, up = attitudes * to_base.inv(), to_base.apply(up)
+    first, last = times[0] + expected - _FURTHEST, times[-1] + expected + _FURTHEST
+    stamps, quats = truth.around(first, last)
+    if (near := (first <= stamps) & (stamps <= last)).sum() < 2:
+        return None
+    measured = Attitudes(times, attitudes.as_quat(), GAP * period * stride.step)
+    markers = Attitudes(stamps[near], quats[near], TRUTH_GAP * truth.period())
+    return fit_truth(measured, up, markers, expected)
