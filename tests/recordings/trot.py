@@ -3,7 +3,12 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.testing import assert_allclose
 
+import simbench
+from simbench.recordings.columns import VECTORS
+from simbench.recordings.importer import import_recording
+from simbench.recordings.mapping import read_mapping
 from tests.helpers import write
 
 LEGS = {"FL": (1, 1), "FR": (1, -1), "RL": (-1, 1), "RR": (-1, -1)}
@@ -82,3 +87,24 @@ def save(columns, name="trot.csv"):
     table = np.column_stack(list(columns.values()))
     np.savetxt(name, table, fmt="%.17g", delimiter=",", header=",".join(columns), comments="")
     return Path(name)
+
+
+def read(files, mapping="", with_robot=True, knee="revolute"):
+    model = simbench.load_robot(robot(knee)) if with_robot else None
+    return import_recording(files, model, read_mapping(write("map.toml", mapping)), Path("log.h5"))
+
+
+def assert_is_the_trot(log, columns, atol=1e-6):
+    names = {
+        "sensors/gyro": VECTORS["gyro"],
+        "sensors/accel": VECTORS["accel"],
+        "sensors/joint_positions": [f"q.{joint}" for joint in log.metadata["joints"]],
+        "sensors/contact_forces": [f"force.{foot}" for foot in FEET],
+        "truth/base_position": VECTORS["truth_position"],
+        "truth/base_quat_xyzw": VECTORS["truth_quat"],
+    }
+    assert_allclose(log.time - log.time[0], columns["time"], atol=atol)
+    for stream, headings in names.items():
+        if headings[0] in columns:
+            expected = np.column_stack([columns[heading] for heading in headings])
+            assert_allclose(log[stream], expected, atol=atol, err_msg=stream)

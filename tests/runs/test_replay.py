@@ -105,3 +105,29 @@ point_feet.radius = 0.016
 def test_a_runs_folder_is_not_taken_for_a_bag(pushed):
     with pytest.raises(simbench.InputError, match=r"the folder of a run; name .*main.log\.h5"):
         replay(pushed.folder)
+
+
+def test_a_log_with_no_accelerometer_is_refused(pushed):
+    with h5py.File(shutil.copy(pushed.logs["main"].path, "half.h5"), "r+") as file:
+        del file["sensors/accel"]
+    with pytest.raises(simbench.InputError, match="needs IMU"):
+        replay("half.h5", estimators=["mahony"])
+
+
+def test_classes_of_one_name_all_run(pushed):
+    text = "from simbench.estimators.mahony import Mahony\nclass Filter(Mahony): pass"
+    names = [f"{write(name, text)}:Filter" for name in ("a.py", "b.py", "old/b.py")]
+    log = replay(pushed.logs["main"].path, estimators=names).logs["main"]
+    assert log.labels == ["a-Filter", "b-Filter", "b-Filter-2"]
+
+
+def test_nothing_after_the_end_of_scoring_counts_nor_is_tuned_on(pushed):
+    with h5py.File(shutil.copy(pushed.logs["main"].path, "falls.h5"), "r+") as file:
+        file["sensors/gyro"][250:] = 3.0
+        file["truth/flexibility"][250:] = 1.0
+    options = {"overrides": {"scoring.end": 1.2, "scoring.start": 0.0, "scoring.settling": True}}
+    paths = "falls.h5", pushed.logs["main"].path
+    fallen, whole = (replay(path, estimators=["inekf"], **options).metrics for path in paths)
+    assert fallen == whole
+    fallen, whole = (simbench.tune(p, estimator="mahony", evaluations=1, **options) for p in paths)
+    assert fallen.held_out == whole.held_out
