@@ -18,7 +18,7 @@ _LOG = f"{MAIN}/log.h5"
 
 def replay(
     log: Files,
-    *more: str | Path,
+    *,
     robot: str | Path | None = None,
     estimators: Sequence[str] = (),
     overrides: Overrides | None = None,
@@ -35,7 +35,6 @@ def replay(
     Args:
         log: A simbench log.h5, or a recording: a text table, a MAT, NPZ or HDF5 file, a ROS bag, an
             MCAP file, a folder of them, or a list of them.
-        *more: Further files of the same recording, such as its truth.
         robot: A bundled robot's name or a robot.toml; by default, the log's own. With no robot,
             only estimators that need nothing but the IMU can run.
         estimators: Each is a label in the log, which keeps its logged settings, or a type: a name
@@ -76,7 +75,7 @@ def replay(
         ... )
         >>> error = result.metrics["main"]["tilt.tilt_rmse_rad"]
     """
-    paths = [*as_paths(log), *map(Path, more)]
+    paths = as_paths(log)
     for path in paths:
         if out is not None and path.resolve() == Path(out, _LOG).resolve():
             raise InputError(f"{path}: the replay would overwrite it; choose another --out")

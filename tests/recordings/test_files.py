@@ -64,7 +64,6 @@ def test_several_files_on_the_command_line_in_python_and_in_a_scenario(cli):
     options = {"robot": robot(), "estimators": ["inekf"], "report": False}
     metrics = simbench.replay(files, **options).metrics
     assert metrics["main"]["inekf.position_rmse_m"] < 0.002
-    assert simbench.replay(*files, **options).metrics == metrics
     assert (
         cli(
             "replay",
