@@ -8,37 +8,60 @@ import os
 import sys
 from pathlib import Path
 
-from simbench.whole_files import writing
+import h5py
+
+from simbench.whole_files import WriteError, writing
+
+OVERHEAD = 16_384  # bytes: more than HDF5's own records grow by when one stream is written
 
 
-class Reservation:
-    """Room at the end of a file that is being written through another handle.
+class ReservedFile:
+    """A new HDF5 file, in which each write must follow a call of `reserve`.
 
     Args:
-        path: The file, which is created empty.
+        path: The file. One that exists is replaced, and missing folders are made.
+        size: The least room with which to begin, bytes.
+
+    Attributes:
+        hdf5: The open file.
 
     Raises:
-        WriteError: If it cannot be created.
+        WriteError: If it cannot be created, or there is not that much room.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, size: int = 0) -> None:
         self._path = path
         with writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             self._file = path.open("wb", buffering=0)
+        try:
+            self._extend_to(size + 3 * OVERHEAD)
+        except WriteError:
+            self._file.close()
+            path.unlink()
+            raise
+        # Whole chunks are written once, so caching them would only hold on to memory.
+        self.hdf5 = h5py.File(path, "w", rdcc_nbytes=0)
+        self.reserve(0)
 
-    def extend_to(self, size: int) -> None:
-        """Make the file at least `size` bytes long, or raise `WriteError` if there is no room."""
+    def reserve(self, size: int) -> None:
+        """Make room for `size` more bytes in one stream or attribute, or raise `WriteError`."""
+        self._extend_to(self.hdf5.id.get_filesize() + size + OVERHEAD)
+
+    def close(self) -> None:
+        """Close the file, and give back the room that was not used."""
+        with self._file:
+            self.hdf5.flush()
+            size = self.hdf5.id.get_filesize()
+            self.hdf5.close()
+            self._file.truncate(size)
+
+    def _extend_to(self, size: int) -> None:
         if (end := self._file.seek(0, os.SEEK_END)) < size:
             with writing(self._path):
                 if not self._allocate(end, size - end):
                     while end < size:
                         end += self._file.write(bytes(size - end))
-
-    def close(self, size: int) -> None:
-        """Give back the room beyond `size` bytes."""
-        with self._file:
-            self._file.truncate(size)
 
     def _allocate(self, start: int, length: int) -> bool:
         """Take the room without writing to it, where the system can."""

@@ -10,12 +10,11 @@ import h5py
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simbench.logs.reservation import Reservation
+from simbench.logs.reservation import OVERHEAD, ReservedFile
 from simbench.whole_files import WriteError
 
 FORMAT_VERSION = 1
 BLOCK = 1024  # rows that are held in memory
-_OVERHEAD = 16_384  # bytes: more than HDF5's own records grow by when one stream is written
 
 
 class _Stream:
@@ -49,16 +48,8 @@ class LogWriter:
     """
 
     def __init__(self, path: Path, metadata: Mapping[str, Any]) -> None:
-        self._room = Reservation(path)
-        try:
-            self._room.extend_to(3 * _OVERHEAD + len(json.dumps(dict(metadata))))
-        except WriteError:
-            self._room.close(0)
-            path.unlink()
-            raise
-        # Whole chunks are written once, so caching them would only hold on to memory.
-        self._file = h5py.File(path, "w", rdcc_nbytes=0)
-        self._reserve(0)
+        self._room = ReservedFile(path, len(json.dumps(dict(metadata))))
+        self._file = self._room.hdf5
         self._file.attrs["format_version"] = FORMAT_VERSION
         self.describe(metadata)
         self._streams: dict[str, _Stream] = {}
@@ -68,7 +59,7 @@ class LogWriter:
     def describe(self, metadata: Mapping[str, Any]) -> None:
         """Store facts about the whole run, each as a JSON attribute of the file."""
         for key, value in metadata.items():
-            self._reserve(len(text := json.dumps(value)))
+            self._room.reserve(len(text := json.dumps(value)))
             self._file.attrs[key] = text
 
     def put(self, name: str, value: ArrayLike, unit: str) -> None:
@@ -83,7 +74,7 @@ class LogWriter:
         if (stream := self._streams.get(name)) is None:
             if (first := np.asarray(value)).size == 0:
                 return
-            self._reserve(0)
+            self._room.reserve(0)
             stream = self._streams[name] = _Stream(self._file, name, first, unit)
         stream.buffer[self._row] = value
 
@@ -128,7 +119,7 @@ class LogWriter:
         """
         for field, name, unit in _layout(group, signal):
             if (value := getattr(signal, field)) is not None:
-                self._reserve(np.asarray(value).nbytes)
+                self._room.reserve(np.asarray(value).nbytes)
                 self._file.create_dataset(name, data=value, track_times=False).attrs["unit"] = unit
 
     def append(self, name: str, value: NDArray[Any], unit: str) -> None:
@@ -139,7 +130,7 @@ class LogWriter:
             value: One entry. The first one fixes the stream's shape and type.
             unit: Stored when the stream is created.
         """
-        self._reserve(2 * value.nbytes)  # noise grows when it is compressed
+        self._room.reserve(2 * value.nbytes)  # noise grows when it is compressed
         if name not in self._file:
             self._file.create_dataset(
                 name,
@@ -171,17 +162,11 @@ class LogWriter:
                 stream.dataset.resize(self._flushed, axis=0)
             raise
         finally:
-            self._file.flush()
-            size = self._file.id.get_filesize()
-            self._file.close()
-            self._room.close(size)
-
-    def _reserve(self, size: int) -> None:
-        self._room.extend_to(self._file.id.get_filesize() + size + _OVERHEAD)
+            self._room.close()
 
     def _flush(self) -> None:
         if self._row:
-            self._reserve(sum(s.buffer.nbytes + _OVERHEAD for s in self._streams.values()))
+            self._room.reserve(sum(s.buffer.nbytes + OVERHEAD for s in self._streams.values()))
         start, stop = self._flushed, self._flushed + self._row
         for stream in self._streams.values():
             stream.dataset.resize(stop, axis=0)
