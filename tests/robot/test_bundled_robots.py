@@ -6,6 +6,7 @@ import pytest
 
 from simbench import load_robot
 from simbench.robot.stance import stance_of
+from tests.helpers import write
 
 
 def test_hrp2_when_half_sitting(hrp2):
@@ -25,3 +26,15 @@ def test_the_other_robots():
     assert semiquad.description.imu is None
     assert len(pendulum.joints) >= 5
     assert pendulum.placement("imu").translation == pytest.approx([0, 0, 1.3], abs=1e-3)
+
+
+def test_the_quadruped_has_the_figures_of_a_go2():
+    ours, package = load_robot("quadruped"), "package://example-robot-data/robots/go2_description"
+    theirs = load_robot(write("go2.toml", f'urdf = "{package}/urdf/go2.urdf"'))
+    assert (len(ours.joints), ours.mass) == (12, pytest.approx(15.0, rel=0.01))
+    assert ours.torque_limits == pytest.approx(theirs.torque_limits, rel=0.01)
+    q = np.concatenate([ours.standing[:7], np.tile([0.2, 0.5, -1.2], 4)])
+    for foot, other in zip(
+        ours.contacts, ("FL_foot", "FR_foot", "RL_foot", "RR_foot"), strict=True
+    ):
+        assert ours.placement(foot, q).isApprox(theirs.placement(other, q), 1e-6)

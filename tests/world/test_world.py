@@ -11,7 +11,7 @@ from simbench.world.world import World
 from tests.helpers import hold
 
 
-@pytest.mark.parametrize("name", ["hrp2", "hrp4", "pendulum", "semiquad"])
+@pytest.mark.parametrize("name", ["hrp2", "hrp4", "pendulum", "semiquad", "quadruped"])
 def test_pybullet_and_pinocchio_agree_on_mass_and_poses(name):
     robot, rng = load_robot(name), np.random.default_rng(0)
     with World(robot, 0.005, tracked=list(robot.tree)) as world:
