@@ -93,9 +93,13 @@ class Truth:
         com_position: The whole robot's centre of mass, m.
         joint_positions: (joints,), rad.
         joint_velocities: At this instant, (joints,), rad/s.
+        motor_positions: The motors', on joints with backlash or compliance, (joints,), rad.
+            The encoders read these. None if the joints are rigid.
         contact_positions: Each contact, or its bush's centre if it has one, (contacts, 3), m.
         contact_quats_xyzw: How each foot has turned from the standing posture, (contacts, 4).
         contact_forces: The normal force on each contact, (contacts,), N.
+        contact_normals: The ground's unit normal under each ball foot, zero for one in the air,
+            (contacts, 3). None on other feet.
         center_of_pressure: Of all contacts together, m. It is NaN in flight.
         push_force: The sum of the pushes' forces, as a mean over the last period, N.
         push_torque: Likewise for their pure torques, without the forces' moments, N m.
@@ -129,6 +133,8 @@ class Truth:
     center_of_pressure: Array = unit("m")  # NaN in flight
     push_force: Array = unit("N")
     push_torque: Array = unit("N m")
+    motor_positions: Array | None = unit("rad", default=None)
+    contact_normals: Array | None = unit("1", default=None)
     # The motion of the control frame in the world, on robots with bushes.
     flexibility: Array | None = unit("rad", default=None)
     flexibility_rate: Array | None = unit("rad/s", default=None)
@@ -329,16 +335,19 @@ class Estimate:
 class Command:
     """Positions for the servos to reach by the next tick, or torques to hold until then.
 
-    Give one of the two, with a finite value for every joint. With neither, the servos keep their
-    last position targets.
+    Give positions or torques, with a finite value for every joint. With neither, the servos keep
+    their last position targets.
 
     Attributes:
         joint_positions: The servos' targets, which they follow half a period late, (joints,), rad.
         joint_torques: The motors' torques, which are clipped to their limits, (joints,), N m.
+        stance_times: The gait's schedule, if it has one: when each foot's present or next stance
+            begins and ends, (contacts, 2), s. A stance with no end in sight ends at infinity.
     """
 
     joint_positions: Array | None = unit("rad", default=None)
     joint_torques: Array | None = unit("N m", default=None)
+    stance_times: Array | None = unit("s", default=None)
 
 
 @dataclass(slots=True, frozen=True)

@@ -13,4 +13,5 @@ BUILT_IN = {
     "walk": "simbench.controllers.walk:Walk",
     "posture-regulation": "simbench.controllers.posture_regulation:PostureRegulation",
     "curvet": "simbench.controllers.curvet:Curvet",
+    "trot": "simbench.controllers.trot:Trot",
 }

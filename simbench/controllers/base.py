@@ -41,8 +41,12 @@ class Controller(ABC):
         feedback_needs: The names of the fields of `Estimate` that it reads, set on the class or in
             `reset`. An estimator that does not give them is refused as feedback before the run.
         commands_torques: Whether it gives torques, which estimators then get as `Signal.TORQUES`.
+        schedules_contacts: Whether its commands give `stance_times`, which
+            `sensors.feet.source = "schedule"` needs.
         switch: The name of the boolean setting that the window's C key turns on and off, if any.
             `reset` is not called then, so read that setting in `step`.
+        top_speeds: For one that follows a `route` setting: the most, forward and leftward (m/s) and
+            turning (rad/s), to which the window's keys steer it. None if they do not.
         Settings: The subclass of `ControllerSettings` that checks its table in a scenario.
         robot: As given.
         period: As given.
@@ -52,7 +56,9 @@ class Controller(ABC):
     needs: ClassVar[Signal] = Signal.NONE
     feedback_needs: tuple[str, ...] = ()
     commands_torques: ClassVar[bool] = False
+    schedules_contacts: ClassVar[bool] = False
     switch: ClassVar[str | None] = None
+    top_speeds: tuple[float, float, float] | None = None
     Settings: ClassVar[Any] = ControllerSettings
 
     def __init__(self, robot: "Robot", period: float, settings: Any = None) -> None:

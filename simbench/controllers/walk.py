@@ -4,21 +4,13 @@ from abc import abstractmethod
 from collections.abc import Collection, Mapping
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field
 
 from simbench.controllers.base import Controller, ControllerSettings
 from simbench.controllers.biped.footsteps import GaitSettings
 from simbench.controllers.biped.gait import Gait
-from simbench.settings import Settings as Table
-from simbench.settings import Vector3
+from simbench.controllers.route import Leg, velocity_at
 from simbench.signals import Array, Command, Estimate, Measurement, Note
-
-
-class Leg(Table):
-    """One stretch of a route, at one velocity: an entry of `controller.route` in a scenario."""
-
-    time: NonNegativeFloat = Field(description="from which it holds, s")
-    velocity: Vector3 = Field(description="forward and leftward in m/s, turning in rad/s")
 
 
 class Walker(Controller):
@@ -89,5 +81,4 @@ class Walk(Walker):
 
     def steer(self, time: float, estimate: Estimate) -> Array:
         """Return the velocity of the route's latest stretch to have begun, or zero before any."""
-        begun = [leg for leg in self.settings.route if leg.time <= time]
-        return np.array(max(begun, key=lambda leg: leg.time).velocity) if begun else np.zeros(3)
+        return velocity_at(self.settings.route, time)

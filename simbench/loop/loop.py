@@ -115,4 +115,8 @@ def _checked(command: object, truth: Truth) -> Command:
                 raise ValueError(f"{name} should be {len(truth.joint_positions)} finite numbers")
     if len(values) > 1:
         raise ValueError("a command holds positions or torques, not both")
+    if command.stance_times is not None:
+        values["stance_times"] = times = np.array(command.stance_times, dtype=float)
+        if times.shape != (len(truth.contact_forces), 2):
+            raise ValueError("stance_times should hold two times for each contact")
     return Command(**values)

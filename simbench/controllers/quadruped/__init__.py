@@ -1,0 +1,1 @@
+"""The pieces of the trot: when the feet step, where to, and with what torques."""

@@ -1,0 +1,128 @@
+"""Joint torques from the wanted accelerations of the base and the feet, by inverse dynamics."""
+
+import daqp
+import numpy as np
+import pinocchio as pin
+from numpy.typing import NDArray
+
+from simbench.errors import InputError
+from simbench.maths.compiled import apply, cross, dot, kernel, product, transpose
+from simbench.robot.robot import Robot
+from simbench.signals import GRAVITY, Array
+
+_MOST_LOAD = 2.0  # on one foot, in weights of the robot
+_LEAST_LOAD = 0.03  # likewise, which keeps a foot that should be down on the ground
+_REGULARISATION = 1e-3  # of the forces' size, beside the error of their sum
+_MOMENT_WEIGHT = 3.0  # of an error in moment over one in force, at a lever of the robot's height
+_DAMPING = 1e-3  # in leg lengths; it bounds the joint accelerations of a straight leg
+
+
+class WholeBody:
+    """The rigid-body dynamics of a robot on point feet.
+
+    Call `update`, then `torques`, at each tick. The ground's forces come from a quadratic program,
+    as in the balance controller of Focchi et al. (2017): they lie in their friction pyramids, and
+    come as near as they can to the wrench that the wanted motion needs.
+
+    Args:
+        robot: The rigid model. Joints that belong to no leg hold their posture.
+        friction: The coefficient of friction that the forces are planned for.
+        frequency: With which those other joints return to their posture, rad/s.
+
+    Attributes:
+        com: The centre of mass in the world, m, shape (3,).
+        feet: The contacts' positions in the world, m, shape (contacts, 3).
+        foot_velocities: Likewise, m/s.
+
+    Raises:
+        InputError: Unless each foot has three joints of its own, and the standing legs are bent.
+    """
+
+    def __init__(self, robot: Robot, friction: float, frequency: float) -> None:
+        self._model, self._data = robot.model, robot.model.createData()
+        self._frames = [robot.frame_id(contact) for contact in robot.contacts]
+        legs = [sorted(map(robot.joint_index, robot.joints_to(foot))) for foot in robot.contacts]
+        if {len(leg) for leg in legs} != {3} or len(np.unique(legs)) < 3 * len(legs):
+            raise InputError(f"needs three joints to each leg, which '{robot.name}' has not")
+        self._legs, self._posture, self._frequency = 6 + np.array(legs), robot.standing, frequency
+        count = len(legs)
+        self._jacobians = np.empty((count, 3, robot.model.nv))
+        self.feet, self._drifts = np.empty((count, 3)), np.empty((count, 3))
+        self.update(robot.standing, np.zeros(robot.model.nv))
+        self._height = float(self.com[2] - self.feet[:, 2].mean())
+        for foot, jacobian, leg in zip(robot.contacts, self._jacobians, self._legs, strict=True):
+            if np.linalg.svd(jacobian[:, leg])[1][-1] < 0.05 * self._height:
+                raise InputError(f"the leg of '{foot}' is straight; bend it in the [posture]")
+        self._weight = robot.mass * GRAVITY
+        self._scales = np.repeat([1.0, _MOMENT_WEIGHT / self._height], 3)
+        sides = [(1, 0, -friction), (-1, 0, -friction), (0, 1, -friction), (0, -1, -friction)]
+        self._pyramids = np.kron(np.eye(count), [*sides, (0, 0, 1)])
+        self._ridge = _REGULARISATION * np.eye(3 * count)
+        self._upper, self._lower = np.zeros(5 * count), np.full(5 * count, -1e30)
+        self._senses = np.zeros(5 * count, dtype=np.intc)
+
+    def update(self, q: Array, v: Array) -> None:
+        """Compute the kinematics at a configuration and a velocity, both as Pinocchio has them."""
+        model, data, world = self._model, self._data, pin.LOCAL_WORLD_ALIGNED
+        self._q, self._v = q, v
+        pin.forwardKinematics(model, data, q, v, np.zeros(len(v)))
+        pin.computeJointJacobians(model, data)
+        for foot, frame in enumerate(self._frames):
+            self.feet[foot] = pin.updateFramePlacement(model, data, frame).translation
+            self._jacobians[foot] = pin.getFrameJacobian(model, data, frame, world)[:3]
+            self._drifts[foot] = pin.getFrameClassicalAcceleration(model, data, frame, world).linear
+        self.com = pin.centerOfMass(model, data, pin.KinematicLevel.POSITION, False)
+        self.foot_velocities = self._jacobians @ v
+
+    def torques(self, base: Array, feet: Array, loads: Array, ground: Array) -> Array:
+        """Compute the torques for the wanted accelerations.
+
+        Args:
+            base: The base's acceleration (m/s²), then its angular one (rad/s²), in its frame, (6,).
+            feet: Each foot's acceleration in the world, m/s², shape (contacts, 3).
+            loads: How much of its greatest force each foot may bear, from 0 to 1, (contacts,).
+            ground: The ground's forward, leftward and normal directions, as columns, (3, 3).
+
+        Returns:
+            The torques, N m, shape (joints,).
+        """
+        w, a = self._frequency, np.empty(len(self._v))
+        a[:6], a[6:] = base, w * (w * (self._posture[7:] - self._q[7:]) - 2 * self._v[6:])
+        lacking = feet - self._drifts - self._jacobians[:, :, :6] @ base
+        _solve_legs(self._jacobians, self._legs, lacking, (_DAMPING * self._height) ** 2, a)
+        needed = pin.rnea(self._model, self._data, self._q, self._v, a)
+        # The forces are along the ground's axes, and in weights of the robot.
+        effects = (ground.T @ self._jacobians).reshape(-1, len(a))
+        forces = self._forces(effects[:, :6], needed[:6] / self._weight, loads)
+        return needed[6:] - self._weight * forces @ effects[:, 6:]
+
+    def _forces(self, effects: Array, wrench: Array, loads: Array) -> Array:
+        """Minimise |W (effectsᵀ f − wrench)|² + ε |f|², where W weighs moments against forces."""
+        weighted = effects * self._scales
+        hessian = weighted @ weighted.T + self._ridge
+        self._upper[4::5], self._lower[4::5] = _MOST_LOAD * loads, _LEAST_LOAD * loads
+        gradient = -weighted @ (wrench * self._scales)
+        bounds = self._upper, self._lower, self._senses
+        return daqp.solve(hessian, gradient, self._pyramids, *bounds)[0]
+
+
+@kernel
+def _solve_legs(
+    jacobians: Array, legs: NDArray[np.intp], wanted: Array, damping: float, a: Array
+) -> None:
+    """Fill in each leg's accelerations in `a`: Jᵀ (J Jᵀ + damping I)⁻¹ wanted, by Cramer's rule."""
+    J = np.empty((3, 3))
+    for foot in range(len(legs)):
+        for i in range(3):
+            for j in range(3):
+                J[i, j] = jacobians[foot, i, legs[foot, j]]
+        S = product(J, transpose(J))
+        for i in range(3):
+            S[i, i] += damping
+        x = np.empty(3)
+        for i in range(3):
+            row = cross(S[(i + 1) % 3], S[(i + 2) % 3])
+            x[i] = dot(row, wanted[foot]) / dot(row, S[i])
+        joints = apply(transpose(J), x)
+        for j in range(3):
+            a[legs[foot, j]] = joints[j]

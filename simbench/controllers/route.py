@@ -1,0 +1,22 @@
+"""A timetable of velocity commands, which the walking controllers follow."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat
+
+from simbench.settings import Settings, Vector3
+from simbench.signals import Array
+
+
+class Leg(Settings):
+    """One stretch of a route, at one velocity: an entry of `controller.route` in a scenario."""
+
+    time: NonNegativeFloat = Field(description="from which it holds, s")
+    velocity: Vector3 = Field(description="forward and leftward in m/s, turning in rad/s")
+
+
+def velocity_at(route: Sequence[Leg], time: float) -> Array:
+    """Return the velocity of the latest stretch to have begun by a time in s; zero before any."""
+    begun = [leg for leg in route if leg.time <= time]
+    return np.array(max(begun, key=lambda leg: leg.time).velocity) if begun else np.zeros(3)
