@@ -26,11 +26,12 @@ class Encoders:
         """Read the joints, adding the offsets and the noise and rounding to the resolution.
 
         Args:
-            truth: Gives the joint positions.
+            truth: Gives the joint positions, or the motors' where the joints have play.
             into: Gives `dt`, and receives `joint_positions` (rad) and `joint_velocities` (rad/s,
                 zero on the first tick), each of shape (joints,).
         """
-        positions = truth.joint_positions + self._offsets
+        motors = truth.joint_positions if truth.motor_positions is None else truth.motor_positions
+        positions = motors + self._offsets
         if self.settings.noise:
             positions += self.settings.noise * self._noise.standard_normal(len(positions))
         positions = quantised(positions, self.settings.resolution)

@@ -1,11 +1,14 @@
-"""Foot force sensors, and the contact flags that follow from them."""
+"""Foot forces and contact flags: from sensors, from the joint torques or from the gait."""
+
+import math
 
 import numpy as np
 
 from simbench.robot.robot import Robot
+from simbench.sensors.force_observer import ForceObserver
 from simbench.sensors.noise import stream
 from simbench.sensors.settings import FeetSettings
-from simbench.signals import GRAVITY, Array, Flags, Measurement, Truth
+from simbench.signals import GRAVITY, Array, Command, Flags, Measurement, Truth
 
 
 class ContactDetector:
@@ -37,26 +40,70 @@ class ContactDetector:
 
 
 class FootForces:
-    """A sensor of the normal force under each foot, with white noise.
+    """The normal force on each foot, from a sensor under it or from the joint torques.
+
+    The force is lagged and scaled by the gain error. The offset and white noise are then added.
 
     Args:
         settings: The scenario's `[sensors.feet]` table.
         robot: Gives the mass and the number of feet, which scale the contact thresholds.
-        seed: The run's seed.
+        seed: The run's seed, from which the noise and each foot's offset and gain are drawn.
     """
 
     def __init__(self, settings: FeetSettings, robot: Robot, seed: int) -> None:
-        self.settings = settings
+        self.settings, count = settings, len(robot.contacts)
         self._noise = stream(seed, "feet.noise")
+        self._offsets = settings.offset * stream(seed, "feet.offset").uniform(-1, 1, count)
+        self._gains = 1 + settings.gain_error * stream(seed, "feet.gain").uniform(-1, 1, count)
         self._detector = ContactDetector(settings, robot)
+        self._observer = ForceObserver(robot) if settings.source == "torques" else None
+        self._lagged: Array | None = None
 
-    def read(self, truth: Truth, into: Measurement) -> None:
-        """Read the forces, and detect contact from the noisy readings.
+    def read(self, truth: Truth, last_command: Command, into: Measurement) -> None:
+        """Read the forces, and detect contact from the readings.
 
         Args:
-            truth: Gives the normal forces.
-            into: Receives `contact_forces` (N) and `in_contact`, each of shape (contacts,).
+            truth: Gives the normal forces, to a robot with sensors under its feet.
+            last_command: Not used.
+            into: Gives the other sensors' readings, and receives `contact_forces` (N) and
+                `in_contact`, each of shape (contacts,).
         """
-        noise = self._noise.standard_normal(len(truth.contact_forces))
-        into.contact_forces = truth.contact_forces + self.settings.noise * noise
+        forces = self._observer.forces(into) if self._observer else truth.contact_forces
+        if self.settings.lag and self._lagged is not None:
+            forces = forces + math.exp(-into.dt / self.settings.lag) * (self._lagged - forces)
+        self._lagged = forces
+        noise = self._noise.standard_normal(len(forces))
+        into.contact_forces = self._gains * forces + self._offsets + self.settings.noise * noise
         into.in_contact = self._detector.update(into.contact_forces)
+
+
+class ScheduledContacts:
+    """Contact flags that say when the gait means a foot to be down, whether or not it is.
+
+    Args:
+        settings: Gives `touchdown_delay` and `liftoff_delay`.
+        robot: Gives the weight, which is reported as shared equally among the flagged feet.
+    """
+
+    def __init__(self, settings: FeetSettings, robot: Robot) -> None:
+        self._delays = np.array([settings.touchdown_delay, settings.liftoff_delay])
+        self._weight = robot.mass * GRAVITY
+        self._stances = np.tile([-math.inf, math.inf], (len(robot.contacts), 1))
+        self._last_liftoffs = np.full(len(robot.contacts), -math.inf)
+
+    def read(self, truth: Truth, last_command: Command, into: Measurement) -> None:
+        """Set the flags by the clock.
+
+        Args:
+            truth: Not used.
+            last_command: Gives `stance_times`. Until one does, every foot is down.
+            into: Gives the time, and receives `contact_forces` (N) and `in_contact`.
+        """
+        if last_command.stance_times is not None:
+            stances = last_command.stance_times + self._delays
+            ended = stances[:, 0] > self._stances[:, 0]
+            self._last_liftoffs[ended], self._stances = self._stances[ended, 1], stances
+        begins, ends = self._stances.T
+        time = into.time + 1e-9
+        into.in_contact = down = (begins <= time) & (time < ends) | (time < self._last_liftoffs)
+        into.contact_forces = down * (self._weight / max(down.sum(), 1))

@@ -1,6 +1,6 @@
 """The scenario's `[sensors]` tables. Noises are standard deviations per sample."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
@@ -40,12 +40,18 @@ class EncoderSettings(Settings):
 
 
 class FeetSettings(Settings):
-    """The scenario's `[sensors.feet]` table: the foot forces' noise, and the contact thresholds.
+    """The scenario's `[sensors.feet]` table: where contacts come from, and with what errors.
 
     Thresholds are shares of the load on one foot when all feet bear the weight equally.
     """
 
+    source: Literal["sensor", "torques", "schedule"] = "sensor"
     noise: NonNegativeFloat = Field(1.0, description="N")
+    offset: NonNegativeFloat = Field(0.0, description="bound on each foot, N")
+    gain_error: Share = Field(0.0, description="bound on each foot, as a share")
+    lag: NonNegativeFloat = Field(0.0, description="time constant, s")
+    touchdown_delay: float = Field(0.0, ge=-1, le=1, description="of the schedule's flags, s")
+    liftoff_delay: float = Field(0.0, ge=-1, le=1, description="likewise; negative is early")
     touch: PositiveFloat = Field(0.4, description="load above which a foot is down")
     release: NonNegativeFloat = Field(0.2, description="load below which it is up again")
 

@@ -14,7 +14,9 @@ def read(positions, **errors):
     encoders, readings = Encoders(EncoderSettings(**errors), len(positions[0]), 0), []
     for row in positions:
         readings.append(Measurement(time=0.0, dt=0.01))
-        encoders.read(SimpleNamespace(joint_positions=np.array(row)), readings[-1])
+        encoders.read(
+            SimpleNamespace(joint_positions=np.array(row), motor_positions=None), readings[-1]
+        )
     return readings
 
 
