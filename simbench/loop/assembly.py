@@ -40,7 +40,7 @@ def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
     if Signal.CAMERA in case.signals:
         camera = build_camera(scenario.sensors.camera, scenario.landmarks, scenario.seed, resources)
     sensors = SensorSuite(scenario.sensors, robot, case.signals, period, scenario.seed, camera)
-    metadata = {
+    metadata: dict[str, object] = {
         "case": case.name,
         "settings": case.table(),
         "joints": robot.joints,
@@ -48,6 +48,8 @@ def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
         "contacts": robot.contacts,
         "soles": [robot.sole_corners(contact) for contact in robot.contacts],
     }
+    if feet := robot.description.point_feet:
+        metadata["foot_radius"] = feet.radius * scenario.plant.foot_radius_scale
     writer = resources.enter_context(closing(LogWriter(log_path, metadata | estimators.metadata())))
     writer.put_once("guess", standing_guess(robot, scenario.guess))
     return Loop(world, sensors, estimators, controller, case.feedback, writer)
@@ -81,7 +83,7 @@ def build_world(case: Case, controller: Controller) -> World:
     if s.physics.weld_idle_joints:
         loaded = robot.joints_to(*robot.contacts, *(push.frame for push in s.pushes))
         idle = set(robot.joints) - loaded - set(controller.moves())
-    return World(robot, s.control_period, s.physics, s.plant, s.pushes, s.track, idle)
+    return World(robot, s.control_period, s.physics, s.plant, s.pushes, s.track, idle, case.surface)
 
 
 def build_camera(

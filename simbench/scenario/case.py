@@ -16,6 +16,7 @@ from simbench.scenario.schema import TRUTH, Scenario
 from simbench.settings import validate
 from simbench.signals import Array, Signal
 from simbench.world.plant_model import check_simulable
+from simbench.world.terrain import Surface
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,11 @@ class Case:
     def landmarks(self) -> Array:
         """The landmarks as (n, 4): each sphere's position in the world and its radius, m."""
         return np.reshape([(*m.position, m.radius) for m in self.scenario.landmarks], (-1, 4))
+
+    @property
+    def surface(self) -> Surface:
+        """The ground, with the bumps of this seed."""
+        return Surface(self.scenario.terrain, self.scenario.seed)
 
     @property
     def ticks(self) -> int:
@@ -107,7 +113,19 @@ def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) 
     for label, estimator in estimators.items():
         require_signals(estimator.cls.needs, case.signals, offerer, f"estimators.{label}")
     require_signals(controller.cls.needs, case.signals, offerer, "controller")
+    _check_foot_source(case)
     return case
+
+
+def _check_foot_source(case: Case) -> None:
+    source, controller = case.scenario.sensors.feet.source, case.controller
+    problem = None
+    if source == "schedule" and not controller.cls.schedules_contacts:
+        problem = f"needs a gait's schedule, which '{controller.type_name}' does not give"
+    if source == "torques" and (Signal.TORQUES | Signal.IMU) not in case.signals:
+        problem = "needs an IMU and joint torques"
+    if problem:
+        raise InputError(f"'{source}' {problem}", "sensors.feet.source")
 
 
 def require_signals(needed: Signal, offered: Signal, offerer: str, key: str) -> None:
@@ -128,7 +146,9 @@ def require_signals(needed: Signal, offered: Signal, offerer: str, key: str) -> 
 
 
 def _check_world(scenario: Scenario, robot: Robot) -> None:
-    check_simulable(robot, scenario.physics, scenario.plant)
+    check_simulable(
+        robot, scenario.physics, scenario.plant, Surface(scenario.terrain, scenario.seed)
+    )
     for index, push in enumerate(scenario.pushes):
         robot.frame_id(push.frame, f"pushes.{index}.frame")
     for frame in scenario.track:

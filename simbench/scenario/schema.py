@@ -12,6 +12,7 @@ from simbench.sensors.settings import SensorSettings
 from simbench.sensors.spheres import COLOR_TOLERANCE
 from simbench.settings import Settings, Vector3
 from simbench.world.settings import Landmark, Physics, Plant, Push
+from simbench.world.terrain import Terrain
 
 MAIN = "main"
 TRUTH = "truth"
@@ -61,6 +62,7 @@ class Scenario(Settings):
     posture: dict[str, float] = Field({}, description="in place of the robot's own, rad")
     physics: Physics = Physics()
     plant: Plant = Plant()
+    terrain: Terrain = Terrain()
     sensors: SensorSettings = SensorSettings()
     guess: Guess = Guess()
     scoring: Scoring = Scoring()

@@ -1,6 +1,7 @@
-"""The floor, and the forces that it puts on the feet."""
+"""The ground, and the forces that it puts on the feet."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -8,12 +9,14 @@ from simbench.robot.robot import Robot
 from simbench.signals import Array
 from simbench.world.client import Client, silenced
 from simbench.world.settings import Plant
+from simbench.world.terrain import Surface
+from simbench.world.terrain_bodies import add_terrain
 
 _CORNERS = 4
 
 
 class Ground:
-    """The plane z = 0, with the feet's friction and the sums of their contact forces.
+    """The ground under the robot, with the feet's friction and the sums of their contact forces.
 
     On a robot with bushes (the rubber mounts that make the ankles springy), the soles' contacts
     also get the bushes' vertical stiffness and damping.
@@ -21,9 +24,10 @@ class Ground:
     Args:
         client: The connection to PyBullet.
         body: The robot's id in it.
-        feet: For each contact, PyBullet's index of the link that touches the floor.
+        feet: For each contact, PyBullet's index of the link that touches the ground.
         robot: Gives the kind of feet, and the bushes.
         plant: Gives the coefficient of friction, and the factors on the bushes.
+        surface: The ground's shape, its patches and its softness.
 
     Attributes:
         has_impacts: Whether `feel` should follow every physics step. A point foot can strike and
@@ -31,47 +35,77 @@ class Ground:
     """
 
     def __init__(
-        self, client: Client, body: int, feet: Sequence[int], robot: Robot, plant: Plant
+        self,
+        client: Client,
+        body: int,
+        feet: Sequence[int],
+        robot: Robot,
+        plant: Plant,
+        surface: Surface,
     ) -> None:
-        self._client, self._body = client, body
+        self._client, self._body, self._surface = client, body, surface
         self._contact_of_link = {link: contact for contact, link in enumerate(feet)}
-        self._forces, self._moment, self._steps = [0.0] * len(feet), (0.0, 0.0), 0
+        self._points: list[Any] = []
+        self._steps = 0
         self.has_impacts = robot.description.point_feet is not None
-        floor = client.createMultiBody(0, client.createCollisionShape(client.GEOM_PLANE))
-        client.changeDynamics(floor, -1, lateralFriction=plant.ground_friction)
-        for foot in feet:
+        # PyBullet multiplies two bodies' frictions. Among patches, each foot carries the ground's.
+        terrain, self._friction = surface.terrain, plant.ground_friction
+        self._grips = dict.fromkeys(feet, self._friction if terrain.patches else 1.0)
+        for part in add_terrain(client, surface):
+            client.changeDynamics(
+                part, -1, lateralFriction=1.0 if terrain.patches else self._friction
+            )
+            if terrain.stiffness:
+                client.changeDynamics(
+                    part, -1, contactStiffness=terrain.stiffness, contactDamping=terrain.damping
+                )
+        for foot, grip in self._grips.items():
             # Without an anchor, a loaded sole creeps by millimetres. A rolling ball must have none.
             anchored = not self.has_impacts
-            client.changeDynamics(body, foot, lateralFriction=1.0, frictionAnchor=anchored)
+            client.changeDynamics(body, foot, lateralFriction=grip, frictionAnchor=anchored)
             if robot.description.bushes:
                 stiffness, damping = _corner_spring(robot, plant)
                 client.changeDynamics(
                     body, foot, contactStiffness=stiffness, contactDamping=damping
                 )
 
-    def feel(self) -> None:
-        """Add the normal forces of the last physics step to the sums that `read` averages."""
-        forces, (x, y) = self._forces, self._moment
-        for point in self._client.getContactPoints(bodyA=self._body):
-            if (contact := self._contact_of_link.get(point[3])) is not None:
-                position, force = point[6], point[9]
-                forces[contact] += force
-                x, y = x + force * position[0], y + force * position[1]
-        self._moment, self._steps = (x, y), self._steps + 1
+    def grip(self, positions: Array) -> None:
+        """Give each foot the friction of the ground under its position, m, shape (contacts, 3)."""
+        if not self._surface.terrain.patches:
+            return
+        for (foot, old), (x, y, _) in zip(self._grips.items(), positions.tolist(), strict=True):
+            patch = self._surface.friction(x, y)
+            if (new := self._friction if patch is None else patch) != old:
+                self._client.changeDynamics(self._body, foot, lateralFriction=new)
+                self._grips[foot] = new
 
-    def read(self) -> tuple[Array, Array]:
-        """Average the steps that `feel` has added since the last call, or else take the last step.
+    def feel(self) -> None:
+        """Keep the contacts of the last physics step, for `read` to average."""
+        self._points += self._client.getContactPoints(bodyA=self._body)
+        self._steps += 1
+
+    def read(self) -> tuple[Array, Array, Array]:
+        """Average the steps that `feel` has kept since the last call, or else take the last step.
 
         Returns:
-            Each foot's normal force, N, shape (contacts,); and the centre of pressure in the world,
-            m, shape (3,), which is NaN if no foot bears a load.
+            Each foot's normal force, N, shape (contacts,); the unit normal along which it acts, or
+            zero, shape (contacts, 3); and the centre of pressure in the world, m, shape (3,), which
+            is NaN if no foot bears a load.
         """
         if not self._steps:
             self.feel()
-        forces, total = np.array(self._forces) / self._steps, sum(self._forces)
-        center = np.array([*self._moment, 0.0]) / total if total > 0 else np.full(3, np.nan)
-        self._forces, self._moment, self._steps = [0.0] * len(forces), (0.0, 0.0), 0
-        return forces, center
+        feet = self._contact_of_link
+        forces, normals, x, y, z = [0.0] * len(feet), [(0.0, 0.0, 0.0)] * len(feet), 0.0, 0.0, 0.0
+        strongest = forces.copy()
+        for _, _, _, link, _, _, position, normal, _, force, *_ in self._points:
+            if force and (contact := feet.get(link)) is not None:
+                forces[contact] += force
+                x, y, z = x + force * position[0], y + force * position[1], z + force * position[2]
+                if force > strongest[contact]:
+                    strongest[contact], normals[contact] = force, normal
+        total, steps, self._points, self._steps = sum(forces), self._steps, [], 0
+        center = np.array([x, y, z]) / total if total > 0 else np.full(3, np.nan)
+        return np.array(forces) / steps, np.array(normals), center
 
 
 def solve_directly(client: Client, robot: Robot, plant: Plant, step: float) -> None:

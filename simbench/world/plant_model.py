@@ -14,7 +14,10 @@ import pinocchio as pin
 from simbench.errors import InputError, unknown
 from simbench.robot.robot import Robot
 from simbench.robot.tree import Joint, Link, Shape, Tree, merge, pose
+from simbench.world.gears import check_gears
+from simbench.world.legs import as_built
 from simbench.world.settings import Physics, Plant
+from simbench.world.terrain import FLAT, Surface
 
 _X, _Y, _Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 _BUSH_AXES = {"roll": _X, "pitch": _Y, "yaw": _Z}
@@ -44,17 +47,19 @@ class PlantModel:
     feet: list[str]
 
 
-def check_simulable(robot: Robot, physics: Physics, plant: Plant) -> None:
+def check_simulable(robot: Robot, physics: Physics, plant: Plant, surface: Surface = FLAT) -> None:
     """Refuse a robot that cannot be simulated with these settings.
 
     Args:
         robot: The rigid model.
         physics: The scenario's `[physics]` table.
         plant: The scenario's `[plant]` table.
+        surface: The ground.
 
     Raises:
         InputError: If the robot has neither a pivot nor feet with a shape, the direct solver is
-            asked for without soles on bushes, or `inertia_scale` names an unknown link.
+            asked for without soles on bushes or on soft ground, `plant` does not fit the robot, or
+            the ground is not level where the feet start.
     """
     description = robot.description
     if description.mount != "pivot" and not (
@@ -68,6 +73,16 @@ def check_simulable(robot: Robot, physics: Physics, plant: Plant) -> None:
     for name in plant.inertia_scale:
         if name not in robot.tree:
             raise unknown("link", name, robot.tree, f"plant.inertia_scale.{name}")
+    if physics.solver == "direct" and surface.terrain.stiffness:
+        raise InputError("'direct' cannot simulate soft ground; use 'iterative'", "physics.solver")
+    check_gears(robot, plant, physics.step)
+    built = as_built(robot, plant)
+    for contact in built.contacts:
+        x, y, _ = built.placement(contact).translation
+        for ahead, left in built.sole_corners(contact) or [(0.0, 0.0)]:
+            if abs(surface.height(x + ahead, y + left)) > 1e-6:
+                problem = f"should be level where the robot starts, and is not under '{contact}'"
+                raise InputError(f"{problem}, at x = {x + ahead:.2f} m", "terrain")
 
 
 def plant_model_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> PlantModel:

@@ -135,7 +135,7 @@ class Readout:
 
         feet = self._contacts
         if self._ground:
-            forces, center = self._ground.read()
+            forces, normals, center = self._ground.read()
         else:  # the sensor of the pivot's last joint reads in the frame of the body that it bears
             reaction = (
                 matrix_from_quat(np.array(states[self._rows[feet.start]][1])) @ joints[-1][2][:3]
@@ -163,6 +163,8 @@ class Readout:
             push_torque=push_torque,
             frame_positions=dict(zip(self._tracked, positions[feet.stop :], strict=False)),
         )
+        if self._ground and self._ground.has_impacts:
+            truth.contact_normals = normals
         if self._robot.description.camera:
             truth.camera_position, truth.camera_quat_xyzw = positions[-1], quats[-1]
         if self._plant_model.bush_joints:

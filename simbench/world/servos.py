@@ -8,6 +8,7 @@ import numpy as np
 from simbench.robot.robot import Robot
 from simbench.signals import Array, Command
 from simbench.world.client import Client
+from simbench.world.gears import Gears
 from simbench.world.settings import Physics, Plant
 
 # The share of the position error that a motor removes in one step. The direct solver makes motors
@@ -107,6 +108,13 @@ class Servos:
             positionGains=self._gains,
         )
 
+    def react(self, substep: int) -> None:
+        """Follow up the physics step of this index. Rigid joints have nothing to do."""
+
+    def motor_positions(self) -> Array | None:
+        """Return the motors' positions, rad, shape (joints,); None if they are the links'."""
+        return None
+
     def _take_torques(self, torques: Array) -> None:
         if not self._by_torque:  # a motor that holds zero speed with a bounded torque is friction
             self._client.setJointMotorControlArray(
@@ -115,6 +123,45 @@ class Servos:
         wanted = np.clip(torques, -self._limits, self._limits)
         plan = wanted + np.outer(self._lag, self._torques - wanted)
         self._plan, self._torques, self._by_torque = plan.tolist(), plan[-1], True
+
+
+class GearedServos(Servos):
+    """Motors that drive their links through `Gears`. The arguments are those of `Servos`."""
+
+    def __init__(
+        self,
+        client: Client,
+        body: int,
+        joint_ids: Mapping[str, int],
+        robot: Robot,
+        plant: Plant,
+        physics: Physics,
+        period: float,
+    ) -> None:
+        super().__init__(client, body, joint_ids, robot, plant, physics, period)
+        self._step, inertias = period / physics.substeps(period), robot.rotor_inertias[self._driven]
+        self._gears = Gears(client, body, self._ids, self._targets[2], inertias, plant, self._step)
+
+    def act(self, substep: int) -> None:
+        """Let the gears load the links."""
+        self._gears.load_links()
+
+    def react(self, substep: int) -> None:
+        """Turn the rotors by the planned torques, or towards the planned positions."""
+        gears = self._gears
+        if self._by_torque:
+            torques = np.array(self._plan[substep])
+        else:
+            position, speed = self._plan[2 * substep : 2 * substep + 2]
+            catching_up = _POSITION_GAINS["iterative"] * (position - gears.positions) / self._step
+            torques = gears.torques_to_reach(speed + catching_up).clip(-self._limits, self._limits)
+        gears.turn_rotors(torques)
+
+    def motor_positions(self) -> Array:
+        """Return where the rotors are, rad, shape (joints,)."""
+        positions = self._robot.standing[7:].copy()
+        positions[self._driven] = self._gears.positions
+        return positions
 
 
 def _spline(step: float, substeps: int) -> Array:

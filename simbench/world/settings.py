@@ -9,6 +9,7 @@ from simbench.errors import InputError
 from simbench.settings import Settings, Vector3
 
 Level = Annotated[int, Field(ge=0, le=255)]
+Scale = Annotated[float, Field(ge=0.5, le=2)]
 
 
 class Physics(Settings):
@@ -44,6 +45,16 @@ class Plant(Settings):
     viscous_friction: NonNegativeFloat = Field(0.0, description="in each joint, N m s/rad")
     coulomb_friction: NonNegativeFloat = Field(0.0, description="in each joint, N m")
     joint_bandwidth: PositiveFloat | None = Field(None, description="first-order lag, Hz")
+    leg_length_scale: Scale | dict[str, Scale] = Field(1.0, description="for all, or by contact")
+    foot_radius_scale: float = Field(1.0, ge=0.1, le=10, description="on ball feet")
+    joint_backlash: float = Field(0.0, ge=0, le=0.5, description="from end to end, rad")
+    joint_stiffness: PositiveFloat | None = Field(None, description="of the gears, N m/rad")
+    joint_damping_ratio: float = Field(0.5, gt=0, le=1, description="of a rotor on its gear")
+
+    @property
+    def has_play(self) -> bool:
+        """Whether the links can move while their motors stand still."""
+        return bool(self.joint_backlash or self.joint_stiffness)
 
 
 class Landmark(Settings):

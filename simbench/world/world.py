@@ -14,11 +14,13 @@ from simbench.signals import GRAVITY, Array, Command, Truth
 from simbench.world.bushes import Springs
 from simbench.world.client import Client
 from simbench.world.ground import Ground, solve_directly
+from simbench.world.legs import as_built
 from simbench.world.plant_model import PlantModel, plant_model_of
 from simbench.world.readout import Readout
 from simbench.world.rotors import add_rotors
-from simbench.world.servos import Servos
+from simbench.world.servos import GearedServos, Servos
 from simbench.world.settings import Physics, Plant, Push
+from simbench.world.terrain import FLAT, Surface
 
 _SETTLING = 0.2  # s before time zero, in which the feet take the robot's weight
 _FALLEN_TILT = 0.9  # rad
@@ -39,10 +41,12 @@ class World:
         pushes: The external forces and torques, each with its time.
         tracked: The frames whose positions go into `Truth.frame_positions`.
         welded: The joints to make rigid at their standing positions.
+        surface: The ground; by default, a hard plane.
 
     Attributes:
         truth: The state at the current tick.
         pushes: The pushes to apply; the window adds the user's to them.
+        surface: As given.
         client: The connection to PyBullet.
         body: The robot's id in PyBullet.
 
@@ -60,7 +64,9 @@ class World:
         pushes: Sequence[Push] = (),
         tracked: Sequence[str] = (),
         welded: Collection[str] = (),
+        surface: Surface = FLAT,
     ) -> None:
+        robot, self.surface = as_built(robot, plant), surface
         self.pushes = list(pushes)
         self._period, self._substeps = period, physics.substeps(period)
         self._step = period / self._substeps
@@ -79,11 +85,13 @@ class World:
         for joint in joint_ids.values():  # PyBullet locks every joint with a motor
             client.setJointMotorControl2(self.body, joint, client.VELOCITY_CONTROL, force=0.0)
         feet = [link_ids[foot] for foot in plant_model.feet]
-        self._ground = Ground(client, self.body, feet, robot, plant) if feet else None
+        self._ground = Ground(client, self.body, feet, robot, plant, surface) if feet else None
         if physics.solver == "direct":
             solve_directly(client, robot, plant, self._step)
-        add_rotors(client, self.body, joint_ids, robot)
-        self._servos = Servos(client, self.body, joint_ids, robot, plant, physics, period)
+        if not plant.has_play:
+            add_rotors(client, self.body, joint_ids, robot)
+        servos = GearedServos if plant.has_play else Servos
+        self._servos = servos(client, self.body, joint_ids, robot, plant, physics, period)
         self._springs = self._add_springs(plant_model, joint_ids, robot, plant)
         self._readout = Readout(client, self.body, plant_model, robot, tracked, self._ground)
         self._push_points: dict[str, tuple[int, pin.SE3]] = {}
@@ -113,20 +121,26 @@ class World:
             for push in acting:
                 self._apply(push, start + (substep + 0.5) * self._step, force, torque)
             self.client.stepSimulation()
+            self._servos.react(substep)
             if self._ground and self._ground.has_impacts:
                 self._ground.feel()
         self._ticks += 1
         self.truth: Truth = self._readout.read(round(self._ticks * self._period, 9), force, torque)
+        self.truth.motor_positions = self._servos.motor_positions()
+        if self._ground:
+            self._ground.grip(self.truth.contact_positions)
         return self.truth
 
     def has_fallen(self) -> bool:
         """Tell whether the robot has fallen.
 
-        It has once its base tilts by 0.9 rad, or its centre of mass sinks to 60% of its height at
-        time zero.
+        It has once its base tilts by 0.9 rad, or its centre of mass sinks to 60% of the height
+        over the ground that it had at time zero.
         """
         upright = matrix_from_quat(self.truth.base_quat_xyzw)[2, 2] > np.cos(_FALLEN_TILT)
-        return not (upright and self.truth.com_position[2] > _FALLEN_HEIGHT * self._standing_height)
+        x, y, z = self.truth.com_position.tolist()
+        height = z - self.surface.height(x, y)
+        return not (upright and height > _FALLEN_HEIGHT * self._standing_height)
 
     def position(self, frame: str) -> Array:
         """Return the present position of any frame of the robot in the world, m, shape (3,)."""

@@ -1,0 +1,128 @@
+"""Gears with backlash and compliance, between each motor and its link."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simbench.errors import InputError
+from simbench.robot.robot import Robot
+from simbench.signals import Array
+from simbench.world.client import Client
+from simbench.world.settings import Plant
+
+
+def gear_spring(plant: Plant, inertias: Array, step: float) -> tuple[Array, Array]:
+    """Choose the stiffness and damping of the gears.
+
+    Args:
+        plant: With backlash alone, each gear is about as stiff as the physics step allows.
+        inertias: Of the rotors, at the joints, kg m², shape (joints,).
+        step: The physics step, s.
+
+    Returns:
+        The stiffness (N m/rad) and the damping (N m s/rad) of each joint. The damping is
+        `joint_damping_ratio` of what would damp the rotor on its spring critically.
+    """
+    k = (
+        np.full(len(inertias), plant.joint_stiffness)
+        if plant.joint_stiffness
+        else _stiffest(inertias, step)
+    )
+    return k, 2 * plant.joint_damping_ratio * np.sqrt(k * inertias)
+
+
+def _stiffest(inertias: Array, step: float) -> Array:
+    return 0.5 * inertias / step**2
+
+
+def check_gears(robot: Robot, plant: Plant, step: float) -> None:
+    """Refuse play in the joints that cannot be simulated.
+
+    Args:
+        robot: The rigid model.
+        plant: The scenario's `[plant]` table.
+        step: The longest physics step, s.
+
+    Raises:
+        InputError: If a joint has no rotor inertia, or the step is too long for the stiffness.
+    """
+    if not plant.has_play:
+        return
+    key = "plant.joint_stiffness" if plant.joint_stiffness else "plant.joint_backlash"
+    for joint in np.flatnonzero(robot.rotor_inertias == 0):
+        problem = f"needs the motors' inertia, and {robot.path} gives none for"
+        raise InputError(f"{problem} '{robot.joints[joint]}' in [servos.rotor_inertias]", key)
+    if (plant.joint_stiffness or 0) > (most := _stiffest(robot.rotor_inertias, step).min()):
+        raise InputError(f"should be at most {most:.4g}, or physics.step should be shorter", key)
+
+
+class Gears:
+    """Rotors that drive their links through a gap, a spring and a damper.
+
+    The rotors are integrated here. As bodies in PyBullet, they would be so much lighter than their
+    loads that its solver would not converge. Each link feels its spring through a velocity motor,
+    as a bush does.
+
+    Args:
+        client: The connection to PyBullet.
+        body: The robot's id in it.
+        joints: PyBullet's indices of the joints.
+        start: Their positions, rad, shape (joints,).
+        inertias: Of the rotors, at the joints, kg m², shape (joints,).
+        plant: Gives the backlash, the spring, and the Coulomb friction, which acts on the rotors.
+        step: The physics step, s.
+
+    Attributes:
+        positions: Of the rotors, at the joints, rad, shape (joints,).
+        speeds: Likewise, rad/s.
+        transmitted: The torque that each put on its link in the last step, N m.
+    """
+
+    def __init__(
+        self,
+        client: Client,
+        body: int,
+        joints: Sequence[int],
+        start: Array,
+        inertias: Array,
+        plant: Plant,
+        step: float,
+    ) -> None:
+        self._client, self._body, self._joints, self._step = client, body, list(joints), step
+        self._k, self._c = gear_spring(plant, inertias, step)
+        self._free, self._gain = plant.joint_backlash / 2, step / inertias
+        self._friction = plant.coulomb_friction * self._gain
+        self.positions, self._links = start.copy(), start
+        self.speeds, self._link_speeds, self.transmitted = np.zeros((3, len(start)))
+
+    def load_links(self) -> None:
+        """Set the springs' action on the links. Call it before every physics step."""
+        twist = self.positions - self._links
+        twist -= twist.clip(-self._free, self._free)
+        torques = self._k * twist + self._c * (self.speeds - self._link_speeds)
+        self._most = np.abs(torques) * (torques * twist > 0)  # teeth can only push
+        self._client.setJointMotorControlArray(
+            self._body,
+            self._joints,
+            self._client.VELOCITY_CONTROL,
+            targetVelocities=self.speeds + self._k * twist / (self._c + self._k * self._step),
+            forces=self._most,
+        )
+
+    def turn_rotors(self, torques: Array) -> None:
+        """Advance the rotors under the motors' torques, N m, after every physics step."""
+        states = self._client.getJointStates(self._body, self._joints)
+        self._links, self._link_speeds, applied = np.array(
+            [(state[0], state[1], state[3]) for state in states]
+        ).T
+        self.transmitted = applied * (self._most > 0)  # an idle motor reports its last torque
+        speeds = self.speeds + self._gain * (torques - self.transmitted)
+        self.speeds = speeds - speeds.clip(-self._friction, self._friction)
+        self.positions = self.positions + self._step * self.speeds
+
+    def torques_to_reach(self, speeds: Array) -> Array:
+        """Return the motors' torques, N m, that bring the rotors to speeds in rad/s in one step."""
+        return (
+            self.transmitted
+            + (speeds - self.speeds + np.sign(speeds) * self._friction) / self._gain
+        )

@@ -1,0 +1,54 @@
+"""How the simulated legs differ from the model's: in length, and in foot radius."""
+
+from dataclasses import replace
+
+import pinocchio as pin
+
+from simbench.errors import InputError, unknown
+from simbench.robot.description import PointFeet
+from simbench.robot.robot import Robot
+from simbench.robot.tree import chain
+from simbench.world.settings import Plant
+
+
+def as_built(robot: Robot, plant: Plant) -> Robot:
+    """Give a model the leg lengths and the foot radius of the plant.
+
+    A leg is stretched about its first joint. Masses and inertias stay as they are.
+
+    Args:
+        robot: The rigid model.
+        plant: Gives `leg_length_scale` and `foot_radius_scale`.
+
+    Returns:
+        A robot with the same joints that stands on the ground; the same one if nothing differs.
+
+    Raises:
+        InputError: If a scale names an unknown contact, is for ball feet that the robot lacks, or
+            leaves its soles at different heights.
+    """
+    scales, description = plant.leg_length_scale, robot.description
+    if scales == 1 and plant.foot_radius_scale == 1:
+        return robot
+    tree = dict(robot.tree)
+    by_contact = scales if isinstance(scales, dict) else dict.fromkeys(robot.contacts, scales)
+    for contact, scale in by_contact.items():
+        if contact not in robot.contacts:
+            raise unknown("contact", contact, robot.contacts, f"plant.leg_length_scale.{contact}")
+        link = contact
+        while (joint := robot.tree[link].joint) and any(chain(robot.tree, joint.parent)):
+            origin = pin.SE3(joint.origin.rotation, scale * joint.origin.translation)
+            tree[link], link = (
+                replace(tree[link], joint=replace(joint, origin=origin)),
+                joint.parent,
+            )
+    changes: dict[str, object] = {"frames": {}}  # they are in the tree already
+    if plant.foot_radius_scale != 1:
+        if not description.point_feet:
+            raise InputError("needs a robot with [point_feet]", "plant.foot_radius_scale")
+        radius = plant.foot_radius_scale * description.point_feet.radius
+        changes["point_feet"] = PointFeet(radius=radius)
+    try:
+        return Robot(robot.path, description.model_copy(update=changes), tree)
+    except InputError as error:
+        raise InputError(f"the robot cannot stand so: {error}", "plant.leg_length_scale") from None
