@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from simbench.errors import InputError
 from simbench.settings import Settings
 from simbench.signals import Array, Estimate, Measurement, Note, Signal
 
@@ -104,6 +105,22 @@ class Estimator(ABC):
             `Estimate` gets `_note` after it.
         """
         return {}
+
+
+def require_flat_feet(robot: "Robot") -> None:
+    """Refuse a robot on point feet, for an estimator that takes an attitude from a standing foot.
+
+    Args:
+        robot: The rigid model.
+
+    Raises:
+        InputError: If its feet are not flat.
+    """
+    if not robot.has_flat_feet:
+        raise InputError(
+            f"takes the attitude from a foot that stands flat, and '{robot.name}' has point feet,"
+            " which turn on the ground; use robust-inekf, inekf, linear-kf or leg-odometry"
+        )
 
 
 def rows(**first_rows: int) -> dict[str, int]:

@@ -8,7 +8,7 @@ Equation numbers are those of Benallegue and Lamiraux (2015).
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from simbench.estimators.base import Estimator, EstimatorSettings, rows
+from simbench.estimators.base import Estimator, EstimatorSettings, require_flat_feet, rows
 from simbench.maths import kalman
 from simbench.maths.compiled import (
     add,
@@ -60,7 +60,11 @@ class FlexibilityEkf(Estimator):
         """Start at rest from the guess's `flexibility`, or else from its pose of the IMU.
 
         On a robot with one contact, the yaw is declared unobservable.
+
+        Raises:
+            InputError: If the robot has point feet.
         """
+        require_flat_feet(self.robot)
         settings = self.settings
         self._guess: Estimate | None = guess
         self._x = np.zeros(SIZE)

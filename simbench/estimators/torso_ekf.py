@@ -7,7 +7,7 @@ import pinocchio as pin
 from pydantic import Field, PositiveFloat
 
 from simbench.errors import InputError
-from simbench.estimators.base import Estimator, EstimatorSettings, rows
+from simbench.estimators.base import Estimator, EstimatorSettings, require_flat_feet, rows
 from simbench.estimators.landmark_fixes import trilaterate
 from simbench.maths.compiled import cross
 from simbench.maths.rotations import exp, heading, matrix_from_quat, quat_from_matrix, wrap
@@ -51,8 +51,10 @@ class TorsoEkf(Estimator):
         """Start at rest from the guess's `base_position` and `base_quat_xyzw`.
 
         Raises:
-            InputError: If trilateration is asked for without a camera and four landmarks or more.
+            InputError: If the robot has point feet, or trilateration is asked for without a camera
+                and four landmarks or more.
         """
+        require_flat_feet(self.robot)
         assert guess.base_position is not None and guess.base_quat_xyzw is not None
         robot, camera = self.robot, self.robot.description.camera
         if self.settings.position == "trilateration" and not (camera and len(self.landmarks) >= 4):

@@ -113,6 +113,17 @@ class Robot:
             signals |= Signal.CONTACTS
         return signals
 
+    @property
+    def has_flat_feet(self) -> bool:
+        """Whether a foot that is down keeps its attitude, as a sole does and a ball does not.
+
+        If robot.toml gives no shape, the feet are flat if every leg has five joints or more.
+        """
+        d = self.description
+        if d.soles or d.point_feet or d.mount == "pivot":
+            return d.point_feet is None
+        return all(len(self.joints_to(foot)) >= 5 for foot in self.contacts)
+
     def frame_id(self, name: str, key: str = "") -> int:
         """Find a frame's index in `model`.
 
