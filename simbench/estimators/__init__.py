@@ -15,7 +15,10 @@ BUILT_IN = {
     "landmark-ekf": "simbench.estimators.landmark_ekf:LandmarkEkf",
     "encoder-ekf": "simbench.estimators.encoder_ekf:EncoderEkf",
     "inekf": "simbench.estimators.inekf:InvariantEkf",
+    "robust-inekf": "simbench.estimators.robust_inekf:RobustInvariantEkf",
+    "linear-kf": "simbench.estimators.linear_kf:LinearKf",
+    "leg-odometry": "simbench.estimators.leg_odometry:LegOdometry",
 }
 
 # What a replay runs when it is told nothing, as far as the recording has their signals.
-FOR_ANY_ROBOT = ("tilt", "inekf", "mahony", "vqf")
+FOR_ANY_ROBOT = ("tilt", "inekf", "robust-inekf", "mahony", "vqf")
