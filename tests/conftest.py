@@ -13,7 +13,7 @@ from hypothesis import settings
 
 import simbench
 from simbench.cli.app import main
-from tests.helpers import ROOT, SHORT_PUSH
+from tests.helpers import ROOT, SHORT_PUSH, SHORT_TROT
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -39,11 +39,18 @@ def pushed(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def trotted(tmp_path_factory):
+    """The quadruped's start from standing to 1 m/s."""
+    out = tmp_path_factory.mktemp("trotted")
+    return simbench.run("trot", overrides=SHORT_TROT, out=out, report=False)
+
+
+@pytest.fixture(scope="session")
 def recordings():
     """The public recordings, which are not part of the repository."""
     folder = Path(os.environ.get("SIMBENCH_RECORDINGS", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
-        pytest.skip("set SIMBENCH_RECORDINGS to the folder of the iCub and BROAD recordings")
+        pytest.skip("set SIMBENCH_RECORDINGS to the folder of the iCub, Go1 and BROAD recordings")
     return folder
 
 

@@ -19,6 +19,7 @@ ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "examples"
 SIMBENCH = [sys.executable, "-m", "simbench"]
 SHORT_PUSH = {"duration": 2.0, "pushes.0.start": 0.3, "scoring.start": 0.2}
+SHORT_TROT = {"duration": 4.5}  # 3.7 m straight ahead
 TIME = np.arange(1000) / 100
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)

@@ -11,9 +11,10 @@ from simbench.scoring.curvet import final_pitch, gait
 from simbench.scoring.drift import drift
 from simbench.scoring.standing import pressure, standing
 from simbench.scoring.trajectory import trajectory
+from simbench.scoring.trotting import trotting
 from simbench.scoring.walking import walking
 
-_OF_THE_ROBOT = (standing, walking, gait)
+_OF_THE_ROBOT = (standing, walking, gait, trotting)
 _OF_AN_ESTIMATOR = (accuracy, drift, trajectory, final_pitch, pressure, consistency, coverage)
 
 

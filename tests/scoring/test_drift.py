@@ -6,6 +6,7 @@ from hypothesis import given
 from scipy.spatial.transform import Rotation
 
 from simbench.scoring.score import score
+from simbench.scoring.trotting import slides
 from tests.helpers import TIME, generators, log_of
 
 LEVEL = np.tile([0.0, 0.0, 0.0, 1.0], (len(TIME), 1))
@@ -48,3 +49,16 @@ def test_a_path_under_two_metres_has_no_drift():
 def test_nothing_after_the_end_of_scoring_counts():
     found = scores(STRAIGHT + np.outer(TIME > 6, (0, 0, 1)), end=6.0)
     assert found["e.drift_ratio"] == found["e.position_rmse_m"] == 0
+
+
+def test_a_ball_that_rolls_does_not_slide_and_one_that_skids_does():
+    rolled = Rotation.from_rotvec(np.outer(TIME, (0, 1, 0))).as_quat()
+    centers = np.stack([np.outer(TIME, (0.02, 0, 0)), np.outer(TIME, (0.02, 0.003, 0))], axis=1)
+    streams = {
+        "truth/contact_positions": centers,
+        "truth/contact_quats_xyzw": np.stack([rolled, rolled], axis=1),
+        "truth/contact_normals": np.tile([0.0, 0.0, 1.0], (len(TIME), 2, 1)),
+        "truth/contact_forces": np.ones((len(TIME), 2)),
+    }
+    found = slides(log_of(streams, foot_radius=0.02))
+    assert np.concatenate(found) == pytest.approx([0, 0.003 * TIME[-1]])
