@@ -14,7 +14,7 @@ from simbench.world.meshes import TWO_TRIANGLES, add_mesh, add_revolved
 SKY = (0.93, 0.95, 0.98)
 LIGHT = (4.0, -3.0, 7.0)
 FIELD_OF_VIEW = 35.0  # degrees
-_TILE_COLORS = ((0.87, 0.88, 0.90, 1.0), (0.77, 0.80, 0.84, 1.0))
+TILE_COLORS = ((0.87, 0.88, 0.90, 1.0), (0.77, 0.80, 0.84, 1.0))
 _SQUARE = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)])
 _TILES = 32  # along each side
 
@@ -48,6 +48,8 @@ def view_of(robot: Robot) -> View:
     """Choose a view that frames the standing robot: side-on if planar, else from front right."""
     size, planar = extent(robot), robot.description.mount == "planar"
     target = np.array([0.0, 0.0, (0.4 if planar else 0.47) * size])
+    if len(robot.contacts) > 2:  # long and low
+        return View(target * 0.7, 3.3 * size, 38.0, -18.0)
     return View(target, 2.15 * size, 15.0 if planar else 38.0, -12.0)
 
 
@@ -68,7 +70,7 @@ def add_floor(client: Client, robot: Robot) -> list[int]:
     """
     cells = np.array([(i, j, 0) for i in range(_TILES) for j in range(_TILES)])
     bodies = []
-    for parity, color in enumerate(_TILE_COLORS):
+    for parity, color in enumerate(TILE_COLORS):
         tiles = cells[cells.sum(axis=1) % 2 == parity] - (_TILES // 2, _TILES // 2, 0)
         vertices = tile_side(robot) * (tiles[:, None] + _SQUARE)
         triangles = 4 * np.arange(len(tiles))[:, None] + TWO_TRIANGLES

@@ -9,6 +9,7 @@ import pinocchio as pin
 
 from simbench.display import rendering
 from simbench.display.display_model import DisplayModel
+from simbench.display.terrain_mesh import add_terrain_mesh
 from simbench.maths.rotations import exp, quat_from_matrix, rotation_between
 from simbench.robot.robot import Robot
 from simbench.robot.tree import Link, Rgba, Shape, pose
@@ -16,6 +17,7 @@ from simbench.signals import GRAVITY, Array
 from simbench.world.client import Client
 from simbench.world.meshes import add_ball, add_landmarks
 from simbench.world.settings import Landmark
+from simbench.world.terrain import FLAT, Surface
 
 COLORS: dict[str, Rgba] = {
     "estimate": (0.45, 0.9, 1.0, 0.22),
@@ -65,14 +67,23 @@ class Scene:
         robot: The rigid model, with at least one contact.
         landmarks: The coloured spheres.
         ghost: Whether to add a translucent second robot for `Snapshot.estimated_pose`.
+        surface: The ground; by default, a plain floor.
     """
 
     def __init__(
-        self, client: Client, robot: Robot, landmarks: Sequence[Landmark], ghost: bool
+        self,
+        client: Client,
+        robot: Robot,
+        landmarks: Sequence[Landmark],
+        ghost: bool,
+        surface: Surface = FLAT,
     ) -> None:
         self._client, self._weight = client, robot.mass * GRAVITY
         self._floor = rendering.add_floor(client, robot)
         self._tile = rendering.tile_side(robot)
+        self._surface = surface
+        self._terrain, lowest = add_terrain_mesh(client, surface, self._tile)
+        self._floor_height = lowest - 0.005 * bool(self._terrain)
         self._balls = dict(zip(add_landmarks(client, landmarks), landmarks, strict=True))
         self._robot = DisplayModel(client, robot)
         self._ghost = DisplayModel(client, robot, COLORS["estimate"]) if ghost else None
@@ -108,7 +119,9 @@ class Scene:
             position, *rest = snapshot.estimated_pose or (_OUT_OF_SIGHT, *snapshot.true_pose[1:])
             self._ghost.pose(position - shift, *rest)
         # The floor repeats every two tiles, so it never runs out.
-        places = dict.fromkeys(self._floor, (shift - shift % (2 * self._tile), np.eye(3)))
+        floor = np.array([*(shift - shift % (2 * self._tile))[:2], self._floor_height])
+        places = dict.fromkeys(self._floor, (floor, np.eye(3)))
+        places |= dict.fromkeys(self._terrain, (np.zeros(3), np.eye(3)))
         places |= {ball: (np.array(mark.position), np.eye(3)) for ball, mark in self._balls.items()}
         places |= self._marks(snapshot)
         places = {body: place for body, place in places.items() if np.isfinite(place[0]).all()}
@@ -123,7 +136,7 @@ class Scene:
     def _marks(self, snapshot: Snapshot) -> dict[int, tuple[Array, Array]]:
         level, notes = np.eye(3), snapshot.notes
         marks = {
-            self._com: (snapshot.com * (1, 1, 0), level),
+            self._com: (self._surface.below(snapshot.com), level),
             self._pressure: (snapshot.center_of_pressure, level),
         }
         if "hand_target" in notes:

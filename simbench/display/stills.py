@@ -14,6 +14,7 @@ from simbench.loop.assembly import camera_scene
 from simbench.report.pictures import Pictures
 from simbench.scenario.case import Case
 from simbench.world.client import Client
+from simbench.world.terrain import Surface
 
 _STILLS = 4
 _STILL_SIZE = (300, 380)
@@ -35,18 +36,19 @@ def frames(
         One RGB picture for each row.
     """
     with closing(Client()) as client:
-        scene = Scene(client, case.robot, case.scenario.landmarks, ghost=False)
+        surface = case.surface
+        scene = Scene(client, case.robot, case.scenario.landmarks, ghost=False, surface=surface)
         view = rendering.view_of(case.robot)
         width, height = (_OVERSAMPLING * side for side in size)
-        if case.robot.description.mount == "planar":
+        if case.robot.description.mount == "planar" or len(case.robot.contacts) > 2:
             view = replace(view, distance=view.distance * max(1.0, 1.1 * height / width))
         for row in rows:
-            scene.show(_snapshot(case, log, row))
+            scene.show(_snapshot(case, surface, log, row))
             picture = Image.fromarray(rendering.render(client, view, width, height))
             yield picture.reduce(_OVERSAMPLING)
 
 
-def _snapshot(case: Case, log: Log, row: int) -> Snapshot:
+def _snapshot(case: Case, surface: Surface, log: Log, row: int) -> Snapshot:
     truth = {
         name: log.rows(f"truth/{name}", row) for name in log.members("truth") if name != "frames"
     }
@@ -55,7 +57,7 @@ def _snapshot(case: Case, log: Log, row: int) -> Snapshot:
     feet = log.rows("truth/contact_positions", slice(max(row - second, 0), row + second))
     return Snapshot(
         true_pose=(*pose, truth.get("bush_angles", np.empty(0))),
-        follow=feet.mean(axis=(0, 1)) * (1, 1, 0),
+        follow=np.mean([surface.below(point) for point in feet[::20].mean(axis=1)], axis=0),
         com=truth["com_position"],
         center_of_pressure=truth["center_of_pressure"],
         pushes=[

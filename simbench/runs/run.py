@@ -95,7 +95,9 @@ def run(
     with ExitStack() as stack:
         window = None
         if shown and gui:
-            window = stack.enter_context(closing(Window(shown.robot, shown.scenario.landmarks)))
+            window = stack.enter_context(
+                closing(Window(shown.robot, shown.scenario.landmarks, shown.surface))
+            )
         folder = stack.enter_context(output_folder(out, plan.name, files + [REPORT] * report))
         stop = stack.enter_context(stop_requests())
         discard(folder, REPORT)

@@ -132,3 +132,15 @@ def test_with_no_display_it_points_to_the_headless_run_and_video(cli, monkeypatc
     assert result.status == 2
     assert all(word in result.err for word in ("headless", "--video"))
     assert not Path("results").exists()
+
+
+def test_steering_the_trot(display):
+    with session(display, "trot-rough", "--set", "controller.route=[]", "--no-report") as user:
+        for key in "iij":
+            user.do("key", key, "sleep", 0.4)
+        user.wait(400)
+        user.do("key", "h", "sleep", 0.4, "key", "q")
+    log = simbench.Log("out/main/log.h5")
+    asked = [action["velocity"] for action in log.metadata["actions"]]
+    assert asked[-2:] == [[pytest.approx(0.5, abs=0.01), 0, 0.25], [0, 0, 0]]
+    assert log["truth/base_position"][-1, 0] > 0.5

@@ -21,6 +21,7 @@ from simbench.errors import InputError
 from simbench.processes import child_environment
 from simbench.robot.robot import Robot
 from simbench.world.settings import Landmark
+from simbench.world.terrain import Surface
 
 _NO_DISPLAY = (
     "--gui needs a display with OpenGL, and none answers. Leave --gui out to run headless, and add"
@@ -50,6 +51,7 @@ class Window:
     Args:
         robot: The robot to draw. The process loads it again from its path, with the same posture.
         landmarks: The coloured spheres.
+        surface: The ground.
 
     Attributes:
         is_open: False after `close`, or once `exchange` has found that the window is gone.
@@ -58,7 +60,7 @@ class Window:
         InputError: If the window does not open, as when there is no display with OpenGL.
     """
 
-    def __init__(self, robot: Robot, landmarks: Sequence[Landmark]) -> None:
+    def __init__(self, robot: Robot, landmarks: Sequence[Landmark], surface: Surface) -> None:
         if sys.platform == "linux" and not os.environ.get("DISPLAY"):
             raise InputError(_NO_DISPLAY)
         self.is_open = True
@@ -71,7 +73,7 @@ class Window:
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
         threading.Thread(target=self._listen, daemon=True).start()
-        self._send((robot.path, robot.description.posture, landmarks))
+        self._send((robot.path, robot.description.posture, landmarks, surface))
         if (first := self._requests.get()) is None:
             self.close()
             raise InputError(_NO_DISPLAY)

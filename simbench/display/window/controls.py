@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from simbench.controllers.route import Leg, velocity_at
 from simbench.display.window.connection import Action
 from simbench.display.window.panel import Slider
 from simbench.loop.dry_run import missing_feedback
@@ -17,6 +18,9 @@ from simbench.signals import GRAVITY, Array
 from simbench.world.settings import Push
 
 _DIRECTIONS = {"up": (1, 0, 0), "down": (-1, 0, 0), "left": (0, 1, 0), "right": (0, -1, 0)}
+_STEERING = {"i": (1, 0, 0), "k": (-1, 0, 0), "u": (0, 1, 0), "o": (0, -1, 0)}
+_STEERING |= {"j": (0, 0, 1), "l": (0, 0, -1), "h": (0, 0, 0)}
+_PRESSES = 4  # from standing to the top speed
 _KEY_PUSH = 0.5  # s
 _STRONGEST_DRAG = 3.0  # times the slider's strength
 _GOAL = {
@@ -58,6 +62,10 @@ class Controls:
         """Return the keys and gestures that act on this run, each with its text for the panel."""
         controller = self._loop.controller
         keys = {"drag": "push the part under the mouse", "arrows": "push the trunk"}
+        if controller.top_speeds:
+            forward, left, turn = self._steered()
+            keys["I K, U O"] = f"ahead {forward:.2f}, left {left:.2f} m/s"
+            keys["J L, H"] = f"turn {turn:.2f} rad/s, halt"
         if switch := controller.switch:
             state = "on" if getattr(controller.settings, switch) else "off"
             keys["C"] = f"{switch.replace('_', ' ')}: {state}"
@@ -87,7 +95,7 @@ class Controls:
             action: A drag pushes its frame until it ends, and a slider sets its value. An arrow key
                 pushes for 0.5 s, relative to the robot's heading. "c" toggles the controller's
                 `switch` setting, and "e" moves `shown`, with any feedback, to the next estimator.
-                Other keys are ignored.
+                The steering keys replace the route. Other keys are ignored.
         """
         loop = self._loop
         if action.kind == "drag":
@@ -99,6 +107,9 @@ class Controls:
                 np.array([0.0, 0.0, heading(matrix_from_quat(loop.world.truth.base_quat_xyzw))])
             )
             self._push(self._frame, self._strength * facing @ _DIRECTIONS[action.name], _KEY_PUSH)
+        elif action.name in _STEERING and (top := loop.controller.top_speeds):
+            change = np.multiply(_STEERING[action.name], top) / _PRESSES
+            self._steer((self._steered() + change).clip(np.negative(top), top) * change.any())
         elif action.name == "c" and (switch := loop.controller.switch):
             self._set_controller(switch, not getattr(loop.controller.settings, switch))
         elif action.name == "e" and (labels := self._candidates()):
@@ -108,6 +119,15 @@ class Controls:
             if loop.feedback:
                 loop.feedback = self.shown
                 self._note("set", key="controller.feedback", value=self.shown)
+
+    def _steered(self) -> Array:
+        return velocity_at(self._loop.controller.settings.route, self._loop.world.truth.time)
+
+    def _steer(self, velocity: Array) -> None:
+        """Replace the rest of the route by one velocity."""
+        leg, controller = Leg(time=0.0, velocity=velocity.round(6).tolist()), self._loop.controller
+        controller.settings = controller.settings.model_copy(update={"route": (leg,)})
+        self._note("steer", velocity=leg.velocity)
 
     def _candidates(self) -> list[str]:
         loop = self._loop

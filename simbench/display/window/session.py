@@ -90,7 +90,7 @@ class _Session:
                 scored_rows = min(scored_rows, loop.ticks)
             self._steps, due = max(self._steps - 1, 0), max(due + interval, now - _LATE)
             self._pace += interval - min(now - before, 1.0) * self._pace  # averaged over a second
-            feet = loop.world.truth.contact_positions.mean(axis=0) * (1, 1, 0)
+            feet = loop.world.surface.below(loop.world.truth.contact_positions.mean(axis=0))
             self._follow, before = self._follow + period / _FOLLOW_TIME * (feet - self._follow), now
         loop.writer.describe({"actions": self._controls.history})
         if not self._controls.history:  # left alone, it is scored as the headless run would be

@@ -21,6 +21,7 @@ from simbench.robot.tree import merge
 from simbench.signals import Array
 from simbench.world.client import BulletError, Client
 from simbench.world.settings import Landmark
+from simbench.world.terrain import Surface
 
 _SIZE = (1280, 800)
 _FRAME_TIME, _PANEL_TIME = 1 / 30, 1 / 6  # s
@@ -66,9 +67,10 @@ class Viewer:
     Args:
         robot: The robot to draw.
         landmarks: The coloured spheres.
+        surface: The ground.
     """
 
-    def __init__(self, robot: Robot, landmarks: list[Landmark]) -> None:
+    def __init__(self, robot: Robot, landmarks: list[Landmark], surface: Surface) -> None:
         sky = " ".join(
             f"--background_color_{n}={c}"
             for n, c in zip(("red", "green", "blue"), rendering.SKY, strict=True)
@@ -77,7 +79,7 @@ class Viewer:
         for feature in ("GUI", "KEYBOARD_SHORTCUTS", "MOUSE_PICKING", "RENDERING"):
             client.configureDebugVisualizer(getattr(client, f"COV_ENABLE_{feature}"), False)
         self._robot, self._bodies = robot, merge(robot.tree, {})[0]
-        self._scene = Scene(client, robot, landmarks, ghost=True)
+        self._scene = Scene(client, robot, landmarks, ghost=True, surface=surface)
         view = rendering.view_of(robot)
         self._keys = {
             getattr(client, f"B3G_{name.upper()}_ARROW"): name
@@ -206,8 +208,8 @@ def _serve() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # PyBullet's chatter
         if hasattr(os, "nice"):
             os.nice(5)  # where the two compete for a core, the physics comes first
-        path, posture, landmarks = pickle.load(frames)
-        viewer = Viewer(load_robot(path).with_posture(posture), landmarks)
+        path, posture, landmarks, surface = pickle.load(frames)
+        viewer = Viewer(load_robot(path).with_posture(posture), landmarks, surface)
         actions: list[Action] = []
         while True:
             started = time.monotonic()

@@ -1,0 +1,59 @@
+"""Draws a terrain as chequered tiles, draped over its slopes, steps and bumps."""
+
+import numpy as np
+
+from simbench.display.rendering import TILE_COLORS
+from simbench.signals import Array
+from simbench.world.client import Client
+from simbench.world.meshes import add_mesh
+from simbench.world.terrain import Surface
+
+_PATCH_COLORS = ((0.70, 0.85, 0.97, 1.0), (0.60, 0.77, 0.93, 1.0))
+_MARGIN = 3.0  # m that are drawn beyond the last feature
+_MOST_TILES = 100  # along a side; a larger terrain gets larger tiles
+_RISER = 1e-4  # m, the width of the tile that shows a step's face
+# Two triangles, cut along the diagonal that the physics uses.
+_CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 0), (1, 1), (0, 1)])
+
+
+def add_terrain_mesh(client: Client, surface: Surface, tile: float) -> tuple[list[int], float]:
+    """Add the looks of a terrain. Patches of another friction are blue.
+
+    Args:
+        client: The connection to PyBullet in which to draw.
+        surface: The ground.
+        tile: The side of a tile, m.
+
+    Returns:
+        The ids of the bodies, which belong at the origin, and the height of the lowest point, m.
+        There are none for a plain floor.
+    """
+    areas = (*surface.terrain.rough, *surface.terrain.patches)
+    if not (surface.edges or areas):
+        return [], 0.0
+    risers = [step.x - _RISER for step in surface.terrain.steps]
+    x = _lines([*surface.edges, *risers, *(x for area in areas for x in area.x)], tile)
+    y = _lines([y for area in areas for y in area.y], tile)
+    z = np.array([[surface.height(a, b) for b in y] for a in x])
+    i, j = (np.indices((len(x) - 1, len(y) - 1)).reshape(2, -1, 1) + _CORNERS.T[:, None]).astype(
+        int
+    )
+    vertices = np.stack([x[i], y[j], z[i, j]], axis=-1)
+    centers = vertices.mean(axis=1)[:, :2]
+    shades = np.floor(centers / tile).sum(axis=1) % 2
+    shades += [2 * (surface.friction(*center) is not None) for center in centers]
+    bodies = []
+    for shade, color in enumerate((*TILE_COLORS, *_PATCH_COLORS)):
+        if len(faces := vertices[shades == shade].reshape(-1, 3, 3)):
+            normals = np.cross(faces[:, 1] - faces[:, 0], faces[:, 2] - faces[:, 0])[:, None]
+            normals /= np.linalg.norm(normals, axis=-1, keepdims=True)
+            bodies.append(add_mesh(client, faces, normals, np.arange(3 * len(faces)), color))
+    return bodies, float(z.min())
+
+
+def _lines(features: list[float], tile: float) -> Array:
+    """The tiles' edges along one axis, with one more at each feature."""
+    low, high = min([0.0, *features]) - _MARGIN, max([0.0, *features]) + _MARGIN
+    tile *= 1 + 2 * int((high - low) / tile / _MOST_TILES)  # odd, so that the colours alternate
+    regular = tile * np.arange(np.floor(low / tile), np.ceil(high / tile) + 1)
+    return np.unique(np.round([*regular, *features], 9))
