@@ -25,10 +25,9 @@ def test_a_truncated_log(cli, path, share):
     path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
     for command in (("replay", path), ("export", path, "out.csv")):
         refused = cli(*command)
-        assert (refused.status, "log.h5: cannot be opened: it is damaged" in refused.err) == (
-            2,
-            True,
-        )
+        assert (refused.status, refused.err.startswith("error: log.h5: cannot be")) == (2, True)
+    with pytest.raises(InputError, match="it is damaged"):
+        Log(path)
 
 
 @pytest.mark.parametrize("signature", [b"TREE", b"HEAP", b"SNOD", b"GCOL"])
