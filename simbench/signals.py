@@ -41,7 +41,7 @@ class Signal(Flag):
         IMU: `gyro`, `accel` and `imu_is_fresh`.
         ENCODERS: `joint_positions`, `joint_velocities`, and the kinematics in `rigid`.
         CONTACTS: `contact_forces` and `in_contact`.
-        TORQUES: `joint_torques`. A simulation has them only if its controller commands torques.
+        TORQUES: `joint_torques`. Every simulation has them.
         CAMERA: `sightings`. A simulation has them only with a camera and landmarks.
     """
 
@@ -95,6 +95,8 @@ class Truth:
         joint_velocities: At this instant, (joints,), rad/s.
         motor_positions: The motors', on joints with backlash or compliance, (joints,), rad.
             The encoders read these. None if the joints are rigid.
+        servo_torques: What the position servos applied over the last period, (joints,), N m.
+            None under torque control.
         contact_positions: Each contact, or its bush's centre if it has one, (contacts, 3), m.
         contact_quats_xyzw: How each foot has turned from the standing posture, (contacts, 4).
         contact_forces: The normal force on each contact, (contacts,), N.
@@ -134,6 +136,7 @@ class Truth:
     push_force: Array = unit("N")
     push_torque: Array = unit("N m")
     motor_positions: Array | None = unit("rad", default=None)
+    servo_torques: Array | None = unit("N m", default=None)
     contact_normals: Array | None = unit("1", default=None)
     # The motion of the control frame in the world, on robots with bushes.
     flexibility: Array | None = unit("rad", default=None)
@@ -242,7 +245,8 @@ class Measurement:
         imu_is_fresh: False while `gyro` and `accel` repeat the last sample.
         joint_positions: The encoders' readings, (joints,), rad.
         joint_velocities: Their differences, and so means over the last period, (joints,), rad/s.
-        joint_torques: Those commanded for the last period, clipped to the limits, (joints,), N m.
+        joint_torques: The motors' over the last period, (joints,), N m: those commanded, clipped
+            to the limits, or under position control those that the servos applied.
         contact_forces: The normal force on each contact, (contacts,), N.
         in_contact: Whether each foot is down, (contacts,).
         sightings: What the camera found, on a tick at which a frame arrives; otherwise None.
@@ -256,7 +260,7 @@ class Measurement:
     imu_is_fresh: bool = unit("1", default=True)  # False while the last sample is repeated
     joint_positions: Array = unit("rad", default_factory=_absent)
     joint_velocities: Array = unit("rad/s", default_factory=_absent)
-    joint_torques: Array = unit("N m", default_factory=_absent)  # commanded for the last period
+    joint_torques: Array = unit("N m", default_factory=_absent)  # the motors', last period
     contact_forces: Array = unit("N", default_factory=_absent)
     in_contact: Flags = unit("1", default_factory=lambda: np.empty(0, dtype=bool))
     sightings: Sightings | None = None  # only on the tick at which a frame arrives
