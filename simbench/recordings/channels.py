@@ -221,6 +221,15 @@ class Recording:
             else:
                 self.series[channel].append(series)
 
+    def drop_if_zero(self, channel: str) -> None:
+        """Forget a channel that only ever reads 0, as drivers fill in what they do not measure."""
+        parts = self.series.get(channel, [])
+        if not parts or any(series.lowest.any() or series.highest.any() for series in parts):
+            return
+        del self.series[channel]
+        self._read = {key: read for key, read in self._read.items() if key[0] != channel}
+        self.remarks.append(f"The {channel} columns are always 0, so they are taken for absent.")
+
     def unrecorded(self, channel: str) -> list[int]:
         """List the indices of a channel's columns that hold no value."""
         recorded = set().union(*map(_recorded, self.series.get(channel, ())))

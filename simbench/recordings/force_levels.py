@@ -85,7 +85,8 @@ def find_levels(windows: Iterable[tuple[float, Array, Array]], weight: float) ->
     raw_total, total = (np.median(loads.sum(axis=1)) / weight for loads in (mean[walking], net))
     if abs(raw_total - 1) < 0.1 and total < 0.7:  # weight shifts between feet that stay down
         return ForceLevels(nothing, nothing, ones, loaded)
-    if _NEWTONS[0] < total < _NEWTONS[1] or total <= 0:
+    may_hang = total <= 0 or (total < 1 and not steps.any())  # and the readings be only noise
+    if _NEWTONS[0] < total < _NEWTONS[1] or may_hang:
         matter = [np.abs(offset).max(initial=0) > _NEGLIGIBLE * share for offset in offsets]
         seen, offsets = (
             [a if m else a[:0] for a, m in zip(x, matter, strict=True)] for x in (seen, offsets)

@@ -71,6 +71,8 @@ def _check_channels(recording: Recording) -> None:
         raise NeedsMapping(f"holds no samples of the IMU's {lacking}.{said}")
     if "gyro" not in recording and "q" not in recording:
         raise NeedsMapping(f"holds no samples of an IMU{' or of joints' * bool(robot)}.{said}")
+    for channel in ("force", "truth_velocity"):
+        recording.drop_if_zero(channel)
     if not robot:
         return
     if "q" in recording and (unrecorded := [robot.joints[j] for j in recording.unrecorded("q")]):

@@ -10,6 +10,7 @@ from simbench.signals import GRAVITY, Array
 MIN_RATE, MAX_RATE = 2.0, 100_000.0  # Hz
 _SAMPLE = 50_000  # rows looked at
 _FASTEST_TURN = 70.0  # rad/s, twice the range of common gyros
+_FASTEST_BODY = 15.0  # m/s
 _WINDOW = 0.25  # s
 
 
@@ -23,8 +24,9 @@ def check_plausible(recording: Recording, pace: str) -> None:
         pace: The channel whose rows become the ticks.
 
     Raises:
-        InputError: The rate is outside `MIN_RATE` to `MAX_RATE`, the accelerometer does not show
-            gravity, the gyro seems to be in deg/s, or a joint is far beyond its limits.
+        InputError: The rate is outside `MIN_RATE` to `MAX_RATE`, a stream is on another clock, the
+            accelerometer does not show gravity, the gyro seems to be in deg/s, or a joint is far
+            beyond its limits.
     """
     stated, period = recording.stated_units, recording[pace].period()
     if period == 0:
@@ -34,6 +36,15 @@ def check_plausible(recording: Recording, pace: str) -> None:
             f"column 'time': rows are {period:.3g} s apart, outside the limits of {MIN_RATE:g} to"
             f" {MAX_RATE:g} Hz; if time is in ms, us or ns, give units.time in a --mapping file"
         )
+    _check_clocks_agree(recording, pace)
+    if "truth_position" in recording and "truth_position" not in stated:
+        time, path = recording["truth_position"].read(0, _SAMPLE)
+        speeds = np.linalg.norm(path[10:] - path[:-10], axis=1) / (time[10:] - time[:-10] + 1e-9)
+        if len(speeds) and (speed := np.quantile(speeds, 0.9)) > _FASTEST_BODY:
+            recording.remarks.append(
+                f"The truth moves at {speed:.3g} m/s. If it is in mm or cm, give units.position in"
+                " a --mapping file."
+            )
     if "gyro" in recording:
         time, gyro = recording["gyro"].read(0, _SAMPLE)
         accel = recording["accel"].held(time)[0]
@@ -58,6 +69,25 @@ def check_plausible(recording: Recording, pace: str) -> None:
                 raise InputError(
                     f"column 'q.{name}': {q[row, joint]:.4g} is far beyond the joint's limits; give"
                     ' units.joints ("deg" or "rad"), or its scale and offset, in a --mapping file'
+                )
+
+
+def _check_clocks_agree(recording: Recording, pace: str) -> None:
+    clock = recording[pace]
+    for channel, parts in recording.series.items():
+        for series in parts:
+            lasts, should_last = series.end - series.start, clock.end - clock.start
+            if lasts > 100 * should_last and series.period() > 1 / MIN_RATE:
+                raise InputError(
+                    f"{series.source} lasts {lasts:.4g} s and {clock.source} {should_last:.4g} s;"
+                    " if its time is in ms, us or ns, give its units.time under [files] in a"
+                    " --mapping file"
+                )
+            if "truth" not in channel and (series.start > clock.end or series.end < clock.start):
+                raise InputError(
+                    f"{series.source} begins at {series.start:.3f} s and {clock.source} at"
+                    f" {clock.start:.3f} s, and they do not overlap; give one of them offsets.time"
+                    " under [files] in a --mapping file"
                 )
 
 

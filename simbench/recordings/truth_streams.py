@@ -94,10 +94,6 @@ class TruthStreams:
 
     def _check_velocity(self) -> None:
         recording, series = self._recording, self._recording["truth_velocity"]
-        if not (series.lowest.any() or series.highest.any()):
-            del self._periods["truth_velocity"]
-            recording.remarks.append("The true velocity is always 0, so it is taken for absent.")
-            return
         if (
             "truth_quat" not in recording
             and recording.velocity_axes == "world"

@@ -204,3 +204,9 @@ def test_an_export_has_the_frames_and_velocities_that_a_viewer_needs(pushed, hrp
     names = "truth/base_position", "truth/base_quat_xyzw", "sensors/joint_positions"
     sole = hrp2.placement("l_sole", np.hstack([live[name][300] for name in names]))
     assert_allclose(log["truth/imu_position"][300], sole.translation, atol=1e-9)
+
+
+def test_named_topics_may_be_in_different_bags():
+    bags = [bag(IMU), bag([(row, "/js", joints(row)) for row in ROWS], "legs")]
+    log = read(bags, 'topics = { imu = "/imu", joints = "/js" }')
+    assert_is_the_trot(log, without(TROT, "truth", "force"))

@@ -65,11 +65,12 @@ def test_thresholds_by_hand_apply_to_the_recorded_values():
     )
 
 
-def test_with_no_sensor_the_legs_motion_tells():
-    result = replay(without(TROT, "force."))
+@pytest.mark.parametrize("columns", [without(TROT, "force."), reading(lambda force, _: 0 * force)])
+def test_with_no_sensor_or_a_dead_one_the_legs_motion_tells(columns):
+    result = replay(columns)
     assert (result.logs["main"]["sensors/in_contact"] == DOWN).mean() > 0.93
     assert result.metrics["main"]["inekf.position_rmse_m"] < 0.03
-    assert "guessed from the legs' motion" in result.remarks[0]
+    assert "guessed from the legs' motion" in result.remarks[-1]
 
 
 def test_a_log_keeps_its_flags_even_with_no_forces(pushed):

@@ -287,3 +287,16 @@ def test_the_go1_as_published_scores_as_its_conversion_does(recordings):
     assert converted["inekf.drift_ratio"] < 0.15
     for name in ("drift_ratio", "position_rmse_m", "tilt_rmse_rad"):
         assert published[f"inekf.{name}"] == pytest.approx(converted[f"inekf.{name}"], rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("time", "said"), [(1e3 * TROT["time"], "units.time"), (50 + TROT["time"], "offsets.time")]
+)
+def test_a_file_on_another_clock_is_refused(time, said):
+    with pytest.raises(InputError, match=f"legs.csv .*{said}"):
+        read([save(IMU), save(LEGS | {"time": time}, "legs.csv")])
+
+
+def test_a_path_in_millimetres_is_remarked_on():
+    log = read(save(TROT | {"truth_x": 1e3 * TROT["truth_x"]}))
+    assert "give units.position" in log.metadata["remarks"][0]

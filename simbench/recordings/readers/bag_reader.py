@@ -38,9 +38,18 @@ class BagReader:
         mapping: That of its file.
         recording: What is being filled. Joints and forces are read only if it has a robot.
         guess_truth: Whether the only topic of poses is taken for the truth.
+        elsewhere: The topics of the recording's bags, which this one need not all have.
     """
 
-    def __init__(self, bag: Bag, mapping: Mapping, recording: Recording, guess_truth: bool) -> None:
+    def __init__(
+        self,
+        bag: Bag,
+        mapping: Mapping,
+        recording: Recording,
+        guess_truth: bool,
+        elsewhere: set[str],
+    ) -> None:
+        self._elsewhere = {"", *(topic.lstrip("/") for topic in elsewhere - bag.types.keys())}
         self._bag, self._mapping, self._recording = bag, mapping, recording
         self._guess_truth = guess_truth
         self._layouts: dict[str, dict[str, str]] = defaultdict(dict)
@@ -86,7 +95,8 @@ class BagReader:
 
     def _given(self, key: str, names: str | list[str], *types: str) -> list[str]:
         topics = {topic.lstrip("/"): topic for topic in self._of_type(*types)}
-        given = [name for name in ([names] if isinstance(names, str) else names) if name]
+        given = [names] if isinstance(names, str) else names
+        given = [name for name in given if name.lstrip("/") not in self._elsewhere]
         for name in given:
             if name.lstrip("/") not in topics:
                 key = f"the mapping's topics.{key}"

@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, time
 _MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"})
 _FLAGS = {"true": 1.0, "false": 0.0}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_DATE_OR_TIME = re.compile(r"(\d+[-/.]\d+[-/.]\d+[T _]+)?\d+:\d\d.*|\d+[-/.]\d+[-/.]\d{2,}")
+_DATE_OR_TIME = re.compile(r"([\w/., -]*\d[T _,]+)?\d+:\d\d[\w:., +-]*|\d+[-/.]\d+[-/.]\d{2,}")
 _YEAR_FIRST = re.compile(r"^(\d{4})[/.](\d\d)[/.](\d\d)")
 
 

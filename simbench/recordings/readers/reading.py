@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from simbench.errors import InputError, unknown
@@ -38,7 +38,7 @@ def read_files(paths: Sequence[Path], recording: Recording) -> None:
     sources = {f: f"{f.parent.name}/{f.name}" if are_alike else f.name for f in files}
     if len(set(sources.values())) < len(files):
         sources = {file: str(file) for file in files}
-    reader = _Reader(recording, len(files) > 1)
+    reader = _Reader(recording, len(files) > 1, _topics_of([f for f in files if is_bag(f)]))
     unused = []
     for file in sorted(files, key=is_bag):  # a bag's poses give way to a file of truth
         try:
@@ -59,9 +59,17 @@ def read_files(paths: Sequence[Path], recording: Recording) -> None:
     recording.join()
 
 
+def _topics_of(bags: Sequence[Path]) -> set[str]:
+    topics: set[str] = set()
+    for path in bags if len(bags) > 1 else ():
+        with ExitStack() as stack, suppress(InputError):  # which reading it will raise again
+            topics |= Bag(path, (), stack).types.keys()
+    return topics
+
+
 class _Reader:
-    def __init__(self, recording: Recording, is_several: bool) -> None:
-        self._recording, self._is_several = recording, is_several
+    def __init__(self, recording: Recording, is_several: bool, topics: set[str]) -> None:
+        self._recording, self._is_several, self._topics = recording, is_several, topics
         self._found: set[str] = set()  # keys of the mapping's columns
         self._headings: list[str] = []
         self._has_truth_file = False
@@ -74,7 +82,8 @@ class _Reader:
             tables: Iterable[Table]
             if is_bag(file):
                 bag = Bag(file, mapping.message_folders, stack)
-                tables = BagReader(bag, mapping, recording, not self._has_truth_file).tables()
+                guess_truth = not self._has_truth_file
+                tables = BagReader(bag, mapping, recording, guess_truth, self._topics).tables()
             else:
                 try:
                     tables = open_tables(file, mapping, recording.columns, stack)

@@ -9,6 +9,7 @@ from simbench.recordings.readers.cells import is_missing, is_value
 from simbench.recordings.readers.units import is_unit
 
 _DELIMITERS = ",;\t| "
+_AXES = ("x", "y", "z", "w")
 # A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and no comment.
 COMMENT = re.compile(r"\s*(#(?!N/A\b|[A-Z/0]+[!?])|%|//)")
 
@@ -94,7 +95,7 @@ def _headings(line: str, delimiter: str) -> list[str]:
 def _is_data(line: str, delimiter: str) -> bool:
     cells = [cell for cell in _cells(line, delimiter) if not is_missing(cell)]
     values = sum(is_value(cell) for cell in cells)
-    is_units = any(map(is_unit, cells)) and all(c == "1" or not is_value(c) for c in cells)
+    is_units = all(c == "1" or not is_value(c) for c in cells) and any(map(is_unit, cells))
     return values > 1 and 2 * values >= len(cells) and not is_units and not COMMENT.match(line)
 
 
@@ -109,19 +110,19 @@ def _shape(lines: Sequence[str]) -> tuple[str, int] | None:
 def _is_second_row(line: str, delimiter: str) -> bool:
     cells = [cell for cell in _cells(line, delimiter) if not is_missing(cell)]
     is_text = all(cell == "1" or not is_value(cell) for cell in cells)
-    has_names = any(is_unit(cell) or cell.casefold() in "xyz" for cell in cells)
-    return is_text and has_names and not COMMENT.match(line)
+    has_names = any(is_unit(cell) or cell.casefold() in _AXES for cell in cells)
+    is_bracketed = bool(cells) and all(cell[0] in "([" for cell in cells)
+    return is_text and (has_names or is_bracketed) and not COMMENT.match(line)
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """An empty cell of the upper row belongs to the one on its left, as merged cells do."""
     headings, group = [], ""
-    are_units = 2 * sum(map(is_unit, lower)) > sum(len(cell) > 1 or is_unit(cell) for cell in lower)
-    are_units &= all(upper)
+    are_units = all(upper) and (any(map(is_unit, lower)) or all(c[:1] in "([" for c in lower))
     for column in range(max(len(upper), len(lower))):
         top, bottom = (row[column] if column < len(row) else "" for row in (upper, lower))
         group = top or group
-        if is_unit(bottom) or (are_units and bottom.casefold() not in "xyzw"):
+        if is_unit(bottom) or (are_units and bottom.casefold() not in _AXES):
             unit = bottom.strip("()[]")
             headings.append(f"{group} ({unit})" if unit.strip("-1") else group)
         else:

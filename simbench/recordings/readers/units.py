@@ -45,7 +45,8 @@ def factor(channel: str, unit: str) -> float | None:
 
 def is_unit(text: str) -> bool:
     """Say whether a text is the unit of any channel."""
-    return any(_standard(text) in units for units in _TO_SI.values())
+    standard = _standard(text)
+    return any(standard in units for units in _TO_SI.values())
 
 
 def has_unit(channel: str) -> bool:
