@@ -18,6 +18,7 @@ from simbench.recordings.draft_log import ROWS
 from simbench.recordings.mapping import Mapping
 from simbench.robot.robot import Robot
 from simbench.signals import Array
+from simbench.whole_files import writing
 
 MAX_ROWS = 500_000_000
 _SLOWER = 0.75  # of a table's rows; joints that fill fewer have a pace of their own
@@ -79,7 +80,7 @@ class Series:
         self.rows, self.copies = self.rows + len(rows), self.copies + len(times) - len(rows)
         if self.rows > MAX_ROWS:
             raise InputError(f"more rows than the limit of {MAX_ROWS:,}")
-        with self._path.open("ab") as file:
+        with writing(self._path), self._path.open("ab") as file:
             file.write(np.ascontiguousarray(rows).data)
 
     def read(self, start: int, count: int) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from simbench.signals import Array
 
 GAP = 10  # usual periods without a sample
+TRUTH_GAP = 3.5  # likewise for the truth, which is not interpolated across one
 _LONGEST_BURST = 100_000  # rows
 
 Blocks = Iterator[tuple[Array, Array]]
@@ -51,13 +52,13 @@ def usual_period(times: Array) -> float:
     return mean if np.mean(steps < 0.2 * mean) > 0.25 else float(np.median(steps[steps > 0]))
 
 
-def survey(blocks: Blocks, period: float) -> Pauses:
-    """Count the gaps and the bursts in a stream's times and values, whose usual period is given."""
+def survey(blocks: Blocks, period: float, gap: float) -> Pauses:
+    """Count a stream's bursts, and its pauses of more than `gap` times its usual period."""
     found = Pauses()
     for before, times, _ in _whole_runs(blocks, period):
         even, sizes = _even(before, times, period)
         steps = np.diff(even, prepend=before)
-        gaps = steps[steps > GAP * period]
+        gaps = steps[steps > gap * period]
         found.gaps, found.bursts = found.gaps + len(gaps), found.bursts + len(sizes)
         found.longest_gap = max(found.longest_gap, gaps.max(initial=0.0))
         found.largest_burst = max(found.largest_burst, int(sizes.max(initial=0)))

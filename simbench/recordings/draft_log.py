@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import h5py
 from numpy.typing import NDArray
 
-from simbench.logs.writer import LogWriter
+from simbench.logs.reservation import ReservedFile
+from simbench.logs.writer import FORMAT_VERSION
 
 ROWS = 32_768  # held in memory at once
 _CHUNK = 4096  # rows
@@ -19,11 +19,15 @@ class DraftLog:
 
     Args:
         path: The file to write. One that exists is replaced.
+
+    Raises:
+        WriteError: From any method that writes, if the disk is full.
     """
 
     def __init__(self, path: Path) -> None:
-        LogWriter(path, {}).close()
-        self._file = h5py.File(path, "r+", rdcc_nbytes=0)
+        self._room = ReservedFile(path)
+        self._file = self._room.hdf5
+        self._file.attrs["format_version"] = FORMAT_VERSION
 
     def __contains__(self, name: str) -> bool:
         return name in self._file
@@ -41,6 +45,7 @@ class DraftLog:
 
     def append(self, name: str, values: NDArray[Any], unit: str) -> None:
         """Add rows at the end of a stream, which is created with this unit on first use."""
+        self._room.reserve(values[0].nbytes * (len(values) + _CHUNK))
         if name not in self._file:
             shape = values.shape[1:]
             self._file.create_dataset(
@@ -57,14 +62,16 @@ class DraftLog:
 
     def rename(self, name: str, new_name: str, unit: str) -> None:
         """Give a stream another name and unit."""
+        self._room.reserve(0)
         self._file.move(name, new_name)
         self._file[new_name].attrs["unit"] = unit
 
     def describe(self, metadata: Mapping[str, Any]) -> None:
         """Store facts about the whole recording, as `Log.metadata` gives them back."""
         for key, value in metadata.items():
-            self._file.attrs[key] = json.dumps(value)
+            self._room.reserve(len(text := json.dumps(value)))
+            self._file.attrs[key] = text
 
     def close(self) -> None:
         """Close the file."""
-        self._file.close()
+        self._room.close()

@@ -7,13 +7,12 @@ from scipy.spatial.transform import Rotation
 from vqf import VQF
 
 from simbench.recordings.channels import Recording
-from simbench.recordings.clocks import GAP
+from simbench.recordings.clocks import GAP, TRUTH_GAP
 from simbench.recordings.legs import imu_in_base
 from simbench.recordings.sensor_streams import SensorStreams
 from simbench.recordings.truth_fit import Attitudes, TruthFit, fit_truth
 from simbench.signals import Array
 
-TRUTH_GAP = 3.5  # usual periods; truth is not interpolated across a longer step
 _LONGEST_SAMPLE = 60.0  # s of the gyro
 _FURTHEST = 30.0  # s from the expected delay
 _NOTICEABLE_ANGLE = 0.003  # rad
@@ -55,7 +54,7 @@ def calibrate(recording: Recording, sensors: SensorStreams, pace: str) -> Calibr
         return result
     start, end, clock = min(s.start for s in truths), max(s.end for s in truths), recording[pace]
     expected = mapping.truth_delay if isinstance(mapping.truth_delay, float) else 0.0
-    if not (start - expected < clock.end and clock.start < end - expected):
+    if not (start - expected <= clock.end and clock.start <= end - expected):
         expected = start - clock.start
     fit = (
         _fit(recording, sensors, expected) if "truth_quat" in recording and pace == "gyro" else None
@@ -79,7 +78,7 @@ def calibrate(recording: Recording, sensors: SensorStreams, pace: str) -> Calibr
     if result.mounting.any():
         said = f"The truth is corrected for a mounting of {_vector(result.mounting)} rad."
         result.remarks.append(said)
-    if not (start - result.delay < clock.end and clock.start < end - result.delay):
+    if not (start - result.delay <= clock.end and clock.start <= end - result.delay):
         result.remarks.append(
             f"The truth runs from {start:.3f} to {end:.3f} s and the sensors from {clock.start:.3f}"
             f" to {clock.end:.3f} s, so nothing is scored. Check units.time, or give truth_delay."

@@ -43,6 +43,8 @@ SAVED = {
     "CRLF": (CLEAN.replace("\n", "\r\n"), "ascii"),
     "decimal commas": (CLEAN.replace(",", ";").replace(".", ","), "ascii"),
     "comments": ("# time is in seconds\n" + CLEAN + "# end\n", "ascii"),
+    "a row of units": (CLEAN.replace("\n", "\ns,rad/s,rad/s,rad/s,m/s²,m/s²,m/s²\n", 1), "utf-8"),
+    "a row of dashes for units": (CLEAN.replace("\n", "\n,-,-,-,-,-,-\n", 1), "ascii"),
     "blank rows": (CLEAN.replace("\n", "\n\n,,,,,,\n"), "ascii"),
     "case and spaces": (
         CLEAN.replace(HEADER, HEADER.title().replace("_", " ").replace(",", " , ")),

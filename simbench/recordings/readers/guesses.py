@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simbench.recordings.clocks import usual_period
-from simbench.recordings.columns import OF_CONTACTS, Columns, plain
+from simbench.recordings.columns import OF_CONTACTS, VECTORS, Columns, plain
 from simbench.recordings.readers.table import Table
 from simbench.recordings.readers.units import factor, split_unit
 from simbench.signals import GRAVITY, Array
@@ -87,6 +87,8 @@ class _Guesser:
         names = [heading.lower() for heading in headings]
         arrays = {re.sub(r"\[\d+\]", "[]", heading) for heading in headings}
         self._free = [column for column in self._free if column not in run]
+        if tuple(headings) == VECTORS.get(key, (key,)):  # simbench's own names need no line
+            return
         if len(run) > 1 and len(arrays) == 1 and (first := re.search(r"\[(\d+)\]", headings[0])):
             span = f"[{first[1]}:{int(first[1]) + len(run)}]"
             self.guess.columns[key] = headings[0].replace(first[0], span, 1)

@@ -15,6 +15,7 @@ from simbench.recordings.readers.files import files_in, is_bag, open_tables
 from simbench.recordings.readers.selection import requests
 from simbench.recordings.readers.table import NeedsMapping, Table
 from simbench.recordings.readers.table_reader import read_table
+from simbench.whole_files import WriteError
 
 
 def read_files(paths: Sequence[Path], recording: Recording) -> None:
@@ -44,6 +45,8 @@ def read_files(paths: Sequence[Path], recording: Recording) -> None:
         try:
             if not reader.read(file, sources[file], file not in paths):
                 unused.append(file)
+        except WriteError:  # of a scratch file
+            raise
         except InputError as error:
             raise type(error)(f"{file}: {error}") from None
         except OSError as error:

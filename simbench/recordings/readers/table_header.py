@@ -110,7 +110,7 @@ def _shape(lines: Sequence[str]) -> tuple[str, int] | None:
 def _is_second_row(line: str, delimiter: str) -> bool:
     cells = [cell for cell in _cells(line, delimiter) if not is_missing(cell)]
     is_text = all(cell == "1" or not is_value(cell) for cell in cells)
-    has_names = any(is_unit(cell) or cell.casefold() in _AXES for cell in cells)
+    has_names = any(is_unit(cell) or cell.casefold() in (*_AXES, "-") for cell in cells)
     is_bracketed = bool(cells) and all(cell[0] in "([" for cell in cells)
     return is_text and (has_names or is_bracketed) and not COMMENT.match(line)
 
@@ -118,7 +118,7 @@ def _is_second_row(line: str, delimiter: str) -> bool:
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
     """An empty cell of the upper row belongs to the one on its left, as merged cells do."""
     headings, group = [], ""
-    are_units = all(upper) and (any(map(is_unit, lower)) or all(c[:1] in "([" for c in lower))
+    are_units = all(upper) and (any(map(is_unit, lower)) or all(c[:1] in "([-" for c in lower))
     for column in range(max(len(upper), len(lower))):
         top, bottom = (row[column] if column < len(row) else "" for row in (upper, lower))
         group = top or group
