@@ -1,12 +1,39 @@
-"""Computes `Kinematics` from the encoders and the contact flags."""
+"""Computes `Kinematics` from the encoders and the contact flags, for a tick or a block of them.
+
+The geometry is that of the robot's Pinocchio model. A kernel walks it, because a call into
+Pinocchio for each frame of each row would cost ten times as much.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 import pinocchio as pin
+from numpy.typing import NDArray
 
-from simbench.maths.compiled import add, apply, cross, kernel, part, product, put, transpose
-from simbench.maths.rotations import exp, log
+from simbench.maths.compiled import kernel, part
+from simbench.maths.quaternions import (
+    Quat,
+    chained,
+    from_vector,
+    inverse,
+    normalised,
+    quad,
+    rotated,
+    store,
+    store_matrix,
+    to_vector,
+)
+from simbench.maths.triples import crossed, plus, times, triple
 from simbench.robot.robot import Robot
+from simbench.settings import Vector3
 from simbench.signals import Array, Flags, Kinematics, Measurement
+
+# A row that describes a frame's motion: its position, quaternion, velocity and angular velocity.
+_P, _Q, _V, _W, _MOTION = 0, 3, 7, 10, 13
+# A row that describes a body: its joint's placement in the parent, as above; then the joint's
+# linear and angular axes, the body's centre of mass, and its share of the mass.
+_SLIDE, _AXIS, _LEVER, _SHARE = 7, 10, 13, 16
+_ZERO = (0.0, 0.0, 0.0)
 
 
 class KinematicsTracker:
@@ -24,19 +51,38 @@ class KinematicsTracker:
     """
 
     def __init__(self, robot: Robot) -> None:
-        self._model, self._data = robot.model, robot.model.createData()
-        self._q, self._v = pin.neutral(robot.model), np.zeros(robot.model.nv)
+        model, data = robot.model, robot.model.createData()
         # Without contacts, the base is all that can hold the model.
-        feet = robot.contacts or (robot.base,)
-        self._frames = [robot.frame_id(frame) for frame in (robot.imu, *feet)]
-        self._pivot = robot.pivot_in_contact
-        standing = [robot.placement(foot) for foot in feet]
-        self._planted_rotations = np.array([foot.rotation for foot in standing])
-        self._planted_positions = np.array([foot.act(self._pivot) for foot in standing])
-        self._holding = np.ones(len(feet), dtype=bool)
-        self._placements = np.empty((len(self._frames), 4, 4))
-        self._twists = np.empty((len(self._frames), 6))
-        self._last: Kinematics | None = None
+        feet, pivot = robot.contacts or (robot.base,), pin.SE3(np.eye(3), robot.pivot_in_contact)
+        frames = [model.frames[robot.frame_id(name)] for name in (robot.imu, *feet)]
+        placements = [frames[0].placement, *(frame.placement * pivot for frame in frames[1:])]
+        pin.computeJointJacobians(model, data, pin.neutral(model))
+        bodies = []
+        for index in range(1, model.njoints):  # the first is the base
+            axes = pin.getJointJacobian(model, data, index, pin.LOCAL)[:, model.idx_vs[index]]
+            inertia, origin = model.inertias[index], pin.SE3ToXYZQUAT(model.jointPlacements[index])
+            bodies.append([*origin, *axes, *inertia.lever, inertia.mass / robot.mass])
+        self._geometry = (
+            np.array(bodies),
+            np.array(model.parents[1:], dtype=np.intp) - 1,
+            np.array([pin.SE3ToXYZQUAT(placement) for placement in placements]),
+            np.array([frame.parentJoint - 1 for frame in frames], dtype=np.intp),
+        )
+        self._planted = np.array([pin.SE3ToXYZQUAT(robot.placement(foot) * pivot) for foot in feet])
+        self._holding, self._last_velocity = np.ones(len(feet), dtype=bool), np.full(3, np.nan)
+        n = len(feet)
+        self._shapes = [
+            (3, 3),
+            (3,),
+            (n, 3),
+            (n, 3),
+            (n, 3, 3),
+            (3, 3),
+            *[(3,)] * 4,
+            (n, 3),
+            (3,),
+            (6,),
+        ]
 
     def update(self, measurement: Measurement) -> Kinematics:
         """Compute the kinematics of one tick. Call it once for each measurement, in order.
@@ -48,123 +94,186 @@ class KinematicsTracker:
             The poses and rates of the IMU and the feet, and the centre of mass, in the frames that
             the fields name. The IMU's acceleration is a difference of velocities, zero at first.
         """
-        model, data = self._model, self._data
-        self._q[7:], self._v[6:] = measurement.joint_positions, measurement.joint_velocities
-        pin.forwardKinematics(model, data, self._q, self._v)
-        for row, frame in enumerate(self._frames):
-            self._placements[row] = pin.updateFramePlacement(model, data, frame).homogeneous
-            self._twists[row] = pin.getFrameVelocity(model, data, frame, pin.LOCAL).vector
-        com_in_base = pin.centerOfMass(model, data, pin.KinematicLevel.POSITION, False)
-        imu_to_base = self._placements[0, :3, :3].copy()
-        imu_in_base = self._placements[0, :3, 3].copy()
-        shape = len(self._holding), 3
-        positions, velocities, spins = np.empty(shape), np.empty(shape), np.empty(shape)
-        rotations = np.empty((*shape, 3))
-        _seen_from_imu(
-            self._placements, self._twists, self._pivot, positions, rotations, velocities, spins
+        m = measurement
+        rows = (
+            np.array([m.dt]),
+            m.joint_positions[None],
+            m.joint_velocities[None],
+            m.in_contact[None],
         )
-        planted = (self._planted_rotations, self._planted_positions)
-        R, p, v, omega, feet = _held(
-            self._holding, *planted, positions, rotations, velocities, spins
+        return _kinematics([values[0] for values in self._advance(*rows)])
+
+    def update_rows(self, block: Measurement) -> Kinematics:
+        """Do as `update` does for a block of ticks, in which each field has a row for each."""
+        dt = np.asarray(block.dt)
+        return _kinematics(
+            self._advance(dt, block.joint_positions, block.joint_velocities, block.in_contact)
         )
 
-        down, last = measurement.in_contact, self._last
-        acceleration = np.zeros(3)
-        if last and measurement.dt > 0:
-            acceleration = (v - last.imu_velocity_in_control) / measurement.dt
-        if down.tobytes() != self._holding.tobytes() and down.any():
-            self._holding = down.copy()
-            planted = self._planted_rotations, self._planted_positions = R @ rotations, feet
-            R, p, v, omega, feet = _held(down, *planted, positions, rotations, velocities, spins)
-        self._last = Kinematics(
-            rotation_imu_to_base=imu_to_base,
-            imu_position_in_base=imu_in_base,
-            contact_positions_in_imu=positions,
-            contact_velocities_in_imu=velocities,
-            contact_rotations_to_imu=rotations,
-            rotation_imu_to_control=R,
-            imu_position_in_control=p,
-            imu_velocity_in_control=v,
-            imu_angular_velocity_in_control=omega,
-            imu_acceleration_in_control=acceleration,
-            contact_positions_in_control=feet,
-            com_in_control=p + R @ ((com_in_base - imu_in_base) @ imu_to_base),
-            imu_twist_by_joints=self._twists[0].copy(),
-        )
-        return self._last
+    def _advance(self, dt: Array, q: Array, q_dot: Array, down: Flags) -> tuple[Array, ...]:
+        out = tuple([np.empty((len(dt), *shape)) for shape in self._shapes])
+        state = self._planted, self._holding, self._last_velocity
+        _advance(*self._geometry, *state, dt, q, q_dot, down, out)
+        return out
+
+
+def _kinematics(v: Sequence[Array]) -> Kinematics:
+    return Kinematics(
+        rotation_imu_to_base=v[0],
+        imu_position_in_base=v[1],
+        contact_positions_in_imu=v[2],
+        contact_velocities_in_imu=v[3],
+        contact_rotations_to_imu=v[4],
+        rotation_imu_to_control=v[5],
+        imu_position_in_control=v[6],
+        imu_velocity_in_control=v[7],
+        imu_angular_velocity_in_control=v[8],
+        imu_acceleration_in_control=v[9],
+        contact_positions_in_control=v[10],
+        com_in_control=v[11],
+        imu_twist_by_joints=v[12],
+    )
 
 
 @kernel
-def _seen_from_imu(
-    placements: Array,
-    twists: Array,
-    pivot: Array,
-    positions: Array,
-    rotations: Array,
-    velocities: Array,
-    spins: Array,
+def _advance(
+    bodies: Array,
+    parents: NDArray[np.intp],
+    frames: Array,
+    hosts: NDArray[np.intp],
+    planted: Array,
+    holding: Flags,
+    last_velocity: Array,
+    dt: Array,
+    q: Array,
+    q_dot: Array,
+    down: Flags,
+    out: tuple[Array, ...],
 ) -> None:
-    """Fill in each foot's pose and its rates. Row 0 is the IMU; twists are local."""
-    R_imu, p_imu, v_imu, omega_imu = _unpacked(placements, twists, 0)
-    to_imu = transpose(R_imu)
-    for k in range(len(positions)):
-        R, p, v, omega = _unpacked(placements, twists, k + 1)
-        R = product(to_imu, R)
-        r = add(apply(to_imu, add(p, p_imu, -1.0)), apply(R, pivot), 1.0)
-        of_foot, of_imu = apply(R, add(v, cross(omega, pivot), 1.0)), cross(omega_imu, r)
-        spin = apply(R, omega)
-        for i in range(3):
-            positions[k, i], spins[k, i] = r[i], spin[i] - omega_imu[i]
-            velocities[k, i] = of_foot[i] - v_imu[i] - of_imu[i]
-            for j in range(3):
-                rotations[k, i, j] = R[i, j]
+    """Fill in each row of the arrays `out`, which follow the fields of `Kinematics`."""
+    to_base, in_base, positions, velocities, rotations = out[:5]
+    to_control, in_control, velocity, spin, acceleration, contacts, center, twist = out[5:]
+    n = len(planted)
+    motions, imu, feet = np.zeros((len(bodies), _MOTION)), np.empty(_MOTION), np.empty((n, _MOTION))
+    for row in range(len(dt)):
+        com = _move_bodies(bodies, parents, q[row], q_dot[row], motions)
+        _carry(motions[hosts[0]], triple(frames[0], _P), quad(frames[0], _Q), imu)
+        for k in range(n):
+            _carry(
+                motions[hosts[k + 1]], triple(frames[k + 1], _P), quad(frames[k + 1], _Q), feet[k]
+            )
+            _see_from(imu, feet[k])
+            store(positions[row, k], 0, triple(feet[k], _P))
+            store(velocities[row, k], 0, triple(feet[k], _V))
+            store_matrix(rotations[row, k], quad(feet[k], _Q))
+        from_base = inverse(quad(imu, _Q))
+        store_matrix(to_base[row], quad(imu, _Q))
+        store(in_base[row], 0, triple(imu, _P))
+        store(twist[row], 0, rotated(from_base, triple(imu, _V)))
+        store(twist[row], 3, rotated(from_base, triple(imu, _W)))
+
+        R, p, v, omega = _held(holding, planted, feet)
+        is_first = not dt[row] > 0 or np.isnan(last_velocity[0])
+        change = _ZERO if is_first else times(plus(v, triple(last_velocity, 0), -1.0), 1 / dt[row])
+        if _has_changed(holding, down[row]):
+            for k in range(n):
+                holding[k] = down[row, k]
+                store(planted[k], _P, plus(p, rotated(R, triple(feet[k], _P)), 1.0))
+                store(planted[k], _Q, normalised(chained(R, quad(feet[k], _Q))))
+            R, p, v, omega = _held(holding, planted, feet)
+        store(last_velocity, 0, v)
+        store_matrix(to_control[row], R)
+        store(in_control[row], 0, p)
+        store(velocity[row], 0, v)
+        store(spin[row], 0, omega)
+        store(acceleration[row], 0, change)
+        com = rotated(from_base, plus(com, triple(imu, _P), -1.0))
+        store(center[row], 0, plus(p, rotated(R, com), 1.0))
+        for k in range(n):
+            store(contacts[row, k], 0, plus(p, rotated(R, triple(feet[k], _P)), 1.0))
 
 
 @part
-def _unpacked(placements: Array, twists: Array, row: int) -> tuple[Array, Array, Array, Array]:
-    R, p, v, omega = np.empty((3, 3)), np.empty(3), np.empty(3), np.empty(3)
-    for i in range(3):
-        p[i], v[i], omega[i] = placements[row, i, 3], twists[row, i], twists[row, 3 + i]
-        for j in range(3):
-            R[i, j] = placements[row, i, j]
-    return R, p, v, omega
+def _move_bodies(
+    bodies: Array, parents: NDArray[np.intp], q: Array, q_dot: Array, motions: Array
+) -> Vector3:
+    """Fill in each body's motion relative to the base, and return the centre of mass."""
+    motions[0, _Q + 3] = 1.0
+    com = times(triple(bodies[0], _LEVER), bodies[0, _SHARE])
+    for j in range(1, len(bodies)):
+        body, motion, origin = bodies[j], motions[j], quad(bodies[j], _Q)
+        slide, axis = triple(body, _SLIDE), triple(body, _AXIS)
+        position = plus(triple(body, _P), rotated(origin, slide), q[j - 1])
+        _carry(
+            motions[parents[j]],
+            position,
+            chained(origin, from_vector(times(axis, q[j - 1]))),
+            motion,
+        )
+        turn = quad(motion, _Q)
+        store(motion, _V, plus(triple(motion, _V), rotated(turn, slide), q_dot[j - 1]))
+        store(motion, _W, plus(triple(motion, _W), rotated(turn, axis), q_dot[j - 1]))
+        com = plus(
+            com, plus(triple(motion, _P), rotated(turn, triple(body, _LEVER)), 1.0), body[_SHARE]
+        )
+    return com
 
 
-@kernel
-def _held(
-    holding: Flags,
-    planted_rotations: Array,
-    planted_positions: Array,
-    positions: Array,
-    rotations: Array,
-    velocities: Array,
-    spins: Array,
-) -> tuple[Array, Array, Array, Array, Array]:
+@part
+def _carry(host: Array, position: Vector3, turn: Quat, motion: Array) -> None:
+    """Write the motion of a frame that is fixed at this pose in a moving host."""
+    arm = rotated(quad(host, _Q), position)
+    store(motion, _P, plus(triple(host, _P), arm, 1.0))
+    store(motion, _Q, chained(quad(host, _Q), turn))
+    store(motion, _V, plus(triple(host, _V), crossed(triple(host, _W), arm), 1.0))
+    store(motion, _W, triple(host, _W))
+
+
+@part
+def _see_from(viewer: Array, motion: Array) -> None:
+    """Make a motion, in place, relative to the moving frame `viewer` and along its axes."""
+    back, r = inverse(quad(viewer, _Q)), plus(triple(motion, _P), triple(viewer, _P), -1.0)
+    r_dot = plus(
+        plus(triple(motion, _V), triple(viewer, _V), -1.0), crossed(triple(viewer, _W), r), -1.0
+    )
+    store(motion, _P, rotated(back, r))
+    store(motion, _Q, chained(back, quad(motion, _Q)))
+    store(motion, _V, rotated(back, r_dot))
+    store(motion, _W, rotated(back, plus(triple(motion, _W), triple(viewer, _W), -1.0)))
+
+
+@part
+def _has_changed(holding: Flags, down: Flags) -> bool:
+    """Whether other feet are down than those that hold the model, and not none."""
+    differs, any_down = False, False
+    for k in range(len(down)):
+        differs, any_down = differs or down[k] != holding[k], any_down or down[k]
+    return differs and any_down
+
+
+@part
+def _held(holding: Flags, planted: Array, feet: Array) -> tuple[Quat, Vector3, Vector3, Vector3]:
     """Place the IMU in the control frame, averaging over the feet that hold the model.
 
     r is those feet's mean position in the IMU's frame, and `anchor` its planted counterpart.
 
     Returns:
-        The IMU's rotation R, position p, velocity and angular velocity, and every foot's position,
-        all in the control frame.
+        The IMU's rotation R, position p, velocity and angular velocity, in the control frame.
     """
-    count, first = 0, 0
-    for i in range(len(holding)):
-        if holding[i]:
-            count, first = count + 1, i
-    reference = product(planted_rotations[first], transpose(rotations[first]))
-    turn, anchor, r, r_dot, spin = np.zeros(3), np.zeros(3), np.zeros(3), np.zeros(3), np.zeros(3)
-    for i in range(len(holding)):
-        if holding[i]:
-            by_this_foot = product(planted_rotations[i], transpose(rotations[i]))
-            turn = add(turn, log(product(by_this_foot, transpose(reference))), 1 / count)
-            anchor = add(anchor, planted_positions[i], 1 / count)
-            r = add(r, positions[i], 1 / count)
-            r_dot = add(r_dot, velocities[i], -1 / count)
-            spin = add(spin, spins[i], -1 / count)
-    R = product(exp(turn), reference)
-    p = add(anchor, apply(R, r), -1.0)
-    feet = np.empty((len(holding), 3))
-    for i in range(len(holding)):
-        put(feet[i], 0, add(p, apply(R, positions[i]), 1.0))
-    return R, p, apply(R, add(r_dot, cross(spin, r), -1.0)), apply(R, spin), feet
+    count, last = 0, 0
+    for k in range(len(holding)):
+        if holding[k]:
+            count, last = count + 1, k
+    reference = chained(quad(planted[last], _Q), inverse(quad(feet[last], _Q)))
+    turn = anchor = r = r_dot = spin = _ZERO
+    for k in range(len(holding)):
+        if holding[k]:
+            by_this_foot = chained(quad(planted[k], _Q), inverse(quad(feet[k], _Q)))
+            turn = plus(turn, to_vector(chained(by_this_foot, inverse(reference))), 1 / count)
+            anchor = plus(anchor, triple(planted[k], _P), 1 / count)
+            r = plus(r, triple(feet[k], _P), 1 / count)
+            r_dot = plus(r_dot, triple(feet[k], _V), -1 / count)
+            spin = plus(spin, triple(feet[k], _W), -1 / count)
+    R = normalised(chained(from_vector(turn), reference))
+    velocity = rotated(R, plus(r_dot, crossed(spin, r), -1.0))
+    return R, plus(anchor, rotated(R, r), -1.0), velocity, rotated(R, spin)

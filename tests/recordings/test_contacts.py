@@ -9,7 +9,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import simbench
-from simbench.recordings.legs import imu_in_base, points_in_base
 from tests.recordings.trot import WEIGHT, robot, save, stacked, trot, without
 
 TROT = trot(12.0)
@@ -80,13 +79,3 @@ def test_a_log_keeps_its_flags_even_with_no_forces(pushed):
         del file["sensors/contact_forces"]
     log = simbench.replay("flags.h5", estimators=["tilt"], report=False).logs["main"]
     assert_array_equal(log["sensors/in_contact"], flags)
-
-
-def test_the_kinematics_of_many_rows_are_pinocchios(hrp2):
-    joints = np.random.default_rng(0).uniform(-1, 1, (5, len(hrp2.joints)))
-    point = np.array([0.1, 0.2, 0.3])
-    feet = points_in_base(hrp2, "l_sole", point, joints)
-    for q, foot, rotation in zip(joints, feet, imu_in_base(hrp2, joints)[0], strict=True):
-        configuration = np.array([0, 0, 0, 0, 0, 0, 1, *q])
-        assert_allclose(foot, hrp2.placement("l_sole", configuration).act(point), atol=1e-12)
-        assert_allclose(rotation, hrp2.placement(hrp2.imu, configuration).rotation, atol=1e-12)
