@@ -107,6 +107,35 @@ class Estimator(ABC):
         return {}
 
 
+class BlockEstimator(Estimator):
+    """A bundled estimator that can also take many ticks in one call, which makes a replay fast.
+
+    Both ways go through the same kernel, give the same estimates, and may take turns.
+    """
+
+    @abstractmethod
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does for each of some ticks.
+
+        Args:
+            block: Their readings. Each field, `dt` and the kinematics included, has a leading axis
+                with a row for each tick.
+
+        Returns:
+            Their estimates, likewise. `nis` and `nis_dof` are NaN on a tick with no update. Until
+            the next `step`, `notes` also has a row for each tick.
+        """
+
+
+def columns(table: Array, *widths: int) -> list[Array]:
+    """Cut the last axis of a row, or of a block of rows, into contiguous arrays of these widths."""
+    parts, start = [], 0
+    for width in widths:
+        parts.append(np.ascontiguousarray(table[..., start : start + width]))
+        start += width
+    return parts
+
+
 def require_flat_feet(robot: "Robot") -> None:
     """Refuse a robot on point feet, for an estimator that takes an attitude from a standing foot.
 

@@ -31,14 +31,14 @@ class CovarianceRows:
         self._fault = _declaration_fault(rows, estimator.unobservable)
         self._rows = {} if self._fault else dict(rows)
         self._unobservable = sorted(estimator.unobservable) if self._rows else []
-        self._selection = np.ix_(*[list(self._rows.values())] * 2)
+        self._selection: Any = (..., *np.ix_(*[list(self._rows.values())] * 2))
         self._least_size = max(self._rows.values(), default=np.inf) + 1
 
     def named_part(self, estimate: Estimate) -> Array | None:
         """Pick the named states out of an estimate's covariance.
 
         Args:
-            estimate: One of this estimator's estimates.
+            estimate: One of this estimator's estimates, or a block of them.
 
         Returns:
             Their covariance in the order of `covariance_rows`, (names, names). It is None if the
@@ -47,8 +47,8 @@ class CovarianceRows:
         """
         if estimate.covariance is None or self._fault:
             return None
-        if len(estimate.covariance) < self._least_size:
-            self._fault = _size_fault(self._rows, len(estimate.covariance))
+        if (size := estimate.covariance.shape[-1]) < self._least_size:
+            self._fault = _size_fault(self._rows, size)
             return None
         return estimate.covariance[self._selection]
 

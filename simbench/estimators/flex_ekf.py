@@ -5,10 +5,20 @@ frame's motion in the world, caused by the bushes (the rubber mounts that make t
 Equation numbers are those of Benallegue and Lamiraux (2015).
 """
 
+import itertools
+from typing import Any
+
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from simbench.estimators.base import Estimator, EstimatorSettings, require_flat_feet, rows
+from simbench.blocks import rows_of
+from simbench.estimators.base import (
+    BlockEstimator,
+    EstimatorSettings,
+    columns,
+    require_flat_feet,
+    rows,
+)
 from simbench.maths import kalman
 from simbench.maths.compiled import (
     add,
@@ -30,7 +40,7 @@ SIZE = 18
 _SAME_SPOT = 0.002  # m in the control frame, within which a foot lands where it had been
 
 
-class FlexibilityEkf(Estimator):
+class FlexibilityEkf(BlockEstimator):
     """Pose of the control frame in the world (Benallegue and Lamiraux, 2015).
 
     The state is (p, Ω, ṗ, ω, p̈, ω̇): that frame's position and rotation vector, with R = exp(Ω),
@@ -83,39 +93,28 @@ class FlexibilityEkf(Estimator):
         It gives the four fields of the flexibility, the covariance and the NIS (normalised
         innovation squared).
         """
-        rigid, down = measurement.rigid, measurement.in_contact
+        m, rigid = measurement, measurement.rigid
+        self._follow_contacts(rigid, m.in_contact)
+        readings = *_readings(m), self._anchors, m.in_contact
+        nis, dof = _step(self._x, self._P, m.dt, self._walks, self._variances, *readings)
+        return _estimate(self._x.copy(), self._P.copy(), nis, dof)
+
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does for each row, a stretch with the same contacts at a time."""
+        down, count = block.in_contact, len(block.in_contact)
+        out = np.empty((count, SIZE)), np.empty((count, SIZE, SIZE)), np.empty((2, count))
+        filter_ = self._x, self._P, np.asarray(block.dt), self._walks, self._variances
+        changes = 1 + np.flatnonzero((down[1:] != down[:-1]).any(axis=1))
+        for start, stop in itertools.pairwise([0, *changes.tolist(), count]):
+            self._follow_contacts(rows_of(block.rigid, start), down[start])
+            _step_rows(*filter_, _readings(block), self._anchors, down[start], start, stop, out)
+        return _estimate(out[0], out[1], *out[2])
+
+    def _follow_contacts(self, rigid: Kinematics, down: Flags) -> None:
         if self._guess:
             self._start(self._guess, rigid)
         if down.tobytes() != self._down.tobytes():
             self._replant(down, rigid.contact_positions_in_control)
-        nis, dof = _step(
-            self._x,
-            self._P,
-            measurement.dt,
-            self._walks,
-            self._variances,
-            measurement.imu_is_fresh,
-            measurement.gyro,
-            measurement.accel,
-            rigid.rotation_imu_to_control,
-            rigid.imu_position_in_control,
-            rigid.imu_velocity_in_control,
-            rigid.imu_angular_velocity_in_control,
-            rigid.imu_acceleration_in_control,
-            rigid.contact_positions_in_control,
-            self._anchors,
-            down,
-        )
-        x = self._x.copy()
-        return Estimate(
-            flexibility_position=x[0:3],
-            flexibility=x[3:6],
-            flexibility_velocity=x[6:9],
-            flexibility_rate=x[9:12],
-            covariance=self._P.copy(),
-            nis=nis,
-            nis_dof=dof,
-        )
 
     def _start(self, guess: Estimate, rigid: Kinematics) -> None:
         """Contacts start where the control frame has them, as in eq. 13.
@@ -147,6 +146,57 @@ class FlexibilityEkf(Estimator):
 
     def _in_world(self, points: Array) -> Array:
         return points @ exp(self._x[3:6]).T + self._x[0:3]
+
+
+def _readings(m: Measurement) -> tuple[Any, ...]:
+    rigid = m.rigid
+    return (
+        m.imu_is_fresh,
+        m.gyro,
+        m.accel,
+        rigid.rotation_imu_to_control,
+        rigid.imu_position_in_control,
+        rigid.imu_velocity_in_control,
+        rigid.imu_angular_velocity_in_control,
+        rigid.imu_acceleration_in_control,
+        rigid.contact_positions_in_control,
+    )
+
+
+def _estimate(x: Array, covariance: Array, nis: Any, dof: Any) -> Estimate:
+    position, rotation, velocity, rate = columns(x, 3, 3, 3, 3)
+    return Estimate(
+        flexibility_position=position,
+        flexibility=rotation,
+        flexibility_velocity=velocity,
+        flexibility_rate=rate,
+        covariance=covariance,
+        nis=nis,
+        nis_dof=dof,
+    )
+
+
+@kernel
+def _step_rows(
+    x: Array,
+    P: Array,
+    dt: Array,
+    walks: Array,
+    variances: Array,
+    readings: tuple[Any, ...],
+    anchors: Array,
+    down: Flags,
+    start: int,
+    stop: int,
+    out: tuple[Array, Array, Array],
+) -> None:
+    fresh, gyro, accel, R, p, v, omega, a, feet = readings
+    states, covariances, innovations = out
+    for i in range(start, stop):
+        row = fresh[i], gyro[i], accel[i], R[i], p[i], v[i], omega[i], a[i], feet[i], anchors, down
+        innovations[0, i], innovations[1, i] = _step(x, P, dt[i], walks, variances, *row)
+        put(states[i], 0, x)
+        put(covariances[i].reshape(-1), 0, P.reshape(-1))
 
 
 @part

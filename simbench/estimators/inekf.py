@@ -1,11 +1,12 @@
 """The contact-aided invariant extended Kalman filter."""
 
 import math
+from typing import Any
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from simbench.estimators.base import Estimator, EstimatorSettings, rows
+from simbench.estimators.base import BlockEstimator, EstimatorSettings, rows
 from simbench.maths import kalman
 from simbench.maths.compiled import (
     add,
@@ -15,16 +16,18 @@ from simbench.maths.compiled import (
     identity,
     kernel,
     product,
+    put,
     scaled,
     vector,
 )
+from simbench.maths.inertial import OUTPUTS, estimate_of, report
 from simbench.maths.rotations import exp, left_jacobian, matrix_from_quat, quat_from_matrix, skew
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
 
 _ELSEWHERE = 0.1  # m: a foot that the legs find this far from its anchor has stepped unseen
 
 
-class InvariantEkf(Estimator):
+class InvariantEkf(BlockEstimator):
     """IMU pose, velocity and biases from point contacts (Hartley et al., 2020).
 
     The state is R and the columns (v, p, d_1 … d_n) of an element of SE_{2+n}(3), with the
@@ -61,16 +64,20 @@ class InvariantEkf(Estimator):
         """Start at rest from the guess's `imu_position` and `imu_quat_xyzw`, with no biases."""
         assert guess.imu_quat_xyzw is not None and guess.imu_position is not None
         s, n = self.settings, len(self.robot.contacts)
-        # The error couples position to rotation about the origin, so the origin is the start.
-        self._origin = guess.imu_position
-        self._R, self._x = matrix_from_quat(guess.imu_quat_xyzw), np.zeros((4 + n, 3))
-        self._to_reported = np.eye(6)  # the velocity's error is reported in the IMU's frame
-        self._anchored = np.zeros(n, dtype=bool)
         initial = [s.initial_tilt, s.initial_velocity, *[1e-4] * (1 + n), s.gyro_bias, s.accel_bias]
-        self._P = np.diag(np.repeat(initial, 3) ** 2)
-        self._P[2, 2] = 1e-8  # the guess defines the heading
+        P = np.diag(np.repeat(initial, 3) ** 2)
+        P[2, 2] = 1e-8  # the guess defines the heading
         walks = [s.gyro_bias_walk, s.accel_bias_walk]
-        self._noises = np.repeat([s.gyro_noise, s.accel_noise, *[0] * (1 + n), *walks], 3) ** 2
+        self._filter = (
+            matrix_from_quat(guess.imu_quat_xyzw),
+            np.zeros((4 + n, 3)),
+            P,
+            np.repeat([s.gyro_noise, s.accel_noise, *[0] * (1 + n), *walks], 3) ** 2,
+            np.zeros(n, dtype=bool),
+            # The error couples position to rotation about the origin, so the origin is the start.
+            np.array(guess.imu_position, dtype=float),
+            (s.contact_slip, s.slip_per_speed, s.kinematics_noise**2),
+        )
 
     def step(self, measurement: Measurement) -> Estimate:
         """Read the IMU, the contact flags and the contacts' positions in the IMU's frame.
@@ -78,38 +85,83 @@ class InvariantEkf(Estimator):
         It gives the IMU's pose and velocity, both biases, the NIS (normalised innovation squared),
         and the covariance of the orientation and of `velocity_in_imu`.
         """
-        s, x, P, anchored = self.settings, self._x, self._P, self._anchored
-        feet, down = measurement.rigid.contact_positions_in_imu, measurement.in_contact
-        self._noises[9:-6] = (s.contact_slip + s.slip_per_speed * math.hypot(*x[0].tolist())) ** 2
-        R = propagate(
-            self._R, x, P, self._noises, measurement.dt, measurement.gyro, measurement.accel
-        )
-        quat, nis, dof = update(R, x, P, s.kinematics_noise**2, feet, down, anchored)
-        R = self._R = matrix_from_quat(quat)
-        if down.tobytes() != anchored.tobytes():
-            for contact in np.flatnonzero(down & ~anchored).tolist():
-                self._anchor(contact, x[1] + R @ feet[contact])
-        self._to_reported[3:, 3:] = R.T
-        x = x.copy()
-        return Estimate(
-            imu_quat_xyzw=quat,
-            imu_velocity=x[0],
-            imu_position=x[1] + self._origin,
-            velocity_in_imu=x[0].dot(R),
-            gyro_bias=x[-2],
-            accel_bias=x[-1],
-            covariance=self._to_reported.dot(P[:6, :6]).dot(self._to_reported.T),
-            nis=nis,
-            nis_dof=dof,
+        m, out = measurement, np.empty(OUTPUTS)
+        feet = m.rigid.contact_positions_in_imu
+        _step(*self._filter, m.dt, m.gyro, m.accel, feet, m.in_contact, out)
+        return estimate_of(out)
+
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does for each row."""
+        dt, feet = np.asarray(block.dt), block.rigid.contact_positions_in_imu
+        out = np.empty((len(dt), OUTPUTS))
+        _step_rows(self._filter, dt, block.gyro, block.accel, feet, block.in_contact, out)
+        return estimate_of(out)
+
+
+@kernel
+def _step_rows(
+    filter_: tuple[Any, ...],
+    dt: Array,
+    gyro: Array,
+    accel: Array,
+    feet: Array,
+    down: Flags,
+    out: Array,
+) -> None:
+    R, x, P, noises, anchored, origin, settings = filter_
+    for i in range(len(dt)):
+        _step(
+            R,
+            x,
+            P,
+            noises,
+            anchored,
+            origin,
+            settings,
+            dt[i],
+            gyro[i],
+            accel[i],
+            feet[i],
+            down[i],
+            out[i],
         )
 
-    def _anchor(self, contact: int, position: Array) -> None:
-        """Set a contact's column. Its error is that of p, plus the kinematics' own."""
-        P, own = self._P, slice(9 + 3 * contact, 12 + 3 * contact)
-        self._x[2 + contact], self._anchored[contact] = position, True
-        P[own] = P[6:9]
-        P[:, own] = P[:, 6:9]
-        P[own, own] += self.settings.kinematics_noise**2 * np.eye(3)
+
+@kernel
+def _step(
+    R: Array,
+    x: Array,
+    P: Array,
+    noises: Array,
+    anchored: Flags,
+    origin: Array,
+    settings: tuple[float, float, float],
+    dt: float,
+    gyro: Array,
+    accel: Array,
+    feet: Array,
+    down: Flags,
+    out: Array,
+) -> None:
+    """Propagate, update, and anchor the feet that have landed, all in place; then report."""
+    slip, slip_per_speed, variance = settings
+    for i in range(9, len(P) - 6):
+        noises[i] = (slip + slip_per_speed * math.sqrt(dot(x[0], x[0]))) ** 2
+    quat, nis, dof = update(
+        propagate(R, x, P, noises, dt, gyro, accel), x, P, variance, feet, down, anchored
+    )
+    put(R.reshape(-1), 0, matrix_from_quat(quat).reshape(-1))
+    for k in range(len(feet)):
+        if down[k] and not anchored[k]:
+            put(x[2 + k], 0, add(x[1], apply(R, feet[k]), 1.0))
+            anchored[k], own = True, 9 + 3 * k
+            for i in range(3):  # its error is that of p, plus the kinematics' own
+                put(P[own + i], 0, P[6 + i])
+                for j in range(len(P)):
+                    P[j, own + i] = P[j, 6 + i]
+            for i in range(3):
+                P[own + i, own + i] += variance
+    report(R, x[0], add(x[1], origin, 1.0), x[-2], x[-1], P, nis, dof, out)
 
 
 @kernel

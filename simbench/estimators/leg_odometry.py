@@ -1,9 +1,11 @@
 """Leg odometry on the tilt observer."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from simbench.estimators.base import columns
 from simbench.estimators.tilt import TiltObserver
 from simbench.maths.compiled import add, apply, cross, dot, kernel, product, put, scaled
 from simbench.maths.rotations import exp, matrix_from_quat, quat_from_matrix
@@ -23,24 +25,54 @@ class LegOdometry(TiltObserver):
     def reset(self, guess: Estimate) -> None:
         """Start from the guess's `imu_position`, `imu_quat_xyzw` and `up_in_imu`."""
         super().reset(guess)
-        self._quat, self._position = np.asarray(guess.imu_quat_xyzw), np.asarray(guess.imu_position)
+        self._pose = np.hstack([np.asarray(guess.imu_quat_xyzw), np.asarray(guess.imu_position)])
         self._footholds = np.full((len(self.robot.contacts), 3), np.nan)
 
     def step(self, measurement: Measurement) -> Estimate:
         """Read what `tilt` reads, and give the IMU's pose beside its estimate."""
-        estimate, m = super().step(measurement), measurement
-        self._quat = _attitude(self._quat, scaled(m.gyro, m.dt), np.asarray(estimate.up_in_imu))
-        self._position = _position(
-            self._position,
-            self._quat,
-            m.dt * np.asarray(estimate.velocity_in_imu),
-            self._footholds,
-            m.rigid.contact_positions_in_imu,
-            m.contact_forces,
-            m.in_contact,
-        )
-        estimate.imu_quat_xyzw, estimate.imu_position = self._quat, self._position
+        estimate = super().step(measurement)
+        _step(self._pose, self._footholds, measurement.dt, *_readings(measurement, estimate))
+        estimate.imu_quat_xyzw, estimate.imu_position = columns(self._pose.copy(), 4, 3)
         return estimate
+
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does for each row."""
+        estimate, dt = super().step_rows(block), np.asarray(block.dt)
+        poses = _step_rows(self._pose, self._footholds, dt, _readings(block, estimate))
+        estimate.imu_quat_xyzw, estimate.imu_position = columns(poses, 4, 3)
+        return estimate
+
+
+def _readings(m: Measurement, observed: Estimate) -> tuple[Any, ...]:
+    feet = m.rigid.contact_positions_in_imu, m.contact_forces, m.in_contact
+    return m.gyro, observed.up_in_imu, observed.velocity_in_imu, *feet
+
+
+@kernel
+def _step_rows(pose: Array, footholds: Array, dt: Array, readings: tuple[Any, ...]) -> Array:
+    (gyro, up, velocity, h, forces, down), poses = readings, np.empty((len(dt), 7))
+    for i in range(len(dt)):
+        _step(pose, footholds, dt[i], gyro[i], up[i], velocity[i], h[i], forces[i], down[i])
+        put(poses[i], 0, pose)
+    return poses
+
+
+@kernel
+def _step(
+    pose: Array,
+    footholds: Array,
+    dt: float,
+    gyro: Array,
+    up: Array,
+    velocity: Array,
+    h: Array,
+    forces: Array,
+    down: Flags,
+) -> None:
+    """Advance `pose`, which is a quaternion and then a position, and the footholds, in place."""
+    quat = _attitude(pose[:4], scaled(gyro, dt), up)
+    put(pose, 0, quat)
+    put(pose, 4, _position(pose[4:], quat, scaled(velocity, dt), footholds, h, forces, down))
 
 
 @kernel

@@ -1,13 +1,14 @@
 """The two-stage estimator of the MIT Cheetah 3: an attitude filter, then a linear Kalman filter."""
 
 import math
+from typing import Any
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from simbench.estimators.base import Estimator, EstimatorSettings
+from simbench.estimators.base import BlockEstimator, EstimatorSettings, columns
 from simbench.maths import kalman
-from simbench.maths.compiled import add, apply, cross, dot, identity, kernel, product, scaled
+from simbench.maths.compiled import add, apply, cross, dot, identity, kernel, product, put, scaled
 from simbench.maths.rotations import exp, matrix_from_quat, quat_from_matrix
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
 
@@ -15,7 +16,7 @@ _SWING = 1e4  # on the variances of a foot in the air
 _NOMINAL_PERIOD = 0.002  # s, at which the measurements' noises are given
 
 
-class LinearKf(Estimator):
+class LinearKf(BlockEstimator):
     """IMU pose and velocity by the linear Kalman filter of Bledt et al. (2018).
 
     A complementary filter gives the attitude. With that taken as known, the position p, the
@@ -44,31 +45,76 @@ class LinearKf(Estimator):
         """Start at rest from the guess's `imu_position` and `imu_quat_xyzw`."""
         assert guess.imu_quat_xyzw is not None
         s, size = self.settings, 2 + len(self.robot.contacts)
-        self._quat, self._floor = guess.imu_quat_xyzw, math.nan
-        self._x, self._P = (
-            np.zeros((3, size)),
-            np.tile(np.diag([0, 0.01, *[1.0] * (size - 2)]), (3, 1, 1)),
-        )
-        self._x[:, 0] = guess.imu_position
-        self._walks = np.square([s.position_walk, s.accel_noise, s.contact_slip])
+        x, P = np.zeros((3, size)), np.tile(np.diag([0, 0.01, *[1.0] * (size - 2)]), (3, 1, 1))
+        x[:, 0] = guess.imu_position
+        walks = np.square([s.position_walk, s.accel_noise, s.contact_slip])
         height_noise = s.height_noise if s.level_floor else math.inf
         noises = np.square([s.kinematics_noise, s.velocity_noise, height_noise])
-        self._noises = noises * _NOMINAL_PERIOD / self.period
+        noises *= _NOMINAL_PERIOD / self.period
+        quat, floor = np.array(guess.imu_quat_xyzw), np.array([math.nan])
+        self._filter = quat, x, P, floor, walks, noises, s.attitude_gain
 
     def step(self, measurement: Measurement) -> Estimate:
         """Read the IMU, the flags, and the feet's positions and rates; give a pose and velocity."""
-        m, rigid, x = measurement, measurement.rigid, self._x
-        h, h_dot = rigid.contact_positions_in_imu, rigid.contact_velocities_in_imu
-        self._quat = _attitude(self._quat, self.settings.attitude_gain, m.dt, m.gyro, m.accel)
-        R = matrix_from_quat(self._quat)
-        if math.isnan(self._floor):
-            x[:, 2:] = x[:, :1] + R @ h.T
-            self._floor = x[2, 2:][m.in_contact].mean() if m.in_contact.any() else math.nan
-        readings = m.dt, m.gyro, m.accel, h, h_dot, m.in_contact
-        _translation(x, self._P, self._walks, self._noises, self._floor, R, *readings)
-        return Estimate(
-            imu_quat_xyzw=self._quat, imu_position=x[:, 0].copy(), imu_velocity=x[:, 1].copy()
-        )
+        out = np.empty(10)
+        _step(self._filter, measurement.dt, *_readings(measurement), out)
+        return _estimate(out)
+
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does for each row."""
+        return _estimate(_step_rows(self._filter, np.asarray(block.dt), _readings(block)))
+
+
+def _readings(m: Measurement) -> tuple[Array, Array, Array, Array, Flags]:
+    rigid = m.rigid
+    return (
+        m.gyro,
+        m.accel,
+        rigid.contact_positions_in_imu,
+        rigid.contact_velocities_in_imu,
+        m.in_contact,
+    )
+
+
+def _estimate(out: Array) -> Estimate:
+    quat, position, velocity = columns(out, 4, 3, 3)
+    return Estimate(imu_quat_xyzw=quat, imu_position=position, imu_velocity=velocity)
+
+
+@kernel
+def _step_rows(filter_: tuple[Any, ...], dt: Array, readings: tuple[Any, ...]) -> Array:
+    (gyro, accel, h, h_dot, down), out = readings, np.empty((len(dt), 10))
+    for i in range(len(dt)):
+        _step(filter_, dt[i], gyro[i], accel[i], h[i], h_dot[i], down[i], out[i])
+    return out
+
+
+@kernel
+def _step(
+    filter_: tuple[Any, ...],
+    dt: float,
+    gyro: Array,
+    accel: Array,
+    h: Array,
+    h_dot: Array,
+    down: Flags,
+    out: Array,
+) -> None:
+    """Advance the filter in place, and write its quaternion, position and velocity."""
+    quat, x, P, floor, walks, noises, gain = filter_
+    put(quat, 0, _attitude(quat, gain, dt, gyro, accel))
+    R = matrix_from_quat(quat)
+    if math.isnan(floor[0]):  # it stays so until a foot is down
+        heights, count = 0.0, 0
+        for k in range(len(h)):
+            for axis in range(3):
+                x[axis, 2 + k] = x[axis, 0] + dot(R[axis], h[k])
+            heights, count = heights + down[k] * x[2, 2 + k], count + down[k]
+        floor[0] = heights / count
+    _translation(x, P, walks, noises, floor[0], R, dt, gyro, accel, h, h_dot, down)
+    put(out, 0, quat)
+    for axis in range(3):
+        out[4 + axis], out[7 + axis] = x[axis, 0], x[axis, 1]
 
 
 @kernel

@@ -5,13 +5,13 @@ import math
 import numpy as np
 from pydantic import Field, NonNegativeFloat
 
-from simbench.estimators.base import Estimator, EstimatorSettings
+from simbench.estimators.base import BlockEstimator, EstimatorSettings
 from simbench.maths.compiled import add, cross, dot, kernel, product, put, scaled
 from simbench.maths.rotations import exp, matrix_from_quat, quat_from_matrix
 from simbench.signals import Array, Estimate, Measurement
 
 
-class Mahony(Estimator):
+class Mahony(BlockEstimator):
     """Attitude from the IMU alone (Mahony, Hamel and Pflimlin, 2008).
 
     It takes the accelerometer for the vertical, so linear acceleration is noise to it.
@@ -37,6 +37,25 @@ class Mahony(Estimator):
             self._quat, self._bias, *gains, measurement.dt, measurement.gyro, measurement.accel
         )
         return Estimate(imu_quat_xyzw=self._quat, gyro_bias=self._bias.copy())
+
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does for each row."""
+        gains, dt = (self.settings.kp, self.settings.ki), np.asarray(block.dt)
+        quats, biases = _step_rows(self._quat, self._bias, *gains, dt, block.gyro, block.accel)
+        self._quat = quats[-1].copy()
+        return Estimate(imu_quat_xyzw=quats, gyro_bias=biases)
+
+
+@kernel
+def _step_rows(
+    quat: Array, b: Array, kp: float, ki: float, dt: Array, gyro: Array, accel: Array
+) -> tuple[Array, Array]:
+    quats, biases = np.empty((len(dt), 4)), np.empty((len(dt), 3))
+    for row in range(len(dt)):
+        quat = _step(quat, b, kp, ki, dt[row], gyro[row], accel[row])
+        put(quats[row], 0, quat)
+        put(biases[row], 0, b)
+    return quats, biases
 
 
 @kernel

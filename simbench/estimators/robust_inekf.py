@@ -1,19 +1,20 @@
 """An invariant EKF for feet that roll, slip, sink and are flagged at the wrong time."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from simbench.estimators import robust_inekf_steps as steps
-from simbench.estimators.base import Estimator, EstimatorSettings, rows
+from simbench.estimators.base import BlockEstimator, EstimatorSettings, rows
+from simbench.maths.inertial import OUTPUTS, estimate_of
 from simbench.maths.rotations import matrix_from_quat
-from simbench.signals import GRAVITY, Estimate, Measurement, Note, Signal
+from simbench.signals import GRAVITY, Array, Estimate, Measurement, Note, Signal
 
 _FIRST_SCATTER = 0.05  # m/s and rad/s, until the feet have shown their own
 
 
-class RobustInvariantEkf(Estimator):
+class RobustInvariantEkf(BlockEstimator):
     """IMU pose, velocity and biases from feet that roll, slip or are wrongly flagged.
 
     It is the filter of Hartley et al. (2020), with a model of the feet in place of fixed points.
@@ -56,6 +57,8 @@ class RobustInvariantEkf(Estimator):
             weight=robot.mass * GRAVITY,
             flat_feet=robot.has_flat_feet,
         )
+        self._width = OUTPUTS + 2 + feet
+        self._out = np.zeros(self._width)
         x = np.zeros((steps.FEET + feet, 3))
         x[steps.V] = 0.0 if guess.imu_velocity is None else guess.imu_velocity
         deviations = np.ones_like(x)
@@ -84,9 +87,23 @@ class RobustInvariantEkf(Estimator):
         It gives the IMU's pose and velocity, both biases, the covariance of the orientation and of
         `velocity_in_imu`, and on ticks with an update the NIS (normalised innovation squared).
         """
-        m, rigid, out = measurement, measurement.rigid, np.empty(steps.OUTPUTS)
-        feet = rigid.contact_positions_in_imu, rigid.contact_rotations_to_imu
-        steps.advance(
+        return self._advance(steps.advance, measurement, np.empty(self._width))
+
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does for each row."""
+        return self._advance(steps.advance_rows, block, np.empty((len(block.gyro), self._width)))
+
+    def notes(self) -> Mapping[str, Note]:
+        """Give each foot's weight `trust`, from 0 to 1, and the estimated `sinkage` and delay."""
+        return {
+            "sinkage": Note(self._out[..., OUTPUTS], "m"),
+            "imu_delay": Note(self._out[..., OUTPUTS + 1], "s"),
+            "trust": Note(self._out[..., OUTPUTS + 2 :], "1"),
+        }
+
+    def _advance(self, advance: Callable[..., None], m: Measurement, out: Array) -> Estimate:
+        feet = m.rigid.contact_positions_in_imu, m.rigid.contact_rotations_to_imu
+        advance(
             self._model,
             self._state,
             m.dt,
@@ -97,24 +114,5 @@ class RobustInvariantEkf(Estimator):
             m.in_contact,
             out,
         )
-        estimate = Estimate(
-            imu_quat_xyzw=out[:4],
-            imu_velocity=out[4:7],
-            imu_position=out[7:10],
-            gyro_bias=out[10:13],
-            accel_bias=out[13:16],
-            velocity_in_imu=out[16:19],
-            covariance=out[21:].reshape(6, 6),
-        )
-        if out[20]:
-            estimate.nis, estimate.nis_dof = out[19], int(out[20])
-        return estimate
-
-    def notes(self) -> Mapping[str, Note]:
-        """Give each foot's weight `trust`, from 0 to 1, and the estimated `sinkage` and delay."""
-        legs = self._state.x[steps.LEGS]
-        return {
-            "trust": Note(self._state.trust, "1"),
-            "sinkage": Note(legs[0], "m"),
-            "imu_delay": Note(legs[1], "s"),
-        }
+        self._out = out
+        return estimate_of(out)

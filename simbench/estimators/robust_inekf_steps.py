@@ -24,13 +24,13 @@ from simbench.maths.compiled import (
     transpose,
     vector,
 )
-from simbench.maths.rotations import exp, left_jacobian, log, quat_from_matrix, skew
+from simbench.maths.inertial import OUTPUTS, report
+from simbench.maths.rotations import exp, left_jacobian, log, skew
 from simbench.signals import GRAVITY, Array, Flags
 
 # The rows of the state x. Row k has the rows 3k to 3k + 2 of P. The first stands for the attitude,
 # and holds nothing. LEGS holds the sinkage and the IMU's delay.
 ATTITUDE, V, POSITION, GYRO_BIAS, ACCEL_BIAS, LEGS, FEET = range(7)
-OUTPUTS = 21 + 36
 
 _WINDOW = 0.015  # s
 _SLIP_TIME = 0.02  # s for which a foot's slip keeps its direction
@@ -123,8 +123,7 @@ def advance(
         rotations: From each contact's frame to the IMU's, (n, 3, 3).
         forces: The normal force on each, (n,), N.
         down: Whether each is flagged as down, (n,).
-        out: Receives the quaternion, velocity, position, both biases, velocity in the IMU's frame,
-            NIS, its degrees of freedom (zero with no update) and the covariance, (`OUTPUTS`,).
+        out: Receives the row of `report`, then the sinkage, the delay and each foot's trust.
     """
     R, x = state.R, state.x
     spin = add(gyro, x[GYRO_BIAS], -1.0)
@@ -140,36 +139,49 @@ def advance(
         state.stayed[k] &= down[k]
 
     T = state.clock[0] + dt
-    state.clock[0], out[19], out[20] = T, 0.0, 0.0
+    state.clock[0], nis, dof = T, math.nan, math.nan
     if T + dt / 2 > _WINDOW * 0.99:
         _propagate(model, state, T)
-        out[19], out[20] = _update(model, state, T, spin, feet, rotations, forces)
+        nis, dof = _update(model, state, T, spin, feet, rotations, forces)
         state.clock[0] = 0.0
         for k in range(len(down)):
             state.stayed[k] = down[k]
             _assign(state.turns[k], product(R, rotations[k]))
             put(state.points[k], 0, _foot(state, spin, feet[k], forces[k] / model.weight)[0])
 
-    _report(state, out)
+    position = add(x[POSITION], state.origin, 1.0)
+    report(R, x[V], position, x[GYRO_BIAS], x[ACCEL_BIAS], state.P, nis, dof, out)
+    out[OUTPUTS], out[OUTPUTS + 1] = x[LEGS, 0], x[LEGS, 1]
+    put(out, OUTPUTS + 2, state.trust)
 
 
-@part
-def _report(state: State, out: Array) -> None:
-    """Write the estimate. The velocity's error is turned into the IMU's frame."""
-    R, x, P = state.R, state.x, state.P
-    put(out, 0, quat_from_matrix(R))
-    for i in range(3):
-        out[4 + i], out[7 + i] = x[V, i], x[POSITION, i] + state.origin[i]
-        out[10 + i], out[13 + i] = x[GYRO_BIAS, i], x[ACCEL_BIAS, i]
-        out[16 + i] = R[0, i] * x[V, 0] + R[1, i] * x[V, 1] + R[2, i] * x[V, 2]
-        for j in range(3):
-            mixed, turned = 0.0, 0.0
-            for a in range(3):
-                mixed += P[i, 3 + a] * R[a, j]
-                for b in range(3):
-                    turned += R[a, i] * P[3 + a, 3 + b] * R[b, j]
-            out[21 + 6 * i + j], out[42 + 6 * i + j] = P[i, j], turned
-            out[24 + 6 * i + j] = out[39 + 6 * j + i] = mixed
+@kernel
+def advance_rows(
+    model: Model,
+    state: State,
+    dt: Array,
+    gyro: Array,
+    accel: Array,
+    feet: Array,
+    rotations: Array,
+    forces: Array,
+    down: Flags,
+    out: Array,
+) -> None:
+    """Do as `advance` does, for arguments from `dt` on that have a row for each tick."""
+    for i in range(len(dt)):
+        advance(
+            model,
+            state,
+            dt[i],
+            gyro[i],
+            accel[i],
+            feet[i],
+            rotations[i],
+            forces[i],
+            down[i],
+            out[i],
+        )
 
 
 @part
@@ -270,7 +282,7 @@ def _update(
         _learn(state, T, steadiest, twist, 1 / (1 + least / model.tolerance**2))
     correction, nis = kalman.update(P, H, innovation[:count], variances)
     _correct(R, x, correction)
-    return nis, float(dof)
+    return (nis, float(dof)) if dof else (math.nan, math.nan)
 
 
 @part

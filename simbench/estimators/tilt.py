@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from simbench.errors import InputError
-from simbench.estimators.base import Estimator, EstimatorSettings
-from simbench.maths.compiled import kernel
+from simbench.estimators.base import BlockEstimator, EstimatorSettings, columns
+from simbench.maths.compiled import kernel, put
 from simbench.maths.odometry import leg_velocity
 from simbench.maths.triples import crossed, length, plus, times, triple, turned
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
@@ -16,7 +16,7 @@ from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signa
 _LONGEST_STEP = 0.5  # α dt, beyond which a step is split so that it stays stable
 
 
-class TiltObserver(Estimator):
+class TiltObserver(BlockEstimator):
     """Tilt of a robot pivoting on a contact (Benallegue, Benallegue and Chitour, 2017).
 
     The pivot ties the IMU's linear velocity to its rotation, so linear acceleration is signal
@@ -66,6 +66,36 @@ class TiltObserver(Estimator):
         )
         state = self._state.copy()
         return Estimate(state[:3], state[3:])
+
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does for each row."""
+        rigid = block.rigid
+        states = _step_rows(
+            self._state,
+            (self._alpha, self._beta),
+            np.asarray(block.dt),
+            (block.gyro, block.accel, block.contact_forces),
+            (rigid.contact_positions_in_imu, rigid.contact_velocities_in_imu),
+            block.in_contact,
+        )
+        up, velocity = columns(states, 3, 3)
+        return Estimate(up, velocity)
+
+
+@kernel
+def _step_rows(
+    state: Array,
+    gains: tuple[float, float],
+    dt: Array,
+    readings: tuple[Array, Array, Array],
+    feet: tuple[Array, Array],
+    down: Flags,
+) -> Array:
+    (y_g, y_a, forces), (r, r_dot), states = readings, feet, np.empty((len(dt), 6))
+    for i in range(len(dt)):
+        _step(state, gains[0], gains[1], dt[i], y_g[i], y_a[i], r[i], r_dot[i], forces[i], down[i])
+        put(states[i], 0, state)
+    return states
 
 
 @kernel

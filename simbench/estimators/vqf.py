@@ -6,15 +6,15 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 from vqf import VQF
 
-from simbench.estimators.base import Estimator, EstimatorSettings
-from simbench.maths.compiled import product
+from simbench.estimators.base import BlockEstimator, EstimatorSettings
+from simbench.maths.quaternions import compose
 from simbench.maths.rotations import heading_gap, matrix_from_quat, quat_from_matrix
 from simbench.signals import Array, Estimate, Measurement
 
 _WXYZ_TO_XYZW = np.array([1, 2, 3, 0])
 
 
-class Vqf(Estimator):
+class Vqf(BlockEstimator):
     """Attitude from the IMU alone, with gyro bias (Laidig and Seel, 2023).
 
     The library starts from its first sample and takes no guess, so the guess gives only the
@@ -59,8 +59,20 @@ class Vqf(Estimator):
         """Read the IMU, and give `imu_quat_xyzw` alone: the gyro's bias stays in the library."""
         stretch = measurement.dt / self.period or 1.0
         self._filter.update(stretch * measurement.gyro, measurement.accel)
-        rotation = matrix_from_quat(self._filter.getQuat6D()[_WXYZ_TO_XYZW])
+        return self._estimate(self._filter.getQuat6D())
+
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does, by the library's own batch call."""
+        stretches = np.where(block.dt, np.divide(block.dt, self.period), 1.0)[:, None]
+        return self._estimate(
+            self._filter.updateBatch(stretches * block.gyro, block.accel)["quat6D"]
+        )
+
+    def _estimate(self, quats_wxyz: Array) -> Estimate:
+        quats = quats_wxyz.take(_WXYZ_TO_XYZW, axis=-1)
         if self._heading is None:
+            rotation = matrix_from_quat(quats.reshape(-1, 4)[0])
             guess = rotation if self._guess is None else matrix_from_quat(self._guess)
-            self._heading = heading_gap(rotation, guess)
-        return Estimate(imu_quat_xyzw=quat_from_matrix(product(self._heading, rotation)))
+            self._heading = quat_from_matrix(heading_gap(rotation, guess))
+        heading = self._heading if quats.ndim == 1 else np.tile(self._heading, (len(quats), 1))
+        return Estimate(imu_quat_xyzw=compose(heading, quats, False))

@@ -1,0 +1,45 @@
+"""Blocks: a signal whose fields each have a leading axis, with a row for each of many ticks.
+
+A replay hands blocks to the kinematics and to the bundled estimators, which saves a call from
+Python for every tick.
+"""
+
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from simbench.signals import Estimate, Kinematics, Measurement, Sightings
+
+Signal = TypeVar("Signal", Measurement, Kinematics, Sightings, Estimate)
+
+
+def rows_of(block: Signal, rows: int | slice) -> Signal:
+    """Return one row of a block, or a shorter block. It shares the block's memory."""
+    values: dict[str, Any] = {}
+    for name in block.__slots__:
+        if (value := getattr(block, name)) is not None:
+            values[name] = value[rows] if isinstance(value, np.ndarray) else rows_of(value, rows)
+    return type(block)(**values)
+
+
+def ticks_of(block: Measurement) -> Iterator[Measurement]:
+    """Yield each row of a block as the measurement of one tick, with plain Python numbers."""
+    for measurement in _each_row(block):
+        if measurement.sightings and np.isnan(measurement.sightings.taken_at):
+            measurement.sightings = None
+        yield measurement
+
+
+def _each_row(block: Any) -> Iterator[Any]:
+    given = {name: value for name in block.__slots__ if (value := getattr(block, name)) is not None}
+    columns = [
+        _each_row(value)
+        if not isinstance(value, np.ndarray)
+        else value.tolist()
+        if value.ndim == 1
+        else value
+        for value in given.values()
+    ]
+    for values in zip(*columns, strict=True):
+        yield type(block)(**dict(zip(given, values, strict=True)))
