@@ -18,6 +18,7 @@ from simbench.signals import Array
 
 # What h5py raises on a damaged file. The last two are also its answer to a wrong selection.
 _UNREADABLE = (OSError, KeyError, RuntimeError, OverflowError, TypeError, ValueError)
+_ROWS_AT_ONCE, _SPARSE = 20_000, 100
 
 
 class Log:
@@ -55,6 +56,8 @@ class Log:
         >>> miss = log["estimates/tilt/up_in_imu"] - log["truth/up_in_imu"]
     """
 
+    _file: h5py.File | None = None
+
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
         self._units: dict[str, str] = {}
@@ -80,6 +83,11 @@ class Log:
             )
         if fault := next(damage(self.metadata, self._shapes), None):
             raise self._damaged(fault)
+
+    def __repr__(self) -> str:
+        rows = len(self.time) if "time" in self else 0
+        groups = ", ".join(dict.fromkeys(name.partition("/")[0] for name in self))
+        return f"Log('{self.path}': {rows} rows of {groups})"
 
     def __contains__(self, name: str) -> bool:
         """Say whether the log has a stream, or a group of streams, of this name."""
@@ -119,9 +127,19 @@ class Log:
             selection = (rows, *rest)
         with self._open() as file:
             try:
-                return file[name][selection]
+                return _read(file[name], selection)
             except _UNREADABLE[:-2] as error:
                 raise self._damaged(f"'{name}' cannot be read") from error
+
+    @contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """Keep the file open within a `with` block, which makes many small reads quicker."""
+        with self._open() as file:
+            before, self._file = self._file, file
+            try:
+                yield
+            finally:
+                self._file = before
 
     def beginning(self, rows: int) -> "Log":
         """Return a view of the same file as if it ended after at most this many rows."""
@@ -189,6 +207,9 @@ class Log:
 
     @contextmanager
     def _open(self) -> Iterator[h5py.File]:
+        if self._file:
+            yield self._file
+            return
         try:
             file = h5py.File(self.path, "r")
         except _UNREADABLE as error:
@@ -215,6 +236,20 @@ class Log:
             self._shapes[name] = node.shape if node.dtype.kind in "biuf" else None
         else:
             self._groups.add(name)
+
+
+def _read(stream: h5py.Dataset, selection: Any) -> NDArray[Any]:
+    """HDF5 is slow to pick out values that lie close together, so those are picked in memory."""
+    rows, *rest = selection if isinstance(selection, tuple) else (selection,)
+    if not isinstance(rows, slice) or not (rest or 1 < (rows.step or 1) < _SPARSE):
+        return stream[selection]
+    start, stop, step = rows.indices(len(stream))
+    reach = step * (_ROWS_AT_ONCE // step + 1)
+    parts = [
+        stream[first : min(first + reach, stop)][(slice(None, None, step), *rest)].copy()
+        for first in range(start, stop, reach)
+    ]
+    return np.concatenate(parts) if parts else stream[selection]
 
 
 def _decoded(attribute: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from simbench.blocks import ticks_of
 from simbench.logs.log import Log
 from simbench.logs.writer import BLOCK
 from simbench.signals import Estimate, Measurement, Sightings, Signal
@@ -39,36 +40,43 @@ def stored_guess(log: Log) -> Estimate | None:
 
 
 def measurements(log: Log) -> Iterator[Measurement]:
-    """Read a log's sensor streams, a tick at a time.
+    """Yield the measurement of each of a log's rows, as `blocks` reads them."""
+    for block in blocks(log, BLOCK):
+        yield from ticks_of(block)
+
+
+def blocks(log: Log, size: int) -> Iterator[Measurement]:
+    """Read a log's sensor streams, many ticks at a time.
 
     Args:
         log: The log to play back.
+        size: The number of rows in each block but the last.
 
     Yields:
-        A measurement for each row. Its `dt` is the time since the row before, s, and zero at the
-        first. Across a gap in a recording, `dt` is cut to the log's `longest_step`, because one
-        sample says nothing of a long time.
+        Measurements whose fields have a row for each tick. A `dt` is the time since the row before,
+        s, and zero at the first. Across a gap in a recording it is cut to the log's `longest_step`,
+        because one sample says nothing of a long time.
     """
     longest = log.metadata.get("longest_step", np.inf)
-    for start in range(0, len(log.time), BLOCK):
-        rows = slice(start, start + BLOCK)
-        steps = np.diff(log.time[rows], prepend=log.time[max(start - 1, 0)])
-        sensors = _fields(log, "sensors", Measurement, rows)
-        seen = _fields(log, "sensors/sightings", Sightings, rows)
-        for row, (time, dt) in enumerate(zip(log.time[rows].tolist(), steps.tolist(), strict=True)):
-            values = {name: stream[row] for name, stream in sensors.items()}
-            if seen and not np.isnan(seen["taken_at"][row]):
-                values["sightings"] = Sightings(
-                    **{name: stream[row] for name, stream in seen.items()}
-                )
-            yield Measurement(time=time, dt=min(dt, longest), **values)
+    for rows in log.blocks(size):
+        time = log.time[rows]
+        steps = np.diff(time, prepend=log.time[max(rows.start - 1, 0)])
+        blank = Measurement(time=0.0, dt=0.0)
+        values: dict[str, Any] = {
+            name: np.full((len(time), *np.shape(v := getattr(blank, name))), v)
+            for name in _names(Measurement)
+        }
+        values |= _streams(log, "sensors", Measurement, rows) | {
+            "time": time,
+            "dt": steps.clip(max=longest),
+        }
+        seen = _streams(log, "sensors/sightings", Sightings, rows)
+        yield Measurement(**values, sightings=Sightings(**seen) if seen else None)
 
 
-def _fields(log: Log, group: str, signal: Any, rows: slice) -> dict[str, Any]:
-    names = (field.name for field in fields(signal) if "unit" in field.metadata)
-    streams = {
-        name: log.rows(f"{group}/{name}", rows) for name in names if f"{group}/{name}" in log
-    }
-    return {
-        name: values.tolist() if values.ndim == 1 else values for name, values in streams.items()
-    }
+def _names(signal: Any) -> list[str]:
+    return [field.name for field in fields(signal) if "unit" in field.metadata]
+
+
+def _streams(log: Log, group: str, signal: Any, rows: slice) -> dict[str, Any]:
+    return {n: log.rows(f"{group}/{n}", rows) for n in _names(signal) if f"{group}/{n}" in log}

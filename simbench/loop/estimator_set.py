@@ -1,42 +1,36 @@
 """Runs any number of estimators on the same measurements, live or in replay."""
 
 import copy
-import math
+import threading
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import fields
-from operator import attrgetter
 from time import perf_counter_ns
 from typing import Any
 
 import numpy as np
 
+from simbench.blocks import rows_of, ticks_of
 from simbench.errors import InputError
 from simbench.estimators import Estimator
+from simbench.estimators.base import BlockEstimator
 from simbench.estimators.completion import complete
 from simbench.estimators.covariance_rows import CovarianceRows
-from simbench.logs.writer import LogWriter
+from simbench.logs.buffers import Buffers
+from simbench.loop.estimate_checks import (
+    FIELDS,
+    BadEstimate,
+    check_finite,
+    conformed,
+    first_bad_row,
+    not_finite,
+)
 from simbench.loop.isolation import built_on_copies, is_bundled, private_copy
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.plugins import Plugin, describe_fault
+from simbench.scoring.results import KINEMATICS
 from simbench.signals import Array, Estimate, Measurement
-
-KINEMATICS = "(kinematics)"  # in the timings, beside the estimators' labels
-
-_SHAPES: dict[str, tuple[int, ...] | None] = {field.name: (3,) for field in fields(Estimate)} | {
-    "imu_quat_xyzw": (4,),
-    "base_quat_xyzw": (4,),
-    "contact_wrench": (6,),
-    "nis": (),
-    "nis_dof": (),
-    "covariance": None,
-}
-_VALUES = attrgetter(*_SHAPES)
-
-
-class BadEstimate(Exception):
-    """An estimator returned something that is no usable estimate."""
+from simbench.whole_files import WriteError
 
 
 class EstimatorSet:
@@ -97,28 +91,15 @@ class EstimatorSet:
         Returns:
             The estimates by label, each completed with the fields that follow from those it gave.
         """
-        self._time = measurement.time
         if self._kinematics:
             started = perf_counter_ns()
             measurement.kinematics = self._kinematics.update(measurement)
             self._durations[KINEMATICS][(perf_counter_ns() - started) // 100] += 1
-        estimates = {}
-        for label, estimator in list(self._running.items()):
-            ours = is_bundled(estimator)
-            given = measurement if ours else private_copy(measurement)
-            try:
-                started = perf_counter_ns()
-                returned = estimator.step(given)
-                self._durations[label][(perf_counter_ns() - started) // 100] += 1
-                estimate = returned if ours else _conformed(returned)
-                _check_finite(estimate)
-                complete(estimate, measurement.kinematics, measurement.gyro)
-                estimates[label] = estimate
-            except (Exception, SystemExit) as error:
-                self._drop(label, error)
-        return estimates
+        return self._step(measurement, list(self._running))
 
-    def record(self, writer: LogWriter, estimates: Mapping[str, Estimate]) -> None:
+    def record(
+        self, writer: Buffers, estimates: Mapping[str, Estimate], many: bool = False
+    ) -> None:
         """Log each estimate, its covariance and its estimator's notes under `estimates/LABEL`.
 
         An estimator whose notes cannot be had or written is dropped.
@@ -126,19 +107,56 @@ class EstimatorSet:
         Args:
             writer: The log, at this tick's row.
             estimates: What `step` has just returned.
+            many: Whether they are blocks, whose first row goes to this one.
         """
+        put = writer.put_rows if many else writer.put
         for label, estimate in estimates.items():
             group = f"estimates/{label}"
-            writer.put_signal(group, estimate)
+            writer.put_signal(group, estimate, many)
             if (covariance := self._covariances[label].named_part(estimate)) is not None:
-                writer.put(f"{group}/covariance", covariance, "SI units squared")
+                put(f"{group}/covariance", covariance, "SI units squared")
             try:
                 for name, note in self._running[label].notes().items():
                     # A note must not pass for a part of the estimate.
-                    stream = f"{name}_note" if name in _SHAPES else name
-                    writer.put(f"{group}/{stream}", note.value, note.unit)
+                    put(f"{group}/{name}{'_note' * (name in FIELDS)}", note.value, note.unit)
+            except WriteError:
+                raise
             except (Exception, SystemExit) as error:
                 self._drop(label, error)
+
+    def replay(self, block: Measurement, writer: Buffers, stop: threading.Event | None) -> None:
+        """Step every estimator through a block of ticks, and log the rows.
+
+        The bundled estimators that can take the block whole do so, and are not timed. The others
+        take it tick by tick.
+
+        Args:
+            block: The readings. Its `kinematics` are filled in here, unless it has them.
+            writer: The log, at the block's first row.
+            stop: Once it is set, the rows after the current one are left out.
+        """
+        if self._kinematics and block.kinematics is None:
+            block.kinematics = self._kinematics.update_rows(block)
+        whole = {
+            n: e
+            for n, e in self._running.items()
+            if isinstance(e, BlockEstimator) and is_bundled(e)
+        }
+        for label, estimator in whole.items():
+            estimate = estimator.step_rows(block)
+            complete(estimate, block.kinematics, block.gyro)
+            self.record(writer, {label: estimate}, many=True)
+            if (row := first_bad_row(estimate)) is not None:
+                self._time = float(np.asarray(block.time)[row])
+                self._drop(label, not_finite(rows_of(estimate, row)))
+        if not (others := [label for label in self._running if label not in whole]):
+            writer.end_row(len(block.gyro))
+            return
+        for measurement in ticks_of(block):
+            self.record(writer, self._step(measurement, others))
+            writer.end_row()
+            if stop and stop.is_set():
+                return
 
     def metadata(self) -> dict[str, Any]:
         """Return log attributes: the labels that broke, and the rows of each covariance."""
@@ -164,33 +182,26 @@ class EstimatorSet:
                 timings[label] = {"step_median_s": median, "step_p99_s": p99}
         return timings
 
+    def _step(self, measurement: Measurement, labels: list[str]) -> dict[str, Estimate]:
+        self._time, estimates = measurement.time, {}
+        for label in labels:
+            if (estimator := self._running.get(label)) is None:
+                continue
+            ours = is_bundled(estimator)
+            given = measurement if ours else private_copy(measurement)
+            try:
+                started = perf_counter_ns()
+                returned = estimator.step(given)
+                self._durations[label][(perf_counter_ns() - started) // 100] += 1
+                estimate = returned if ours else conformed(returned)
+                check_finite(estimate)
+                complete(estimate, measurement.kinematics, measurement.gyro)
+                estimates[label] = estimate
+            except (Exception, SystemExit) as error:
+                self._drop(label, error)
+        return estimates
+
     def _drop(self, label: str, error: BaseException) -> None:
         cause = error if isinstance(error, BadEstimate) else describe_fault(error)
         self.faults[label] = f"estimator '{label}' broke at {self._time:g} s: {cause}"
         del self._running[label]
-
-
-def _conformed(returned: object) -> Estimate:
-    """A new estimate that holds the returned one's values as arrays of the right shape."""
-    if not isinstance(returned, Estimate):
-        raise BadEstimate(f"step returned {type(returned).__name__}, not an Estimate")
-    values: dict[str, Any] = {}
-    for name, shape in _SHAPES.items():
-        if (value := getattr(returned, name)) is not None:
-            values[name] = value = np.array(value, dtype=float)
-            if shape is None:
-                shape = (len(np.atleast_1d(value)),) * 2
-            if value.shape != shape:
-                raise BadEstimate(f"its {name} has the shape {value.shape}, not {shape}")
-    for name in ("up_in_imu", "imu_quat_xyzw", "base_quat_xyzw"):
-        if name in values and not any(values[name].tolist()):
-            raise BadEstimate(f"its {name} is zero, which is no direction or rotation")
-    return Estimate(**values)
-
-
-def _check_finite(estimate: Estimate) -> None:
-    given = [value for value in _VALUES(estimate) if value is not None]
-    if given and not math.isfinite(np.add.reduce(np.concatenate(given, axis=None))):
-        named = zip(_SHAPES, _VALUES(estimate), strict=True)
-        bad = (name for name, v in named if v is not None and not np.isfinite(np.sum(v)))
-        raise BadEstimate(f"it returned NaN or infinity in {', '.join(bad)}")

@@ -10,12 +10,16 @@ Built = TypeVar("Built")
 
 def is_bundled(plugin: object) -> bool:
     """Whether an instance is of simbench's own classes, which leave their inputs alone."""
-    return type(plugin).__module__.startswith("simbench.")
+    return _is_ours(type(plugin))
+
+
+def _is_ours(cls: type) -> bool:
+    return cls.__module__.startswith("simbench.")
 
 
 def built_on_copies(cls: type[Built], *arguments: object) -> Built:
-    """Return `cls` built on deep copies of the arguments, so it shares no robot or settings."""
-    return cls(*copy.deepcopy(arguments))
+    """Return `cls` built on deep copies of the arguments, unless it is one of simbench's own."""
+    return cls(*(arguments if _is_ours(cls) else copy.deepcopy(arguments)))
 
 
 def private_copy(signal: Any) -> Any:

@@ -1,6 +1,7 @@
 """Feeds estimators from a log in place of the world. It does not load PyBullet."""
 
 import itertools
+import math
 import threading
 from contextlib import closing
 from dataclasses import replace
@@ -10,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from simbench import bundled
+from simbench.blocks import rows_of, ticks_of
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.logs import playback
 from simbench.logs.log import Log
-from simbench.logs.writer import BLOCK, LogWriter
+from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.starting_guess import first_samples_guess, guess_along, moved_guess, true_path
 from simbench.recordings.contacts import HEIGHTS
@@ -24,10 +26,12 @@ from simbench.scenario.replay_source import ReplaySource
 from simbench.scoring.errors import known
 from simbench.scoring.results import CaseResult, Status
 from simbench.scoring.score import remarks, score
-from simbench.signals import Array, Estimate
+from simbench.signals import Array, Estimate, Measurement
 
 _FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
 _CARRIED_OVER = ("time", "sensors/", "truth/", "command/", "controller/", "health/")
+_BLOCK = 16_384  # rows, at most
+_TIMED_ROWS = 100
 _CHECKED_ROWS = 50_000
 _MISALIGNED = 0.35  # rad between the true vertical and the accelerometer's, on average
 
@@ -125,7 +129,7 @@ def run_estimators(
         source: The opened log, with its robot and estimators.
         guess: The state from which the estimators start, as from `replay_guess`.
         target: The log.h5 to write. It must not be the source's own file.
-        stop: Once it is set, the replay ends after the current row as "interrupted".
+        stop: Once it is set, the replay ends after the current row or block as "interrupted".
         progress: Told now and then how many of the rows are done.
         rows: How many rows to replay from the start; by default, all.
 
@@ -154,17 +158,24 @@ def run_estimators(
     health = _health(source)
     metadata |= {"health": health.tables} if health.tables else {}
     status: Status = "ok"
-    with closing(LogWriter(target, metadata)) as writer:
+    played = replace(source, log=old.beginning(rows)) if rows else source
+    count = len(played.log.time)
+    size = math.ceil(count / math.ceil(count / _BLOCK))  # so that the last block is nearly full
+    with closing(LogWriter(target, metadata, size)) as writer, played.log.kept_open():
         writer.put_once("guess", guess)
-        for row, measurement in enumerate(itertools.islice(source.measurements(), rows)):
-            if row % BLOCK == 0:
-                for name in carried:
-                    writer.put_rows(name, old.rows(name, slice(row, row + BLOCK)), old.unit(name))
-                if progress:
-                    progress("replay", row, rows or len(old.time))
-            writer.put("sensors/in_contact", measurement.in_contact, "1")
-            estimators.record(writer, estimators.step(measurement))
-            writer.end_row()
+        for span, block in zip(played.log.blocks(size), played.blocks(size), strict=True):
+            if progress:
+                progress("replay", span.start, count)
+            for name in carried:
+                field = name.removeprefix("sensors/")
+                values = (
+                    getattr(block, field)
+                    if field in block.__slots__
+                    else played.log.rows(name, span)
+                )
+                writer.put_rows(name, values, old.unit(name))
+            writer.put_rows("sensors/in_contact", block.in_contact, "1")
+            _replay_block(estimators, block, writer, stop, timed=0 if span.start else _TIMED_ROWS)
             if stop and stop.is_set():
                 status = "interrupted"
                 writer.describe({"status": status})
@@ -173,13 +184,27 @@ def run_estimators(
     status = "error" if estimators.faults and status == "ok" else status
     log = Log(target)
     errors = list(estimators.faults.values())
-    said = [
-        *old.metadata.get("remarks", ()),
-        *health.remarks,
-        *_remarks_on_truth(old),
-        *remarks(log),
-    ]
-    return CaseResult(status, score(log), log, errors, estimators.timings(), remarks=said)
+    said = [*old.metadata.get("remarks", ()), *health.remarks, *_remarks_on_truth(old)]
+    with log.kept_open():
+        metrics, said = score(log), said + remarks(log)
+    return CaseResult(status, metrics, log, errors, estimators.timings(), remarks=said)
+
+
+def _replay_block(
+    estimators: EstimatorSet,
+    block: Measurement,
+    writer: LogWriter,
+    stop: threading.Event | None,
+    timed: int,
+) -> None:
+    """The first rows go tick by tick, so that every estimator's `step` is timed alike."""
+    for measurement in ticks_of(rows_of(block, slice(timed))):
+        estimators.record(writer, estimators.step(measurement))
+        writer.end_row()
+        if stop and stop.is_set():
+            return
+    if len(block.gyro) > timed:
+        estimators.replay(rows_of(block, slice(timed, None)), writer, stop)
 
 
 def _health(source: ReplaySource) -> Health:

@@ -7,7 +7,7 @@ from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.replay import replay_estimators, replay_guess, run_estimators
 from simbench.recordings.readers.files import Files, as_paths
-from simbench.runs.output_folder import REPORT, discard, output_folder
+from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
 from simbench.scenario.layers import Overrides
 from simbench.scenario.replay_source import open_source
 from simbench.scenario.schema import MAIN
@@ -87,6 +87,7 @@ def replay(
     files = ["metrics.json", _LOG] + [REPORT] * report
     with output_folder(out, f"replay-{path.stem}", files) as folder, stop_requests() as stop:
         discard(folder, REPORT)
+        discard_the_rest(folder, [path])
         case = run_estimators(source, guess, folder / _LOG, stop, progress)
         result = Result(path.name, "A replay.", None, folder, {MAIN: case}, case.remarks)
         result.save(folder / "metrics.json")

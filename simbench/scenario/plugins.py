@@ -48,9 +48,13 @@ def available(base: type[Kind]) -> dict[str, str]:
     Returns:
         Each built-in or installed name with its `module:Class`. A built-in name wins a clash.
     """
-    package = estimators if base is estimators.Estimator else controllers
+    package = _package(base)
     installed = {entry.name: entry.value for entry in entry_points(group=package.__name__)}
     return installed | package.BUILT_IN
+
+
+def _package(base: type) -> ModuleType:
+    return estimators if base is estimators.Estimator else controllers
 
 
 def plugin(base: type[Kind], table: Mapping[str, Any], default_type: str, key: str) -> Plugin[Kind]:
@@ -74,7 +78,7 @@ def plugin(base: type[Kind], table: Mapping[str, Any], default_type: str, key: s
     try:
         if not isinstance(type_name, str):
             raise InputError(f"should be text, not {type_name!r}")
-        cls = _find(base, type_name)
+        cls = find_class(base, type_name)
     except InputError as error:
         raise error.under(f"{key}.type" if "type" in table else key) from None
     return Plugin(type_name, cls, validate(cls.Settings, settings, key))
@@ -88,9 +92,17 @@ def describe_fault(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{place}"
 
 
-def _find(base: type[Kind], type_name: str) -> type[Kind]:
+def find_class(base: type[Kind], type_name: str) -> type[Kind]:
+    """Import the subclass of `base` that a `type` names, or raise `InputError`."""
     kind = base.__name__.lower()
-    target = type_name if ":" in type_name else available(base).get(type_name)
+    known = _package(base).BUILT_IN
+    if ":" not in type_name and type_name not in known:  # looking for installed ones takes 10 ms
+        known = available(base)
+    target = (
+        type_name
+        if ":" in type_name
+        else known.get(type_name) or known.get(type_name.strip().lower())
+    )
     if target is None:
         choices = [*available(base), "file.py:Class", "package.module:Class"]
         raise unknown(kind, type_name, choices)

@@ -13,7 +13,7 @@ from simbench import bundled
 from simbench.controllers import Controller
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
-from simbench.scenario.plugins import _find, available
+from simbench.scenario.plugins import available, find_class
 
 _COMMENT_COLUMN = 34
 
@@ -33,7 +33,7 @@ def settings_of(name: str) -> str:
         InputError: If nothing has that name, or it cannot be loaded.
     """
     kinds: tuple[Any, ...] = (Estimator, Controller)
-    parts = [_method(_find(kind, name), name) for kind in kinds if name in available(kind)]
+    parts = [_method(find_class(kind, name), name) for kind in kinds if name in available(kind)]
     if name in bundled.robots():
         parts.append(f"# The robot {name}\n{bundled.robots()[name].read_text(encoding='utf-8')}")
     if (
@@ -54,10 +54,10 @@ def settings_of(name: str) -> str:
 
 def _plugin(name: str) -> Any:
     try:
-        return _find(Estimator, name)
+        return find_class(Estimator, name)
     except InputError as no_estimator:
         try:
-            return _find(Controller, name)
+            return find_class(Controller, name)
         except InputError as no_controller:
             raise InputError(
                 "\n".join(dict.fromkeys(map(str, (no_estimator, no_controller))))

@@ -14,10 +14,12 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from simbench.blocks import ticks_of
 from simbench.errors import InputError
 from simbench.estimators import FOR_ANY_ROBOT, Estimator
 from simbench.logs import playback
 from simbench.logs.log import Log
+from simbench.logs.writer import BLOCK
 from simbench.recordings.contacts import READINGS
 from simbench.recordings.importer import import_recording
 from simbench.recordings.mapping import read_mapping
@@ -79,30 +81,39 @@ class ReplaySource:
     thresholds_by_hand: bool = False
 
     def measurements(self) -> Iterator[Measurement]:
+        """Yield the measurement of each row, as `blocks` reads them."""
+        for block in self.blocks(BLOCK):
+            yield from ticks_of(block)
+
+    def blocks(self, size: int) -> Iterator[Measurement]:
         """Read the log from its start.
 
+        Args:
+            size: The number of rows in each block but the last.
+
         Yields:
-            One measurement for each row, with no kinematics yet. Its contact flags are the log's,
+            Blocks of measurements, with no kinematics yet. Their contact flags are the log's,
             unless thresholds were given by hand: those apply to the forces as they were recorded.
             With a robot, missing joint positions are those of the standing posture, missing joint
             velocities are zero, and with no forces the feet that are down share the weight.
         """
         robot, log = self.robot, self.log
         forces = next((name for name in (READINGS, "sensors/contact_forces") if name in log), None)
-        flags = None
+        detector = None
         if robot and forces and (self.thresholds_by_hand or "sensors/in_contact" not in log):
             detector = ContactDetector(self.settings.sensors.feet, robot)
-            flags = (detector.update(f) for rows in log.blocks() for f in log.rows(forces, rows))
-        for measurement in playback.measurements(log):
-            if flags:
-                measurement.in_contact = next(flags)
-            if robot and not forces and len(down := measurement.in_contact):
-                measurement.contact_forces = robot.mass * GRAVITY * down / max(down.sum(), 1)
-            if robot and not len(measurement.joint_positions):
-                measurement.joint_positions = robot.standing[7:]
-            if robot and not len(measurement.joint_velocities):
-                measurement.joint_velocities = np.zeros(len(robot.joints))
-            yield measurement
+        for rows, block in zip(log.blocks(size), playback.blocks(log, size), strict=True):
+            if detector and forces:
+                block.in_contact = np.array([detector.update(f) for f in log.rows(forces, rows)])
+            if robot and not forces and (down := block.in_contact).size:
+                block.contact_forces = (
+                    robot.mass * GRAVITY * down / down.sum(1, keepdims=True).clip(1)
+                )
+            if robot and not block.joint_positions.size:
+                block.joint_positions = np.tile(robot.standing[7:], (len(block.gyro), 1))
+            if robot and not block.joint_velocities.size:
+                block.joint_velocities = np.zeros_like(block.joint_positions)
+            yield block
 
 
 def open_source(
