@@ -96,7 +96,10 @@ class Series:
         width = 1 + len(self.columns)
         rows = np.fromfile(self._path, count=count * width, offset=8 * start * width)
         rows = rows.reshape(-1, width)
-        return rows[:, 0].copy(), np.where(np.isnan(rows[:, 1:]), self.first, rows[:, 1:])
+        values = rows[:, 1:]
+        if np.isnan(values[:1]).any():  # later rows can lack only what this one lacks
+            values = np.where(np.isnan(values), self.first, values)
+        return rows[:, 0].copy(), values
 
     def blocks(self) -> Iterator[tuple[Array, Array]]:
         """Read all the rows, a bounded number at a time."""

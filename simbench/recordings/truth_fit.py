@@ -7,6 +7,7 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.optimize import minimize_scalar
 from scipy.spatial.transform import Rotation
 
+from simbench.maths.quaternions import as_vectors, compose, rotate, verticals
 from simbench.recordings.clocks import rounding
 from simbench.signals import Array
 
@@ -38,11 +39,8 @@ class Attitudes:
     def rates(self, time: Array) -> Array:
         """Return the mean angular velocity in the body's frame over 0.1 s from each time, rad/s."""
         start, end = self.at(time), self.at(time + _SPAN)
-        rates, known = np.full((len(time), 3), np.nan), np.isfinite(start + end).all(axis=1)
-        if known.any():
-            turns = Rotation.from_quat(start[known]).inv() * Rotation.from_quat(end[known])
-            rates[known] = turns.as_rotvec() / _SPAN
-        return rates
+        turns_in_world = as_vectors(compose(end, start, True))
+        return rotate(start, turns_in_world, True) / _SPAN
 
 
 @dataclass(frozen=True)
@@ -133,7 +131,7 @@ def fit_truth(gyro: Attitudes, up: Array, truth: Attitudes, expected: float) -> 
     weight = min(np.ptp(starts) / _SPAN / len(true), 1.0) / variance  # spans overlap
     vertical = truth.at(gyro.times + delay)
     known = np.isfinite(vertical).all(axis=1)
-    true_up = Rotation.from_quat(vertical[known]).as_matrix()[:, 2].sum(axis=0)
+    true_up = verticals(vertical[known]).sum(axis=0)
     felt, true_up = (v / (np.linalg.norm(v) + 1e-12) for v in (up[known].sum(axis=0), true_up))
     # The last term keeps at zero what neither shows, against the chance agreement of noise.
     profile = weight * measured.T @ true + np.outer(felt, true_up) / _ACCEL_ERROR**2

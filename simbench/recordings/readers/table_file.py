@@ -12,6 +12,7 @@ import numpy as np
 
 from simbench.errors import InputError
 from simbench.recordings.readers import cells
+from simbench.recordings.readers.plain_rows import plain_rows
 from simbench.recordings.readers.table import Block, Table
 from simbench.recordings.readers.table_header import COMMENT, find_header
 from simbench.recordings.readers.units import split_unit
@@ -74,7 +75,9 @@ class TableFile(Table):
                 file.readline()
             while start := file.read(_BLOCK):
                 text = start + (rest := file.readline(_LONGEST_LINE))
-                while rest and text.count('"') % 2 and len(text) < 2 * _BLOCK:  # in a quoted cell
+                while (
+                    rest and '"' in text and text.count('"') % 2 and len(text) < 2 * _BLOCK
+                ):  # in a quoted cell
                     text += (
                         rest := file.readline(_LONGEST_LINE) + file.read(1000) + file.readline()
                     )
@@ -89,35 +92,19 @@ class TableFile(Table):
             self.remarks.append("The last row has no line end: check that it was not cut short.")
 
     def _regular(self, text: str, columns: list[int]) -> Array | None:
-        """Numpy's parser reads a block in which every line is a full row; None for any other."""
+        """Read quickly a block in which every line is a full row of plain numbers; or None."""
         delimiter = self._header.delimiter
         if self._decimal_mark == "," and "." not in text and delimiter != ",":
             text = text.replace(",", ".")
         elif self._decimal_mark == "," or self.times_are_seconds or self._time_format:
             return None
         text = text if text.endswith("\n") else f"{text}\n"
-        codes = np.frombuffer(text.encode(errors="replace"), dtype=np.uint8)
-        ends, parts = np.flatnonzero(codes == ord("\n")), np.flatnonzero(codes == ord(delimiter))
-        counts = np.diff(np.searchsorted(parts, ends), prepend=0)
-        starts = codes[np.append(0, ends[:-1] + 1)]
-        if '"' in text or (counts != len(self.headings) - 1).any():
+        if '"' in text:
             return None
-        if np.isin(starts, list(b"#%/ " + delimiter.encode())).any():
-            return None
-        if (np.diff(parts) == 1).any() or (codes[ends - 1] == ord(delimiter)).any():
-            if delimiter == " ":
-                return None
-            for after in (delimiter, delimiter, "\n"):
-                text = text.replace(delimiter + after, f"{delimiter}nan{after}")
-        try:
-            values = np.loadtxt(
-                io.StringIO(text), delimiter=delimiter, comments=None, usecols=columns, ndmin=2
-            )
-        except ValueError:
-            return None
-        if not self._decimal_mark and (np.nan_to_num(values) % 1).any():
+        values = plain_rows(text, delimiter, len(self.headings), columns)
+        if values is not None and not self._decimal_mark and (np.nan_to_num(values) % 1).any():
             self._decimal_mark = "."
-        return None if np.isinf(values).any() else values
+        return values
 
     def _rows(self, text: str, first: int) -> Iterator[tuple[int, list[str]]]:
         width, delimiter = len(self.headings), self._header.delimiter

@@ -9,6 +9,7 @@ from simbench.recordings.readers.cells import is_missing, is_value
 from simbench.recordings.readers.units import is_unit
 
 _DELIMITERS = ",;\t| "
+_NUMBERS = re.compile(r"[-\d][-+\d.,;eE\s]*")  # a line that can hold no heading
 _AXES = ("x", "y", "z", "w")
 # A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and no comment.
 COMMENT = re.compile(r"\s*(#(?!N/A\b|[A-Z/0]+[!?])|%|//)")
@@ -45,7 +46,8 @@ def find_header(lines: Sequence[str], is_known: Callable[[str], bool]) -> Header
     shape = _shape(lines)
     known = []
     for index, line in enumerate(lines):
-        for delimiter in () if shape and _is_data(line, shape[0]) else _DELIMITERS:
+        is_data = shape and (_NUMBERS.fullmatch(line) or _is_data(line, shape[0]))
+        for delimiter in () if is_data else _DELIMITERS:
             if len(cells := _headings(line, delimiter)) > 1 and any(map(is_known, cells)):
                 known.append((index, delimiter, cells))
     if known:
