@@ -17,12 +17,13 @@ _ERRORS = {
 }
 
 
-def accuracy(log: Log, label: str) -> dict[str, float]:
+def accuracy(log: Log, label: str, only: str | None = None) -> dict[str, float]:
     """Score an estimator's tilt, orientation, position and velocity against the truth.
 
     Args:
         log: The log to score.
         label: The estimator's label.
+        only: If given, the states from which this metric does not come are left out.
 
     Returns:
         By name, the RMSE over the scored rows of each state that both estimate and truth have. The
@@ -31,7 +32,7 @@ def accuracy(log: Log, label: str) -> dict[str, float]:
     metrics, rows = {}, scored(log)
     for metric, states in _ERRORS.items():
         state = next((state for state in states if comparable(log, label, state)), None)
-        if state is None:
+        if state is None or (only and only.split("_")[0] != metric.split("_")[0]):
             continue
         errors = charged_errors(log, label, state)
         if len(counted := known(errors[rows])):

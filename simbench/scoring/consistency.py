@@ -7,7 +7,7 @@ is here one row of a covariance, such as `base_position.x`.
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.scoring.covariances import covariance_fault, states_of
+from simbench.scoring.covariances import covariance_fault, states_of, weighted_squares
 from simbench.scoring.errors import comparable, error, known, scored
 from simbench.signals import Array
 
@@ -65,11 +65,10 @@ def nees(log: Log, label: str) -> Array:
     result, counted = np.full(len(log.time), np.nan), scored(log)
     for rows in log.blocks():
         errors = state_errors(log, label, states, rows)
-        covariances = log.rows(f"estimates/{label}/covariance", rows)[:, chosen][:, :, chosen]
-        valid = np.isfinite(errors).all(axis=1) & np.isfinite(covariances).all(axis=(1, 2))
-        valid &= counted[rows]
-        weighted = np.linalg.solve(covariances[valid], errors[valid, :, None])[..., 0]
-        result[rows][valid] = np.sum(errors[valid] * weighted, axis=1)
+        covariances = (
+            log.rows(f"estimates/{label}/covariance", rows).take(chosen, 1).take(chosen, 2)
+        )
+        result[rows] = np.where(counted[rows], weighted_squares(covariances, errors, 0.0), np.nan)
     return result
 
 

@@ -3,10 +3,13 @@
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.scoring.errors import scored, stream_of
+from simbench.logs.memo import once_per_log
+from simbench.maths.compiled import kernel
+from simbench.scoring.errors import is_known, scored, stream_of
 from simbench.signals import Array
 
 _ASYMMETRY = 1e-6  # of a correlation, beyond what rounding explains
+_DOUBTFUL = 1e-4  # a share of unexplained variance, below which a matrix is looked at closely
 _SINGULAR = 1e-14  # an eigenvalue of the correlations that rounding cannot tell from zero
 
 
@@ -17,6 +20,7 @@ def states_of(log: Log, label: str) -> list[str]:
     return list(log.metadata["covariances"][label]["states"])
 
 
+@once_per_log
 def covariance_fault(log: Log, label: str) -> str | None:
     """Say why an estimator's claims about its own error cannot be scored.
 
@@ -37,13 +41,48 @@ def covariance_fault(log: Log, label: str) -> str | None:
             return f"covariance_rows names '{state}', but its estimates have no {name}"
     for block in log.blocks() if states else ():
         matrices = log.rows(f"{group}/covariance", block)
-        rows = np.flatnonzero(counted[block] & np.isfinite(matrices).all(axis=(1, 2)))
+        doubtful = np.isnan(weighted_squares(matrices, np.zeros(matrices.shape[:2]), _DOUBTFUL))
+        rows = np.flatnonzero(counted[block] & is_known(matrices) & doubtful)
         if found := _first_fault(matrices[rows], states):
             return f"{_moment(log, block.start + rows[found[0]])}, {found[1]}"
     for name in ("nis", "nis_dof"):
         if f"{group}/{name}" in log and (negative := counted & (log[f"{group}/{name}"] < 0)).any():
             return f"{_moment(log, int(negative.argmax()))}, its {name} is negative"
     return None
+
+
+@kernel
+def weighted_squares(covariances: Array, errors: Array, margin: float) -> Array:
+    """Compute eᵀP⁻¹e for each row, by Cholesky's factor of P.
+
+    Args:
+        covariances: P, shape (rows, n, n).
+        errors: e, shape (rows, n).
+        margin: The least share of each state's variance that the states before it must leave
+            unexplained.
+
+    Returns:
+        Shape (rows,); NaN where P is not symmetric, or not positive definite by that margin.
+    """
+    n = errors.shape[1]
+    result, L, y = np.zeros(len(errors)), np.empty((n, n)), np.empty(n)
+    for row in range(len(errors)):
+        P = covariances[row]
+        for i in range(n):
+            y[i] = errors[row, i]
+            for j in range(i + 1):
+                rest = P[i, j]
+                for k in range(j):
+                    rest -= L[i, k] * L[j, k]
+                if j < i:
+                    is_symmetric = (P[i, j] - P[j, i]) ** 2 <= _ASYMMETRY**2 * P[i, i] * P[j, j]
+                    L[i, j] = rest / L[j, j] if is_symmetric else np.nan
+                    y[i] -= L[i, j] * y[j]
+                else:
+                    L[i, i] = np.sqrt(rest) if rest > margin * abs(P[i, i]) else np.nan
+            y[i] /= L[i, i]
+            result[row] += y[i] ** 2
+    return result
 
 
 def _moment(log: Log, row: int) -> str:

@@ -6,7 +6,8 @@ from dataclasses import fields
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.scoring.errors import difference, known, scored, stream_of
+from simbench.logs.memo import once_per_log
+from simbench.scoring.errors import difference, is_known, known, lengths, scored, stream_of
 from simbench.signals import Array, Estimate, Flags
 
 # A filter has these only on some ticks, such as those with an update.
@@ -14,6 +15,7 @@ _OCCASIONAL = ("nis", "nis_dof", "covariance")
 _STATES = [field.name for field in fields(Estimate) if field.name not in _OCCASIONAL]
 
 
+@once_per_log
 def coverage(log: Log, label: str) -> dict[str, float]:
     """Score the share of the scored ticks at which an estimator gave all that it ever gives.
 
@@ -32,7 +34,7 @@ def coverage(log: Log, label: str) -> dict[str, float]:
     whole = np.full(len(rows), bool(streams))
     for stream in streams:
         for block in log.blocks():
-            whole[block] &= _given(log.rows(stream, block))
+            whole[block] &= is_known(log.rows(stream, block))
     return {"coverage": float(whole[rows].mean())}
 
 
@@ -53,7 +55,7 @@ def held(log: Log, stream: str) -> Iterator[tuple[slice, Array, Flags]]:
     last = log[guess] if guess in log else np.full_like(log.rows(stream, 0), np.nan)
     for rows in log.blocks():
         values = log.rows(stream, rows)
-        if not (given := _given(values)).all():
+        if not (given := is_known(values)).all():
             latest = np.maximum.accumulate(given * np.arange(1, len(given) + 1))
             values = np.vstack([last, values])[latest]
         last = values[-1]
@@ -83,13 +85,9 @@ def charged_errors(log: Log, label: str, state: str, axis: int | None = None) ->
     for rows, estimate, given in held(log, f"estimates/{label}/{name}"):
         truth = log.rows(f"truth/{name}", rows)
         errors = difference(state, estimate, truth)
-        sizes[rows] = np.linalg.norm(errors, axis=1) if axis is None else np.abs(errors[:, axis])
-        answered[rows], has_truth[rows] = given, _given(truth)
+        sizes[rows] = lengths(errors) if axis is None else np.abs(errors[:, axis])
+        answered[rows], has_truth[rows] = given, is_known(truth)
     if len(made := known(sizes[answered & scored(log)])):
         gaps = has_truth & ~answered
         sizes[gaps] = np.fmax(sizes[gaps], made.max())
     return sizes
-
-
-def _given(values: Array) -> Flags:
-    return np.isfinite(values.sum(axis=1))

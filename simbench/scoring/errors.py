@@ -5,12 +5,14 @@ A state is named as its stream is, such as `base_position`, except that a quater
 (the rubber mounts that make the ankles springy) allow.
 """
 
+import math
 from typing import Any
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
+from simbench.logs.memo import once_per_log
+from simbench.maths.quaternions import as_vectors, compose, crosses, of_vectors
 from simbench.signals import Array, Flags
 
 
@@ -24,6 +26,7 @@ def comparable(log: Log, label: str, state: str) -> bool:
     return f"truth/{stream_of(state)}" in log and f"estimates/{label}/{stream_of(state)}" in log
 
 
+@once_per_log
 def scored(log: Log) -> Flags:
     """Flag the rows that count, shape (rows,): those from `scoring.start` to `scoring.end`."""
     start, end = log.setting("scoring.start", 0.0), log.setting("scoring.end", np.inf)
@@ -61,22 +64,32 @@ def difference(state: str, estimate: Array, truth: Array) -> Array:
         flexibility, the rotation vector of R_estimate R_truthᵀ, rad, in the world, shape (n, 3).
         For any other state, the plain difference.
     """
-    if state == "up_in_imu":
-        sine = np.linalg.norm(np.cross(estimate, truth), axis=1)
-        return np.arctan2(sine, np.sum(estimate * truth, axis=1))[:, None]
-    if state != "flexibility" and stream_of(state) == state:
+    if state != "up_in_imu" and state != "flexibility" and stream_of(state) == state:
         return estimate - truth
-    rotation = Rotation.from_rotvec if state == "flexibility" else Rotation.from_quat
-    valid = np.isfinite(np.sum(estimate + truth, axis=1))
-    result = np.full((len(valid), 3), np.nan)
-    if valid.any():
-        result[valid] = (rotation(estimate[valid]) * rotation(truth[valid]).inv()).as_rotvec()
-    return result
+    estimate, truth = np.ascontiguousarray(estimate), np.ascontiguousarray(truth)
+    if state == "up_in_imu":
+        cosine = np.einsum("ij,ij->i", estimate, truth)
+        return np.arctan2(lengths(crosses(estimate, truth)), cosine)[:, None]
+    if state == "flexibility":
+        estimate, truth = of_vectors(estimate), of_vectors(truth)
+    return as_vectors(compose(estimate, truth, True))
+
+
+def lengths(vectors: Array) -> Array:
+    """Return the length of each row, shape (n,). For narrow rows, `numpy.linalg.norm` is slow."""
+    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+
+
+def is_known(values: Array) -> Flags:
+    """Flag the rows in which every value is finite, shape (n,)."""
+    if values.ndim == 1:
+        return np.isfinite(values)
+    return np.isfinite(np.einsum("ij->i", values.reshape(len(values), math.prod(values.shape[1:]))))
 
 
 def known(values: Array) -> Array:
     """Return the rows in which every value is finite."""
-    return values[np.isfinite(values).all(axis=tuple(range(1, values.ndim)))]
+    return values[is_known(values)]
 
 
 def rms(values: Array) -> float:

@@ -42,6 +42,27 @@ def score(log: Log) -> dict[str, float]:
     return {name: float(value) for name, value in metrics.items()}
 
 
+def score_one(log: Log, label: str, wanted: str) -> dict[str, float]:
+    """Score one estimator, only as far as is needed to have one of its metrics.
+
+    Args:
+        log: The log to score, which has rows.
+        label: The estimator's label.
+        wanted: The metric's name, without the label.
+
+    Returns:
+        Its `coverage`, that metric and maybe others; all that it has, if that is not among them.
+    """
+    part = _scored_part(log) or log
+    metrics = dict(coverage(part, label))
+    for scores_of in _OF_AN_ESTIMATOR:
+        if wanted not in metrics:
+            metrics |= (
+                accuracy(part, label, wanted) if scores_of is accuracy else scores_of(part, label)
+            )
+    return metrics if wanted in metrics else accuracy(part, label) | metrics
+
+
 def remarks(log: Log) -> list[str]:
     """List a sentence for each estimator of a log that left gaps or an unusable covariance."""
     said: list[str] = []

@@ -4,11 +4,11 @@ ATE is the absolute trajectory error, and RPE the relative pose error.
 """
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
+from simbench.maths.quaternions import rotate
 from simbench.scoring.coverage import held
-from simbench.scoring.errors import rms, scored
+from simbench.scoring.errors import is_known, lengths, rms, scored
 from simbench.signals import Array
 
 _MOST_POSES = 200_000  # a longer path is thinned evenly
@@ -51,12 +51,10 @@ def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> 
     if not len(starts):
         return np.empty(0)
     estimated, true = (
-        Rotation.from_quat(poses[starts, 3:])
-        .inv()
-        .apply(poses[ends[starts], :3] - poses[starts, :3])
+        rotate(poses[starts, 3:], poses[ends[starts], :3] - poses[starts, :3], True)
         for poses in (estimate, truth)
     )
-    return np.linalg.norm(estimated - true, axis=1)
+    return lengths(estimated - true)
 
 
 def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
@@ -84,7 +82,7 @@ def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
     rows = slice((len(log.time) - 1) % stride, None, stride)
     estimate = np.hstack([_held_rows(log, stream, rows) for stream in poses[label]])
     truth = np.hstack([log.rows(stream, rows) for stream in poses["truth"] if stream])
-    valid = scored(log)[rows] & np.isfinite(np.hstack([estimate, truth])).all(axis=1)
+    valid = scored(log)[rows] & is_known(estimate) & is_known(truth)
     truth = np.pad(truth, ((0, 0), (0, 7 - truth.shape[1])), constant_values=np.nan)
     return (log.time[rows][valid], estimate[valid], truth[valid]) if valid.any() else None
 
@@ -109,7 +107,7 @@ def trajectory(log: Log, label: str) -> dict[str, float]:
     metrics = {
         "final_drift_xy_m": float(np.hypot(*drift[:2])),
         "final_drift_z_m": float(abs(drift[2])),
-        "ate_se3_rmse_m": rms(np.linalg.norm(misses, axis=1)),
+        "ate_se3_rmse_m": rms(lengths(misses)),
     }
     if np.isfinite(truth).all() and len(errors := relative_errors(time, estimate, truth, 1.0)):
         metrics["rpe_1s_rmse_m"] = rms(errors)
