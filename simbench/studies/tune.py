@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import tomli_w
@@ -14,14 +15,16 @@ from scipy.optimize import minimize
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
-from simbench.loop.replay import replay_guess, run_estimators
 from simbench.recordings.readers.files import Files, as_paths
 from simbench.scenario.layers import Overrides
 from simbench.scenario.plugins import Plugin
-from simbench.scenario.replay_source import ReplaySource, open_source
+from simbench.scenario.replay_source import open_source
 from simbench.scoring.names import badness
+from simbench.scoring.score_tables import metric_table
+from simbench.scoring.tables import Cell, Table, Tabulated
 from simbench.settings import validate
 from simbench.signals import Array
+from simbench.studies.trials import Trials
 
 EVALUATIONS, MAX_EVALUATIONS = 80, 100_000
 _TUNING_SHARE = 2 / 3  # of a single log; the rest is held out
@@ -29,8 +32,8 @@ _WIDEST_FACTOR = 1000.0
 _FIRST_FACTOR = 2.0
 
 
-@dataclass(frozen=True)
-class TuneResult:
+@dataclass(frozen=True, repr=False)
+class TuneResult(Tabulated):
     """The settings that `tune` found, and how they score.
 
     A score is NaN for settings with which the estimator breaks, or leaves out more ticks than
@@ -58,34 +61,24 @@ class TuneResult:
         before, after = (badness(self.metric, value) for value in self.held_out)
         return after < before
 
+    @property
+    def tables(self) -> dict[str, Table]:
+        """The table "scores": the metric before and after, on both kinds of data."""
+        rows = [
+            ((r["data"], r["settings"]), {self.metric: Cell(r[self.metric])})
+            for r in self._records()
+        ]
+        return {"scores": metric_table("Scores", ["data", "settings"], [rows])}
 
-class _Data:
-    """A stretch of one log, over which settings can be tried."""
+    def _records(self) -> list[dict[str, Any]]:
+        return [
+            {"data": data, "settings": when, self.metric: score}
+            for data, scores in (("tuned on", self.tuning), ("held out", self.held_out))
+            for when, score in zip(("before", "after"), scores, strict=True)
+        ]
 
-    def __init__(
-        self, source: ReplaySource, scratch: str, start: float = 0.0, end: float = 1.0
-    ) -> None:
-        time, scoring = source.log.time, source.settings.scoring
-        length = min(time[-1] - time[0], scoring.end or math.inf)
-        begins = max(scoring.start, start * length)
-        settings = source.settings.model_copy(
-            update={"scoring": scoring.model_copy(update={"start": begins})}
-        )
-        self._source, self._guess = replace(source, settings=settings), replay_guess(source)
-        self._rows = None
-        if end < 1 or scoring.end:
-            self._rows = int(np.searchsorted(time, time[0] + end * length + 1e-6 * (end == 1)))
-        self._target = Path(scratch, "trial.h5")
-        self._coverage: float | None = None
-
-    def metrics(self, label: str, found: Plugin[Estimator]) -> dict[str, float]:
-        """The estimator's scores; none if it leaves out more ticks than at the first call."""
-        source = replace(self._source, estimators={label: found})
-        scores = run_estimators(source, self._guess, self._target, rows=self._rows).metrics
-        own = {n.partition(".")[2]: v for n, v in scores.items() if n.startswith(f"{label}.")}
-        if self._coverage is None:
-            self._coverage = own.get("coverage", 0.0)
-        return own if own.get("coverage", 0.0) >= self._coverage else {}
+    def _lines(self) -> list[str]:
+        return [f"{name} = {value:g}" for name, value in self.settings.items()]
 
 
 def tune(
@@ -161,16 +154,16 @@ def tune(
         sources = [open_source(path, robot, [estimator], overrides, mapping) for path in paths]
         if len(sources) == 1:
             split = f"the last third of {names[0]}"
-            seen = [_Data(sources[0], scratch, end=_TUNING_SHARE)]
-            unseen = [_Data(sources[0], scratch, start=_TUNING_SHARE)]
+            seen = [Trials(sources[0], scratch, end=_TUNING_SHARE)]
+            unseen = [Trials(sources[0], scratch, start=_TUNING_SHARE)]
         else:
-            data, count = [_Data(source, scratch) for source in sources], len(held_out) or 1
+            data, count = [Trials(source, scratch) for source in sources], len(held_out) or 1
             split, seen, unseen = ", ".join(names[-count:]), data[:-count], data[-count:]
         label, original = next(iter(sources[0].estimators.items()))
         metric = metric.removeprefix(f"{label}.")
 
-        def mean(parts: Sequence[_Data], found: Plugin[Estimator], must: bool = False) -> float:
-            scores = [part.metrics(label, found) for part in parts]
+        def mean(parts: Sequence[Trials], found: Plugin[Estimator], must: bool = False) -> float:
+            scores = [part.metrics(label, found, metric) for part in parts]
             for given in scores if must else ():
                 if metric not in given:
                     raise unknown(f"metric of '{label}' on these logs", metric, given, "--metric")
