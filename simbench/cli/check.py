@@ -24,9 +24,7 @@ def command(
         int | None, typer.Option(metavar="N", help="Default: 3; to update, 6.")
     ] = None,
     jobs: shared.JobsOption = None,
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="For one call of an estimator or a controller.")
-    ] = 60.0,
+    time_limit: shared.TimeLimitOption = 60.0,
 ) -> None:
     """Compare scenarios with their bounds and baselines; exit 1 if one got worse."""
     from simbench.report.findings import print_findings

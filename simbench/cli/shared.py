@@ -56,6 +56,9 @@ MappingOption = Annotated[
     Path | None,
     typer.Option("--mapping", metavar="FILE", help="Other column names, topics and units."),
 ]
+TimeLimitOption = Annotated[
+    float, typer.Option(metavar="SECONDS", help="For one call of an estimator or a controller.")
+]
 JobsOption = Annotated[
     int | None, typer.Option("--jobs", metavar="N", help="Processes; default: one per core.")
 ]

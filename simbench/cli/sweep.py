@@ -27,6 +27,7 @@ def command(
     ] = None,
     out: shared.OutOption = None,
     no_report: shared.NoReportOption = False,
+    time_limit: shared.TimeLimitOption = 60.0,
 ) -> None:
     """Run a scenario over seeds and settings. The same --out resumes a sweep."""
     from simbench.report.terminal import print_sweep
@@ -45,6 +46,7 @@ def command(
             out=out,
             report=not no_report,
             progress=progress,
+            time_limit=time_limit,
         )
     )
     print_sweep(result, shared.console())

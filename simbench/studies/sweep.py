@@ -11,9 +11,8 @@ from typing import Any
 
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
-from simbench.loop.dry_run import prepare
 from simbench.report.summary import SweepResult, summarise
-from simbench.runs.output_folder import REPORT, discard, output_folder
+from simbench.runs.output_folder import JOURNAL, REPORT, discard, output_folder
 from simbench.scenario.layers import Overrides, as_mapping, merged, override_layers
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.studies import fingerprints
@@ -22,10 +21,10 @@ from simbench.studies.cluster import run_on_cluster
 from simbench.studies.jobs import Job
 from simbench.studies.journal import Journal, Run
 from simbench.studies.pool import process_count, run_locally
+from simbench.studies.watchdog import TIME_LIMIT, Preparer
 
 SEEDS, SAMPLES = 10, 20
 MAX_RUNS = 1_000_000
-_JOURNAL = "runs.jsonl"
 
 
 def sweep(
@@ -42,6 +41,7 @@ def sweep(
     out: str | Path | None = None,
     report: bool = True,
     progress: Progress | None = None,
+    time_limit: float = TIME_LIMIT,
 ) -> SweepResult:
     """Run a scenario over many seeds and settings, and gather the statistics of its scores.
 
@@ -68,6 +68,8 @@ def sweep(
         report: Whether to write report.html.
         progress: Called after each run with the scenario's name, the runs done, and the runs in
             all.
+        time_limit: The longest that one call of an estimator or a controller may take, s. A run in
+            which one takes longer ends as "error".
 
     Returns:
         A `SweepResult`:
@@ -97,7 +99,7 @@ def sweep(
         >>> for point in result.cases["main"].grid:
         ...     print(point.values, point.runs.statistics("tilt.tilt_rmse_rad").mean)
     """
-    processes = process_count(jobs)
+    processes, prepare = process_count(jobs), Preparer(time_limit)
     plan, axes = prepare(scenario, overrides), axes_of(grid, random, samples)
     cases, first_seed = plan.select(case), plan.seed
     # A recording is the same at every seed.
@@ -119,10 +121,11 @@ def sweep(
                 for case_number in (n for n, count in enumerate(counts) if nth < count):
                     yield (case_number, point_number, first_seed + nth), point
 
-    files = ["scenario.toml", _JOURNAL, "runs.csv"] + [REPORT] * report
+    files = ["scenario.toml", JOURNAL, "runs.csv"] + [REPORT] * report
     with output_folder(out, f"sweep-{plan.name}", files) as folder, stop_requests() as stop:
-        journal = Journal(folder / _JOURNAL, fingerprint.hexdigest(), fingerprints.of_simbench())
+        journal = Journal(folder / JOURNAL, fingerprint.hexdigest(), fingerprints.of_simbench())
         discard(folder, REPORT)
+        discard(folder, "runs.csv")
         (folder / "scenario.toml").write_text(plan.toml(), encoding="utf-8")
         done = resumed = sum(run in journal for run, _ in runs())
         work = (
@@ -131,9 +134,9 @@ def sweep(
             if run not in journal
         )
         outcomes = (
-            run_on_cluster(work, scheduler, stop)
+            run_on_cluster(work, scheduler, stop, time_limit)
             if scheduler
-            else run_locally(work, processes, stop)
+            else run_locally(work, processes, stop, time_limit)
         )
         with closing(outcomes):
             for (run, point), outcome in outcomes:

@@ -87,3 +87,11 @@ def test_a_scheduler_with_no_workers_is_waited_for_aloud(caplog):
         threading.Thread(target=stop_once_told).start()
         assert list(run_on_cluster([(0, job)], cluster.scheduler_address, stop)) == []
         assert caplog.text.count(f"dask worker {cluster.scheduler_address}") == 1
+
+
+def test_a_sweep_goes_on_past_a_hang(cli):
+    scenario = tiny_scenario(f'estimators.mine.type = "{plugin("while self.settings.knob: pass")}"')
+    options = "--seeds", 1, "--grid", "estimators.mine.knob=1,0", "--time-limit", 2, "--no-report"
+    assert cli("sweep", scenario, *options, "--out", "out").status == 1
+    hung, sound = Path("out/runs.csv").read_text().splitlines()[1:]
+    assert ("time limit of 2 s" in hung, ",ok," in sound) == (True, True)
