@@ -57,6 +57,7 @@ class Bushes(Settings):
     vertical_stiffness: PositiveFloat = Field(2.8e6, description="N/m")
     vertical_damping: PositiveFloat = Field(8e3, description="N s/m")
     height: NonNegativeFloat = Field(0.0, description="of its centre above the contact frame, m")
+    optional: bool = Field(False, description="made rigid for a gait that would fall on them")
 
 
 class Servos(Settings):

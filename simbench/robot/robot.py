@@ -1,7 +1,7 @@
 """The rigid model of a robot, with what its robot.toml adds."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,14 +11,16 @@ import pinocchio as pin
 from simbench import bundled
 from simbench.errors import InputError, unknown
 from simbench.robot.description import Description
+from simbench.robot.draft import draft_for
+from simbench.robot.mends import Mend, Mends
 from simbench.robot.packages import find_file
-from simbench.robot.standing import standing_configuration
+from simbench.robot.standing import heading_of, standing_configuration
 from simbench.robot.tree import Joint, Link, Tree, chain, merge, moving_joints, pose, small_inertia
-from simbench.robot.urdf_reader import read_urdf
-from simbench.robot.urdf_writer import urdf_text
+from simbench.robot.urdf_reader import MAX_URDF_BYTES, read_urdf
+from simbench.robot.urdf_writer import pinocchio_model
 from simbench.settings import validate
 from simbench.signals import GRAVITY, Array, Signal
-from simbench.textfiles import read_toml
+from simbench.textfiles import read_text, read_toml
 
 _LIGHTEST_BODY = 1e-3  # kg; PyBullet pins a body of zero mass to the world
 
@@ -35,8 +37,10 @@ class Robot:
         path: The robot.toml.
         description: Its validated content.
         tree: The links of its URDF.
+        remarks: What reading the URDF mended or ignored.
 
     Attributes:
+        remarks: One sentence for each kind of thing that loading mended or ignored.
         name: The file's stem, or its folder's name if the file is called robot.toml.
         tree: The links, with the added frames and with 1 g for each rigid body that had no mass.
         base: The name of the root link.
@@ -50,6 +54,10 @@ class Robot:
         upper_limits: Likewise, rad.
         velocity_limits: Of each joint, rad/s.
         torque_limits: Of each joint, N m.
+        joint_damping: The URDF's viscous friction in each joint, N m s/rad.
+        joint_friction: The URDF's Coulomb friction in each joint, N m.
+        locked: The names of the joints that cannot move, because their two limits are equal.
+        mimics: For each mimic joint, its index, its leader's index, and the rule.
         rotor_inertias: Of each motor, as its joint feels it, kg m².
         pivot_in_contact: The point of a foot that stays put, in its contact frame, m: the bush's
             centre, or else the frame's origin.
@@ -59,15 +67,17 @@ class Robot:
             has already, or gives a posture that the robot cannot stand in.
     """
 
-    def __init__(self, path: Path, description: Description, tree: Tree) -> None:
+    def __init__(
+        self, path: Path, description: Description, tree: Tree, remarks: Sequence[str] = ()
+    ) -> None:
+        mends = Mends()
         self.path = path
         self.name = path.parent.name if path.stem == "robot" else path.stem
         self.description = description
-        self.tree = _with_mass(_with_frames(tree, description))
+        self.tree = _with_mass(_with_frames(tree, description), mends)
         self.base = next(iter(self.tree))
         self.contacts = description.contacts
-        bare = {name: Link(link.joint, link.inertia) for name, link in self.tree.items()}
-        self.model = pin.buildModelFromXML(urdf_text(bare), pin.JointModelFreeFlyer())
+        self.model = pinocchio_model(self.tree)
         self.model.gravity.linear = np.array([0.0, 0.0, -GRAVITY])
         self._data = self.model.createData()
         self.mass: float = pin.computeTotalMass(self.model)
@@ -77,11 +87,15 @@ class Robot:
         self.lower_limits = np.array([joint.lower for joint in self._joints])
         self.upper_limits = np.array([joint.upper for joint in self._joints])
         self.velocity_limits = np.array([joint.velocity for joint in self._joints])
-        self._mimics = [
+        self.joint_damping = np.array([joint.damping for joint in self._joints])
+        self.joint_friction = np.array([joint.friction for joint in self._joints])
+        self.mimics = [
             (index, self.joint_index(joint.mimic.leader), joint.mimic)
             for index, joint in enumerate(self._joints)
             if joint.mimic
         ]
+        locked = {joint.name for joint in self._joints if joint.lower == joint.upper}
+        self.locked = self.with_coupled(locked)
 
         servos = description.servos
         efforts = np.array([joint.effort for joint in self._joints])
@@ -96,7 +110,8 @@ class Robot:
         self.frame_id(description.camera.frame if description.camera else self.base, "camera.frame")
         height = description.bushes.height if description.bushes else 0.0
         self.pivot_in_contact = np.array([0.0, 0.0, height])
-        self.standing = self._stand()
+        self.standing = self._stand(mends)
+        self.remarks = list(dict.fromkeys([*remarks, *mends.remarks()]))
 
     @property
     def imu(self) -> str:
@@ -190,11 +205,17 @@ class Robot:
         Returns:
             A corrected copy, or the same array if the robot has no mimic joints.
         """
-        if self._mimics:
+        if self.mimics:
             joint_positions = joint_positions.copy()
-            for index, leader, mimic in self._mimics:
+            for index, leader, mimic in self.mimics:
                 joint_positions[index] = mimic.multiplier * joint_positions[leader] + mimic.offset
         return joint_positions
+
+    def with_coupled(self, joints: set[str]) -> set[str]:
+        """Add to some joints' names those of all that move with them, as leaders or mimics."""
+        leaders = {j.name: j.mimic.leader if j.mimic else j.name for j in self._joints}
+        heads = {leaders[name] for name in joints if name in leaders}
+        return {name for name, leader in leaders.items() if leader in heads}
 
     def placement(self, frame: str, configuration: Array | None = None) -> pin.SE3:
         """Compute a frame's pose in the world.
@@ -221,15 +242,19 @@ class Robot:
             contact: The sole's contact frame.
 
         Returns:
-            How far each corner is forward and leftward of that frame when standing, m, going
-            anticlockwise from the front left. The list is empty if the robot has no `[soles]`.
+            Each corner's offset from that frame along the world's x and y when standing, m, going
+            anticlockwise from the front left. The sole's front is along its frame's x axis. The
+            list is empty if the robot has no `[soles]`.
         """
         if (soles := self.description.soles) is None:
             return []
-        on_left = self.placement(contact).translation[1] >= 0
+        sole = self.placement(contact)
+        (cos, sin), (x, y, _) = heading_of(sole), sole.translation
+        on_left = cos * y - sin * x >= 0
         left, right = (soles.outward, soles.inward) if on_left else (soles.inward, soles.outward)
         front, back = soles.ahead, -soles.behind
-        return [(front, left), (back, left), (back, -right), (front, -right)]
+        corners = [(front, left), (back, left), (back, -right), (front, -right)]
+        return [(cos * a - sin * b, sin * a + cos * b) for a, b in corners]
 
     def with_posture(self, posture: Mapping[str, float]) -> "Robot":
         """Make a copy of the robot that stands in another posture.
@@ -244,18 +269,25 @@ class Robot:
             InputError: If a joint is unknown or beyond its limits, or the robot cannot stand so.
         """
         changes = {"posture": {**self.description.posture, **posture}}
-        return Robot(self.path, self.description.model_copy(update=changes), self.tree)
+        return Robot(
+            self.path, self.description.model_copy(update=changes), self.tree, self.remarks
+        )
 
-    def _stand(self) -> Array:
+    def _stand(self, mends: Mends) -> Array:
         neutral = np.clip(0.0, self.lower_limits, self.upper_limits)
-        posture = self.per_joint(self.description.posture, neutral, "posture")
+        asked = self.per_joint(self.description.posture, neutral, "posture")
+        posture = np.where(self.lower_limits == self.upper_limits, neutral, asked)
         for joint, position in zip(self._joints, posture, strict=True):
             if not joint.lower - 1e-6 <= position <= joint.upper + 1e-6:
                 limits = f"{joint.lower:.4g} to {joint.upper:.4g}"
                 problem = f"{position:g} is outside the joint's limits, {limits} (rad or m)"
                 raise InputError(problem, f"posture.{joint.name}")
+        posture = self.with_mimics(posture)
+        overruled = {self.joints[i] for i in np.flatnonzero(np.abs(posture - asked) > 1e-3)}
+        mends.add(Mend.POSTURE, *(name for name in self.description.posture if name in overruled))
         feet = [self.frame_id(contact) for contact in self.contacts]
-        return standing_configuration(self.model, self.description, feet, self.with_mimics(posture))
+        tied = self.locked | self.with_coupled({self.joints[index] for index, *_ in self.mimics})
+        return standing_configuration(self.model, self.description, feet, posture, tied)
 
 
 def load_robot(name_or_path: str | Path) -> Robot:
@@ -281,11 +313,13 @@ def load_robot(name_or_path: str | Path) -> Robot:
         `mass` is in kg, and `model` is the Pinocchio model, with a free-flyer root. `standing` is
         the starting configuration: the base's position (m) and xyzw quaternion, then the joint
         positions (rad or m). `placement(frame)` gives a frame's pose in the world, where x is
-        forward, y left and z up. Call help() on the robot for the rest.
+        forward, y left and z up. `remarks` says what loading mended or ignored. Call help() on the
+        robot for the rest.
 
     Raises:
-        InputError: If there is no such robot, the path is that of a URDF, either file is unreadable
-            or invalid, or the robot cannot stand in its posture.
+        InputError: If there is no such robot, either file is unreadable or invalid, or the robot
+            cannot stand in its posture. If the path is that of a URDF, the message holds a draft
+            of its robot.toml.
 
     Example:
         Where HRP-2's IMU is when it stands, and the angle of each joint::
@@ -297,15 +331,17 @@ def load_robot(name_or_path: str | Path) -> Robot:
     known = bundled.robots()
     path = known.get(str(name_or_path), Path(name_or_path)).resolve()
     if path.is_dir():
-        path /= "robot.toml"
+        urdfs, path = list(path.glob("*.urdf")), path / "robot.toml"
+        path = urdfs[0] if len(urdfs) == 1 and not path.exists() else path
     if not path.is_file():
         raise unknown("robot", str(name_or_path), [*known, "the path of a robot.toml"])
-    if path.suffix.lower() == ".urdf":
-        raise InputError(f"{path}: give a robot.toml that names this URDF, not the URDF itself")
-    table = read_toml(path)
+    if path.suffix.lower() == ".urdf" or read_text(path, MAX_URDF_BYTES).lstrip().startswith("<"):
+        raise InputError(draft_for(path, read_urdf(path)))
+    table, mends = read_toml(path), Mends()
     try:
         description = validate(Description, table)
-        return Robot(path, description, read_urdf(urdf_path(path, description)))
+        tree = read_urdf(urdf_path(path, description), mends)
+        return Robot(path, description, tree, mends.remarks())
     except InputError as error:
         raise error.found_in(path) from None
 
@@ -335,9 +371,10 @@ def _with_frames(tree: Tree, description: Description) -> Tree:
     return tree
 
 
-def _with_mass(tree: Tree) -> Tree:
+def _with_mass(tree: Tree, mends: Mends) -> Tree:
     """Give a token mass to each rigid body that has none."""
     bodies, _ = merge(tree, {})
-    massless = {name for name, body in bodies.items() if body.inertia.mass <= 0}
+    massless = [name for name, body in bodies.items() if body.inertia.mass <= 0]
+    mends.add(Mend.MASSLESS, *massless)
     token = small_inertia(_LIGHTEST_BODY)
     return {n: replace(link, inertia=token) if n in massless else link for n, link in tree.items()}

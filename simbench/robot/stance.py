@@ -7,6 +7,7 @@ import pinocchio as pin
 
 from simbench.errors import InputError
 from simbench.robot.robot import Robot
+from simbench.robot.standing import heading_of
 from simbench.signals import GRAVITY, Array
 
 
@@ -49,11 +50,14 @@ def stance_of(robot: Robot) -> Stance:
     # for which the same spring stands in.
     x2, y2, _ = np.sum((centers - pivot) ** 2, axis=0)
     spread = np.array([y2, x2, x2 + y2])
+    # A bush's roll and pitch are about its own sole's axes.
+    cos2, sin2 = np.sum([np.square(heading_of(robot.placement(c))) for c in robot.contacts], axis=0)
+    summed = np.array([[cos2, sin2, 0], [sin2, cos2, 0], [0, 0, len(centers)]])
     return Stance(
         pivot,
         float(com[2] - pivot[2]),
-        len(centers) * np.array(bushes.stiffness) + bushes.vertical_stiffness * spread,
-        len(centers) * np.array(bushes.damping) + bushes.vertical_damping * spread,
+        summed @ bushes.stiffness + bushes.vertical_stiffness * spread,
+        summed @ bushes.damping + bushes.vertical_damping * spread,
     )
 
 

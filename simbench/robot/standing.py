@@ -3,7 +3,8 @@
 Bushes are the rubber mounts that make the ankles springy.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pinocchio as pin
@@ -13,10 +14,41 @@ from simbench.robot.description import Description
 from simbench.signals import Array
 
 _FLAT_ENOUGH = 2e-3  # rad and m
+_MOST_SHIFT = 0.5  # rad by which balancing may move a joint
+
+
+def heading_of(sole: pin.SE3) -> tuple[float, float]:
+    """Return the cosine and sine of the heading of a level frame's x axis, to the microradian."""
+    yaw = round(math.atan2(sole.rotation[1, 0], sole.rotation[0, 0]), 6)
+    return math.cos(yaw), math.sin(yaw)
+
+
+def require_upright(com: Array, feet: Array) -> None:
+    """Refuse a model that lies on its side or its back when its base is upright.
+
+    Args:
+        com: The centre of mass, along the base's axes, m, shape (3,).
+        feet: The feet likewise, shape (feet, 3).
+
+    Raises:
+        InputError: If the centre of mass is far from the feet, and chiefly not above them.
+    """
+    up = com - feet.mean(axis=0)
+    axis = int(np.abs(up).argmax())
+    if abs(up[axis]) > 2 * max(up[2], np.ptp(feet[:, axis]), 0.01):
+        name = "-" * int(up[axis] < 0) + "xyz"[axis]
+        raise InputError(
+            f"the body lies along the base's {name} axis from the feet, and z must be up. Give the"
+            " URDF a new root link, with a fixed joint that turns the robot upright"
+        )
 
 
 def standing_configuration(
-    model: pin.Model, description: Description, feet: Sequence[int], posture: Array
+    model: pin.Model,
+    description: Description,
+    feet: Sequence[int],
+    posture: Array,
+    tied: Collection[str] = (),
 ) -> Array:
     """Find the configuration in which a robot stands on the floor with its base upright.
 
@@ -28,6 +60,7 @@ def standing_configuration(
         description: The robot.toml, for its contacts, feet and bushes.
         feet: The index in `model.frames` of each contact frame.
         posture: The joint positions, rad or m, shape (joints,).
+        tied: The joints that cannot be adjusted on their own.
 
     Returns:
         The base's position (m) and xyzw quaternion, then the joint positions, shape (7 + joints,).
@@ -42,9 +75,10 @@ def standing_configuration(
         return q
     pin.framesForwardKinematics(model, data, q)
     if description.soles:
-        _require_flat([data.oMf[foot] for foot in feet], description)
+        com = pin.centerOfMass(model, model.createData(), q)
+        _require_flat([data.oMf[foot] for foot in feet], com, description)
         if description.bushes:
-            q = _balanced(model, data, q, feet)
+            q = _balanced(model, data, q, feet, tied)
     pin.framesForwardKinematics(model, data, q)
     q[:2] = 0.0
     q[2] -= min(data.oMf[foot].translation[2] for foot in feet)
@@ -53,36 +87,67 @@ def standing_configuration(
     return q
 
 
-def _require_flat(soles: Sequence[pin.SE3], description: Description) -> None:
+def _require_flat(soles: Sequence[pin.SE3], com: Array, description: Description) -> None:
     lowest = min(sole.translation[2] for sole in soles)
     for name, sole in zip(description.contacts, soles, strict=True):
         tilt = float(np.arccos(np.clip(sole.rotation[2, 2], -1.0, 1.0)))
+        gap = sole.translation[2] - lowest
+        if max(tilt, gap) > _FLAT_ENOUGH:
+            require_upright(com, np.array([each.translation for each in soles]))
         if tilt > _FLAT_ENOUGH:
             problem = f"the z axis of '{name}' is {tilt:.3g} rad from the vertical"
             raise InputError(f"{problem}; soles must be flat with the base upright", "posture")
-        if (gap := sole.translation[2] - lowest) > _FLAT_ENOUGH:
+        if gap > _FLAT_ENOUGH:
             raise InputError(f"'{name}' is {gap:.3g} m above the other sole", "posture")
 
 
-def _balanced(model: pin.Model, data: pin.Data, q: Array, feet: Sequence[int]) -> Array:
+def _balanced(
+    model: pin.Model, data: pin.Data, q: Array, feet: Sequence[int], tied: Collection[str]
+) -> Array:
     """Slide the base over fixed feet until the centre of mass is above their middle.
 
     A robot on soft bushes is barely stable, so a few millimetres of offset would make it lean.
+    Legs with no ankle roll cannot slide it sideways, and need not: two feet are stiff that way.
     """
     planted = [data.oMf[foot].copy() for foot in feet]
-    middle = np.mean([sole.translation for sole in planted], axis=0)
     legs = {joint for foot in feet for joint in model.supports[model.frames[foot].parentJoint]}
-    free = [0, 1, 2, *(model.idx_vs[joint] for joint in legs if joint > 1)]
+    directions = [np.eye(2)]
+    if len(feet) > 1:
+        x, y, _ = planted[0].translation - planted[1].translation
+        directions.append(np.array([[y, -x]]) / (math.hypot(x, y) or 1.0))
+    for along in directions:
+        joints = [joint for joint in legs if joint > 1 and model.names[joint] not in tied]
+        while (slid := _slid(model, data, q, feet, planted, joints, along)) is not None:
+            beyond = np.maximum(model.lowerPositionLimit - slid, slid - model.upperPositionLimit)
+            within = [joint for joint in joints if beyond[model.idx_qs[joint]] < 1e-6]
+            if within == joints:
+                return slid
+            joints = within
+    raise InputError("the legs cannot bring the centre of mass over the bushes", "posture")
+
+
+def _slid(
+    model: pin.Model,
+    data: pin.Data,
+    start: Array,
+    feet: Sequence[int],
+    planted: Sequence[pin.SE3],
+    joints: Sequence[int],
+    along: Array,
+) -> Array | None:
+    """Balance along the rows of `along` by Newton's method; None if no posture near by does."""
+    middle = np.mean([sole.translation for sole in planted], axis=0)
+    free, q = [0, 1, 2, *(model.idx_vs[joint] for joint in joints)], start
     for _ in range(50):
-        rows = [pin.jacobianCenterOfMass(model, data, q)[:2]]
-        errors = [(middle - data.com[0])[:2]]
+        rows = [along @ pin.jacobianCenterOfMass(model, data, q)[:2]]
+        errors = [along @ (middle - data.com[0])[:2]]
         for foot, target in zip(feet, planted, strict=True):
             rows.append(pin.computeFrameJacobian(model, data, q, foot, pin.LOCAL))
             errors.append(pin.log6(data.oMf[foot].actInv(target)).vector)
         error = np.concatenate(errors)
         if np.abs(error).max() < 1e-9:
-            return q
+            return q if np.abs(q - start)[7:].max(initial=0.0) < _MOST_SHIFT else None
         step = np.zeros(model.nv)
         step[free] = np.linalg.lstsq(np.vstack(rows)[:, free], error, rcond=1e-6)[0]
         q = pin.integrate(model, q, step)
-    raise InputError("the legs cannot bring the centre of mass over the bushes", "posture")
+    return None

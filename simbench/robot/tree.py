@@ -1,6 +1,7 @@
 """A robot's links and joints as plain data, which can be merged and extended."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -64,7 +65,9 @@ class Joint:
         upper: Its greatest position, rad or m.
         effort: Its greatest torque or force, N m or N.
         velocity: Its greatest speed, rad/s or m/s.
-        mimic: How it follows another joint, if it does.
+        mimic: How it follows another joint, if it does. The leader follows no other.
+        damping: Its viscous friction, N m s/rad or N s/m.
+        friction: Its Coulomb friction, N m or N.
     """
 
     name: str
@@ -77,6 +80,8 @@ class Joint:
     effort: float = math.inf
     velocity: float = math.inf
     mimic: Mimic | None = None
+    damping: float = 0.0
+    friction: float = 0.0
 
     def placement(self, position: float) -> pin.SE3:
         """Return the child link's placement in the parent at a joint position in rad or m."""
@@ -129,6 +134,20 @@ def chain(tree: Tree, link: str) -> Iterator[Joint]:
         if joint.kind != "fixed":
             yield joint
         link = joint.parent
+
+
+def placements(tree: Tree) -> dict[str, pin.SE3]:
+    """Return each link's placement in the root when every joint is at zero."""
+    found: dict[str, pin.SE3] = {}
+    for name, link in tree.items():
+        joint = link.joint
+        found[name] = found[joint.parent] * joint.origin if joint else pin.SE3.Identity()
+    return found
+
+
+def words(name: str) -> set[str]:
+    """Split a name such as "LAnkleRoll_link2" into its words, in lower case."""
+    return {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)}
 
 
 def merge(tree: Tree, welded: Mapping[str, float]) -> tuple[Tree, dict[str, tuple[str, pin.SE3]]]:

@@ -6,6 +6,7 @@ other, and they store continuous joints differently.
 
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -14,48 +15,64 @@ import numpy as np
 import pinocchio as pin
 
 from simbench.errors import InputError, unknown
+from simbench.robot.inertias import physical_inertia
+from simbench.robot.mends import Mend, Mends
+from simbench.robot.other_formats import XACRO, has_xacro, other_format
 from simbench.robot.packages import find_file
-from simbench.robot.tree import Joint, Link, Mimic, Rgba, Shape, Tree, moving_joints, pose
+from simbench.robot.tree import Joint, Link, Mimic, Rgba, Shape, Tree, pose
 from simbench.textfiles import read_text
 
 MAX_URDF_BYTES = 20_000_000
 MAX_LINKS = 2000
 
+_WORLDS = ("world", "world_link", "world_frame", "map", "odom", "ground")
+_READ = {
+    "robot": ("link", "joint", "material"),
+    "link": ("inertial", "visual", "collision"),
+    "joint": ("parent", "child", "origin", "axis", "limit", "mimic", "dynamics"),
+}
 
-def read_urdf(path: Path) -> Tree:
+
+def read_urdf(path: Path, mends: Mends | None = None) -> Tree:
     """Read a URDF's links, joints, inertias and shapes.
 
     A link with no inertial weighs nothing. A continuous joint becomes a revolute one with no
-    limits, and a capsule a cylinder. A joint whose lower limit is not below its upper one has
-    neither, and an effort or velocity limit of zero counts as none. If the root carries a floating
-    joint, that joint's child becomes the root.
+    limits, and a capsule a cylinder. If the root carries a floating joint, that joint's child
+    becomes the root. `Mend` lists the other changes.
 
     Args:
         path: The file, with any xacro already expanded. Meshes are looked for from its folder.
+        mends: Is told what was changed or left out.
 
     Returns:
         The links by name, the root first and each after its parent.
 
     Raises:
-        InputError: If the file is unreadable, too large or not valid XML, its links do not form one
-            tree, or it holds an invalid name, number or type of joint.
+        InputError: If the file is unreadable, too large or of another format, its links do not
+            form one tree, or it holds an invalid name, number or type of joint.
     """
     # The text is decoded already, so the declaration's encoding no longer applies.
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", read_text(path, MAX_URDF_BYTES))
+    if advice := other_format(path, text):
+        raise InputError(f"{path} {advice}")
     try:
         if "<!ENTITY" in text:
             raise InputError("XML entities are not supported")
-        return _tree(ElementTree.fromstring(text), path.parent)
-    except ElementTree.ParseError as error:
-        raise InputError(f"{path}: not valid XML: {error}") from None
-    except InputError as error:
-        raise error.found_in(path) from None
+        return _tree(ElementTree.fromstring(text), path.parent, mends or Mends())
+    except (ElementTree.ParseError, InputError) as error:
+        if has_xacro(text):
+            raise InputError(f"{path} {XACRO}. As it stands: {error}") from None
+        kind = "" if isinstance(error, InputError) else "not valid XML: "
+        raise InputError(f"{path}: {kind}{error}") from None
 
 
-def _tree(robot: Element, folder: Path) -> Tree:
+def _tree(robot: Element, folder: Path, mends: Mends) -> Tree:
     elements = _by_name(robot, "link")
     if robot.tag != "robot" or not 0 < len(elements) <= MAX_LINKS:
-        raise InputError(f"a URDF is a <robot> with 1 to {MAX_LINKS} links (expand xacro first)")
+        raise InputError(f"a URDF is a <robot> with 1 to {MAX_LINKS} links")
+    for holder in (robot, *robot.findall("link"), *robot.findall("joint")):
+        unread = (part.tag for part in holder if part.tag not in _READ[holder.tag])
+        mends.add(Mend.IGNORED, *(f"<{tag.rpartition('}')[2]}>" for tag in unread))
     joints: dict[str, Joint] = {}
     for name, element in _by_name(robot, "joint").items():
         parent, child = (_attribute(element, end, "link") for end in ("parent", "child"))
@@ -64,7 +81,7 @@ def _tree(robot: Element, folder: Path) -> Tree:
                 raise unknown("link", link, elements, f"joint '{name}'")
         if child in joints:
             raise InputError(f"link '{child}' has two parents; a URDF is a tree")
-        joints[child] = _joint(name, element, parent)
+        joints[child] = _joint(name, element, parent, mends)
     for element in robot.findall("joint[@type='floating']"):
         # Every robot floats, so a floating joint from a world link adds nothing.
         joint = joints.pop(_attribute(element, "child", "link"))
@@ -78,21 +95,42 @@ def _tree(robot: Element, folder: Path) -> Tree:
     order = [name for name in elements if name not in joints]
     if len(order) != 1:
         raise InputError(f"expected one root link, found {', '.join(order) or 'none'}")
+    if order[0].lower() in _WORLDS:
+        mends.add(Mend.BOLTED, order[0])
+    joints = _with_mimics_resolved(joints, mends)
     tree: Tree = {}
     while order:
         name = order.pop()
         try:
-            tree[name] = _link(elements[name], joints.get(name), palette, folder)
+            tree[name] = _link(elements[name], joints.get(name), palette, folder, mends)
         except InputError as error:
             raise error.found_in(f"link '{name}'") from None
         order += reversed([child for child, joint in joints.items() if joint.parent == name])
     if loose := set(elements) - set(tree):
         raise InputError(f"links not connected to the root: {', '.join(sorted(loose))}")
-    moving = moving_joints(tree)
-    for joint in moving.values():
-        if joint.mimic and joint.mimic.leader not in moving:
-            raise unknown("joint to mimic", joint.mimic.leader, moving, f"joint '{joint.name}'")
     return tree
+
+
+def _with_mimics_resolved(joints: dict[str, Joint], mends: Mends) -> dict[str, Joint]:
+    """Make each mimic joint follow the head of its chain of leaders."""
+    by_name, resolved = {joint.name: joint for joint in joints.values()}, {}
+    for child, joint in joints.items():
+        head, multiplier, offset, seen = joint, 1.0, 0.0, {joint.name}
+        while mimic := head.mimic:
+            if mimic.leader not in by_name:
+                raise unknown("joint to mimic", mimic.leader, by_name, f"joint '{head.name}'")
+            if mimic.leader in seen:
+                raise InputError(f"joint '{mimic.leader}' ends up mimicking itself")
+            multiplier, offset = multiplier * mimic.multiplier, offset + multiplier * mimic.offset
+            head = by_name[mimic.leader]
+            seen.add(head.name)
+        if joint.mimic and head.kind == "fixed":
+            mends.add(Mend.LEADERLESS, joint.name)
+            joint = replace(joint, mimic=None, lower=offset, upper=offset)
+        elif joint.mimic:
+            joint = replace(joint, mimic=Mimic(head.name, multiplier, offset))
+        resolved[child] = joint
+    return resolved
 
 
 def _by_name(robot: Element, tag: str) -> dict[str, Element]:
@@ -105,7 +143,7 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
     return found
 
 
-def _joint(name: str, element: Element, parent: str) -> Joint:
+def _joint(name: str, element: Element, parent: str, mends: Mends) -> Joint:
     kind = element.get("type", "")
     kinds = ("fixed", "floating", "revolute", "continuous", "prismatic")
     try:
@@ -116,12 +154,10 @@ def _joint(name: str, element: Element, parent: str) -> Joint:
         axis = np.array(_numbers(element.find("axis"), "xyz", (1.0, 0.0, 0.0)))
         if not axis.any():
             raise InputError("its axis is zero")
-        limit = element.find("limit")
-        lower, upper, effort, velocity = (
-            _numbers(limit, key, (0.0,))[0] for key in ("lower", "upper", "effort", "velocity")
-        )
-        if kind == "continuous" or lower >= upper:
-            lower, upper = -math.inf, math.inf
+        dynamics = element.find("dynamics")
+        damping, friction = (_numbers(dynamics, key, (0.0,))[0] for key in ("damping", "friction"))
+        if min(damping, friction) < 0:
+            mends.add(Mend.NEGATIVE, name)
         mimic = None
         if (tag := element.find("mimic")) is not None:
             ratio, offset = _numbers(tag, "multiplier", (1.0,)), _numbers(tag, "offset", (0.0,))
@@ -132,29 +168,55 @@ def _joint(name: str, element: Element, parent: str) -> Joint:
             parent,
             _origin(element),
             tuple(axis / np.linalg.norm(axis)),
-            lower,
-            upper,
-            effort if effort > 0 else math.inf,  # exporters write 0 for "not known"
-            velocity if velocity > 0 else math.inf,
+            *_limits(name, kind, element.find("limit"), mends),
             mimic,
+            max(damping, 0.0),
+            max(friction, 0.0),
         )
     except InputError as error:
         raise error.found_in(f"joint '{name}'") from None
 
 
-def _link(element: Element, joint: Joint | None, palette: dict[str, Rgba], folder: Path) -> Link:
+def _limits(
+    name: str, kind: str, limit: Element | None, mends: Mends
+) -> tuple[float, float, float, float]:
+    """The lower, upper, effort and velocity limits. Exporters write 0 for one that is not known."""
+    lower, upper, effort, velocity = (
+        _numbers(limit, key, (0.0,))[0] for key in ("lower", "upper", "effort", "velocity")
+    )
+    given = set() if limit is None else set(limit.keys())
+    blank = not given & {"lower", "upper"} or not any((lower, upper, effort, velocity))
+    if kind == "continuous" or blank or lower > upper:
+        lower, upper = -math.inf, math.inf
+        if kind != "continuous":
+            mends.add(Mend.UNLIMITED, name)
+    elif lower == upper:
+        mends.add(Mend.LOCKED, name)
+    if ("effort" in given and effort <= 0) or ("velocity" in given and velocity <= 0):
+        mends.add(Mend.BLANK, name)
+    return lower, upper, effort if effort > 0 else math.inf, velocity if velocity > 0 else math.inf
+
+
+def _link(
+    element: Element, joint: Joint | None, palette: dict[str, Rgba], folder: Path, mends: Mends
+) -> Link:
+    name = element.get("name", "")
     inertia = pin.Inertia.Zero()
     if (inertial := element.find("inertial")) is not None:
         (mass,) = _numbers(inertial.find("mass"), "value", (0.0,))
-        if mass < 0:
-            raise InputError(f"its mass is negative ({mass:g})")
         entries = ["i" + "".join(sorted(row + column)) for row in "xyz" for column in "xyz"]
         tensor = [_numbers(inertial.find("inertia"), entry, (0.0,)) for entry in entries]
-        inertia = _origin(inertial).act(pin.Inertia(mass, np.zeros(3), np.reshape(tensor, (3, 3))))
+        inertia = _origin(inertial).act(
+            physical_inertia(name, mass, np.reshape(tensor, (3, 3)), mends)
+        )
     visuals, collisions = (
         tuple(filter(None, (_shape(part, palette, folder) for part in element.findall(tag))))
         for tag in ("visual", "collision")
     )
+    if any(shape.kind == "mesh" and not shape.mesh for shape in visuals):
+        mends.add(Mend.MESH, name)
+    if {g.tag for g in element.findall("*/geometry/*")} - {"box", "cylinder", "sphere", "mesh"}:
+        mends.add(Mend.SHAPE, name)
     return Link(joint, inertia, visuals, collisions)
 
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 import pinocchio as pin
 
-from simbench.robot.tree import Joint, Shape, Tree
+from simbench.robot.tree import Joint, Link, Shape, Tree
 from simbench.signals import Array
 
 _UNBOUNDED = 1e9
@@ -51,6 +51,12 @@ def urdf_text(tree: Tree, name: str = "robot", digits: int = 17) -> str:
         The XML.
     """
     return _Writer(digits).robot(tree, name)
+
+
+def pinocchio_model(tree: Tree) -> pin.Model:
+    """Build a tree's Pinocchio model, with a free-flyer root and one position for each joint."""
+    bare = {name: Link(link.joint, link.inertia) for name, link in tree.items()}
+    return pin.buildModelFromXML(urdf_text(bare), pin.JointModelFreeFlyer())
 
 
 class _Writer:

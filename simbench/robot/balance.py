@@ -1,0 +1,64 @@
+"""Whether a robot can stay in its standing posture, on all its feet or on one."""
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.errors import InputError
+from simbench.robot.robot import Robot
+from simbench.robot.stance import stance_of
+from simbench.signals import GRAVITY
+
+_ON_THE_EDGE = 1e-3  # m
+
+
+def check_stands(robot: Robot) -> None:
+    """Refuse a posture that topples unless a controller balances it.
+
+    Args:
+        robot: The robot. One on a pivot always passes.
+
+    Raises:
+        InputError: If its centre of mass is not over its feet, or they are two balls.
+    """
+    d = robot.description
+    if d.mount == "pivot" or not robot.contacts:
+        return
+    com = pin.centerOfMass(robot.model, robot.model.createData(), robot.standing)
+    if d.mount == "free" and d.point_feet and len(robot.contacts) == 2:
+        raise InputError(
+            f"'{robot.name}' has two ball feet, and cannot stand without a controller that"
+            ' balances it. With mount = "planar" it is held sideways'
+        )
+    points = np.array(
+        [
+            robot.placement(foot).translation[:2] + corner
+            for foot in robot.contacts
+            for corner in robot.sole_corners(foot) or [(0.0, 0.0)]
+        ]
+    )
+    angles = np.radians([0, 180] if d.mount == "planar" else np.arange(360))
+    reaches = (points - com[:2]) @ np.array([np.cos(angles), np.sin(angles)])
+    if (outside := -reaches.max(axis=0).min()) > _ON_THE_EDGE:
+        raise InputError(
+            f"'{robot.name}' would topple: its centre of mass is {outside:.3f} m outside its feet."
+            " Change the [posture], or the feet"
+        )
+
+
+def too_soft_for_one_foot(robot: Robot, scale: float = 1.0) -> str | None:
+    """Tell whether a robot would topple on the bush of one foot, as it must stand to walk.
+
+    Args:
+        robot: A robot of mass m, whose centre of mass stands h above its bushes, if it has any.
+        scale: A factor on their stiffness.
+
+    Returns:
+        The figures, in words, if one bush gives at most m g h in roll or pitch; otherwise None.
+    """
+    if (bushes := robot.description.bushes) is None or robot.description.mount == "pivot":
+        return None
+    toppling = robot.mass * GRAVITY * stance_of(robot).height
+    softest = scale * min(bushes.stiffness[:2])
+    if softest > toppling:
+        return None
+    return f"one foot's bush gives {softest:.0f} N m/rad, against m g h = {toppling:.0f}"

@@ -1,0 +1,118 @@
+"""Drafts the robot.toml of a bare URDF: its likely IMU, feet and standing posture."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.errors import InputError
+from simbench.robot.draft_feet import ball_of, likely_feet, sole_of
+from simbench.robot.draft_posture import Crouch
+from simbench.robot.standing import require_upright
+from simbench.robot.tree import Joint, Link, Tree, chain, placements, words
+
+_NOTES = {
+    "frames": "the URDF has no frames where the feet touch the ground",
+    "posture": "rad: knees bent, and the weight over the feet",
+    "soles": "m from each contact frame; measure yours",
+    "point_feet": "m; measure yours",
+}
+
+
+def draft_for(urdf: Path, tree: Tree) -> str:
+    """Write the message for a URDF that was given in place of a robot.toml.
+
+    Args:
+        urdf: The file.
+        tree: Its links.
+
+    Returns:
+        What to do, a blank line, and then the draft.
+    """
+    return (
+        f"{urdf}: give a robot.toml that names this URDF, not the URDF itself. Here is a draft,"
+        f" guessed from its names and shapes. Check it, and save it as robot.toml:\n\n"
+        + draft(urdf, tree)
+    )
+
+
+def draft(urdf: Path, tree: Tree) -> str:
+    """Guess the robot.toml of a URDF.
+
+    Args:
+        urdf: The file, which the draft names as it is given.
+        tree: Its links.
+
+    Returns:
+        The TOML. Comments say what could not be guessed, and why.
+    """
+    lines = [f"urdf = {_value(urdf.as_posix())}"]
+    if imu := _likely_imu(tree):
+        lines.append(f"imu = {_value(imu)}")
+    else:
+        lines.append(f"imu = {_value(next(iter(tree)))} # the base, as no link is named as an IMU")
+    if not (feet := likely_feet(tree)):
+        return "\n".join([*lines, "# No legs were found, so there are no contacts to stand on."])
+    try:
+        feet, tables = _standing_tables(tree, feet)
+    except InputError as error:
+        return "\n".join([*lines, f"contacts = {_value(feet)}", f"# It cannot stand: {error}."])
+    lines.append(f"contacts = {_value(feet)}")
+    for name, table in tables.items():
+        if table:
+            lines += ["", f"[{name}] # {_NOTES[name]}"]
+            lines += [f"{_key(key)} = {_value(value)}" for key, value in table.items()]
+    return "\n".join(lines)
+
+
+def _likely_imu(tree: Tree) -> str | None:
+    """Of the links named as IMUs, the nearest to the base; an accelerometer before a gyro."""
+    kinds = ("imu", "accelerometer", "gyro", "gyroscope", "xsens", "vectornav", "microstrain")
+    named = [name for name in tree if words(name) & set(kinds)]
+    return min(
+        named,
+        key=lambda n: (len(list(chain(tree, n))), "gyro" in n.lower(), len(n)),
+        default=None,
+    )
+
+
+def _standing_tables(tree: Tree, feet: list[str]) -> tuple[list[str], dict[str, Any]]:
+    """The contact frames, and the tables that a simulation needs."""
+    at = placements(tree)
+    whole = sum((at[name].act(link.inertia) for name, link in tree.items()), pin.Inertia.Zero())
+    require_upright(whole.lever, np.array([at[foot].translation for foot in feet]))
+    flat = len(feet) == 2 and all(len(list(chain(tree, foot))) >= 4 for foot in feet)
+    shapes = [sole_of(tree, foot, feet) if flat else ball_of(tree, foot) for foot in feet]
+    tree, contacts, frames = dict(tree), [], {}
+    for foot, (offset, _) in zip(feet, shapes, strict=True):
+        name = foot
+        if offset:
+            while name in tree:
+                name += "_sole" if flat else "_ball"
+            tree[name] = Link(Joint(f"{name}_frame", "fixed", foot, offset))
+            frames[name] = {"parent": foot, "position": offset.translation}
+            if (rpy := pin.rpy.matrixToRpy(offset.rotation)).round(4).any():
+                frames[name]["rpy"] = rpy
+        contacts.append(name)
+    size = shapes[0][1]
+    middle = (size["ahead"] - size["behind"]) / 2 if flat else None
+    posture = Crouch(tree, contacts, middle).posture()
+    return contacts, {"frames": frames, "posture": posture, "soles" if flat else "point_feet": size}
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, str):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_value(v)}" for key, v in value.items()) + " }"
+    if isinstance(value, list | np.ndarray):
+        return f"[{', '.join(map(_value, value))}]"
+    return str(round(float(value), 4) + 0.0)

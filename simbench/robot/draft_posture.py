@@ -1,0 +1,137 @@
+"""Finds a posture to stand in: knees bent, feet level, and the weight over them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pinocchio as pin
+
+from simbench.robot.tree import Tree, chain
+from simbench.robot.urdf_writer import pinocchio_model
+from simbench.signals import Array
+
+# How far below its hip a foot stands, as a share of the length of thigh and shin. Each is
+# tried in turn, until the joints' limits allow it.
+_ON_BALLS, _ON_SOLES = (0.75, 0.85, 0.95, 0.6), (0.94, 0.98)
+_LEVEL = 1e-3  # m
+_FLATNESS = 30.0  # m/rad: the weight of a sole's tilt against its place
+_STAYING = 1e-3  # m/rad: that of a joint's distance from zero
+
+
+class Crouch:
+    """The search for a robot's standing posture, by inverse kinematics within the joints' limits.
+
+    Args:
+        tree: The links.
+        feet: The contact frames, each at the end of a leg of two joints or more.
+        sole_middle: How far ahead of its frame the middle of a sole is, m; None for ball feet.
+    """
+
+    def __init__(self, tree: Tree, feet: Sequence[str], sole_middle: float | None = None) -> None:
+        self._model = model = pinocchio_model(tree)
+        self._data, self._middle = model.createData(), sole_middle
+        self._frames = [model.getFrameId(foot, pin.FrameType.BODY) for foot in feet]
+        self._legs = [[model.getJointId(j.name) for j in chain(tree, foot)][::-1] for foot in feet]
+        self._lower, self._upper = np.clip(
+            [model.lowerPositionLimit, model.upperPositionLimit], -1e3, 1e3
+        )
+        self._q = pin.neutral(model)
+
+    def posture(self) -> dict[str, float]:
+        """Return the position of each leg joint that leaves zero, rad or m, by name.
+
+        It is empty if the joints' limits allow no crouch with the feet level.
+        """
+        if not any(map(self._crouch, _ON_BALLS if self._middle is None else _ON_SOLES)):
+            return {}
+        model, lower, upper = self._model, np.ceil(self._lower * 1e4), np.floor(self._upper * 1e4)
+        q = np.clip(np.round(self._q * 1e4), lower, upper) / 1e4  # rounded within the limits
+        places = {model.names[joint]: model.idx_qs[joint] for leg in self._legs for joint in leg}
+        return {
+            n: float(q[i]) for n, i in places.items() if lower[i] < upper[i] and abs(q[i]) > 2e-4
+        }
+
+    def _crouch(self, share: float) -> bool:
+        """Bend the legs to a share of their length, and tell whether the feet got there."""
+        model, data, q = self._model, self._data, self._q
+        q[7:] = 0.0
+        pin.framesForwardKinematics(model, data, q)
+        targets = [data.oMf[frame].copy() for frame in self._frames]
+        knees = self._aim(targets, share)
+        q[7:] = np.clip(0.0, self._lower[7:], self._upper[7:])
+        for _ in range(4 if len(targets) == 2 else 1):  # a biped's feet go under its weight
+            for frame, leg, knee, target in zip(
+                self._frames, self._legs, knees, targets, strict=True
+            ):
+                self._reach(frame, leg, knee, target)
+            x, y, _ = targets[0].translation - targets[1].translation
+            ahead = np.array([y, -x, 0.0]) / (np.hypot(x, y) or 1.0)
+            middle = np.mean([t.act(np.array([self._middle or 0.0, 0, 0])) for t in targets], 0)
+            shift = ahead * (ahead @ (pin.centerOfMass(model, data, q) - middle))
+            for target in targets:
+                target.translation = target.translation + shift
+        pin.framesForwardKinematics(model, data, q)
+        misses = [
+            data.oMf[f].translation - t.translation
+            for f, t in zip(self._frames, targets, strict=True)
+        ]
+        aside = np.inf if self._middle is None else 10 * _LEVEL
+        return bool((np.abs(misses) < (aside, aside, _LEVEL)).all())
+
+    def _aim(self, targets: Sequence[pin.SE3], share: float) -> list[int]:
+        """Move the feet from their places at zero to where they should stand; return the knees."""
+        knees, heights = [], []
+        for leg, target in zip(self._legs, targets, strict=True):
+            places, foot = (
+                np.array([self._data.oMi[j].translation for j in leg]),
+                target.translation,
+            )
+            above, below = (np.linalg.norm(places - end, axis=1) for end in (places[0], foot))
+            knee = int(np.minimum(above, below).argmax())
+            hip = places[0]
+            if self._middle is not None:  # a biped's first joints may lie well above its thigh
+                axis = self._axis(leg[knee])
+                parallel = (i for i in range(knee + 1) if abs(self._axis(leg[i]) @ axis) > 0.9)
+                hip = places[next(parallel)]
+            reach, drop = np.linalg.norm(places[knee] - hip) + below[knee], hip[2] - foot[2]
+            bent = reach * share
+            if drop < 0.3 * reach:  # the leg does not hang down at zero
+                target.translation, drop = np.array([*places[knee - 1, :2], 0.0]), bent
+            knees.append(leg[knee])
+            heights.append(hip[2] - min(drop, bent))
+        for target in targets:
+            target.translation = np.array([*target.translation[:2], max(heights)])
+        return knees
+
+    def _axis(self, joint: int) -> Array:
+        """The axis about which a joint turns, in the base's frame."""
+        pin.computeJointJacobians(self._model, self._data)
+        return np.array(self._data.J[3:, self._model.idx_vs[joint]])
+
+    def _reach(self, frame: int, leg: Sequence[int], knee: int, target: pin.SE3) -> None:
+        """Put a foot on its target: a biped's knee forward, and others inward, if they can be."""
+        from scipy.optimize import least_squares  # slow to import, and seldom needed
+
+        model, data, q = self._model, self._data, self._q
+        places = np.array([model.idx_qs[joint] for joint in leg])
+        places = places[self._lower[places] < self._upper[places]]
+        bounds = np.maximum(self._lower[places], -np.pi), np.minimum(self._upper[places], np.pi)
+        if not len(places) or (bounds[0] >= bounds[1]).any():
+            return
+
+        def errors(positions: Array) -> Array:
+            q[places] = positions
+            pin.forwardKinematics(model, data, q)
+            foot = pin.updateFramePlacement(model, data, frame)
+            turn = pin.log3(target.rotation.T @ foot.rotation) * (self._middle is not None)
+            miss = foot.translation - target.translation
+            return np.concatenate([miss * (1, 1, 10), _FLATNESS * turn, _STAYING * positions])
+
+        inward = -target.translation * (1, 1, 0) if len(self._legs) > 2 else np.array([-1, 0, 0])
+        wanted = inward if self._middle is None else target.rotation[:, 0]
+        found = []
+        for bend in (0.8, -0.8):
+            start = np.clip(bend * (places == model.idx_qs[knee]), *bounds)
+            positions = least_squares(errors, start, bounds=bounds, max_nfev=60).x
+            miss = np.linalg.norm(errors(positions)[:6])
+            found.append((round(miss, 2), -float(wanted @ data.oMi[knee].translation), positions))
+        q[places] = min(found, key=lambda option: option[:2])[2]

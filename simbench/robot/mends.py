@@ -1,0 +1,47 @@
+"""What loading changes or leaves out of a robot's files, as one remark for each kind."""
+
+from collections.abc import Iterable
+from enum import Enum
+
+_MOST_NAMED = 6
+
+
+class Mend(Enum):
+    """A kind of change. Its value is the remark, which the names of the parts follow."""
+
+    BOLTED = "The URDF bolts the robot to the world, and it is set free; the base is the link"
+    ROUNDED = "Moments of inertia just below zero are taken as zero, in the links"
+    IMPOSSIBLE = "Moments of inertia that no rigid body can have are raised, in the links"
+    MASSLESS = "A body with no mass cannot be simulated, so 1 g is given to the links"
+    LOCKED = "Joints whose lower and upper limits are equal are locked there"
+    UNLIMITED = "Joints whose position limits are blank or reversed are taken to have none"
+    BLANK = "An effort or velocity limit of zero is taken as no limit, in the joints"
+    NEGATIVE = "Negative damping or friction is taken as zero, in the joints"
+    LEADERLESS = "Joints that mimic a fixed joint are locked at their offset"
+    POSTURE = "The posture is overruled for joints that are locked or mimic another"
+    MESH = "Meshes were not found, so boxes are drawn for the links"
+    SHAPE = "Shapes that URDF does not define are left out, and capsules made cylinders, in"
+    IGNORED = "These parts of the URDF are ignored"
+
+
+class Mends:
+    """The changes made to one robot."""
+
+    def __init__(self) -> None:
+        self._names: dict[Mend, dict[str, None]] = {}
+
+    def add(self, kind: Mend, *names: str) -> None:
+        """Note a change to the named links, joints or elements."""
+        for name in names:
+            self._names.setdefault(kind, {})[name] = None
+
+    def remarks(self) -> list[str]:
+        """Return one sentence for each kind of change that was made."""
+        return [f"{k.value}: {listed(self._names[k])}." for k in Mend if k in self._names]
+
+
+def listed(names: Iterable[str]) -> str:
+    """Join names with commas, giving the first six and the number of the rest."""
+    names = list(names)
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
