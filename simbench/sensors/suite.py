@@ -55,8 +55,8 @@ class SensorSuite:
             last_command: What was commanded for the period that has just ended.
 
         Returns:
-            The measurement, as yet without `kinematics`. Its `joint_torques` are not measured: they
-            are the commanded ones clipped to the limits, and zero under position control.
+            The measurement, as yet without `kinematics`. Its `joint_torques` are the
+            commanded ones clipped to the limits, or under position control the servos' own.
         """
         dt = 0.0 if self._time is None else truth.time - self._time
         measurement, self._time = Measurement(time=truth.time, dt=dt), truth.time
@@ -64,9 +64,11 @@ class SensorSuite:
             if sensor:
                 sensor.read(truth, measurement)
         if (limits := self._torque_limits) is not None:
-            torques = last_command.joint_torques
-            measurement.joint_torques = np.clip(
-                0.0 if torques is None else torques, -limits, limits
-            )
+            if (torques := last_command.joint_torques) is not None:
+                measurement.joint_torques = np.clip(torques, -limits, limits)
+            elif truth.servo_torques is not None:
+                measurement.joint_torques = truth.servo_torques.copy()
+            else:
+                measurement.joint_torques = np.zeros(len(limits))
         self._feet.read(truth, last_command, measurement)
         return measurement

@@ -15,6 +15,10 @@ import pinocchio as pin
 from simbench.robot.tree import Tree
 from simbench.robot.urdf_writer import urdf_text
 
+# PyBullet holds 128 links, and 128 coordinates of which the base takes 7. The motors of any further
+# joints are ignored with no error.
+MOST_JOINTS = 121
+
 
 def _flush() -> None:
     for stream in (sys.stdout, sys.stderr):
@@ -106,6 +110,22 @@ class Client:
         links = {self.getBodyInfo(body)[0].decode(): -1}
         links |= {info[12].decode(): info[0] for info in infos}
         return {info[1].decode(): info[0] for info in infos}, links
+
+    def gear(self, follower: tuple[int, int], leader: tuple[int, int], ratio: float) -> int:
+        """Make one joint move at a multiple of another's speed.
+
+        Args:
+            follower: The id of a body, and the index of its joint.
+            leader: Likewise.
+            ratio: The follower's speed over the leader's.
+
+        Returns:
+            The constraint's id.
+        """
+        origin = (0, 0, 0)
+        gear = self.createConstraint(*follower, *leader, self.JOINT_GEAR, (1, 0, 0), origin, origin)
+        self.changeConstraint(gear, gearRatio=-ratio, maxForce=1e6)
+        return int(gear)
 
     def close(self) -> None:
         """Disconnect from PyBullet. Closing again does nothing."""

@@ -69,7 +69,8 @@ class Gears:
         joints: PyBullet's indices of the joints.
         start: Their positions, rad, shape (joints,).
         inertias: Of the rotors, at the joints, kg m², shape (joints,).
-        plant: Gives the backlash, the spring, and the Coulomb friction, which acts on the rotors.
+        friction: The Coulomb friction on each rotor, N m, shape (joints,).
+        plant: Gives the backlash and the spring.
         step: The physics step, s.
 
     Attributes:
@@ -85,13 +86,14 @@ class Gears:
         joints: Sequence[int],
         start: Array,
         inertias: Array,
+        friction: Array,
         plant: Plant,
         step: float,
     ) -> None:
         self._client, self._body, self._joints, self._step = client, body, list(joints), step
         self._k, self._c = gear_spring(plant, inertias, step)
         self._free, self._gain = plant.joint_backlash / 2, step / inertias
-        self._friction = plant.coulomb_friction * self._gain
+        self._friction = friction * self._gain
         self.positions, self._links = start.copy(), start
         self.speeds, self._link_speeds, self.transmitted = np.zeros((3, len(start)))
 
@@ -109,20 +111,20 @@ class Gears:
             forces=self._most,
         )
 
-    def turn_rotors(self, torques: Array) -> None:
-        """Advance the rotors under the motors' torques, N m, after every physics step."""
+    def feel_links(self) -> None:
+        """Read the links, and what the springs did to them. Call it after every physics step."""
         states = self._client.getJointStates(self._body, self._joints)
         self._links, self._link_speeds, applied = np.array(
             [(state[0], state[1], state[3]) for state in states]
         ).T
         self.transmitted = applied * (self._most > 0)  # an idle motor reports its last torque
+
+    def turn_rotors(self, torques: Array) -> None:
+        """Advance the rotors under the motors' torques, N m, after `feel_links`."""
         speeds = self.speeds + self._gain * (torques - self.transmitted)
         self.speeds = speeds - speeds.clip(-self._friction, self._friction)
         self.positions = self.positions + self._step * self.speeds
 
-    def torques_to_reach(self, speeds: Array) -> Array:
-        """Return the motors' torques, N m, that bring the rotors to speeds in rad/s in one step."""
-        return (
-            self.transmitted
-            + (speeds - self.speeds + np.sign(speeds) * self._friction) / self._gain
-        )
+    def torques_to_reach(self, speeds: Array, load: Array) -> Array:
+        """Return the torques, N m, that bring the loaded rotors to speeds in rad/s in one step."""
+        return load + (speeds - self.speeds + np.sign(speeds) * self._friction) / self._gain

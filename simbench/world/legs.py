@@ -1,5 +1,6 @@
-"""How the simulated legs differ from the model's: in length, and in foot radius."""
+"""How the simulated legs differ from the model's: in length, foot radius and bushes."""
 
+from copy import copy
 from dataclasses import replace
 
 import pinocchio as pin
@@ -12,21 +13,31 @@ from simbench.world.settings import Plant
 
 
 def as_built(robot: Robot, plant: Plant) -> Robot:
-    """Give a model the leg lengths and the foot radius of the plant.
+    """Give a model the leg lengths, the foot radius and the bushes of the plant.
 
     A leg is stretched about its first joint. Masses and inertias stay as they are.
 
     Args:
         robot: The rigid model.
-        plant: Gives `leg_length_scale` and `foot_radius_scale`.
+        plant: Gives `leg_length_scale`, `foot_radius_scale` and `rigid_bushes`.
 
     Returns:
         A robot with the same joints that stands on the ground; the same one if nothing differs.
 
     Raises:
         InputError: If a scale names an unknown contact, is for ball feet that the robot lacks, or
-            leaves its soles at different heights.
+            leaves its soles at different heights, or if a pivot is to be rigid.
     """
+    robot = _resized(robot, plant)
+    if plant.rigid_bushes and robot.description.bushes:
+        if robot.description.mount == "pivot":
+            raise InputError("is for soles, and a pivot keeps its spring", "plant.rigid_bushes")
+        robot = copy(robot)  # in the model's posture, which is balanced over the bushes
+        robot.description = robot.description.model_copy(update={"bushes": None})
+    return robot
+
+
+def _resized(robot: Robot, plant: Plant) -> Robot:
     scales, description = plant.leg_length_scale, robot.description
     if scales == 1 and plant.foot_radius_scale == 1:
         return robot

@@ -62,11 +62,16 @@ def check_simulable(robot: Robot, physics: Physics, plant: Plant, surface: Surfa
             the ground is not level where the feet start.
     """
     description = robot.description
+    if physics.solver == "direct" and plant.rigid_bushes:
+        raise InputError(
+            "'direct' needs bushes that are not rigid; use 'iterative'", "physics.solver"
+        )
     if description.mount != "pivot" and not (
         robot.contacts and (description.soles or description.point_feet)
     ):
         problem = "to be simulated, a robot needs contacts, and a [soles] or [point_feet] table"
-        raise InputError(f"{robot.path}: {problem}", "robot")
+        hint = "Give its URDF as the robot to see a draft of them"
+        raise InputError(f"{robot.path}: {problem}. {hint}", "robot")
     if physics.solver == "direct" and not (description.bushes and description.soles):
         problem = f"'direct' needs soles on [bushes], which '{robot.name}' lacks; use 'iterative'"
         raise InputError(problem, "physics.solver")
@@ -77,12 +82,30 @@ def check_simulable(robot: Robot, physics: Physics, plant: Plant, surface: Surfa
         raise InputError("'direct' cannot simulate soft ground; use 'iterative'", "physics.solver")
     check_gears(robot, plant, physics.step)
     built = as_built(robot, plant)
+    _check_feet_apart(robot)
     for contact in built.contacts:
         x, y, _ = built.placement(contact).translation
         for ahead, left in built.sole_corners(contact) or [(0.0, 0.0)]:
             if abs(surface.height(x + ahead, y + left)) > 1e-6:
                 problem = f"should be level where the robot starts, and is not under '{contact}'"
                 raise InputError(f"{problem}, at x = {x + ahead:.2f} m", "terrain")
+
+
+def _check_feet_apart(robot: Robot) -> None:
+    legs: dict[frozenset[str], str] = {}
+    for contact in robot.contacts if not robot.description.bushes else ():
+        other = legs.setdefault(frozenset(robot.joints_to(contact) - robot.locked), contact)
+        if other != contact:
+            problem = f"'{contact}' shares a body with '{other}': no joint moves between them"
+            raise InputError(f"{robot.path}: contacts: {problem}", "robot")
+
+
+def joint_count(robot: Robot, plant: Plant, welded: Collection[str]) -> int:
+    """Count the joints that PyBullet would be given, with those of the mount and the bushes."""
+    d = robot.description
+    on_bushes = d.bushes and d.mount != "pivot" and not plant.rigid_bushes
+    added = 3 * (d.mount != "free") + 3 * len(robot.contacts) * bool(on_bushes)
+    return len(set(robot.joints) - robot.locked - set(welded)) + added
 
 
 def plant_model_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> PlantModel:

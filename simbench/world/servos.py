@@ -1,4 +1,4 @@
-"""Turns a `Command` into motor action at each physics step, within the torque limits."""
+"""Turns a `Command` into motor action at each physics step, within the motors' limits."""
 
 import math
 from collections.abc import Mapping
@@ -9,25 +9,26 @@ from simbench.robot.robot import Robot
 from simbench.signals import Array, Command
 from simbench.world.client import Client
 from simbench.world.gears import Gears
+from simbench.world.mimics import at_leaders, servo_limits
 from simbench.world.settings import Physics, Plant
 
 # The share of the position error that a motor removes in one step. The direct solver makes motors
 # as soft as the soles' springs, and the highest gain makes up for that.
 _POSITION_GAINS = {"iterative": 0.2, "direct": 1.0}
-_NO_LIMIT = 1e6  # N m
+_NO_LIMIT = 1e6  # N m or rad/s
 
 
 class Servos:
     """The joints' motors, which follow positions or apply torques.
 
-    Making them also puts the joints at their standing positions and sets their viscous friction.
+    Making them also puts the joints at their standing positions.
 
     Args:
         client: The connection to PyBullet.
         body: The robot's id in it.
         joint_ids: PyBullet's index of each joint, by name. Welded joints are absent, and undriven.
-        robot: Gives the order of the joints, their torque limits and the standing posture.
-        plant: Gives the joints' friction and bandwidth.
+        robot: Gives the order of the joints, their limits and friction, and the posture.
+        plant: Gives further friction, and the joints' bandwidth.
         physics: Gives the solver and the length of a step.
         period: The control period, s.
     """
@@ -50,9 +51,17 @@ class Servos:
         )
         self._ids = [joint_ids[robot.joints[index]] for index in self._driven]
         self._limits = np.minimum(robot.torque_limits[self._driven], _NO_LIMIT)
-        self._forces = np.maximum(self._limits - plant.coulomb_friction, 0.0).tolist()
         self._gains = [_POSITION_GAINS[physics.solver]] * len(self._ids)
-        self._friction = [plant.coulomb_friction] * len(self._ids)
+        self._friction = (robot.joint_friction + plant.coulomb_friction)[self._driven]
+        self._has_friction = bool(self._friction.any())
+        self._strengths, self._top_speeds = (
+            np.minimum(limits[self._driven], _NO_LIMIT) for limits in servo_limits(robot)
+        )
+        self._forces = self._strengths.tolist()
+        # No servo goes faster than it can drag its joint against the friction.
+        damping = (robot.joint_damping + plant.viscous_friction)[self._driven]
+        spare = np.maximum(self._strengths - self._friction, 0.0)
+        self._top_speeds = np.minimum(self._top_speeds, spare / np.maximum(damping, 1e-12))
         bandwidth = plant.joint_bandwidth or math.inf
         self._lag = np.exp(-math.tau * bandwidth * step * np.arange(1, substeps + 1))
         self._spline = _spline(step, substeps)
@@ -61,10 +70,11 @@ class Servos:
         self._targets = np.array([start, start, start])
         self._torques = np.zeros(len(self._ids))
         self._plan: list[list[float]] = []
-        self._by_torque = False
+        self._by_torque = self._commanded = False
         for joint, position in zip(self._ids, start, strict=True):
             client.resetJointState(body, joint, position)
-            client.changeDynamics(body, joint, jointDamping=plant.viscous_friction)
+        self._applied: list[list[float]] = []
+        self._limit_speeds()
 
     def take(self, command: Command) -> None:
         """Plan the physics steps of one control period.
@@ -81,11 +91,17 @@ class Servos:
         wanted = targets[2]
         if command.joint_positions is not None:
             wanted = self._robot.with_mimics(command.joint_positions)[self._driven]
+            self._commanded = True
         if self._by_torque:
             targets[:] = wanted
+            self._limit_speeds()
         targets[:2] = targets[1:]
         targets[2] = wanted + self._lag[-1] * (targets[1] - wanted)
         self._plan, self._by_torque = (self._spline @ targets).tolist(), False
+        if self._has_friction:  # it hinders a servo that moves, and helps one that holds
+            self._sliding = np.sign(targets[2] - targets[0]) * (self._top_speeds > 0)
+            helping = np.where(self._sliding, -self._friction, self._friction)
+            self._forces = (self._strengths + helping).tolist()
 
     def act(self, substep: int) -> None:
         """Set the motors for the physics step of this index in the period, counted from 0."""
@@ -109,16 +125,47 @@ class Servos:
         )
 
     def react(self, substep: int) -> None:
-        """Follow up the physics step of this index. Rigid joints have nothing to do."""
+        """Follow up the physics step of this index, by reading the torques that the servos used."""
+        if self._ids and not self._by_torque:
+            states = self._client.getJointStates(self._body, self._ids)
+            self._applied.append([state[3] for state in states])
+
+    def mean_torques(self) -> Array | None:
+        """Average the position servos' torques over the period. Call it once, at the period's end.
+
+        Returns:
+            N m, shape (joints,), with zero for welded and mimic joints; None under torque control.
+        """
+        if self._by_torque:
+            return None
+        torques = np.zeros(len(self._robot.joints))
+        if applied := self._applied:
+            torques[self._driven] = self._with_friction(np.add.reduce(applied) / len(applied))
+            applied.clear()
+        return at_leaders(self._robot, torques)
 
     def motor_positions(self) -> Array | None:
         """Return the motors' positions, rad, shape (joints,); None if they are the links'."""
         return None
 
+    def _with_friction(self, net: Array) -> Array:
+        """PyBullet's motor stands for the servo and the Coulomb friction together."""
+        if not self._has_friction:
+            return net
+        return (net + self._sliding * self._friction).clip(-self._strengths, self._strengths)
+
+    def _limit_speeds(self) -> None:
+        """The limits last until the motors leave position control."""
+        client = self._client
+        for joint, speed in zip(self._ids, self._top_speeds.tolist(), strict=True):
+            client.setJointMotorControl2(
+                self._body, joint, client.POSITION_CONTROL, maxVelocity=max(speed, 1e-12), force=0.0
+            )
+
     def _take_torques(self, torques: Array) -> None:
         if not self._by_torque:  # a motor that holds zero speed with a bounded torque is friction
             self._client.setJointMotorControlArray(
-                self._body, self._ids, self._client.VELOCITY_CONTROL, forces=self._friction
+                self._body, self._ids, self._client.VELOCITY_CONTROL, forces=self._friction.tolist()
             )
         wanted = np.clip(torques, -self._limits, self._limits)
         plan = wanted + np.outer(self._lag, self._torques - wanted)
@@ -140,7 +187,9 @@ class GearedServos(Servos):
     ) -> None:
         super().__init__(client, body, joint_ids, robot, plant, physics, period)
         self._step, inertias = period / physics.substeps(period), robot.rotor_inertias[self._driven]
-        self._gears = Gears(client, body, self._ids, self._targets[2], inertias, plant, self._step)
+        self._gears = Gears(
+            client, body, self._ids, self._targets[2], inertias, self._friction, plant, self._step
+        )
 
     def act(self, substep: int) -> None:
         """Let the gears load the links."""
@@ -148,13 +197,19 @@ class GearedServos(Servos):
 
     def react(self, substep: int) -> None:
         """Turn the rotors by the planned torques, or towards the planned positions."""
-        gears = self._gears
+        gears, earlier = self._gears, self._gears.transmitted
+        gears.feel_links()
         if self._by_torque:
             torques = np.array(self._plan[substep])
         else:
             position, speed = self._plan[2 * substep : 2 * substep + 2]
             catching_up = _POSITION_GAINS["iterative"] * (position - gears.positions) / self._step
-            torques = gears.torques_to_reach(speed + catching_up).clip(-self._limits, self._limits)
+            speeds = (speed + catching_up).clip(-self._top_speeds, self._top_speeds)
+            # Against the load of the step before, a rotor on a stiff gear chatters at its torque
+            # limit. That serves only to settle the robot.
+            load = gears.transmitted if self._commanded else earlier
+            torques = gears.torques_to_reach(speeds, load).clip(-self._strengths, self._strengths)
+            self._applied.append(torques.tolist())
         gears.turn_rotors(torques)
 
     def motor_positions(self) -> Array:
@@ -162,6 +217,13 @@ class GearedServos(Servos):
         positions = self._robot.standing[7:].copy()
         positions[self._driven] = self._gears.positions
         return positions
+
+    def _with_friction(self, net: Array) -> Array:
+        """The rotors bear the friction, so their torques include it."""
+        return net
+
+    def _limit_speeds(self) -> None:
+        """The rotors keep to the limits, in `react`."""
 
 
 def _spline(step: float, substeps: int) -> Array:

@@ -8,13 +8,16 @@ from typing import Self
 import numpy as np
 import pinocchio as pin
 
+from simbench.errors import InputError
 from simbench.maths.rotations import matrix_from_quat
 from simbench.robot.robot import Robot
 from simbench.signals import GRAVITY, Array, Command, Truth
 from simbench.world.bushes import Springs
-from simbench.world.client import Client
+from simbench.world.client import MOST_JOINTS, Client
+from simbench.world.damping import split_damping
 from simbench.world.ground import Ground, solve_directly
 from simbench.world.legs import as_built
+from simbench.world.mimics import gear_mimics
 from simbench.world.plant_model import PlantModel, plant_model_of
 from simbench.world.readout import Readout
 from simbench.world.rotors import add_rotors
@@ -40,7 +43,8 @@ class World:
         plant: How the simulated robot differs from the model.
         pushes: The external forces and torques, each with its time.
         tracked: The frames whose positions go into `Truth.frame_positions`.
-        welded: The joints to make rigid at their standing positions.
+        welded: The joints to make rigid at their standing positions, with any that mimic them
+            or that they mimic. Locked joints always are.
         surface: The ground; by default, a hard plane.
 
     Attributes:
@@ -51,7 +55,7 @@ class World:
         body: The robot's id in PyBullet.
 
     Raises:
-        InputError: If two contacts are on one rigid body.
+        InputError: If two contacts are on one rigid body, or there are too many joints.
         RuntimeError: If PyBullet and Pinocchio disagree on the robot's mass.
     """
 
@@ -70,6 +74,10 @@ class World:
         self.pushes = list(pushes)
         self._period, self._substeps = period, physics.substeps(period)
         self._step = period / self._substeps
+        welded = {*welded, *robot.with_coupled({*welded}), *robot.locked}
+        plant_model = plant_model_of(robot, plant, welded)
+        if (count := len(plant_model.bodies) - 1) > MOST_JOINTS:
+            raise InputError(f"PyBullet moves {MOST_JOINTS} joints at most, and not {count}")
         self.client = client = Client()
         client.setGravity(0, 0, -GRAVITY)
         client.setPhysicsEngineParameter(
@@ -77,7 +85,6 @@ class World:
             numSolverIterations=physics.iterations,
             deterministicOverlappingPairs=True,
         )
-        plant_model = plant_model_of(robot, plant, welded)
         unseen = {name: replace(link, visuals=()) for name, link in plant_model.bodies.items()}
         self.body = client.load(unseen, plant_model.root, fixed=robot.description.mount != "free")
         joint_ids, link_ids = client.indices(self.body)
@@ -88,8 +95,14 @@ class World:
         self._ground = Ground(client, self.body, feet, robot, plant, surface) if feet else None
         if physics.solver == "direct":
             solve_directly(client, robot, plant, self._step)
-        if not plant.has_play:
-            add_rotors(client, self.body, joint_ids, robot)
+        explicit, implicit = split_damping(robot, plant, joint_ids, self._step)
+        for name, damping in zip(robot.joints, explicit, strict=True):
+            if damping:
+                client.changeDynamics(self.body, joint_ids[name], jointDamping=damping)
+        inertias = robot.rotor_inertias * (not plant.has_play)
+        flywheels = dict(zip(robot.joints, zip(inertias, implicit, strict=True), strict=True))
+        add_rotors(client, self.body, joint_ids, flywheels, self._step)
+        gear_mimics(client, self.body, joint_ids, robot)
         servos = GearedServos if plant.has_play else Servos
         self._servos = servos(client, self.body, joint_ids, robot, plant, physics, period)
         self._springs = self._add_springs(plant_model, joint_ids, robot, plant)
@@ -127,6 +140,7 @@ class World:
         self._ticks += 1
         self.truth: Truth = self._readout.read(round(self._ticks * self._period, 9), force, torque)
         self.truth.motor_positions = self._servos.motor_positions()
+        self.truth.servo_torques = self._servos.mean_torques()
         if self._ground:
             self._ground.grip(self.truth.contact_positions)
         return self.truth
