@@ -40,7 +40,9 @@ class Controller(ABC):
         needs: The signals without which it cannot run.
         feedback_needs: The names of the fields of `Estimate` that it reads, set on the class or in
             `reset`. An estimator that does not give them is refused as feedback before the run.
-        commands_torques: Whether it gives torques, which estimators then get as `Signal.TORQUES`.
+        commands_torques: Whether it gives torques rather than positions.
+        needs_stiff_ankles: Whether it stands the robot on one foot with no regard for bushes (the
+            rubber mounts that make ankles springy). Any too soft for that are refused.
         schedules_contacts: Whether its commands give `stance_times`, which
             `sensors.feet.source = "schedule"` needs.
         switch: The name of the boolean setting that the window's C key turns on and off, if any.
@@ -56,6 +58,7 @@ class Controller(ABC):
     needs: ClassVar[Signal] = Signal.NONE
     feedback_needs: tuple[str, ...] = ()
     commands_torques: ClassVar[bool] = False
+    needs_stiff_ankles: ClassVar[bool] = False
     schedules_contacts: ClassVar[bool] = False
     switch: ClassVar[str | None] = None
     top_speeds: tuple[float, float, float] | None = None

@@ -3,11 +3,20 @@
 from collections.abc import Collection
 
 from simbench.controllers.base import Controller
+from simbench.robot.balance import check_stands
 from simbench.signals import Command, Estimate, Measurement
 
 
 class Hold(Controller):
     """Keeps the standing posture."""
+
+    def reset(self) -> None:
+        """Check that the posture can be kept.
+
+        Raises:
+            InputError: If the robot would topple in it.
+        """
+        check_stands(self.robot)
 
     def step(self, measurement: Measurement, estimate: Estimate) -> Command:
         """Command the standing posture's joint positions, reading nothing."""

@@ -21,6 +21,7 @@ class Walker(Controller):
     """
 
     switch = "close_loop"
+    needs_stiff_ankles = True
 
     class Settings(ControllerSettings):
         """The keys of a scenario's `[controller]` table that all walking controllers share."""

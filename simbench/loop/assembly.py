@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from simbench.controllers import Controller
+from simbench.errors import InputError
 from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.isolation import built_on_copies
@@ -18,6 +19,8 @@ from simbench.sensors.settings import CameraSettings
 from simbench.sensors.suite import SensorSuite
 from simbench.signals import Signal
 from simbench.world.camera import CameraScene
+from simbench.world.client import MOST_JOINTS
+from simbench.world.plant_model import joint_count
 from simbench.world.settings import Landmark
 from simbench.world.world import World
 
@@ -56,9 +59,40 @@ def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
 
 
 def build_controller(case: Case) -> Controller:
-    """Return a new controller for the case, with its own copies of the robot and its settings."""
+    """Build the controller of a case, with its own copies of the robot and its settings.
+
+    Args:
+        case: The case to simulate.
+
+    Returns:
+        A new controller.
+
+    Raises:
+        InputError: If it refuses the robot or its settings, or moves too many joints.
+    """
     period, found = case.scenario.control_period, case.controller
-    return built_on_copies(found.cls, case.robot, period, found.settings)
+    controller = built_on_copies(found.cls, case.robot, period, found.settings)
+    count = joint_count(case.robot, case.scenario.plant, _idle_joints(case, controller))
+    if count > MOST_JOINTS:
+        raise InputError(
+            f"needs {count} joints of '{case.robot.name}' to move, and PyBullet's limit of 128"
+            f" links and coordinates leaves {MOST_JOINTS}. Name fewer in the controller's `moves`,"
+            " or make some fixed in the URDF"
+        )
+    return controller
+
+
+def has_too_many_joints(case: Case) -> bool:
+    """Tell whether PyBullet can hold the case's robot only with its idle joints welded."""
+    return joint_count(case.robot, case.scenario.plant, ()) > MOST_JOINTS
+
+
+def _idle_joints(case: Case, controller: Controller) -> set[str]:
+    s, robot = case.scenario, case.robot
+    if not (s.physics.weld_idle_joints or has_too_many_joints(case)):
+        return set()
+    loaded = robot.joints_to(*robot.contacts, *(push.frame for push in s.pushes))
+    return set(robot.joints) - robot.with_coupled(loaded | set(controller.moves()))
 
 
 def build_estimators(case: Case) -> EstimatorSet:
@@ -72,18 +106,20 @@ def build_world(case: Case, controller: Controller) -> World:
 
     Args:
         case: The case to simulate.
-        controller: Says which joints it moves. With `physics.weld_idle_joints`, the others are made
-            rigid, unless they lie between the base and a contact or a pushed frame.
+        controller: Says which joints it moves. With `physics.weld_idle_joints`, or more joints than
+            PyBullet holds, the others are made rigid, unless they lie between the base and a
+            contact or a pushed frame.
 
     Returns:
         The world, which the caller must close.
     """
-    s, robot = case.scenario, case.robot
-    idle: set[str] = set()
-    if s.physics.weld_idle_joints:
-        loaded = robot.joints_to(*robot.contacts, *(push.frame for push in s.pushes))
-        idle = set(robot.joints) - loaded - set(controller.moves())
-    return World(robot, s.control_period, s.physics, s.plant, s.pushes, s.track, idle, case.surface)
+    s, robot, idle = case.scenario, case.robot, _idle_joints(case, controller)
+    world = World(
+        robot, s.control_period, s.physics, s.plant, s.pushes, s.track, idle, case.surface
+    )
+    if controller.commands_torques:  # the servos that held it until time zero are not its own
+        world.truth.servo_torques = None
+    return world
 
 
 def build_camera(

@@ -1,22 +1,28 @@
 """Simulate or replay one case, and score its log."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
+
 from simbench.interruption import Progress
 from simbench.logs.log import Log
-from simbench.loop.assembly import build_loop
+from simbench.loop.assembly import build_loop, has_too_many_joints
 from simbench.loop.loop import Loop
 from simbench.loop.replay import replay_guess, run_estimators
+from simbench.robot.mends import listed
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.scoring.results import CaseResult
 from simbench.scoring.score import remarks, score
+from simbench.world.client import MOST_JOINTS
 
 _TICKS_PER_NOTICE = 50
+_OFTEN = 0.25  # of a run
+_OVERSPEED = 1.05  # times a joint's speed limit, above which it is remarked on
 
 
 def run_case(
@@ -73,4 +79,22 @@ def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> C
         status = "error" if errors and loop.status != "interrupted" else loop.status
         loop.writer.describe({"status": loop.status, **loop.estimators.metadata()})
     log, timings = Log(log_path), loop.estimators.timings()
-    return CaseResult(status, score(log), log, errors, timings, remarks=remarks(log))
+    said = [*case.remarks, *_remarks_on_joints(case, log, status), *remarks(log)]
+    return CaseResult(status, score(log), log, errors, timings, remarks=said)
+
+
+def _remarks_on_joints(case: Case, log: Log, status: str) -> Iterator[str]:
+    robot = case.robot
+    if has_too_many_joints(case) and not case.scenario.physics.weld_idle_joints:
+        yield f"PyBullet moves {MOST_JOINTS} joints at most, so the idle ones are welded."
+    if robot.joints and "truth/servo_torques" in log:
+        straining = np.abs(log["truth/servo_torques"]) >= 0.999 * robot.torque_limits
+        if weak := np.compress(straining.mean(axis=0) > _OFTEN, robot.joints).tolist():
+            share = f"over {_OFTEN:.0%} of the run"
+            yield f"Servos were at their torque limits for {share}: {listed(weak)}."
+    if status == "ok" and "command/joint_torques" in log:
+        # Over two ticks, since an impact may jolt a joint past any motor's speed.
+        speeds = np.abs(log["truth/joint_velocities"])
+        lasting = np.minimum(speeds[1:], speeds[:-1]).max(axis=0, initial=0.0)
+        if fast := np.compress(lasting > _OVERSPEED * robot.velocity_limits, robot.joints).tolist():
+            yield f"The commanded torques drove joints past their speed limits: {listed(fast)}."

@@ -11,6 +11,7 @@ from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
 from simbench.robot.robot import Robot, load_robot
 from simbench.robot.stance import check_holds_up
+from simbench.scenario.fitting import with_ankles_to_walk_on, with_drafted_posture
 from simbench.scenario.plugins import Plugin, plugin
 from simbench.scenario.schema import TRUTH, Scenario
 from simbench.settings import validate
@@ -30,6 +31,7 @@ class Case:
         estimators: The class and settings of each estimator, by label.
         controller: The class and settings of the controller.
         feedback: The label of the estimator that feeds the controller, "truth", or None.
+        remarks: What loading mended or ignored in the robot, and how the case was fitted to it.
     """
 
     name: str
@@ -38,13 +40,12 @@ class Case:
     estimators: dict[str, Plugin[Estimator]]
     controller: Plugin[Controller]
     feedback: str | None
+    remarks: tuple[str, ...] = ()
 
     @property
     def signals(self) -> Signal:
-        """The signals on offer: the robot's, and torques and the camera where the case has them."""
-        signals = self.robot.signals
-        if self.controller.cls.commands_torques:
-            signals |= Signal.TORQUES
+        """The signals on offer: the robot's, torques, and the camera where the case has one."""
+        signals = self.robot.signals | Signal.TORQUES
         if self.robot.description.camera and self.scenario.landmarks:
             signals |= Signal.CAMERA
         return signals
@@ -95,7 +96,8 @@ def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) 
             robots[scenario.robot] = load_robot(scenario.robot)
         except InputError as error:
             raise error.under("robot") from None
-    robot = robots[scenario.robot]
+    robot, remarks = robots[scenario.robot], list[str]()
+    scenario = with_drafted_posture(scenario, robot, remarks)
     robot = robot.with_posture(scenario.posture) if scenario.posture else robot
     _check_world(scenario, robot)
 
@@ -108,7 +110,10 @@ def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) 
     if feedback is not None and feedback not in [*estimators, TRUTH]:
         raise unknown("estimator", str(feedback), [*estimators, TRUTH], "controller.feedback")
     controller = plugin(Controller, settings, "hold", "controller")
-    case = Case(name, scenario, robot, estimators, controller, feedback)
+    if (fitted := with_ankles_to_walk_on(scenario, robot, controller, remarks)) is not scenario:
+        _check_world(scenario := fitted, robot)
+    said = (*robot.remarks, *remarks)
+    case = Case(name, scenario, robot, estimators, controller, feedback, said)
     offerer = f"the robot '{robot.name}' in this scenario"
     for label, estimator in estimators.items():
         require_signals(estimator.cls.needs, case.signals, offerer, f"estimators.{label}")
@@ -122,8 +127,8 @@ def _check_foot_source(case: Case) -> None:
     problem = None
     if source == "schedule" and not controller.cls.schedules_contacts:
         problem = f"needs a gait's schedule, which '{controller.type_name}' does not give"
-    if source == "torques" and (Signal.TORQUES | Signal.IMU) not in case.signals:
-        problem = "needs an IMU and joint torques"
+    if source == "torques" and Signal.IMU not in case.signals:
+        problem = "needs an IMU"
     if problem:
         raise InputError(f"'{source}' {problem}", "sensors.feet.source")
 
@@ -153,7 +158,7 @@ def _check_world(scenario: Scenario, robot: Robot) -> None:
         robot.frame_id(push.frame, f"pushes.{index}.frame")
     for frame in scenario.track:
         robot.frame_id(frame, "track")
-    if robot.description.bushes:
+    if robot.description.bushes and not scenario.plant.rigid_bushes:
         try:
             check_holds_up(robot)
         except InputError as error:

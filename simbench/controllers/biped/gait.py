@@ -9,6 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from simbench.controllers.biped.fitness import check_can_walk, greatest_turn
 from simbench.controllers.biped.footsteps import SLOT, GaitSettings, Stride, outward, turned
 from simbench.controllers.biped.gait_mpc import Decision, Pendulum, decide
 from simbench.controllers.whole_body_ik import POSITION, Task, WholeBodyIk
@@ -34,12 +35,12 @@ class Gait:
     It plans in its own frame, which is the world for as long as no foot slips.
 
     Args:
-        robot: A biped with `[soles]` in its robot.toml, which starts standing.
+        robot: A biped that passes `check_can_walk`, and starts standing.
         period: The time between calls of `step`, which must divide 0.05 s.
         settings: The gait's timing and sizes.
 
     Attributes:
-        settings: As given.
+        settings: As given, with no greater `max_step_turn` than the hips can make.
         stride: The phase of the walk, and where the feet last stood.
 
     Raises:
@@ -48,13 +49,14 @@ class Gait:
     """
 
     def __init__(self, robot: Robot, period: float, settings: GaitSettings) -> None:
-        if len(robot.contacts) != 2 or robot.description.soles is None:
-            raise InputError(f"needs a biped with [soles], and '{robot.name}' is not one")
+        check_can_walk(robot, _CROUCH)
         self._ticks_per_slot = round(SLOT / period)
         if not math.isclose(self._ticks_per_slot * period, SLOT):
             raise InputError(f"needs a control_period that divides {SLOT} s")
         if not settings.min_step_width <= settings.step_width <= settings.max_step_width:
             raise InputError("should lie between its minimum and its maximum", "gait.step_width")
+        turn = min(settings.max_step_turn, greatest_turn(robot, settings.single_support))
+        settings = settings.model_copy(update={"max_step_turn": turn})
         self.settings, self._period = settings, period
         soles = sorted(robot.contacts, key=lambda sole: -robot.placement(sole).translation[1])
         self._feet = [Task(sole, 0) for sole in soles]
