@@ -1,10 +1,11 @@
 """A testbed for the state estimators and controllers of legged robots.
 
-`run` simulates a scenario, and `replay` runs estimators over recorded data. `check` looks for
-regressions, `sweep` varies seeds and settings, `tune` optimises an estimator's settings, `compare`
-puts two results side by side, `plot` saves a report's figures, `export` converts a log, and `bench`
-measures speed. Each mirrors the command of the same name, and raises `InputError` on bad input. To
-add a method, subclass `Estimator` or `Controller`.
+`run` simulates a scenario, `replay` runs estimators over recorded data, and `score` takes
+trajectories that were computed elsewhere. `check` looks for regressions, `sweep` varies seeds and
+settings, `tune` optimises an estimator's settings, `compare` puts two results side by side, `plot`
+saves a report's figures, `export` converts a log, and `bench` measures speed. Each mirrors the
+command of the same name, and raises `InputError` on bad input. To add a method, subclass
+`Estimator` or `Controller`.
 
 The names in `__all__` are the public interface. They load on first use, so `import simbench` is
 instant.
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from simbench.robot.robot import load_robot
     from simbench.runs.replay import replay
     from simbench.runs.run import run
+    from simbench.runs.score import score
     from simbench.signals import Command, Estimate, Measurement, Note, Signal
     from simbench.studies.benchmark.bench import bench
     from simbench.studies.check import check
@@ -52,6 +54,7 @@ __all__ = [
     "plot",
     "replay",
     "run",
+    "score",
     "sweep",
     "tune",
 ]
@@ -64,6 +67,7 @@ _HOMES = {
     "robot.robot": ("load_robot",),
     "runs.run": ("run",),
     "runs.replay": ("replay",),
+    "runs.score": ("score",),
     "recordings.export": ("export",),
     "studies.benchmark.bench": ("bench",),
     "studies.check": ("check",),

@@ -8,7 +8,19 @@ from typing import Annotated
 import typer
 
 from simbench import __version__
-from simbench.cli import bench, check, compare, export, listing, plot, replay, run, sweep, tune
+from simbench.cli import (
+    bench,
+    check,
+    compare,
+    export,
+    listing,
+    plot,
+    replay,
+    run,
+    score,
+    sweep,
+    tune,
+)
 from simbench.errors import InputError
 
 app = typer.Typer(
@@ -22,6 +34,7 @@ app = typer.Typer(
 app.command("list")(listing.command)
 app.command("run")(run.command)
 app.command("replay")(replay.command)
+app.command("score")(score.command)
 app.command("check")(check.command)
 app.command("sweep")(sweep.command)
 app.command("tune")(tune.command)

@@ -26,7 +26,7 @@ def path(log: Log) -> Iterator[Chart]:
 
     There is none unless the log scores a trajectory, or its path is long enough to have a drift.
     """
-    positions = {label: streams[0] for label, streams in log.poses().items()}
+    positions = _positions(log)
     if not positions or not (log.setting("scoring.trajectory") or _goes_far(log)):
         return
     paths = {label: evenly(log[name]) for label, name in positions.items()}
@@ -53,7 +53,7 @@ def path(log: Log) -> Iterator[Chart]:
         blind = [(a, b, "blackout") for a, b in log.setting("sensors.camera.blackouts", ())]
         panels.append(Panel("position error (m)", errors, spans=blind, log_y=True))
     yield Chart(
-        "The path", "From above and over time, with no alignment.", panels, len(panels), 340
+        "The path", "From above and over time, with no fit to the truth.", panels, len(panels), 340
     )
 
 
@@ -99,6 +99,13 @@ def speeds(log: Log) -> Iterator[Chart]:
         panels.append(Panel(title, [reference, truth(time, means[:, axis])], spans=pushes(log)))
     caption = f"What the gait was asked for, and the base's mean over {window * period:.2g} s."
     yield Chart("Speeds", caption, panels, height=130)
+
+
+def _positions(log: Log) -> dict[str, str]:
+    """By label, the stream of each path, be it of whole poses or of positions alone."""
+    groups = {"truth": "truth"} | {label: f"estimates/{label}" for label in log.labels}
+    alone = {k: name for k, group in groups.items() if (name := f"{group}/base_position") in log}
+    return alone | {label: streams[0] for label, streams in log.poses().items()}
 
 
 def _goes_far(log: Log) -> bool:

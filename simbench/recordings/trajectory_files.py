@@ -1,0 +1,274 @@
+"""Reads trajectories from tables, bags and logs, with the readers that recordings have."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from simbench.errors import InputError, unknown
+from simbench.logs.log import Log
+from simbench.recordings.channels import Recording
+from simbench.recordings.clocks import TRUTH_GAP
+from simbench.recordings.mapping import Mapping, Topics
+from simbench.recordings.readers import array_reader, units
+from simbench.recordings.readers.bag import Bag
+from simbench.recordings.readers.files import files_in, is_bag, is_log, open_tables
+from simbench.recordings.readers.reading import read_files
+from simbench.recordings.readers.table_file import open_text
+from simbench.recordings.readers.table_reader import read_table
+from simbench.recordings.trajectory import Trajectory, in_body
+from simbench.recordings.trajectory_clock import in_seconds
+from simbench.recordings.trajectory_columns import pose_table
+from simbench.recordings.truth_fit import interpolated
+from simbench.signals import Array
+
+_POSES = ("Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TransformStamped")
+_NAMED_ONLY = ("PointStamped", "TFMessage", "tfMessage")
+_FARTHEST = 1e100  # m; the squares of more would overflow
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a trajectory is.
+
+    Attributes:
+        path: A file or a folder.
+        part: A bag's topic, a log's estimator, or what a table's headings begin with; or "".
+    """
+
+    path: Path
+    part: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.path}:{self.part}" if self.part else str(self.path)
+
+
+def source_named(name: str | Path) -> Source:
+    """Read "FILE" or "FILE:PART". A file's own name may hold a colon.
+
+    Raises:
+        InputError: There is no such file, or it is a run's folder.
+    """
+    text = str(name)
+    cuts = [len(text), *(at for at in range(len(text) - 1, 0, -1) if text[at] == ":")]
+    if (cut := next((at for at in cuts if at and Path(text[:at]).exists()), None)) is None:
+        raise InputError(f"{text}: no such file")
+    path = Path(text[:cut])
+    if logs := ", ".join(map(str, filter(is_log, sorted(path.glob("*/log.h5"))))):
+        raise InputError(f"{path} is the folder of a run; name one of its logs: {logs}")
+    return Source(path, text[cut + 1 :])
+
+
+def truth_in(source: Source, mapping: Mapping | None) -> Source:
+    """Settle which topic of a bag is the truth: `/truth`, or else the only one of poses.
+
+    Raises:
+        InputError: The bag has several, or none.
+    """
+    if source.part or not is_bag(source.path):
+        return source
+    if mapping and (mapping.topics.truth or mapping.topics.truth_child or mapping.columns):
+        return replace(source, part=mapping.topics.truth or "")
+    with _faults_of(source):
+        topics = _pose_topics(source.path)
+        if "/truth" not in topics and len(topics) > 1:
+            raise InputError(f"choose the truth as FILE:TOPIC, among {', '.join(topics)}")
+    return replace(source, part="/truth" if "/truth" in topics else topics[0])
+
+
+def estimates_in(source: Source, truth: Source) -> list[Source]:
+    """List a source's trajectories: a bag's topics of poses but the truth, or a log's estimators.
+
+    Raises:
+        InputError: It has none.
+    """
+    if source.part or not (is_bag(source.path) or is_log(source.path)):
+        return [source]
+    with _faults_of(source):
+        if is_bag(source.path):
+            is_shared = source.path.resolve() == truth.path.resolve()
+            taken = f"/{truth.part.lstrip('/')}" if is_shared else "/truth"
+            topics = _pose_topics(source.path)
+            parts = [t for t in topics if t != taken] or ([] if is_shared else topics)
+        else:
+            parts = [label for label in Log(source.path).poses() if label != "truth"]
+        if not parts:
+            raise InputError("it holds no estimated trajectory")
+    return [replace(source, part=part) for part in parts]
+
+
+def read_trajectory(
+    source: Source, truth: Trajectory | None = None, mapping: Mapping | None = None
+) -> Trajectory:
+    """Read one trajectory whole.
+
+    Args:
+        source: Where it is. That of a bag must name its topic, unless the mapping does.
+        truth: The truth that it will be held against, or None if it is itself the truth.
+        mapping: Says where a truth is, as in a replay, if it has names that are not recognised.
+
+    Returns:
+        Its rows that have a position, in SI units, with one row for each time.
+
+    Raises:
+        InputError: The file is unreadable or malformed, or has fewer than two positions.
+    """
+    with (
+        _faults_of(source, truth is None),
+        tempfile.TemporaryDirectory(prefix="simbench-") as scratch,
+    ):
+        if is_log(source.path):
+            if mapping:
+                raise InputError("a simbench log needs no --mapping")
+            found, is_in_seconds = _from_log(Log(source.path), source.part, truth is None), True
+        else:
+            recording = Recording(Path(scratch), None, mapping or Mapping())
+            is_in_seconds = _fill(recording, source, truth is None)
+            found = _from_recording(recording)
+        found = found.rows((np.abs(found.positions) < _FARTHEST).all(axis=1))
+        if repeats := int(np.count_nonzero(np.diff(found.time) == 0)):
+            found = found.rows(np.diff(found.time, append=np.inf) > 0)
+            found = found.remarking(f"Of rows with one time the last counts, and {repeats} do not.")
+        if len(found.time) < 2:
+            raise InputError("it holds fewer than two positions")
+        found = found if is_in_seconds else in_seconds(found, truth)
+        return _corrected(found, mapping) if mapping else found
+
+
+@contextmanager
+def _faults_of(source: Source, has_mapping: bool = True) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{source}: cannot be read: {error.strerror or error}") from None
+    except InputError as error:  # the readers take every pose for the truth's
+        said = str(error).removeprefix(f"{source.path}: ").replace("the truth's quat", "the quat")
+        if "--mapping" in said and not has_mapping:
+            said += ". Here that describes only the truth, so give units in headings: yaw (deg)"
+        raise InputError(f"{source}: {said}") from None
+
+
+def _pose_topics(path: Path) -> list[str]:
+    with ExitStack() as stack:
+        types = Bag(path, (), stack).types
+    if topics := [topic for topic, kind in types.items() if kind in _POSES]:
+        return topics
+    others = ", ".join(topic for topic, kind in types.items() if kind in _NAMED_ONLY)
+    hint = f"; name one of {others} as FILE:TOPIC, or FILE:/tf:FRAME" if others else ""
+    raise InputError(f"it has no topic of {', '.join(_POSES)}{hint}")
+
+
+def _from_log(log: Log, part: str, is_truth: bool) -> Trajectory:
+    """Of the base if the log has it, or with the part "imu", of the IMU."""
+    groups = {"truth": "truth", "imu": "truth"} | {k: f"estimates/{k}" for k in log.labels}
+    if (group := groups.get(part or "truth")) is None:
+        raise unknown("trajectory", part, groups)
+    bodies = ("imu",) if part == "imu" and group == "truth" else ("base", "imu")
+    if (body := next((b for b in bodies if f"{group}/{b}_position" in log), None)) is None:
+        raise InputError(f"it holds no position of '{part or 'truth'}'")
+    positions, quats, velocities = (
+        log[name] if (name := f"{group}/{body}_{field}") in log else _blank(log.time, width)
+        for field, width in (("position", 3), ("quat_xyzw", 4), ("velocity", 3))
+    )
+    remarks = []
+    if is_truth and body == "base" and f"{group}/imu_position" in log:
+        remarks.append(f"It is the base's pose. For the IMU's, give --truth {log.path}:imu.")
+    return Trajectory(log.time, positions, quats, in_body(quats, velocities), remarks)
+
+
+def _fill(recording: Recording, source: Source, is_truth: bool) -> bool:
+    """Says whether the times are known to be in seconds."""
+    mapping = recording.mapping
+    if is_bag(source.path) and source.part:
+        topic, _, frame = source.part.partition(":")
+        given = {"imu": "", "truth": topic} | ({"truth_child": frame} if frame else {})
+        recording.mapping = mapping.model_copy(
+            update={"topics": Topics(**mapping.topics.model_dump() | given)}
+        )
+    if is_bag(source.path) or mapping.columns or mapping.files:
+        read_files([source.path], recording)
+        recording.remarks = [r.replace("taken for the truth", "read") for r in recording.remarks]
+        return is_bag(source.path) or bool(mapping.units.time)
+    headings, is_in_seconds = [], bool(mapping.units.time)
+    for file in (files := [f for f in files_in(source.path) if not is_bag(f)]):
+        with ExitStack() as stack:
+            try:
+                tables = open_tables(file, mapping, recording.columns, stack)
+            except InputError:
+                if len(files) > 1 and file.suffix.lower() == ".txt":  # such as notes
+                    continue
+                raise
+            for table in tables:
+                headings += table.headings
+                if poses := pose_table(table, source.part, is_truth, _has_commas(file)):
+                    read_table(poses, file.name, mapping, recording)
+                    recording.remarks += poses.remarks
+                    recording.remarks += [r for r in table.remarks if "for the truth" not in r]
+                    is_in_seconds |= poses.times_are_seconds
+                    is_in_seconds |= bool(units.factor("time", poses.units[0]))
+    if "truth_position" not in recording:
+        raise InputError(
+            f"found no rows of positions under the headings {', '.join(headings):.200}. Name the"
+            " columns time, x, y, z and, for an attitude, qx, qy, qz, qw"
+            + ", or give a --mapping file"
+            * is_truth
+        )
+    recording.join()
+    return is_in_seconds
+
+
+def _has_commas(file: Path) -> bool:
+    if file.suffix.lower() in array_reader.SUFFIXES:
+        return False
+    with open_text(file) as text:
+        lines = text.read(100_000).splitlines()
+    return any(line.count(",") >= 7 and "." in line for line in lines if line[:1].isdigit())
+
+
+def _from_recording(recording: Recording) -> Trajectory:
+    if "truth_position" not in recording:
+        raise InputError("it holds no positions")
+    time, positions = recording["truth_position"].read(0, recording["truth_position"].rows)
+
+    def beside(channel: str, width: int) -> Array:
+        if channel not in recording:
+            return _blank(time, width)
+        times, values = (series := recording[channel]).read(0, series.rows)
+        if np.array_equal(times, time):
+            return values
+        return interpolated(times, values, time, TRUTH_GAP * series.period(), width == 4)
+
+    quats, velocities = beside("truth_quat", 4), beside("truth_velocity", 3)
+    quats /= np.linalg.norm(quats, axis=1, keepdims=True)
+    remarks = list(recording.remarks)
+    if not np.nan_to_num(velocities).any():  # many an Odometry message leaves it at 0
+        velocities = _blank(time, 3)
+    elif recording.velocity_axes == "world":
+        velocities = in_body(quats, velocities)
+        remarks.append("Its velocity is taken to be along the world's axes.")
+    if len(time) > 2 and np.ptp(positions, axis=0).max() > 0.5 and (quats == (0, 0, 0, 1)).all():
+        quats, velocities = _blank(time, 4), _blank(time, 3)
+        remarks.append("Its quaternion is always 0, 0, 0, 1, so it is taken to have no attitude.")
+    return Trajectory(time, positions, quats, velocities, remarks)
+
+
+def _corrected(truth: Trajectory, mapping: Mapping) -> Trajectory:
+    delay, mounting = mapping.truth_delay, mapping.truth_mounting
+    if isinstance(delay, str) or isinstance(mounting, str):
+        raise InputError(
+            'the mapping\'s "auto" needs the gyro: replay the recording, and give the log.h5 of'
+            " that as --truth"
+        )
+    turn, quats = Rotation.from_rotvec(mounting or (0, 0, 0)), truth.quats_xyzw.copy()
+    if (known := truth.has_attitude).any():
+        quats[known] = (Rotation.from_quat(quats[known]) * turn.inv()).as_quat()
+    velocities = turn.apply(truth.velocities_in_body)
+    return Trajectory(truth.time - (delay or 0), truth.positions, quats, velocities, truth.remarks)
+
+
+def _blank(time: Array, width: int) -> Array:
+    return np.full((len(time), width), np.nan)
