@@ -65,7 +65,7 @@ def pose_table(table: Table, part: str, is_truth: bool, has_commas: bool) -> Pos
         Those columns; None if it has no position.
 
     Raises:
-        InputError: It has several positions or no time, or only a part of an attitude.
+        InputError: It has several positions or no time, or a heading twice.
     """
     names = [plain(split_unit(heading)[0]) for heading in table.headings]
     offered = {c: name for c, name in enumerate(names) if name.startswith(plain(part))}

@@ -28,6 +28,7 @@ from simbench.signals import Array
 
 _POSES = ("Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TransformStamped")
 _NAMED_ONLY = ("PointStamped", "TFMessage", "tfMessage")
+_HEADINGS = ["x", "px", "pos_x", "position_x", "qx", "qw", "yaw"]  # by which a header is found
 _FARTHEST = 1e100  # m; the squares of more would overflow
 
 
@@ -194,10 +195,11 @@ def _fill(recording: Recording, source: Source, is_truth: bool) -> bool:
         recording.remarks = [r.replace("taken for the truth", "read") for r in recording.remarks]
         return is_bag(source.path) or bool(mapping.units.time)
     headings, is_in_seconds = [], bool(mapping.units.time)
+    sought = mapping.model_copy(update={"columns": {"truth_position": _HEADINGS}})
     for file in (files := [f for f in files_in(source.path) if not is_bag(f)]):
         with ExitStack() as stack:
             try:
-                tables = open_tables(file, mapping, recording.columns, stack)
+                tables = open_tables(file, sought, recording.columns, stack)
             except InputError:
                 if len(files) > 1 and file.suffix.lower() == ".txt":  # such as notes
                     continue

@@ -168,6 +168,15 @@ def test_every_layout_reads_alike(header, delimiter, order, unit):
         assert metrics[f"a.{name}"] == pytest.approx(metrics[f"plain.{name}"], abs=1e-3), name
 
 
+def test_a_header_is_read_though_its_last_column_is_empty():
+    rows = (
+        ",".join(map(str, row)) + ",\n"
+        for row in truth_rows(TIME[::50])[:, [0, 1, 2, 3, 7, 4, 5, 6]]
+    )
+    metrics, _ = scored(write("a.csv", "time,x,y,z,qw,qx,qy,qz,note\n" + "".join(rows)))
+    assert metrics["a.orientation_rmse_rad"] < 1e-6
+
+
 def test_a_quaternion_in_another_order_gets_a_hint():
     metrics, said = scored(save("a.txt", truth_rows()[:, [0, 1, 2, 3, 7, 4, 5, 6]]))
     assert metrics["a.position_rmse_m"] < 1e-6
