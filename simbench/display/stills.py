@@ -53,11 +53,12 @@ def _snapshot(case: Case, surface: Surface, log: Log, row: int) -> Snapshot:
         name: log.rows(f"truth/{name}", row) for name in log.members("truth") if name != "frames"
     }
     pose = [truth[name] for name in ("base_position", "base_quat_xyzw", "joint_positions")]
-    second = round(1 / case.scenario.control_period)
-    feet = log.rows("truth/contact_positions", slice(max(row - second, 0), row + second))
+    # As far ahead as behind, or the camera would lag at the end of a fast walk.
+    reach = min(round(1 / case.scenario.control_period), row, len(log.time) - 1 - row)
+    feet = log.rows("truth/contact_positions", slice(row - reach, row + reach + 1))
     return Snapshot(
         true_pose=(*pose, truth.get("bush_angles", np.empty(0))),
-        follow=np.mean([surface.below(point) for point in feet[::20].mean(axis=1)], axis=0),
+        follow=np.mean([surface.below(point) for point in feet[::5].mean(axis=1)], axis=0),
         com=truth["com_position"],
         center_of_pressure=truth["center_of_pressure"],
         pushes=[

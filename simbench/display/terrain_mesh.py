@@ -9,7 +9,13 @@ from simbench.world.meshes import add_mesh
 from simbench.world.terrain import Surface
 
 _PATCH_COLORS = ((0.70, 0.85, 0.97, 1.0), (0.60, 0.77, 0.93, 1.0))
-_MARGIN = 3.0  # m that are drawn beyond the last feature
+_ROUGH_COLORS = ((0.86, 0.80, 0.68, 1.0), (0.80, 0.73, 0.60, 1.0))
+_EDGE_COLORS = ((0.42, 0.45, 0.52, 1.0),) * 2
+_MARGIN = 3.0  # m that are tiled beyond the last feature
+_SKIRT = np.array([1.0, 3.0, 7.0, 15.0, 31.0])  # m beyond that, to the edges of ever larger tiles
+_EDGE = 0.015  # m on each side of a step that are dark, so that it shows from above
+_RELIEF = 3.0  # slopes are lit as if they were this much steeper
+_MOST_LINES = 180  # along a side, up to which every bump is drawn as the physics has it
 _MOST_TILES = 100  # along a side; a larger terrain gets larger tiles
 _RISER = 1e-4  # m, the width of the tile that shows a step's face
 # Two triangles, cut along the diagonal that the physics uses.
@@ -17,7 +23,7 @@ _CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 0), (1, 1), (0, 1)])
 
 
 def add_terrain_mesh(client: Client, surface: Surface, tile: float) -> tuple[list[int], float]:
-    """Add the looks of a terrain. Patches of another friction are blue.
+    """Add the looks of a terrain. Patches of another friction are blue, and bumps are sandy.
 
     Args:
         client: The connection to PyBullet in which to draw.
@@ -31,21 +37,32 @@ def add_terrain_mesh(client: Client, surface: Surface, tile: float) -> tuple[lis
     areas = (*surface.terrain.rough, *surface.terrain.patches)
     if not (surface.edges or areas):
         return [], 0.0
-    risers = [step.x - _RISER for step in surface.terrain.steps]
+    steps = np.array([step.x for step in surface.terrain.steps])
+    risers = np.add.outer(steps, (-_EDGE, -_RISER, _EDGE)).ravel()
     x = _lines([*surface.edges, *risers, *(x for area in areas for x in area.x)], tile)
     y = _lines([y for area in areas for y in area.y], tile)
+    for knots_x, knots_y, _ in surface.grids:
+        finer = np.union1d(x, knots_x.round(9)), np.union1d(y, knots_y.round(9))
+        x, y = finer if max(map(len, finer)) <= _MOST_LINES else (x, y)
+    if surface.edges:  # the floor is no stand-in for ground that is raised
+        x, y = (np.concatenate([v[0] - _SKIRT[::-1], v, v[-1] + _SKIRT]) for v in (x, y))
     z = np.array([[surface.height(a, b) for b in y] for a in x])
     i, j = (np.indices((len(x) - 1, len(y) - 1)).reshape(2, -1, 1) + _CORNERS.T[:, None]).astype(
         int
     )
     vertices = np.stack([x[i], y[j], z[i, j]], axis=-1)
     centers = vertices.mean(axis=1)[:, :2]
-    shades = np.floor(centers / tile).sum(axis=1) % 2
-    shades += [2 * (surface.friction(*center) is not None) for center in centers]
+    kinds = np.zeros(len(centers))
+    for xs, ys, _ in surface.grids:
+        kinds[((xs[0], ys[0]) < centers).all(axis=1) & (centers < (xs[-1], ys[-1])).all(axis=1)] = 1
+    kinds[[surface.friction(*center) is not None for center in centers]] = 2
+    kinds[(np.abs(centers[:, :1] - steps) < _EDGE).any(axis=1)] = 3
+    shades = 2 * kinds + np.floor(centers / tile).sum(axis=1) % 2
     bodies = []
-    for shade, color in enumerate((*TILE_COLORS, *_PATCH_COLORS)):
+    for shade, color in enumerate((*TILE_COLORS, *_ROUGH_COLORS, *_PATCH_COLORS, *_EDGE_COLORS)):
         if len(faces := vertices[shades == shade].reshape(-1, 3, 3)):
             normals = np.cross(faces[:, 1] - faces[:, 0], faces[:, 2] - faces[:, 0])[:, None]
+            normals[..., :2] *= _RELIEF
             normals /= np.linalg.norm(normals, axis=-1, keepdims=True)
             bodies.append(add_mesh(client, faces, normals, np.arange(3 * len(faces)), color))
     return bodies, float(z.min())
