@@ -38,8 +38,8 @@ _LONGEST_LABEL = 60
 
 def score(
     trajectories: Files,
-    *,
     truth: str | Path,
+    *,
     mapping: str | Path | None = None,
     out: str | Path | None = None,
     report: bool = True,
