@@ -30,12 +30,16 @@ class DisplayModel:
         rgba: One colour and opacity for the whole robot, each from 0 to 1, as for the ghost (the
             translucent copy that shows an estimate). Its shapes are then 5% larger. By default it
             has the URDF's colours.
+        texture: The id of one that tints the whole robot. It can be changed in one call, where a
+            change of colour takes the window a frame for each link.
 
     Attributes:
         body: Its id in PyBullet.
     """
 
-    def __init__(self, client: Client, robot: Robot, rgba: Rgba | None = None) -> None:
+    def __init__(
+        self, client: Client, robot: Robot, rgba: Rgba | None = None, texture: int | None = None
+    ) -> None:
         self._client = client
         bodies, bush_joints = merge(robot.tree, {})[0], []
         if robot.description.bushes and robot.description.mount == "free":
@@ -45,10 +49,11 @@ class DisplayModel:
             self.body = client.load(_drawn(bodies, rgba, meshes=True), pin.SE3.Identity(), True)
         except BulletError:  # a mesh in a dialect that PyBullet cannot read
             self.body = client.load(_drawn(bodies, rgba, meshes=False), pin.SE3.Identity(), True)
+        looks = {} if texture is None else {"textureUniqueId": texture}
         joint_ids, link_ids = client.indices(self.body)
         self._joints = [joint_ids[name] for name in (*robot.joints, *bush_joints)]
         for link in link_ids.values():
-            client.changeVisualShape(self.body, link, specularColor=(0.25, 0.25, 0.25))
+            client.changeVisualShape(self.body, link, specularColor=(0.25, 0.25, 0.25), **looks)
 
     def pose(
         self, position: Array, quat_xyzw: Array, joints: Array, bush_angles: Array | None = None

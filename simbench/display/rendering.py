@@ -1,10 +1,13 @@
 """The floor, arrows, viewpoint and renderer of the window, the stills and the video."""
 
+import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array
@@ -76,6 +79,13 @@ def add_floor(client: Client, robot: Robot) -> list[int]:
         triangles = 4 * np.arange(len(tiles))[:, None] + TWO_TRIANGLES
         bodies.append(add_mesh(client, vertices, np.eye(3)[2], triangles, color))
     return bodies
+
+
+def add_texture(client: Client, size: tuple[int, int]) -> int:
+    """Add a black texture of a width and height in pixels, to be painted, and return its id."""
+    with tempfile.TemporaryDirectory() as folder:
+        Image.new("RGB", size).save(path := Path(folder, "texture.png"))
+        return int(client.loadTexture(str(path)))
 
 
 def add_board(client: Client, width: float, height: float) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pinocchio as pin
+from PIL import Image
 
 from simbench.display import rendering
 from simbench.display.display_model import DisplayModel
@@ -20,14 +21,15 @@ from simbench.world.settings import Landmark
 from simbench.world.terrain import FLAT, Surface
 
 COLORS: dict[str, Rgba] = {
-    "estimate": (0.45, 0.9, 1.0, 0.22),
     "push": (0.86, 0.12, 0.12, 1.0),
     "centre of mass": (0.55, 0.25, 0.8, 1.0),
     "centre of pressure": (0.95, 0.8, 0.05, 1.0),
     "target": (0.05, 0.7, 0.35, 1.0),
     "footsteps": (0.35, 0.65, 0.95, 1.0),
 }
-_ARROWS = 8  # a shape cannot be stretched, so there is one for each length
+_GHOST = (1.0, 1.0, 1.0, 0.28)  # which its texture tints
+_TINT_SIZE = (4, 4)  # pixels
+_ARROWS = 8  # a shape cannot be stretched, so there are this many lengths
 _OUT_OF_SIGHT = np.array([0.0, 0.0, -100.0])
 _UP = np.array([0.0, 0.0, 1.0])
 _STAND_OFF = 0.14  # of an arrow from its point, which lies inside the body; in robot heights
@@ -46,6 +48,7 @@ class Snapshot:
             estimate). None hides it.
         pushes: The point and the force (N, in the world) of each.
         notes: The controller's, of which `hand_target`, `goal` and `planned_footsteps` are drawn.
+        ghost_color: Such as "#0072b2". With None it stays as it was.
     """
 
     true_pose: tuple[Array, ...]
@@ -55,6 +58,7 @@ class Snapshot:
     estimated_pose: tuple[Array, ...] | None = None
     pushes: list[tuple[Array, Array]] = field(default_factory=list)
     notes: Mapping[str, Array] = field(default_factory=dict)
+    ghost_color: str | None = None
 
 
 class Scene:
@@ -86,7 +90,9 @@ class Scene:
         self._floor_height = lowest - 0.005 * bool(self._terrain)
         self._balls = dict(zip(add_landmarks(client, landmarks), landmarks, strict=True))
         self._robot = DisplayModel(client, robot)
-        self._ghost = DisplayModel(client, robot, COLORS["estimate"]) if ghost else None
+        self._tint = rendering.add_texture(client, _TINT_SIZE) if ghost else None
+        self._ghost = DisplayModel(client, robot, _GHOST, self._tint) if ghost else None
+        self._ghost_color: str | None = None
         self._size = size = rendering.extent(robot)
         self._com, self._pressure, self._target = (
             add_ball(client, share * size, COLORS[name], _OUT_OF_SIGHT)
@@ -96,10 +102,7 @@ class Scene:
                 ("target", 0.027),
             )
         )
-        self._arrows = [
-            rendering.add_arrow(client, size * (0.12 + 0.045 * n), 0.009 * size, COLORS["push"])
-            for n in range(_ARROWS)
-        ]
+        self._arrows = [[self._new_arrow(length)] for length in range(_ARROWS)]
         self._goal = rendering.add_arrow(client, 0.25 * size, 0.009 * size, COLORS["target"])
         corners = robot.sole_corners(robot.contacts[0]) or [(0.0, 0.0)]
         plate = Shape(
@@ -109,7 +112,7 @@ class Scene:
             client.load({"plate": Link(visuals=(plate,))}, pin.SE3.Identity(), True)
             for _ in range(3)
         ]
-        self._shown = {*self._arrows, *self._plates, self._goal}
+        self._shown = {*(first for (first,) in self._arrows), *self._plates, self._goal}
 
     def show(self, snapshot: Snapshot) -> None:
         """Move every body to where the snapshot puts it, and hide the marks that it lacks."""
@@ -118,6 +121,10 @@ class Scene:
         if self._ghost:
             position, *rest = snapshot.estimated_pose or (_OUT_OF_SIGHT, *snapshot.true_pose[1:])
             self._ghost.pose(position - shift, *rest)
+            if snapshot.ghost_color and snapshot.ghost_color != self._ghost_color:
+                self._ghost_color = snapshot.ghost_color
+                pixels = Image.new("RGB", _TINT_SIZE, self._ghost_color).tobytes()
+                self._client.changeTexture(self._tint, list(pixels), *_TINT_SIZE)
         # The floor repeats every two tiles, so it never runs out.
         floor = np.array([*(shift - shift % (2 * self._tile))[:2], self._floor_height])
         places = dict.fromkeys(self._floor, (floor, np.eye(3)))
@@ -132,6 +139,12 @@ class Scene:
                 body, position - shift, quat_from_matrix(rotation)
             )
         self._shown = set(places)
+
+    def _new_arrow(self, length: int) -> int:
+        size = self._size
+        return rendering.add_arrow(
+            self._client, size * (0.12 + 0.045 * length), 0.009 * size, COLORS["push"]
+        )
 
     def _marks(self, snapshot: Snapshot) -> dict[int, tuple[Array, Array]]:
         level, notes = np.eye(3), snapshot.notes
@@ -154,10 +167,10 @@ class Scene:
             marks[plate] = np.array([x, y, 0.001]), exp(yaw * _UP)
         for point, force in snapshot.pushes:
             if (size := math.hypot(*force)) > 1e-3 * self._weight:
-                arrow = self._arrows[
-                    min(int(_ARROWS * math.sqrt(size / (0.25 * self._weight))), _ARROWS - 1)
-                ]
-                marks[arrow] = (
+                length = min(int(_ARROWS * math.sqrt(size / (0.25 * self._weight))), _ARROWS - 1)
+                if (arrows := self._arrows[length])[-1] in marks:
+                    arrows.append(self._new_arrow(length))
+                marks[next(arrow for arrow in arrows if arrow not in marks)] = (
                     point - _STAND_OFF * self._size * force / size,
                     rotation_between(_UP, force),
                 )

@@ -11,8 +11,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from PIL import ImageColor, ImageGrab
 
 import simbench
+from simbench.report.colors import estimator_colors
 from tests.helpers import SIMBENCH, plugin, running, tiny_scenario, wait_until
 
 MISSING = [tool for tool in ("Xvfb", "xdotool") if not shutil.which(tool)]
@@ -45,6 +47,21 @@ class User:
         end = self.ticks() + ticks
         wait_until(lambda: self.ticks() >= end)
 
+    def sees(self, color, box):
+        """How many pixels of a part of the screen have a colour, in any light."""
+        pixels = np.array(ImageGrab.grab(box, xdisplay=self.env["DISPLAY"]), dtype=float)
+        color = np.array(ImageColor.getrgb(color))
+        light = (pixels @ color / (color @ color)).clip(0.6, 1.0)
+        time.sleep(0.2)  # which leaves the window time to draw
+        return (np.abs(pixels - light[..., None] * color).max(axis=2) < 8).sum()
+
+    def catch_up(self):
+        """Pause and go on, so that the window has drawn frames since the last input."""
+        self.do("key", "space")
+        wait_until(self.is_paused)
+        self.do("key", "space")
+        self.wait(1)
+
     def is_paused(self):
         before = self.ticks()
         time.sleep(1.0)
@@ -65,6 +82,7 @@ def session(env, scenario, *options):
 
 def test_pushing_pausing_switching_and_quitting(display):
     with session(display, "push-recovery", "--set", "pushes=[]", "--no-report") as user:
+        user.do("mousemove", 640, 300)  # early: PyBullet merges the moves of one frame
         user.do("key", "space")
         wait_until(user.is_paused)
         paused_at = user.ticks()
@@ -74,9 +92,12 @@ def test_pushing_pausing_switching_and_quitting(display):
         assert user.ticks() == paused_at + 1
         user.do("key", "c", "key", "e", "key", "Up", "sleep", 0.5, "key", "space")
         user.wait(200)
-        user.do("mousemove", 640, 300, "mousedown", 1, "sleep", 0.3, "mousemove", 700, 300)
-        user.wait(300)
-        user.do("mouseup", 1, "sleep", 0.3, "key", "q")
+        user.do("mousedown", 1, "sleep", 0.3, "mousemove", 700, 300)
+        user.catch_up()
+        user.wait(100)
+        user.do("mouseup", 1)
+        user.catch_up()
+        user.do("key", "q")
     log = simbench.Log("out/main/log.h5")
     actions = {action.get("key", action["action"]): action for action in log.metadata["actions"]}
     assert actions.keys() >= {
@@ -98,7 +119,7 @@ def test_left_alone_and_closed_it_gives_the_headless_numbers_and_a_report(displa
     )
     with session(display, scenario) as user:
         user.wait(150)
-        user.do("search", "--name", "Bullet", "windowkill")
+        user.do("search", "--name", "^simbench: tiny$", "windowkill")
     headless = simbench.run("out/scenario.toml", report=False)
     assert (
         json.loads(Path("out/metrics.json").read_text())["cases"]["main"]["metrics"]
@@ -116,6 +137,7 @@ def test_a_reset_keeps_the_old_log_and_a_slider_sets_the_noise(display):
         wait_until(Path("out/main/log-before-reset-1.h5").exists)
         user.wait(100)
         user.do("mousemove", 160, 190, "mousedown", 1, "sleep", 0.3, "mouseup", 1)
+        user.catch_up()
         user.wait(500)
         user.do("key", "q")
     log = simbench.Log("out/main/log.h5")
@@ -134,12 +156,16 @@ def test_with_no_display_it_points_to_the_headless_run_and_video(cli, monkeypatc
     assert not Path("results").exists()
 
 
-def test_steering_the_trot(display):
+def test_steering_the_trot_leaves_trails_and_the_ghost_changes_no_feedback(display):
     with session(display, "trot-rough", "--set", "controller.route=[]", "--no-report") as user:
-        for key in "iij":
-            user.do("key", key, "sleep", 0.4)
-        user.wait(400)
-        user.do("key", "h", "sleep", 0.4, "key", "q")
+        user.do("key", *"ggiij")  # within one frame
+        user.wait(450)
+        user.do("key", "space")
+        colors = estimator_colors(["inekf", "linear-kf"])
+        ground, plots = (320, 260, 1280, 800), (990, 0, 1280, 250)
+        wait_until(lambda: user.sees(colors["inekf"], ground) > 30)
+        wait_until(lambda: user.sees(colors["linear-kf"], plots) > 200)
+        user.do("key", "h", "key", "q")
     log = simbench.Log("out/main/log.h5")
     asked = [action["velocity"] for action in log.metadata["actions"]]
     assert asked[-2:] == [[pytest.approx(0.5, abs=0.01), 0, 0.25], [0, 0, 0]]

@@ -12,11 +12,13 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from simbench.display.scene import Snapshot
+from simbench.display.window.overlays import Step
 from simbench.display.window.panel import Panel
+from simbench.display.window.plots import Plot
 from simbench.errors import InputError
 from simbench.processes import child_environment
 from simbench.robot.robot import Robot
@@ -43,6 +45,25 @@ class Action:
     kind: Literal["key", "slider", "drag"]
     name: str
     value: Any = None
+
+
+@dataclass(frozen=True)
+class Frame:
+    """All that the window shows at one moment.
+
+    Attributes:
+        snapshot: The scene.
+        panel: The text and the sliders.
+        plots: From top to bottom.
+        steps: What the trails have gained since the frame before.
+        is_first: Whether a run begins with it, so that the trails so far must go.
+    """
+
+    snapshot: Snapshot
+    panel: Panel
+    plots: list[Plot] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    is_first: bool = False
 
 
 class Window:
@@ -79,7 +100,7 @@ class Window:
             raise InputError(_NO_DISPLAY)
         self._requests.put(first)
 
-    def exchange(self, frame: Callable[[], tuple[Snapshot, Panel]]) -> list[Action]:
+    def exchange(self, frame: Callable[[], Frame]) -> list[Action]:
         """Send a frame if the window is ready for one. This never waits for it to become ready.
 
         Args:

@@ -1,6 +1,7 @@
 """What the user's keys, sliders and drags do to a running loop."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,11 @@ _NOISES = {
 }
 
 
+def _after(present: str | None, choices: Sequence[str | None]) -> str | None:
+    """The next in a ring, or the first if the present one is not in it."""
+    return choices[(choices.index(present) + 1) % len(choices) if present in choices else 0]
+
+
 class Controls:
     """The keys, sliders and drags that push the robot or change settings during a run.
 
@@ -43,7 +49,8 @@ class Controls:
 
     Attributes:
         shown: The label of the estimator whose ghost (a translucent robot in the estimated pose) is
-            drawn. It is the controller's feedback, where there is one, and so may be "truth".
+            drawn; None for no ghost. It starts as the controller's feedback, where there is one,
+            and so may be "truth".
         history: Each action that changed the run, with its time in s.
     """
 
@@ -69,8 +76,10 @@ class Controls:
         if switch := controller.switch:
             state = "on" if getattr(controller.settings, switch) else "off"
             keys["C"] = f"{switch.replace('_', ' ')}: {state}"
-        if len(self._candidates()) > 1:
-            keys["E"] = f"{'feedback' if self._loop.feedback else 'ghost'}: {self.shown}"
+        if self._loop.feedback and len(self._candidates()) > 1:
+            keys["E"] = f"feedback: {self._loop.feedback}"
+        if self._loop.estimators.labels:
+            keys["G"] = f"ghost: {self.shown if self.shown not in (None, TRUTH) else 'none'}"
         return keys
 
     def sliders(self) -> list[Slider]:
@@ -94,8 +103,9 @@ class Controls:
         Args:
             action: A drag pushes its frame until it ends, and a slider sets its value. An arrow key
                 pushes for 0.5 s, relative to the robot's heading. "c" toggles the controller's
-                `switch` setting, and "e" moves `shown`, with any feedback, to the next estimator.
-                The steering keys replace the route. Other keys are ignored.
+                `switch` setting, and "e" moves any feedback, and `shown` with it, to the next
+                estimator. "g" moves only `shown`. The steering keys replace the route. Other keys
+                are ignored.
         """
         loop = self._loop
         if action.kind == "drag":
@@ -112,10 +122,10 @@ class Controls:
             self._steer((self._steered() + change).clip(np.negative(top), top) * change.any())
         elif action.name == "c" and (switch := loop.controller.switch):
             self._set_controller(switch, not getattr(loop.controller.settings, switch))
+        elif action.name == "g":
+            self.shown = _after(self.shown, [*loop.estimates, None])
         elif action.name == "e" and (labels := self._candidates()):
-            self.shown = labels[
-                (labels.index(self.shown) + 1) % len(labels) if self.shown in labels else 0
-            ]
+            self.shown = _after(loop.feedback or self.shown, labels)
             if loop.feedback:
                 loop.feedback = self.shown
                 self._note("set", key="controller.feedback", value=self.shown)

@@ -12,11 +12,13 @@ from PIL import Image, ImageDraw, ImageFont
 
 from simbench.display.rendering import Picture
 from simbench.display.scene import COLORS
+from simbench.report.colors import TRUTH
 
 WIDTH, HEIGHT = 320, 800
 _MARGIN, _LINE = 16, 18
 _BACKGROUND, _TEXT, _QUIET, _ACCENT, _ALERT = "#1d2430", "#f2f4f8", "#a3adbd", "#5ab8f5", "#ffb454"
 _CAMERA_SIDE = 132
+_MOST_ESTIMATORS = 7
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,10 @@ class Panel:
         title: The first line.
         state: The second line: the case, the time and the speed.
         alert: A highlighted warning, or nothing.
-        errors: Each estimator's present error as text, by label. The first seven are shown.
-        chosen: The label of the estimator in use, which is highlighted.
+        errors: Each estimator's present error as text, by label. Seven are shown, with the
+            chosen one among them.
+        colors: Each estimator's, by label.
+        chosen: The label of the estimator whose ghost is drawn, which is highlighted.
         sliders: From top to bottom.
         keys: Each key and what it does.
         marks: The names of the marks in the scene, from `COLORS`, for the legend.
@@ -58,6 +62,7 @@ class Panel:
     state: str
     alert: str = ""
     errors: dict[str, str] = field(default_factory=dict)
+    colors: dict[str, str] = field(default_factory=dict)
     chosen: str | None = None
     sliders: list[Slider] = field(default_factory=list)
     keys: dict[str, str] = field(default_factory=dict)
@@ -84,11 +89,17 @@ def draw_panel(panel: Panel) -> tuple[Image.Image, dict[str, range]]:
     image = Image.new("RGB", (WIDTH, HEIGHT), _BACKGROUND)
     pen, y, right = ImageDraw.Draw(image), 12, WIDTH - _MARGIN
 
-    def line(left: str, other: str = "", color: str = _TEXT, bold: bool = False) -> None:
+    def line(
+        left: str, other: str = "", color: str = _TEXT, bold: bool = False, indent: int = 0
+    ) -> None:
         nonlocal y
-        pen.text((_MARGIN, y), left, color, font(bold))
+        room = right - _MARGIN - indent - (font(bold).getlength(f" {other}") if other else 0)
+        pen.text((_MARGIN + indent, y), _shortened(left, room, bold), color, font(bold))
         pen.text((right, y), other, color, font(bold), anchor="ra")
         y += _LINE
+
+    def dot(color: str | tuple[int, ...]) -> None:
+        pen.ellipse((_MARGIN, y + 2, _MARGIN + 12, y + 14), color, _QUIET)
 
     def rule() -> None:
         nonlocal y
@@ -100,8 +111,13 @@ def draw_panel(panel: Panel) -> tuple[Image.Image, dict[str, range]]:
     line(panel.alert, color=_ALERT)
     rule()
     line("estimator", "tilt and position error", _QUIET)
-    for label, error in list(panel.errors.items())[:7]:
-        line(label, error, _ALERT if label == panel.chosen else _TEXT)
+    labels = list(panel.errors)
+    first = (
+        max(labels.index(panel.chosen) + 1 - _MOST_ESTIMATORS, 0) if panel.chosen in labels else 0
+    )
+    for label in labels[first:][:_MOST_ESTIMATORS]:
+        dot(panel.colors[label])
+        line(label, panel.errors[label], bold=label == panel.chosen, indent=18)
     rule()
     tracks = {}
     for slider in panel.sliders:
@@ -114,8 +130,8 @@ def draw_panel(panel: Panel) -> tuple[Image.Image, dict[str, range]]:
         tracks[slider.name], y = range(y - _LINE, y + 13), y + 13
     rule()
     for key, action in panel.keys.items():
-        pen.text((_MARGIN + 84, y), action, _TEXT, font(False))
-        line(key, color=_ACCENT)
+        pen.text((_MARGIN, y), key, _ACCENT, font(False))
+        line(action, indent=80)
     rule()
     if panel.camera is not None:
         side = max(min(_CAMERA_SIDE, HEIGHT - y - 8), 1)
@@ -123,12 +139,18 @@ def draw_panel(panel: Panel) -> tuple[Image.Image, dict[str, range]]:
             Image.fromarray(panel.camera).resize((side, side), Image.Resampling.BOX),
             (right - side, y),
         )
+    dot(TRUTH)
+    line("true path", color=_QUIET, indent=18)
     for name in panel.marks:
-        pen.ellipse(
-            (_MARGIN, y + 3, _MARGIN + 10, y + 13), tuple(int(255 * c) for c in COLORS[name][:3])
-        )
-        line(f"    {name}", color=_QUIET)
+        dot(tuple(round(255 * c) for c in COLORS[name][:3]))
+        line(name, color=_QUIET, indent=18)
     return image, tracks
+
+
+def _shortened(text: str, room: float, bold: bool) -> str:
+    while len(text) > 1 and font(bold).getlength(text) > room:
+        text = f"{text[:-2]}…"
+    return text
 
 
 @cache

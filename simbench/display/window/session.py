@@ -1,7 +1,6 @@
 """Runs the loop in real time while a window shows it, until the user closes the window."""
 
 import itertools
-import math
 import threading
 import time
 from pathlib import Path
@@ -9,13 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from simbench.display.scene import Snapshot
-from simbench.display.window.connection import Action, Window
+from simbench.display.window.connection import Action, Frame, Window
 from simbench.display.window.controls import Controls
+from simbench.display.window.history import History, error_text
 from simbench.display.window.panel import Panel
 from simbench.loop.case_runner import simulate
 from simbench.loop.loop import Loop
 from simbench.maths.rotations import matrix_from_quat, quat_from_matrix, rotation_between
 from simbench.scenario.case import Case
+from simbench.scenario.schema import TRUTH
 from simbench.scoring.results import CaseResult
 from simbench.signals import Array, Estimate, Truth
 
@@ -26,7 +27,7 @@ _KEYS = {
     "R, Q": "reset, quit",
     "ctrl+drag": "turn the view; wheel zooms",
 }
-_FOLLOW_TIME = 1.0  # s in which the camera catches up with the feet
+_FOLLOW_TIME = 0.7  # s in which the camera catches up with the feet
 _LATE = 0.1  # s behind the clock, beyond which the lost time is written off
 _NAP = 0.002  # s
 
@@ -63,15 +64,17 @@ class _Session:
     def __init__(self, title: str, case: Case, window: Window, stop: threading.Event) -> None:
         self._title, self._case, self._window, self._stop = title, case, window, stop
         self.wants_reset = self._wants_out = self._paused = False
-        self._speed, self._steps = 0, 0
+        self._speed, self._steps, self._is_unseen = 0, 0, True
         self._pace = 1.0  # what the loop achieves, as a share of the speed asked for
-        self._follow = np.zeros(3)
+        self._smoothed = np.zeros((2, 3))  # the point between the feet, once and twice
 
     def run_ticks(self, loop: Loop) -> None:
         """Tick the loop in real time, until the user quits or resets, or `stop` is set."""
         self._loop, self._controls = loop, Controls(loop, self._case.robot)
         period, scored_rows = loop.controller.period, self._case.ticks
+        self._history = History(loop, self._case.robot)
         loop.tick()
+        self._history.sample()
         due = before = time.monotonic()
         while self._window.is_open and not (self._wants_out or self.wants_reset):
             if self._stop.is_set():
@@ -86,12 +89,14 @@ class _Session:
                 time.sleep(_NAP)
                 continue
             loop.tick()
+            self._history.sample()
             if loop.status == "fell":
                 scored_rows = min(scored_rows, loop.ticks)
             self._steps, due = max(self._steps - 1, 0), max(due + interval, now - _LATE)
             self._pace += interval - min(now - before, 1.0) * self._pace  # averaged over a second
             feet = loop.world.surface.below(loop.world.truth.contact_positions.mean(axis=0))
-            self._follow, before = self._follow + period / _FOLLOW_TIME * (feet - self._follow), now
+            self._smoothed += period / _FOLLOW_TIME * ([feet, self._smoothed[0]] - self._smoothed)
+            before = now
         loop.writer.describe({"actions": self._controls.history})
         if not self._controls.history:  # left alone, it is scored as the headless run would be
             loop.writer.describe({"scored_rows": scored_rows})
@@ -111,15 +116,16 @@ class _Session:
             case _:
                 self._controls.apply(action)
 
-    def _frame(self) -> tuple[Snapshot, Panel]:
+    def _frame(self) -> Frame:
         loop, controls, truth = self._loop, self._controls, self._loop.world.truth
         notes = {name: np.asarray(note.value) for name, note in loop.controller.notes().items()}
         shown = loop.estimates.get(controls.shown or "")
         bushes = np.empty(0) if truth.bush_angles is None else truth.bush_angles
         pushes = [(push, push.strength(truth.time)) for push in loop.world.pushes]
+        history = self._history
         snapshot = Snapshot(
             true_pose=(truth.base_position, truth.base_quat_xyzw, truth.joint_positions, bushes),
-            follow=self._follow,
+            follow=2 * self._smoothed[0] - self._smoothed[1],  # so that the lags cancel
             com=truth.com_position,
             center_of_pressure=truth.center_of_pressure,
             estimated_pose=_ghost(shown, truth, loop.measurement.joint_positions, bushes)
@@ -127,25 +133,30 @@ class _Session:
             else None,
             pushes=[(loop.world.position(p.frame), s * np.array(p.force)) for p, s in pushes if s],
             notes=notes,
+            ghost_color=history.colors.get(controls.shown or TRUTH),
         )
         speed = "paused" if self._paused else f"{_SPEEDS[self._speed]:g} × real time"
-        marks = ["estimate", "push", "centre of mass", "centre of pressure"]
+        marks = ["push", "centre of mass", "centre of pressure"]
         marks += ["target"] * bool(notes.keys() & {"hand_target", "goal"})
         marks += ["footsteps"] * ("planned_footsteps" in notes)
         camera = loop.sensors.camera
-        return snapshot, Panel(
+        panel = Panel(
             title=self._title,
             state=f"{self._case.name} · {truth.time:.2f} s · {speed}",
             alert=self._alert(),
             errors={
-                label: _error(loop.estimates.get(label), truth) for label in loop.estimators.labels
+                label: error_text(loop.estimates.get(label), truth)
+                for label in loop.estimators.labels
             },
+            colors=history.colors,
             chosen=controls.shown,
             sliders=controls.sliders(),
             keys=controls.keys() | _KEYS,
             marks=marks,
             camera=camera.image.color[::2, ::2] if camera and camera.image else None,
         )
+        is_first, self._is_unseen = self._is_unseen, False
+        return Frame(snapshot, panel, history.plots(controls.shown), history.new_steps(), is_first)
 
     def _alert(self) -> str:
         if self._loop.status != "ok":
@@ -173,16 +184,3 @@ def _ghost(
         pivot = np.average(truth.contact_positions, axis=0, weights=truth.contact_forces + 1e-6)
         position = pivot + rotation @ true_rotation.T @ (truth.base_position - pivot)
     return position, quat_from_matrix(rotation), joints, bushes
-
-
-def _error(estimate: Estimate | None, truth: Truth) -> str:
-    if estimate is None:
-        return "broke"
-    parts = []
-    if (up := estimate.up_in_imu) is not None:
-        angle = math.atan2(math.hypot(*np.cross(up, truth.up_in_imu)), up @ truth.up_in_imu)
-        parts.append(f"{math.degrees(angle):.2f}°")
-    if estimate.base_position is not None:
-        distance = math.dist(estimate.base_position, truth.base_position)
-        parts.append(f"{1e3 * distance:.1f} mm" if distance < 1 else f"{distance:.1f} m")
-    return "  ".join(parts)

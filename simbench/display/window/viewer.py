@@ -2,20 +2,19 @@
 
 import os
 import pickle
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
+from dataclasses import replace
 
 import numpy as np
-from PIL import Image
 
 from simbench.display import rendering
 from simbench.display.scene import Scene, Snapshot
-from simbench.display.window import panel
-from simbench.display.window.connection import Action
-from simbench.maths.rotations import quat_from_matrix
+from simbench.display.window import panel, plots
+from simbench.display.window.connection import Action, Frame
+from simbench.display.window.overlays import Board, Trails, ViewCamera
+from simbench.display.window.x11 import X11Window
 from simbench.robot.robot import Robot, load_robot
 from simbench.robot.tree import merge
 from simbench.signals import Array
@@ -25,40 +24,9 @@ from simbench.world.terrain import Surface
 
 _SIZE = (1280, 800)
 _FRAME_TIME, _PANEL_TIME = 1 / 30, 1 / 6  # s
-_PANEL_DISTANCE = 0.05  # m in front of the eye
+_PLOTS, _PLOT_GAP = 3, 8  # the most that there are, and the pixels round each
 _GRAB_RADIUS = 0.1  # of the window's height
 _BUTTON_EVENT, _LEFT_BUTTON = 2, 0
-
-
-class ViewCamera:
-    """The window's camera as it is now. Screen positions are pixels from the top left.
-
-    Args:
-        client: The connection to PyBullet that owns the window.
-
-    Attributes:
-        width: Of the window, pixels.
-        height: Likewise.
-        axes: The camera's right, up and backward directions in the scene, as columns, shape (3, 3).
-        eye: Its position in the scene, m.
-        focal_length: In pixels.
-        panel_scale: The window's pixels for each pixel of the panel.
-    """
-
-    def __init__(self, client: Client) -> None:
-        self.width, self.height, view, projection, *_ = client.getDebugVisualizerCamera()
-        to_world = np.linalg.inv(np.reshape(view, (4, 4)).T)
-        self.axes, self.eye = to_world[:3, :3].copy(), to_world[:3, 3]  # right, up and backward
-        self.focal_length = projection[5] * self.height / 2
-        self.panel_scale = self.height / panel.HEIGHT
-
-    def on_screen(self, points: Array) -> Array:
-        """Project points of the scene (m, shape (n, 3)) to pixels across and down, shape (n, 2)."""
-        x, y, z = ((points - self.eye) @ self.axes).T
-        return np.column_stack([x / -z, y / z]) * self.focal_length + (
-            self.width / 2,
-            self.height / 2,
-        )
 
 
 class Viewer:
@@ -75,11 +43,15 @@ class Viewer:
             f"--background_color_{n}={c}"
             for n, c in zip(("red", "green", "blue"), rendering.SKY, strict=True)
         )
+        self._x11 = X11Window()
         self._client = client = Client(f"--width={_SIZE[0]} --height={_SIZE[1]} {sky}")
+        self._x11.attach()
+        self._x11.set_title("simbench")
         for feature in ("GUI", "KEYBOARD_SHORTCUTS", "MOUSE_PICKING", "RENDERING"):
             client.configureDebugVisualizer(getattr(client, f"COV_ENABLE_{feature}"), False)
         self._robot, self._bodies = robot, merge(robot.tree, {})[0]
         self._scene = Scene(client, robot, landmarks, ghost=True, surface=surface)
+        self._trails = Trails(client)
         view = rendering.view_of(robot)
         self._keys = {
             getattr(client, f"B3G_{name.upper()}_ARROW"): name
@@ -88,11 +60,12 @@ class Viewer:
         self._keys |= {ord(" "): "space"} | {
             ord(letter): letter for letter in "abcdefghijklmnopqrstuvwxyz"
         }
-        client.resetDebugVisualizerCamera(
-            0.41 * view.distance, view.yaw, 1.5 * view.pitch, view.target
-        )
+        distance = 0.41 * view.distance
+        if len(robot.contacts) > 2:  # it goes fast, so the ground ahead and the trails matter
+            distance, view = 1.6 * distance, replace(view, yaw=20.0, pitch=-22.0)
+        client.resetDebugVisualizerCamera(distance, view.yaw, 1.5 * view.pitch, view.target)
         client.configureDebugVisualizer(client.COV_ENABLE_RENDERING, True)
-        self._board: int | None = None
+        self._boards: list[Board] = []
         self._drawn_at = -np.inf
         self._tracks: dict[str, range] = {}
         self._down: set[int] = set()
@@ -101,32 +74,35 @@ class Viewer:
         # The first frame is slow, and the run should not start unseen.
         standing = robot.standing[:3], robot.standing[3:7], robot.standing[7:]
         for _ in range(2):
-            self.show(Snapshot(standing, *np.zeros((3, 3))), panel.Panel("simbench", "starting"))
+            self.show(Frame(Snapshot(standing, *np.zeros((3, 3))), panel.Panel("", "starting")))
 
-    def show(self, snapshot: Snapshot, content: panel.Panel) -> list[Action]:
+    def show(self, frame: Frame) -> list[Action]:
         """Draw one frame, and collect the user's input.
 
         Args:
-            snapshot: What the scene shows.
-            content: What the panel shows. It is redrawn at most six times a second, unless a slider
-                is being moved.
+            frame: What to draw. The panel and the plots are redrawn at most six times a second,
+                unless a slider is being moved.
 
         Returns:
             The keys pressed since the last frame, then the last move of each slider or drag.
         """
         client, camera = self._client, ViewCamera(self._client)
+        snapshot, content = frame.snapshot, frame.panel
         self._scene.show(snapshot)
-        self._hang_panel(camera)
+        self._hang_boards(camera, len(frame.plots))
+        if frame.is_first:
+            self._trails.clear()
+        self._trails.extend(frame.steps, snapshot.follow)
         if time.monotonic() - self._drawn_at > _PANEL_TIME:
             image, self._tracks = panel.draw_panel(content)
-            client.changeTexture(self._texture, list(image.tobytes()), panel.WIDTH, panel.HEIGHT)
+            images = [image, *map(plots.draw_plot, frame.plots)]
+            for board, image in zip(self._boards, images, strict=False):
+                board.paint(image)
+            self._x11.set_title(f"simbench: {content.title}" if content.title else "simbench")
             self._drawn_at = time.monotonic()
         client.configureDebugVisualizer(client.COV_ENABLE_SINGLE_STEP_RENDERING, True)
         keys = client.getKeyboardEvents()
-        # A quick tap shows only as a release, so a key counts when it was not down before.
-        pressed = [code for code in keys if code not in self._down]
-        self._down = {code for code, state in keys.items() if not state & client.KEY_WAS_RELEASED}
-        actions = [Action("key", self._keys[code]) for code in pressed if code in self._keys]
+        actions = [Action("key", name) for name in self._pressed(keys)]
         orbiting = client.B3G_CONTROL in keys or client.B3G_ALT in keys
         # Of several moves of one slider or one drag, only the last matters.
         moves = {
@@ -135,29 +111,28 @@ class Viewer:
         }
         return [*actions, *moves.values()]
 
-    def _hang_panel(self, camera: ViewCamera) -> None:
-        """Keep the panel flat in front of the eye, a pixel to a pixel, at the window's left."""
-        client = self._client
-        if self._board is None:
-            with tempfile.TemporaryDirectory() as folder:
-                Image.new("RGB", (panel.WIDTH, panel.HEIGHT)).save(
-                    path := Path(folder, "panel.png")
-                )
-                self._texture = client.loadTexture(str(path))
-            self._pixel = _PANEL_DISTANCE / camera.focal_length
-            self._board = rendering.add_board(
-                client, self._pixel * panel.WIDTH, self._pixel * panel.HEIGHT
-            )
-            client.changeVisualShape(self._board, -1, textureUniqueId=self._texture)
-        scale = camera.panel_scale
-        corner = (
-            np.array([-camera.width / 2, camera.height / 2, -camera.focal_length])
-            * self._pixel
-            / scale
-        )
-        client.resetBasePositionAndOrientation(
-            self._board, camera.eye + camera.axes @ corner, quat_from_matrix(camera.axes)
-        )
+    def _pressed(self, keys: dict[int, int]) -> list[str]:
+        """X11 is asked if it can be: PyBullet makes one of a key's several taps within a frame."""
+        if self._x11.is_attached:
+            return list(self._x11.presses())
+        # A quick tap shows only as a release, so a key counts when it was not down before.
+        pressed, released = keys.keys() - self._down, self._client.KEY_WAS_RELEASED
+        self._down = {code for code, state in keys.items() if not state & released}
+        return [self._keys[code] for code in keys if code in pressed and code in self._keys]
+
+    def _hang_boards(self, camera: ViewCamera, plot_count: int) -> None:
+        """The panel is at the window's left, and the plots at its right, or else beyond it."""
+        client, scale = self._client, camera.panel_scale
+        if not self._boards:
+            sizes = [(panel.WIDTH, panel.HEIGHT), *[(plots.WIDTH, plots.HEIGHT)] * _PLOTS]
+            client.configureDebugVisualizer(client.COV_ENABLE_RENDERING, False)  # far sooner
+            self._boards = [Board(client, camera, size) for size in sizes]
+            client.configureDebugVisualizer(client.COV_ENABLE_RENDERING, True)
+        self._boards[0].hang(camera, 0.0, 0.0)
+        for number, board in enumerate(self._boards[1:]):
+            inset = (plots.WIDTH + _PLOT_GAP) * (1 if number < plot_count else -1)
+            top = _PLOT_GAP + number * (plots.HEIGHT + _PLOT_GAP)
+            board.hang(camera, camera.width - scale * inset, scale * top)
         # A lamp that turns with the camera lights the panel evenly from every side.
         client.configureDebugVisualizer(lightPosition=camera.axes @ (-2.5, 7.0, 5.0))
 
@@ -214,7 +189,7 @@ def _serve() -> None:
         while True:
             started = time.monotonic()
             pickle.dump(actions, requests)
-            actions = viewer.show(*pickle.load(frames))
+            actions = viewer.show(pickle.load(frames))
             time.sleep(max(_FRAME_TIME - (time.monotonic() - started), 0.0))
 
 
