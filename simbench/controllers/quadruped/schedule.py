@@ -31,11 +31,6 @@ class Schedule:
         self._pair, self._stride = first_pair, stride
         self._next_lift, self._steps_left = math.inf, 0
 
-    @property
-    def is_standing(self) -> bool:
-        """Whether no further step is planned."""
-        return self._next_lift == math.inf
-
     def advance(self, time: float, moving: bool) -> None:
         """Bring `stances` up to date.
 
@@ -45,7 +40,7 @@ class Schedule:
         """
         if moving:
             self._steps_left = _LAST_STEPS
-            if self.is_standing:
+            if self._next_lift == math.inf:
                 self._next_lift = self.stances[self._pair, 1] = time + _NOTICE * self._stride
         if time < self._next_lift - 1e-9:
             return

@@ -6,7 +6,7 @@ import pinocchio as pin
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
-from simbench.maths.compiled import apply, cross, dot, kernel, product, transpose
+from simbench.maths.compiled import add_block, apply, cross, dot, kernel, product, put, transpose
 from simbench.robot.robot import Robot
 from simbench.signals import GRAVITY, Array
 
@@ -57,7 +57,7 @@ class WholeBody:
         self._scales = np.repeat([1.0, _MOMENT_WEIGHT / self._height], 3)
         sides = [(1, 0, -friction), (-1, 0, -friction), (0, 1, -friction), (0, -1, -friction)]
         self._pyramids = np.kron(np.eye(count), [*sides, (0, 0, 1)])
-        self._ridge = _REGULARISATION * np.eye(3 * count)
+        self._damping = (_DAMPING * self._height) ** 2
         self._upper, self._lower = np.zeros(5 * count), np.full(5 * count, -1e30)
         self._senses = np.zeros(5 * count, dtype=np.intc)
 
@@ -87,42 +87,66 @@ class WholeBody:
             The torques, N m, shape (joints,).
         """
         w, a = self._frequency, np.empty(len(self._v))
-        a[:6], a[6:] = base, w * (w * (self._posture[7:] - self._q[7:]) - 2 * self._v[6:])
-        lacking = feet - self._drifts - self._jacobians[:, :, :6] @ base
-        _solve_legs(self._jacobians, self._legs, lacking, (_DAMPING * self._height) ** 2, a)
+        if len(a) > 6 + self._legs.size:
+            a[6:] = w * (w * (self._posture[7:] - self._q[7:]) - 2 * self._v[6:])
+        _solve_legs(self._jacobians, self._legs, base, feet - self._drifts, self._damping, a)
         needed = pin.rnea(self._model, self._data, self._q, self._v, a)
         # The forces are along the ground's axes, and in weights of the robot.
-        effects = (ground.T @ self._jacobians).reshape(-1, len(a))
-        forces = self._forces(effects[:, :6], needed[:6] / self._weight, loads)
-        return needed[6:] - self._weight * forces @ effects[:, 6:]
-
-    def _forces(self, effects: Array, wrench: Array, loads: Array) -> Array:
-        """Minimise |W (effectsᵀ f − wrench)|² + ε |f|², where W weighs moments against forces."""
-        weighted = effects * self._scales
-        hessian = weighted @ weighted.T + self._ridge
+        effects, hessian, gradient = _problem(
+            self._jacobians, ground, needed, self._scales, self._weight
+        )
         self._upper[4::5], self._lower[4::5] = _MOST_LOAD * loads, _LEAST_LOAD * loads
-        gradient = -weighted @ (wrench * self._scales)
-        bounds = self._upper, self._lower, self._senses
-        return daqp.solve(hessian, gradient, self._pyramids, *bounds)[0]
+        forces = daqp.solve(
+            hessian, gradient, self._pyramids, self._upper, self._lower, self._senses
+        )[0]
+        return (needed - self._weight * forces.dot(effects))[6:]
+
+
+@kernel
+def _problem(
+    jacobians: Array, ground: Array, needed: Array, scales: Array, weight: float
+) -> tuple[Array, Array, Array]:
+    """Set out the QP: minimise |W (Eᵀ f − wrench)|² + ε |f|², where W scales the moments.
+
+    Returns:
+        E, whose rows are the generalised force of each force's component; the Hessian; and the
+        gradient.
+    """
+    size = 3 * len(jacobians)
+    effects, weighted, gradient = np.zeros((size, len(needed))), np.empty((size, 6)), np.zeros(size)
+    for foot in range(len(jacobians)):
+        add_block(effects, 3 * foot, 0, product(transpose(ground), jacobians[foot]), 1.0)
+    for i in range(size):
+        for j in range(6):
+            weighted[i, j] = effects[i, j] * scales[j]
+            gradient[i] -= weighted[i, j] * scales[j] * needed[j] / weight
+    hessian = product(weighted, transpose(weighted))
+    for i in range(size):
+        hessian[i, i] += _REGULARISATION
+    return effects, hessian, gradient
 
 
 @kernel
 def _solve_legs(
-    jacobians: Array, legs: NDArray[np.intp], wanted: Array, damping: float, a: Array
+    jacobians: Array, legs: NDArray[np.intp], base: Array, feet: Array, damping: float, a: Array
 ) -> None:
-    """Fill in each leg's accelerations in `a`: Jᵀ (J Jᵀ + damping I)⁻¹ wanted, by Cramer's rule."""
-    J = np.empty((3, 3))
+    """Fill in the accelerations `a` of the base and the legs that give the feet theirs.
+
+    For a leg, that is Jᵀ (J Jᵀ + damping I)⁻¹ times what the base leaves to do, by Cramer's rule.
+    """
+    J, lacking, x = np.empty((3, 3)), np.empty(3), np.empty(3)
+    put(a, 0, base)
     for foot in range(len(legs)):
         for i in range(3):
+            lacking[i] = feet[foot, i] - dot(base, jacobians[foot, i])
             for j in range(3):
                 J[i, j] = jacobians[foot, i, legs[foot, j]]
         S = product(J, transpose(J))
         for i in range(3):
             S[i, i] += damping
-        x = np.empty(3)
         for i in range(3):
             row = cross(S[(i + 1) % 3], S[(i + 2) % 3])
-            x[i] = dot(row, wanted[foot]) / dot(row, S[i])
+            x[i] = dot(row, lacking) / dot(row, S[i])
         joints = apply(transpose(J), x)
         for j in range(3):
             a[legs[foot, j]] = joints[j]
