@@ -1,7 +1,7 @@
 """Computes `Kinematics` from the encoders and the contact flags, for a tick or a block of them.
 
-The geometry is that of the robot's Pinocchio model. A kernel walks it, because a call into
-Pinocchio for each frame of each row would cost ten times as much.
+The geometry is that of the robot's Pinocchio model. A kernel walks it, because calls into
+Pinocchio for each row of a block would cost several times as much.
 """
 
 from collections.abc import Sequence

@@ -19,7 +19,8 @@ from simbench.estimators.tilt import TiltObserver
 from simbench.estimators.vqf import Vqf
 from simbench.loop.starting_guess import standing_guess
 from simbench.scenario.schema import Guess
-from simbench.studies.benchmark.peers import FilterpyFlexibilityEkf, NumpyInvariantEkf
+from simbench.studies.benchmark.filterpy_peer import FilterpyFlexibilityEkf
+from tests.estimators.plain_inekf import NumpyInvariantEkf
 from tests.helpers import estimates_of, measurements_of
 
 

@@ -1,14 +1,14 @@
 """What the benchmark times. Each timing gives our cost and then the peer's, in the same unit."""
 
 import functools
-import json
-import subprocess
-import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from time import perf_counter
 from typing import TypeAlias
+
+import numpy as np
+import pinocchio as pin
 
 from simbench.estimators import Estimator
 from simbench.logs import playback
@@ -20,7 +20,6 @@ from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.case import Case
 from simbench.signals import Measurement
-from simbench.studies.pool import worker_environment
 from simbench.studies.sweep import sweep
 
 Costs: TypeAlias = tuple[float, float]
@@ -29,25 +28,13 @@ Step: TypeAlias = Callable[[Measurement], object]
 _TURN = 0.25  # simulated seconds, after which the other side of a timing takes its turn
 _STEPS_PER_TURN = 200
 
-_MEASURED_RUN = """
-import json, resource, sys, time
-import simbench
-options = dict(case="main", out=sys.argv[1], report=False)
-simbench.run("hand-compensation", overrides={"duration": 1.1}, **options)
-started = time.perf_counter()
-simbench.run("hand-compensation", overrides={"duration": float(sys.argv[2])}, **options)
-took, memory = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-if sys.platform == "linux":  # there, ru_maxrss starts from the parent's
-    memory = next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line)
-print(json.dumps([took, memory / (1e6 if sys.platform == "darwin" else 1e3)]))
-"""
-
 
 def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
     """Time the whole loop of a case, and bare physics steps of its robot.
 
     The bare robot has the same model, step and solver, and a position motor holds each joint. The
-    two take short turns, so that a machine whose speed drifts treats them alike.
+    two take short turns, so that a machine whose speed drifts treats them alike. Under torque
+    control the loop's own steps cost less than those, having no motors to solve, and count instead.
 
     Args:
         case: The case to simulate.
@@ -61,7 +48,7 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
         RuntimeError: If the robot falls or the loop breaks.
     """
     period, physics = case.scenario.control_period, case.scenario.physics
-    ours = peer = 0.0
+    ours = peer = within = 0.0
     with ExitStack() as resources:
         loop = build_loop(case, scratch / "loop.h5", resources)
         bare = resources.enter_context(build_world(case, loop.controller))
@@ -70,13 +57,24 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
         client.setJointMotorControlArray(
             bare.body, joints, client.POSITION_CONTROL, held, forces=[500.0] * len(joints)
         )
+        own_step = loop.world.client.stepSimulation
+
+        def timed_step() -> None:
+            nonlocal within
+            within -= perf_counter()
+            own_step()
+            within += perf_counter()
+
+        vars(loop.world.client)["stepSimulation"] = timed_step
         turns = max(round(seconds / _TURN), 1)
         for _ in range(turns):
-            ours += _time(loop.tick, round(_TURN / period))
-            peer += _time(client.stepSimulation, round(_TURN / period) * physics.substeps(period))
+            ours += seconds_for(loop.tick, round(_TURN / period))
+            peer += seconds_for(
+                client.stepSimulation, round(_TURN / period) * physics.substeps(period)
+            )
     if loop.status != "ok":
         raise RuntimeError(f"the benchmark's run ended as '{loop.status}'")
-    return ours / (turns * _TURN), peer / (turns * _TURN)
+    return ours / (turns * _TURN), min(peer, within) / (turns * _TURN)
 
 
 def recorded(case: Case, scratch: Path) -> list[Measurement]:
@@ -120,6 +118,25 @@ def ahrs_mahony(case: Case) -> Step:
     return step
 
 
+def pinocchio_frames(robot: Robot) -> Step:
+    """Return a function that has Pinocchio find the IMU's and the feet's poses and velocities."""
+    model, data, origin = robot.model, robot.model.createData(), pin.neutral(robot.model)[:7]
+    frames = [robot.frame_id(frame) for frame in (robot.imu, *robot.contacts)]
+
+    def step(m: Measurement) -> object:
+        v = np.concatenate([np.zeros(6), m.joint_velocities])
+        pin.forwardKinematics(model, data, np.concatenate([origin, m.joint_positions]), v)
+        return [
+            (
+                pin.updateFramePlacement(model, data, f).homogeneous,
+                pin.getFrameVelocity(model, data, f).vector,
+            )
+            for f in frames
+        ]
+
+    return step
+
+
 def steps(ours: Step, peer: Step, measurements: Sequence[Measurement]) -> Costs:
     """Time two step functions on the same measurements, in turns of 200 steps.
 
@@ -156,31 +173,14 @@ def two_processes(seeds: int, duration: float, scratch: Path) -> Costs:
     run = functools.partial(
         sweep, "hand-compensation", seeds=seeds, overrides={"duration": duration}, report=False
     )
-    two, one = (_time(functools.partial(run, jobs=n, out=scratch / str(n)), 1) for n in (2, 1))
+    two, one = (
+        seconds_for(functools.partial(run, jobs=n, out=scratch / str(n)), 1) for n in (2, 1)
+    )
     return two, one
 
 
-def long_run(duration: float, scratch: Path) -> tuple[Costs, Costs]:
-    """Measure a run of `hand-compensation` ten times as long as usual, and a usual one.
-
-    Each has a new process, and is timed after a short warm-up run.
-
-    Args:
-        duration: The usual length, in simulated seconds.
-        scratch: The runs' output folder.
-
-    Returns:
-        The two times in seconds, and then the two peaks of memory in MB; the long run's first.
-    """
-    results = []
-    for seconds in (10 * duration, duration):
-        command = [sys.executable, "-P", "-c", _MEASURED_RUN, str(scratch), str(seconds)]
-        results.append(json.loads(subprocess.check_output(command, env=worker_environment())))
-    times, memories = zip(*results, strict=True)
-    return times, memories
-
-
-def _time(work: Callable[[], object], repeats: int) -> float:
+def seconds_for(work: Callable[[], object], repeats: int = 1) -> float:
+    """Return how long it takes to do some work a number of times, s."""
     began = perf_counter()
     for _ in range(repeats):
         work()

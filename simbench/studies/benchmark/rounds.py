@@ -1,0 +1,194 @@
+"""What the benchmark times, beside which peer, and with what target."""
+
+import shutil
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from simbench.estimators.flex_ekf import FlexibilityEkf
+from simbench.estimators.inekf import InvariantEkf
+from simbench.estimators.mahony import Mahony
+from simbench.estimators.robust_inekf import RobustInvariantEkf
+from simbench.estimators.tilt import TiltObserver
+from simbench.robot.kinematics import KinematicsTracker
+from simbench.scenario.loading import load_simulated
+from simbench.studies.benchmark import commands, replays, timings
+from simbench.studies.benchmark.filterpy_peer import FilterpyFlexibilityEkf
+from simbench.studies.benchmark.gtsam_peer import GtsamInvariantEkf
+
+_SWEEP_SEEDS = 6
+_IMU_ROWS, _TROT_SECONDS, _TROT_LAPS = 1_000_000, 25.0, 10
+
+
+@dataclass(frozen=True)
+class Work:
+    """One piece of work, timed beside its peer: another way to do it, or a reference cost.
+
+    Attributes:
+        work: What is timed, in words.
+        beside: What the peer is, in words.
+        unit: Of both costs.
+        target: The ratio to reach, or None.
+        at_most: If true, the ratio is our cost over the peer's, and the target is an upper bound.
+            If not, it is our speed over the peer's, and the target is a lower bound.
+    """
+
+    work: str
+    beside: str
+    unit: str
+    target: float | None = None
+    at_most: bool = False
+
+
+Timed = Iterator[tuple[Work, timings.Costs]]
+
+
+class Rounds:
+    """The benchmark's input files, and a round of timings on them.
+
+    Args:
+        folder: An empty folder for the files.
+        quick: Whether to make every input small, and to leave out what needs other processes.
+    """
+
+    def __init__(self, folder: Path, quick: bool) -> None:
+        self._folder, self._quick = folder, quick
+        self._rows = _IMU_ROWS // 100 if quick else _IMU_ROWS
+        self._imu = replays.write_imu_file(folder / "imu.csv", self._rows)
+        seconds, laps = (1.0, [1]) if quick else (_TROT_SECONDS, [_TROT_LAPS, 1])
+        self._trots = {
+            n * seconds: replays.write_trot_file(folder / f"trot{n}.csv", seconds, n) for n in laps
+        }
+        self._short_imu = (
+            None if quick else replays.write_imu_file(folder / "short.csv", self._rows // 10)
+        )
+        self._release = None if quick else commands.released_copy(folder / "release")
+
+    def round(self, scratch: Path, warming_up: bool) -> Timed:
+        """Take each timing once.
+
+        Args:
+            scratch: An empty folder.
+            warming_up: Whether the timings will be thrown away, so that they need only compile.
+
+        Yields:
+            Each piece of work, with our cost and the peer's.
+        """
+        yield from self._replays(scratch)
+        yield from self._loops_and_steps(scratch, self._quick or warming_up)
+        if self._release:
+            yield from self._beside_the_release(scratch, self._release)
+        if not (self._quick or warming_up):
+            yield from self._growth(scratch)
+
+    def _replays(self, scratch: Path) -> Timed:
+        work = f"replay of {self._rows:,} IMU rows with vqf"
+        costs = replays.imu_replay(self._imu, scratch / "imu")
+        yield (
+            Work(
+                work, "pandas.read_csv, then VQF.updateBatch", "s", None if self._quick else 3, True
+            ),
+            costs,
+        )
+        for seconds, path in self._trots.items():
+            work = f"replay of {seconds:g} s of trot with robust-inekf, from file to scores"
+            costs = replays.trot_replay(path, scratch / "trot")
+            yield (
+                Work(
+                    work,
+                    "the steps alone of GTSAM's LeggedInvariantEKF",
+                    "µs a row",
+                    None if self._quick else 2,
+                ),
+                costs,
+            )
+
+    def _loops_and_steps(self, scratch: Path, short: bool) -> Timed:
+        shortened = {"duration": 1.0} if short else {}
+        everything, walk, trot = (
+            load_simulated(s, shortened)
+            for s in ("hand-compensation", "posture-regulation", "trot")
+        )
+        others = {f"estimators.{e}": False for e in everything.estimators if e != "flex-ekf"}
+        hand = load_simulated("hand-compensation", shortened | others)
+        for work, case, target in (
+            ("hand-compensation with flex-ekf", hand, 1.5),
+            ("hand-compensation with all estimators", everything, None),
+            ("trot", trot, 1.5),
+            ("posture-regulation", walk, None),
+        ):
+            row = Work(work, "bare steps of the same physics", "s per simulated s", target, True)
+            yield row, timings.closed_loop(case, case.scenario.duration, scratch)
+
+        standing, trotting = (timings.recorded(case, scratch) for case in (hand, trot))
+        mahony, gtsam = "ahrs's Mahony step", "GTSAM's LeggedInvariantEKF step"
+        for work, ours, beside, peer, target in (
+            (
+                "flex-ekf step",
+                FlexibilityEkf,
+                "the same on filterpy",
+                timings.started(FilterpyFlexibilityEkf, hand),
+                10,
+            ),
+            ("tilt step", TiltObserver, mahony, timings.ahrs_mahony(hand), 20),
+            ("mahony step", Mahony, mahony, timings.ahrs_mahony(hand), None),
+        ):
+            yield (
+                Work(work, beside, "µs", target),
+                timings.steps(timings.started(ours, hand), peer, standing),
+            )
+        for work, legged in (
+            ("inekf step", InvariantEkf),
+            ("robust-inekf step", RobustInvariantEkf),
+        ):
+            steps = (timings.started(cls, trot) for cls in (legged, GtsamInvariantEkf))
+            yield Work(work, gtsam, "µs"), timings.steps(next(steps), next(steps), trotting)
+        costs = timings.steps(
+            KinematicsTracker(trot.robot).update, timings.pinocchio_frames(trot.robot), trotting
+        )
+        yield Work("kinematics, once a tick", "Pinocchio's poses and velocities", "µs"), costs
+
+    def _beside_the_release(self, scratch: Path, release: Path) -> Timed:
+        beside = f"the same at {commands.RELEASE}"
+        for work, program, target in (
+            ("from the command to the first tick", commands.FIRST_TICK, 0.5),
+            ("simbench run hand-compensation, with its report", commands.WHOLE_RUN, 0.6),
+        ):
+            ours, peer = (
+                commands.whole_process(program, scratch / name, code)
+                for name, code in (("ours", None), ("peer", release))
+            )
+            yield Work(work, beside, "s", target, at_most=True), (ours, peer)
+        log = scratch / "peer" / "main" / "log.h5"  # which both versions read
+        held_out = shutil.copy(log, scratch / "held-out.h5")
+        for estimator in ("tilt", "inekf", "flex-ekf"):
+            ours, _ = commands.measured(commands.TUNE, scratch, log, estimator, held_out)
+            peer, _ = commands.measured(
+                commands.REPLAY, scratch / "old", log, estimator, code=release
+            )
+            row = Work(
+                f"a trial of tune, for {estimator}", f"a replay at {commands.RELEASE}", "s", 10
+            )
+            yield row, (ours / commands.TRIALS, peer)
+
+    def _growth(self, scratch: Path) -> Timed:
+        duration = load_simulated("hand-compensation").scenario.duration
+        costs = timings.two_processes(_SWEEP_SEEDS, duration, scratch)
+        yield Work("sweep on two processes", "on one", "s", 1.8), costs
+        for name, program, long, usual in (
+            ("run", commands.RUN, [10 * duration], [duration]),
+            ("replay", commands.REPLAY, [self._imu, "vqf"], [self._short_imu, "vqf"]),
+        ):
+            results = (
+                commands.measured(program, scratch / f"long-{name}", *size)
+                for size in (long, usual)
+            )
+            times, memories = zip(*results, strict=True)
+            yield (
+                Work(f"time of a {name} 10 times as long", "the usual length", "s", 10.5, True),
+                times,
+            )
+            yield (
+                Work(f"memory of a {name} 10 times as long", "the usual length", "MB", 1.2, True),
+                memories,
+            )
