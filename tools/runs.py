@@ -15,12 +15,14 @@ from simbench.textfiles import read_toml
 
 REPORTED_SEEDS = range(6)
 TUNING_SEEDS = range(100, 103)
+TROTS = ("trot", "trot-slippery", "trot-rough", "trot-worn")
 FOLDER = Path("build", "runs")
 
 
 def simulated() -> list[str]:
-    """The bundled scenarios that are not replays."""
-    return [n for n, path in bundled.scenarios().items() if "recording" not in read_toml(path)]
+    """The bundled scenarios that are not replays, but for the trots, which have their own page."""
+    scenarios = bundled.scenarios().items()
+    return [n for n, path in scenarios if "recording" not in read_toml(path) and n not in TROTS]
 
 
 def log_of(scenario: str, seed: int) -> Log:
