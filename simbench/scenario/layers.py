@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from simbench import bundled, controllers, estimators
 from simbench.errors import InputError, unknown
+from simbench.scenario.class_names import type_name_of
 from simbench.textfiles import MAX_NESTING, parse_toml, read_toml
 
 Table: TypeAlias = dict[str, Any]
@@ -101,7 +102,7 @@ def anchored(table: Table, folder: Path) -> Table:
         folder: Where its relative paths start from.
 
     Returns:
-        A new table. Bundled names are spelt as they are listed.
+        A new table. Bundled names are spelt as they are listed, and a class is given its name.
     """
 
     def anchor(keys: tuple[str, ...], value: Any) -> Any:
@@ -109,6 +110,9 @@ def anchored(table: Table, folder: Path) -> Table:
             return {key: anchor((*keys, key), inner) for key, inner in value.items()}
         if keys[-1] == "recording" and isinstance(value, list | tuple):
             return [anchor(keys, str(item) if isinstance(item, Path) else item) for item in value]
+        if isinstance(value, type):
+            is_type = keys[-1] == "type"
+            return type_name_of(value) if is_type else {"type": type_name_of(value)}
         if not isinstance(value, str):
             return value
         match keys[2:] if keys[0] == "cases" else keys:

@@ -3,7 +3,6 @@
 import hashlib
 import importlib
 import sys
-import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +14,8 @@ from typing import Any, Generic, TypeVar
 
 from simbench import controllers, estimators
 from simbench.errors import InputError, unknown
+from simbench.scenario.class_names import FILE_MODULES, is_of_one_process, passed_class
+from simbench.scenario.faults import describe_fault
 from simbench.settings import Settings, validate
 
 Kind = TypeVar("Kind", estimators.Estimator, controllers.Controller)
@@ -77,19 +78,16 @@ def plugin(base: type[Kind], table: Mapping[str, Any], default_type: str, key: s
     type_name = settings.pop("type", default_type)
     try:
         if not isinstance(type_name, str):
-            raise InputError(f"should be text, not {type_name!r}")
+            raise InputError(f"should be text or a class, not {type_name!r}")
         cls = find_class(base, type_name)
     except InputError as error:
         raise error.under(f"{key}.type" if "type" in table else key) from None
-    return Plugin(type_name, cls, validate(cls.Settings, settings, key))
-
-
-def describe_fault(error: BaseException) -> str:
-    """Return an exception as one line, with its place, outside installed libraries if possible."""
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename[0] != "<"]
-    frames = [frame for frame in frames if "site-packages" not in frame.filename] or frames
-    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
-    return f"{type(error).__name__}: {error}{place}"
+    try:
+        return Plugin(type_name, cls, validate(cls.Settings, settings, key))
+    except InputError:
+        raise
+    except Exception as error:  # in a validator of the user's
+        raise InputError(f"its settings cannot be checked: {describe_fault(error)}", key) from None
 
 
 def find_class(base: type[Kind], type_name: str) -> type[Kind]:
@@ -107,6 +105,26 @@ def find_class(base: type[Kind], type_name: str) -> type[Kind]:
         choices = [*available(base), "file.py:Class", "package.module:Class"]
         raise unknown(kind, type_name, choices)
     source, _, name = target.rpartition(":")
+    is_here = is_of_one_process(target)
+    cls = _from_this_process(base, target) if is_here else _imported(base, source, name)
+    if isabstract(cls):
+        raise InputError(f"{name} lacks the method {' and '.join(sorted(cls.__abstractmethods__))}")
+    return cls
+
+
+def _from_this_process(base: type[Kind], type_name: str) -> type[Kind]:
+    name = type_name.rpartition(":")[2]
+    if (cls := passed_class(type_name)) is None:
+        raise InputError(
+            f"the class {name} belongs to the notebook or script that defined it ({type_name})."
+            f" Pass the class again, or save it in a file and name it as file.py:{name}"
+        )
+    if not issubclass(cls, base):
+        raise InputError(f"{name} is not a subclass of simbench.{base.__name__}")
+    return cls
+
+
+def _imported(base: type[Kind], source: str, name: str) -> type[Kind]:
     if source.endswith(".py") and not Path(source).is_file():
         raise InputError(f"no such file: {source}")
     try:
@@ -120,9 +138,7 @@ def find_class(base: type[Kind], type_name: str) -> type[Kind]:
     }
     if name not in classes:
         raise unknown(f"subclass of simbench.{base.__name__} in {source}", name, classes)
-    if isabstract(cls := classes[name]):
-        raise InputError(f"{name} lacks the method {' and '.join(sorted(cls.__abstractmethods__))}")
-    return cls
+    return classes[name]
 
 
 @contextmanager
@@ -142,7 +158,7 @@ def _import_module(name: str) -> ModuleType:
 def _import_file(path: Path) -> ModuleType:
     """Import a file once for each version of its text. It may import the files beside it."""
     source = path.read_bytes()
-    name = f"_simbench_plugin_{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
+    name = f"{FILE_MODULES}{hashlib.sha256(bytes(path) + source).hexdigest()[:16]}"
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path)

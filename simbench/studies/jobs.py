@@ -11,9 +11,10 @@ from simbench.errors import InputError
 from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import dry_run
 from simbench.processes import die_with_parent
+from simbench.scenario.class_names import is_of_one_process
+from simbench.scenario.faults import describe_fault
 from simbench.scenario.layers import Table, anchored
 from simbench.scenario.loading import resolve
-from simbench.scenario.plugins import describe_fault
 from simbench.scoring.consistency import samples
 from simbench.studies.watchdog import exit_when_stuck
 from simbench.whole_files import WriteError, writing
@@ -29,11 +30,24 @@ class Job:
         case: The case's name.
         table: Its full settings, the seed included.
         files: By relative path, the text of the user's files that `table` refers to by that path.
+
+    Raises:
+        InputError: If it names a class that another process cannot import.
     """
 
     case: str
     table: Table
     files: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for entry in (self.table.get("controller"), *self.table.get("estimators", {}).values()):
+            if isinstance(entry, dict) and is_of_one_process(kind := str(entry.get("type"))):
+                name = kind.rpartition(":")[2]
+                raise InputError(
+                    f"the class {name} is defined in a notebook, a script or a function, so the"
+                    " worker processes of a check or a sweep cannot import it; save it in a file,"
+                    f" and name it as file.py:{name}"
+                )
 
 
 @dataclass(frozen=True)
