@@ -5,6 +5,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from simbench.settings import Settings
@@ -68,7 +69,12 @@ class Controller(ABC):
         self.robot = robot
         self.period = period
         self.settings = self.Settings() if settings is None else settings
-        self.reset()
+        try:
+            self.reset()
+        except BaseException:
+            with suppress(Exception):  # the first error says more
+                self.close()
+            raise
 
     def reset(self) -> None:  # noqa: B027 (a controller without state has nothing to do)
         """Start from the standing robot; by default, do nothing.
@@ -107,3 +113,10 @@ class Controller(ABC):
             Notes by name, each logged as `controller/<name>`.
         """
         return {}
+
+    def close(self) -> None:  # noqa: B027 (most hold nothing)
+        """Release what it holds, such as a process or a device; by default, do nothing.
+
+        simbench builds several instances for one run, and calls this once on each: also after an
+        error or Ctrl-C, and if `reset` raised.
+        """

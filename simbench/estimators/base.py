@@ -30,9 +30,10 @@ class Estimator(ABC):
     """A state estimator, which turns measurements into estimates and never sees the truth.
 
     A subclass sets `needs`, nests a `Settings` class if it has settings, and defines `reset` and
-    `step`. simbench builds it, calls `reset`, and then calls `step` and `notes` at each tick. A
-    plug-in gets its own copy of every argument, and may change it in place. One that raises in a
-    run is dropped and gets no scores; the run goes on unless it feeds the controller.
+    `step`. simbench builds it, calls `reset`, and then calls `step` and `notes` at each tick, and
+    at last `close`. A plug-in gets its own copy of every argument, and may change it in place. One
+    that raises in a run is dropped and gets no scores; the run goes on unless it feeds the
+    controller.
 
     Args:
         robot: The rigid model, whose `model` is Pinocchio's. In a replay with no robot, it is None.
@@ -105,6 +106,13 @@ class Estimator(ABC):
             `Estimate` gets `_note` after it.
         """
         return {}
+
+    def close(self) -> None:  # noqa: B027 (most hold nothing)
+        """Release what it holds, such as a process or a device; by default, do nothing.
+
+        simbench builds several instances for one run, and calls this once on each: also after an
+        error or Ctrl-C, and if `reset` raised.
+        """
 
 
 class BlockEstimator(Estimator):

@@ -4,6 +4,7 @@ import copy
 import threading
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import ExitStack
 from time import perf_counter_ns
 from typing import Any
 
@@ -24,10 +25,11 @@ from simbench.loop.estimate_checks import (
     first_bad_row,
     not_finite,
 )
-from simbench.loop.isolation import built_on_copies, is_bundled, private_copy
+from simbench.loop.isolation import built_on_copies, closed_after, is_bundled, private_copy
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
-from simbench.scenario.plugins import Plugin, describe_fault
+from simbench.scenario.faults import describe_fault
+from simbench.scenario.plugins import Plugin
 from simbench.scoring.results import KINEMATICS
 from simbench.signals import Array, Estimate, Measurement
 from simbench.whole_files import WriteError
@@ -36,7 +38,8 @@ from simbench.whole_files import WriteError
 class EstimatorSet:
     """The estimators of one case, stepped together.
 
-    An estimator that breaks is dropped, with the reason in `faults`; the others go on.
+    An estimator that breaks is dropped, with the reason in `faults`; the others go on. Whoever
+    builds the set must `close` it.
 
     Args:
         plugins: The class and settings of each estimator, by label.
@@ -67,17 +70,24 @@ class EstimatorSet:
         self._time = 0.0
         self._kinematics = KinematicsTracker(robot) if robot else None
         self._durations: dict[str, Counter[int]] = {n: Counter() for n in (KINEMATICS, *plugins)}
-        for label, found in plugins.items():
-            try:
-                estimator = built_on_copies(found.cls, robot, period, found.settings, landmarks)
-                estimator.reset(copy.deepcopy(guess))
-                self._running[label] = estimator
-            except InputError as error:
-                raise error.under(f"estimators.{label}") from None
-            except (Exception, SystemExit) as error:
-                cause = describe_fault(error)
-                self.faults[label] = f"estimator '{label}' broke at the start: {cause}"
-        self._covariances = {label: CovarianceRows(e) for label, e in self._running.items()}
+        with ExitStack() as built:
+            for label, found in plugins.items():
+                try:
+                    estimator = built_on_copies(found.cls, robot, period, found.settings, landmarks)
+                    built.enter_context(closed_after(estimator))
+                    estimator.reset(copy.deepcopy(guess))
+                    self._running[label] = estimator
+                except InputError as error:
+                    raise error.under(f"estimators.{label}") from None
+                except (Exception, SystemExit) as error:
+                    cause = describe_fault(error)
+                    self.faults[label] = f"estimator '{label}' broke at the start: {cause}"
+            self._covariances = {label: CovarianceRows(e) for label, e in self._running.items()}
+            self._built = built.pop_all()
+
+    def close(self) -> None:
+        """Close every estimator, those that were dropped too. A second call does nothing."""
+        self._built.close()
 
     def step(self, measurement: Measurement) -> dict[str, Estimate]:
         """Step every estimator that is still running.

@@ -1,9 +1,14 @@
-"""Copies for estimators and controllers, so that what one changes reaches no other, nor the log."""
+"""Builds and closes estimators and controllers, so that what one does reaches no other."""
 
 import copy
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
+
+from simbench.scenario.faults import describe_fault
 
 Built = TypeVar("Built")
 
@@ -20,6 +25,23 @@ def _is_ours(cls: type) -> bool:
 def built_on_copies(cls: type[Built], *arguments: object) -> Built:
     """Return `cls` built on deep copies of the arguments, unless it is one of simbench's own."""
     return cls(*(arguments if _is_ours(cls) else copy.deepcopy(arguments)))
+
+
+@contextmanager
+def closed_after(plugin: Built) -> Iterator[Built]:
+    """Call an estimator's or a controller's `close` on leaving a `with` block.
+
+    If that raises, it is a warning, because the results are sound by then.
+    """
+    try:
+        yield plugin
+    finally:
+        try:
+            if callable(close := getattr(plugin, "close", None)):  # a subclass may use the name
+                close()
+        except (Exception, SystemExit) as error:
+            name, cause = type(plugin).__name__, describe_fault(error)
+            logging.getLogger(__name__).warning("%s could not be closed: %s", name, cause)
 
 
 def private_copy(signal: Any) -> Any:

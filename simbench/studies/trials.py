@@ -1,6 +1,7 @@
 """Replays one stretch of a log again and again, each time with other settings of an estimator."""
 
 import math
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -76,8 +77,9 @@ class Trials:
         return own if own.get("coverage", 0.0) >= self._coverage else {}
 
     def _in_memory(self, source: ReplaySource, label: str, wanted: str) -> dict[str, float]:
-        estimators, estimates = replay_estimators(source, self._guess), Buffers(self._rows)
-        estimators.replay(self._block, estimates, None)
+        estimates = Buffers(self._rows)
+        with closing(replay_estimators(source, self._guess)) as estimators:
+            estimators.replay(self._block, estimates, None)
         if estimators.faults:
             return {}
         scoring = source.settings.scoring.model_dump(exclude_none=True)
