@@ -1,27 +1,37 @@
 """Tries the estimators and the controller before a run, so that a misfit is bad input."""
 
+from contextlib import closing
 from pathlib import Path
 
-from simbench.controllers import Controller
-from simbench.errors import InputError
+from simbench.errors import InputError, unknown
 from simbench.loop.assembly import build_controller, build_estimators
+from simbench.loop.estimate_checks import FIELDS
+from simbench.loop.feedback import missing_feedback
+from simbench.loop.isolation import closed_after
 from simbench.loop.replay import replay_estimators, replay_guess
 from simbench.loop.starting_guess import standing_guess, standing_measurement
+from simbench.scenario.faults import describe_fault
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import AnyCase, Plan, load
-from simbench.scenario.plugins import describe_fault
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.scenario.schema import TRUTH
-from simbench.signals import Estimate
+
+__all__ = ["dry_run", "missing_feedback", "prepare"]
 
 
-def prepare(scenario: str | Path, overrides: Overrides | None, seed: int | None = None) -> Plan:
+def prepare(
+    scenario: str | Path,
+    overrides: Overrides | None,
+    seed: int | None = None,
+    guests: dict[str, str] | None = None,
+) -> Plan:
     """Load a scenario, and give each of its cases a dry run.
 
     Args:
         scenario: A bundled name or the path of a TOML file.
         overrides: Changes to every case, by dotted key.
         seed: Replaces the scenario's seed.
+        guests: The types of further estimators for every case, by label.
 
     Returns:
         The checked scenario.
@@ -29,7 +39,7 @@ def prepare(scenario: str | Path, overrides: Overrides | None, seed: int | None 
     Raises:
         InputError: If loading or a dry run finds a fault. The message names the file and the key.
     """
-    return load(scenario, overrides, seed, dry_run)
+    return load(scenario, overrides, seed, dry_run, guests)
 
 
 def dry_run(case: AnyCase) -> None:
@@ -43,10 +53,10 @@ def dry_run(case: AnyCase) -> None:
 
     Raises:
         InputError: If an estimator refuses its settings or the robot, the controller cannot be
-            built, or `controller.feedback` does not give what the controller needs.
+            built, or `controller.feedback` neither gives nor implies what the controller needs.
     """
     if isinstance(case, RecordedCase):
-        replay_estimators(case.source, replay_guess(case.source))
+        replay_estimators(case.source, replay_guess(case.source)).close()
         return
     try:
         controller = build_controller(case)
@@ -54,7 +64,11 @@ def dry_run(case: AnyCase) -> None:
         raise error.under("controller") from None
     except Exception as error:
         raise InputError(f"cannot be built: {describe_fault(error)}", "controller") from None
-    estimates = build_estimators(case).step(standing_measurement(case.robot))
+    with closed_after(controller), closing(build_estimators(case)) as estimators:
+        estimates = estimators.step(standing_measurement(case.robot))
+    for name in controller.feedback_needs:
+        if name not in FIELDS:
+            raise unknown("field of Estimate in its feedback_needs", name, FIELDS, "controller")
     if not controller.feedback_needs:
         return
     key = "controller.feedback"
@@ -69,8 +83,3 @@ def dry_run(case: AnyCase) -> None:
             f" needs on this robot; valid choices: {', '.join(fit) or 'none'}",
             key,
         )
-
-
-def missing_feedback(controller: Controller, estimate: Estimate) -> list[str]:
-    """Return the names of the fields that the controller needs and the estimate leaves as None."""
-    return [name for name in controller.feedback_needs if getattr(estimate, name) is None]

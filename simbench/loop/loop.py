@@ -7,8 +7,9 @@ import numpy as np
 from simbench.controllers import Controller
 from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
+from simbench.loop.feedback import Feedback
 from simbench.loop.isolation import is_bundled, private_copy
-from simbench.scenario.plugins import describe_fault
+from simbench.scenario.faults import describe_fault
 from simbench.scenario.schema import TRUTH
 from simbench.scoring.results import Status
 from simbench.sensors.suite import SensorSuite
@@ -37,6 +38,7 @@ class Loop:
         faults: Why the controller broke, if it did.
         estimates: The latest estimates, by label.
         command: The latest command, on which the next tick acts.
+        adapter: Derives what the controller needs and its estimate lacks.
         measurement: The latest measurement. It exists only after the first tick.
     """
 
@@ -51,6 +53,7 @@ class Loop:
     faults: list[str] = field(default_factory=list)
     estimates: dict[str, Estimate] = field(default_factory=dict)
     command: Command = field(default_factory=Command)
+    adapter: Feedback = field(default_factory=Feedback)
 
     def tick(self) -> None:
         """Act for one period on the last command, then sense, estimate, decide and log.
@@ -80,6 +83,7 @@ class Loop:
             estimate = Estimate(**{name: getattr(truth, name) for name in _KNOWABLE})
         else:
             estimate = self.estimates[self.feedback] if self.feedback else Estimate()
+        estimate = self.adapter.for_controller(self.controller, estimate, measurement)
         if not is_bundled(self.controller):
             measurement, estimate = private_copy(measurement), private_copy(estimate)
         self.command = _checked(self.controller.step(measurement, estimate), truth)

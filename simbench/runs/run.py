@@ -1,6 +1,6 @@
 """Runs the cases of a scenario, and writes their logs, metrics and report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +17,7 @@ from simbench.runs.output_folder import REPORT, discard, discard_the_rest, outpu
 from simbench.runs.precompiling import compiling_alongside
 from simbench.scenario.case import Case
 from simbench.scenario.expected import Expected
+from simbench.scenario.labels import Chosen, by_label
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import AnyCase, Plan
 from simbench.scenario.recorded_case import RecordedCase
@@ -38,6 +39,7 @@ def run(
     gui: bool = False,
     video: str | Path | None = None,
     progress: Progress | None = None,
+    estimators: Chosen | Sequence[Chosen] = (),
 ) -> Result:
     """Run a scenario, score it, and write its logs, metrics and report.
 
@@ -50,7 +52,7 @@ def run(
         seed: The seed of all noise, from 0 up; by default, the scenario's own.
         overrides: Values by dotted key, such as `{"sensors.imu.gyro_noise": 0.01}`, or a list of
             "KEY=VALUE" texts. They apply to every case. False removes a table or a key that is not
-            itself a switch, as in `{"estimators.vqf": False}`.
+            itself a switch, as in `{"estimators.vqf": False}`. A `type` may be a class.
         out: The folder for scenario.toml, metrics.json, CASE/log.h5 and report.html; by default, a
             new one under results/runs. An earlier run in it is replaced.
         report: Whether to write report.html.
@@ -58,6 +60,9 @@ def run(
         video: A new MP4 or GIF file in which to film the first case. MP4 needs the extra `video`.
         progress: Called now and then with what is being worked on, how much of it is done, and how
             much there is.
+        estimators: To run in every case beside the scenario's own. Each is a name from `simbench
+            list`, "file.py:Class", "package.module:Class" or the class itself. The last three are
+            labelled "Class", by which `overrides` reach their settings.
 
     Returns:
         A `Result`:
@@ -85,7 +90,7 @@ def run(
         >>> error = result.metrics["main"]["flex-ekf.tilt_rmse_rad"]
         >>> gyro = result.logs["main"]["sensors/gyro"]  # (ticks, 3), rad/s
     """
-    plan = prepare(scenario, overrides, seed)
+    plan = prepare(scenario, overrides, seed, by_label(estimators))
     cases = plan.select((case or MAIN) if gui else case)
     shown = _to_show(cases[0]) if gui or video is not None else None
     if shown and video is not None:
@@ -103,7 +108,7 @@ def run(
         discard(folder, REPORT)
         discard_the_rest(folder, _recordings(plan.cases.values()))
         with replacing(folder / "scenario.toml") as draft:
-            draft.write_text(plan.toml(), encoding="utf-8")
+            draft.write_text(plan.toml(folder), encoding="utf-8")
         main = plan.main.scenario
         result = Result(plan.name, main.description, main.seed, folder, {}, plan.remarks)
         for chosen in cases:

@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 import tomli_w
 
 from simbench.errors import InputError, unknown
+from simbench.estimators import BUILT_IN
+from simbench.logs.paths import seen_from
 from simbench.robot.robot import Robot
 from simbench.scenario.case import Case, resolve_case
 from simbench.scenario.expected import Expected, figures, outcomes
@@ -16,6 +18,7 @@ from simbench.scenario.layers import (
     Layer,
     Overrides,
     Table,
+    anchored,
     difference,
     holds,
     merged,
@@ -40,12 +43,14 @@ class Plan:
         cases: The checked cases by name, "main" first.
         expect: What each case must show, from `[expect]`. A case with no table there is absent.
         paper: The published figures by case and metric, from `[paper]`.
+        added: The bundled estimators that a case names as its feedback, and does not list.
     """
 
     name: str
     cases: dict[str, AnyCase]
     expect: dict[str, Expected]
     paper: dict[str, dict[str, float]]
+    added: tuple[str, ...] = ()
 
     @property
     def main(self) -> AnyCase:
@@ -59,12 +64,17 @@ class Plan:
 
     @property
     def remarks(self) -> list[str]:
-        """A line on the keys that were given and that a recorded case does not use, if any."""
+        """Lines on the estimators that were added, and on keys that a recorded case leaves out."""
         unused = (case.unused for case in self.cases.values() if isinstance(case, RecordedCase))
         keys = ", ".join(dict.fromkeys(key for keys in unused for key in keys))
-        return [f"A recording takes the place of the simulation, and does not use: {keys}."] * bool(
-            keys
-        )
+        said = [
+            f"The feedback '{name}' is not among the scenario's estimators, so it is added with"
+            " its default settings."
+            for name in self.added
+        ]
+        if keys:
+            said.append(f"A recording takes the place of the simulation, and does not use: {keys}.")
+        return said
 
     def select(self, case: str | None) -> list[AnyCase]:
         """Choose the cases to run.
@@ -94,9 +104,9 @@ class Plan:
         by_case = zip(_BY_CASE, (others, expect, self.paper), strict=True)
         return main | {key: tables for key, tables in by_case if tables}
 
-    def toml(self) -> str:
-        """Return `table` as the text of a scenario file."""
-        return tomli_w.dumps(self.table())
+    def toml(self, folder: Path | None = None) -> str:
+        """Return `table` as the text of a scenario file, with its paths from `folder` if given."""
+        return tomli_w.dumps(seen_from(folder, self.table()) if folder else self.table())
 
 
 def load(
@@ -104,6 +114,7 @@ def load(
     overrides: Overrides | None = None,
     seed: int | None = None,
     check: Callable[[AnyCase], None] = lambda case: None,
+    guests: dict[str, str] | None = None,
 ) -> Plan:
     """Read a scenario, merge its layers, and check each of its cases.
 
@@ -115,6 +126,8 @@ def load(
         overrides: Changes to every case, by dotted key.
         seed: Replaces the scenario's seed.
         check: Called on each case. An `InputError` of its own names the file at fault too.
+        guests: The types of further estimators for every case, by label. One whose type is its
+            label leaves a table of that label as it is.
 
     Returns:
         The checked scenario.
@@ -124,6 +137,9 @@ def load(
     """
     path = scenario_path(scenario)
     files, on_top = read_layers(path), list(override_layers(overrides))
+    if guests:
+        entries = {label: {"type": kind} if kind != label else {} for label, kind in guests.items()}
+        on_top.insert(0, Layer("estimators", anchored({"estimators": entries}, Path.cwd())))
     if seed is not None:
         on_top.append(Layer("--seed", {"seed": seed}))
     layers = [*files, *on_top]
@@ -140,6 +156,7 @@ def load(
     cases: dict[str, AnyCase] = {}
     robots: dict[str, Robot] = {}
     recordings: Opened = {}
+    added: dict[str, Table] = {}
     for case, change in changes.items():
         try:
             if misplaced := change.keys() & {*_BY_CASE, "extends"}:
@@ -148,6 +165,7 @@ def load(
             tables += [_only(layer.table) for layer in on_top]
             table = reduce(merged, tables)
             cases[case] = resolve(case, table, robots, recordings)
+            added |= _unlisted_feedback(table)
             check(cases[case])
         except InputError as error:
             in_case = case != MAIN and not any(holds(layer.table, error.key) for layer in on_top)
@@ -159,7 +177,8 @@ def load(
     try:
         estimators = {name: case.estimators for name, case in cases.items()}
         expect = outcomes(by_case["expect"], estimators, labels)
-        return Plan(path.stem, cases, expect, figures(by_case["paper"], estimators, labels))
+        paper = figures(by_case["paper"], estimators, labels)
+        return Plan(path.stem, cases, expect, paper, tuple(added))
     except InputError as error:
         raise _blamed(error, files, on_top) from None
 
@@ -192,7 +211,8 @@ def resolve(name: str, table: Table, robots: dict[str, Robot], recordings: Opene
         recordings: The recordings already open. A new one is added to it.
 
     Returns:
-        A `RecordedCase` if the table names a `recording`, and otherwise a `Case`.
+        A `RecordedCase` if the table names a `recording`, and otherwise a `Case`. A bundled
+        estimator that is named as the feedback is added, if no estimator has that label.
 
     Raises:
         InputError: If the case is not valid, or has a `mapping` and no `recording`.
@@ -203,7 +223,17 @@ def resolve(name: str, table: Table, robots: dict[str, Robot], recordings: Opene
         return resolve_recorded(name, table, recordings)
     if "mapping" in table:
         raise InputError("describes a recording, and the scenario names none", "mapping")
+    if unlisted := _unlisted_feedback(table):
+        table = merged(table, {"estimators": unlisted})
     return resolve_case(name, table, robots)
+
+
+def _unlisted_feedback(table: Table) -> dict[str, Table]:
+    controller, listed = table.get("controller"), table.get("estimators", {})
+    if table.get("recording") or not (isinstance(controller, dict) and isinstance(listed, dict)):
+        return {}
+    name = str(controller.get("feedback"))
+    return {name: {}} if name in BUILT_IN and name not in listed else {}
 
 
 def _only(table: Table, by_case: bool = False) -> Table:

@@ -31,7 +31,10 @@ from tests.helpers import tiny_scenario, write
         ('estimators.x.type = "json:X"', "unknown subclass of simbench.Estimator in json"),
         ("[estimators.encoder-ekf]", "needs TORQUES, but the robot 'pendulum'"),
         ('controller.feedback = "nobody"', "valid choices: tilt, truth"),
-        ('controller = { type = "stabilizer", feedback = "tilt" }', "'tilt' gives no flexibility"),
+        (
+            'cases.a = { robot = "quadruped", controller = { type = "trot", feedback = "tilt" } }',
+            "'tilt' gives no base_position, which 'trot' needs",
+        ),
         ('pushes = [{ frame = "hed", duration = 1 }]', "pushes.0.frame: unknown frame 'hed'"),
         ('pushes = [{ frame = "head", duration = 1, force = [1, 2] }]', "pushes.0.force"),
         ('track = ["hand"]', "track: unknown frame"),

@@ -1,0 +1,80 @@
+"""The user's files that a run's settings name: its robot, plug-ins, recording and mapping.
+
+In memory their paths are absolute. An output folder keeps each relative to the file that holds it,
+so that a project can be moved or cloned with its results.
+"""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from simbench import bundled
+
+
+def seen_from(folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
+    """Make the paths in a scenario's table relative, for a file that will be saved.
+
+    Args:
+        folder: Where that file will be.
+        settings: The table, with absolute paths.
+
+    Returns:
+        A new table. A path stays absolute if its file comes with simbench, or has no folder but the
+        root in common with `folder`, since such a file does not move with a project.
+    """
+    folder = folder.resolve()
+
+    def relative(name: str) -> str:
+        path = Path(name)
+        shared = (above for above in (folder, *folder.parents) if path.is_relative_to(above))
+        if len(next(shared, Path()).parts) < 2 or _is_bundled(path):
+            return name
+        text = Path(os.path.relpath(path, folder)).as_posix()
+        return text if text.startswith("../") else f"./{text}"  # not to pass for a bundled name
+
+    return _with_paths(settings, relative)
+
+
+def located(log_path: Path, settings: dict[str, Any]) -> dict[str, Any]:
+    """Make the paths in a log's settings absolute.
+
+    Args:
+        log_path: The log's file.
+        settings: Its table. Paths that are absolute already stay as they are.
+
+    Returns:
+        A new table. Paths start from the log's folder. If the log has been copied away from a file,
+        that is looked for from the current folder and those above it.
+    """
+
+    def absolute(name: str) -> str:
+        if (path := Path(name)).is_absolute():
+            return name
+        tail, here = Path(*(part for part in path.parts if part != "..")), Path.cwd()
+        places = [log_path.resolve().parent / path, *(f / tail for f in (here, *here.parents))]
+        return os.path.realpath(next(filter(os.path.exists, places), places[0]))
+
+    return _with_paths(settings, absolute)
+
+
+def _is_bundled(path: Path) -> bool:
+    return any(path.is_relative_to(file.parent) for file in bundled.scenarios().values())
+
+
+def _with_paths(value: Any, change: Callable[[str], str], keys: tuple[str, ...] = ()) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_paths(inner, change, (*keys, key)) for key, inner in value.items()}
+    if isinstance(value, list) and keys[-1:] == ("recording",):
+        return [_with_paths(item, change, keys) for item in value]
+    if not isinstance(value, str) or "\0" in value:
+        return value
+    match keys[2:] if keys[:1] == ("cases",) else keys:
+        case ("robot",) if value not in bundled.robots():
+            return change(value)
+        case ("recording",) | ("mapping",):
+            return change(value)
+        case ("controller", "type") | ("estimators", _, "type") if ".py:" in value:
+            file, _, name = value.rpartition(":")
+            return f"{change(file)}:{name}"
+    return value

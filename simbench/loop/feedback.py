@@ -1,0 +1,152 @@
+"""Derives what a controller needs and its estimator does not give, so that any can close the loop.
+
+Only the controller sees what is derived here. It is neither logged nor scored.
+"""
+
+import copy
+
+import numpy as np
+
+from simbench.controllers import Controller
+from simbench.estimators.completion import complete
+from simbench.maths.compiled import cross
+from simbench.maths.rotations import exp, log, matrix_from_quat, quat_from_matrix, rotation_between
+from simbench.signals import Array, Estimate, Kinematics, Measurement, Signal
+
+_UP = np.array([0.0, 0.0, 1.0])
+_FROM_A_TILT = {"imu_quat_xyzw", "base_quat_xyzw", "flexibility", "flexibility_position"}
+_POSITIONS = {"imu_position", "base_position"}
+_WITH_A_GYRO = {
+    "base_angular_velocity",
+    "base_velocity",
+    "imu_velocity",
+    "velocity_in_imu",
+    "flexibility_rate",
+    "flexibility_velocity",
+}
+
+
+def missing_feedback(controller: Controller, estimate: Estimate) -> list[str]:
+    """Name the fields that a controller needs, and that an estimate neither gives nor implies.
+
+    Args:
+        controller: Its `feedback_needs` are the fields to look for.
+        estimate: A completed estimate, as `EstimatorSet.step` returns it.
+
+    Returns:
+        The names that `Feedback` cannot fill in. With none, the estimate can feed the controller.
+    """
+    derivable = _derivable(controller, estimate)
+    lacking = (name for name in controller.feedback_needs if getattr(estimate, name) is None)
+    return [name for name in lacking if name not in derivable]
+
+
+def _derivable(controller: Controller, estimate: Estimate) -> list[str]:
+    lacking = [name for name in controller.feedback_needs if getattr(estimate, name) is None]
+    if not lacking or estimate.up_in_imu is None:
+        return []
+    implied = set(_FROM_A_TILT)
+    if Signal.IMU in controller.robot.signals:
+        implied |= _WITH_A_GYRO
+    if estimate.imu_position is not None or estimate.base_position is not None:
+        implied |= _POSITIONS
+    return [name for name in lacking if name in implied]
+
+
+class Feedback:
+    """Fills in the estimate that feeds a controller, from its tilt, the gyro and the kinematics.
+
+    Whatever the estimator gives is used: its attitude, position, velocity and gyro bias. In place
+    of a velocity or a position, the feet that are down are taken to stay still. In place of a
+    heading, flat feet give theirs; on other feet, the gyro is integrated. A position is never made
+    up for a controller that asks for one, since that would be leg odometry under another name.
+
+    Attributes:
+        derived: The names of the fields that have been filled in so far.
+    """
+
+    def __init__(self) -> None:
+        self.derived: set[str] = set()
+        self._attitude: Array | None = None
+        # These two keep their last values while no foot is down.
+        self._leg_velocity, self._pivot = np.zeros(3), np.zeros(3)
+
+    def for_controller(
+        self, controller: Controller, estimate: Estimate, measurement: Measurement
+    ) -> Estimate:
+        """Return the estimate if it has all that the controller needs, or else a fuller copy.
+
+        Args:
+            controller: Its `feedback_needs` are the fields to fill in.
+            estimate: This tick's, completed. It is not changed.
+            measurement: This tick's, with its kinematics.
+        """
+        if estimate.up_in_imu is None or not (names := _derivable(controller, estimate)):
+            return estimate
+        full, fed = copy.copy(estimate), copy.copy(estimate)
+        gyro = measurement.gyro
+        if gyro.size and estimate.gyro_bias is not None:
+            gyro = gyro - estimate.gyro_bias
+        if full.imu_quat_xyzw is None:
+            by_gyro = bool(gyro.size) and not controller.robot.has_flat_feet
+            turn = gyro * measurement.dt if by_gyro else None
+            full.imu_quat_xyzw = self._with_heading(estimate.up_in_imu, turn, measurement.rigid)
+            complete(full, measurement.rigid, measurement.gyro)
+        self._read_feet(measurement, gyro)
+        values = self._motion(full, matrix_from_quat(full.imu_quat_xyzw), gyro, measurement.rigid)
+        for name in names:
+            setattr(fed, name, values.get(name, getattr(full, name)))
+        self.derived.update(names)
+        return fed
+
+    def remarks(self) -> list[str]:
+        """Return a sentence that names what has been derived, if anything has."""
+        said = (
+            f"The controller's feedback gives no {', '.join(sorted(self.derived))}. That was"
+            " derived from its estimate, the gyro and the kinematics, for the controller alone."
+        )
+        return [said] if self.derived else []
+
+    def _with_heading(self, up_in_imu: Array, turn: Array | None, rigid: Kinematics) -> Array:
+        """The attitude with this tilt that is nearest the feet's, or the last one after `turn`."""
+        near = rigid.rotation_imu_to_control
+        if turn is not None and self._attitude is not None:
+            near = self._attitude @ exp(turn)
+        self._attitude = rotation_between(near @ up_in_imu, _UP) @ near
+        return quat_from_matrix(self._attitude)
+
+    def _read_feet(self, measurement: Measurement, gyro: Array) -> None:
+        rigid, down = measurement.rigid, measurement.in_contact
+        if down.any():
+            shares = down / down.sum()
+            self._pivot = shares @ rigid.contact_positions_in_control
+            if gyro.size:
+                swing = cross(gyro, shares @ rigid.contact_positions_in_imu)
+                self._leg_velocity = -swing - shares @ rigid.contact_velocities_in_imu
+
+    def _motion(self, e: Estimate, R: Array, gyro: Array, rigid: Kinematics) -> dict[str, Array]:
+        """R turns the IMU's coordinates into the world's, and F the control frame's.
+
+        An IMU at s in the control frame is at p + F s, and moves at ṗ + ω × F s + F ṡ.
+        """
+        F = R @ rigid.rotation_imu_to_control.T
+        arm = F @ rigid.imu_position_in_control
+        p = self._pivot - F @ self._pivot if e.imu_position is None else e.imu_position - arm
+        pose = {"flexibility": log(F), "flexibility_position": p}
+        if not gyro.size:
+            return pose
+        velocity = self._leg_velocity if e.velocity_in_imu is None else e.velocity_in_imu
+        by_joints = rigid.imu_twist_by_joints
+        omega = R @ gyro - F @ rigid.imu_angular_velocity_in_control
+        spin = R @ (gyro - by_joints[3:])
+        lever = R @ (rigid.imu_position_in_base @ rigid.rotation_imu_to_base)
+        return pose | {
+            "velocity_in_imu": velocity,
+            "imu_velocity": R @ velocity,
+            "base_angular_velocity": spin,
+            "base_velocity": R @ (velocity - by_joints[:3]) - cross(spin, lever),
+            "flexibility_rate": omega,
+            "flexibility_velocity": (
+                R @ velocity - cross(omega, arm) - F @ rigid.imu_velocity_in_control
+            ),
+        }
