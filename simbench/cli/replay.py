@@ -7,6 +7,7 @@ import typer
 
 import simbench
 from simbench.cli import shared
+from simbench.cli.consent import NoLogCodeOption, with_consent
 
 
 def command(
@@ -29,10 +30,11 @@ def command(
     mapping: shared.MappingOption = None,
     out: shared.OutOption = None,
     no_report: shared.NoReportOption = False,
+    no_log_code: NoLogCodeOption = False,
 ) -> None:
     """Run estimators over a log or a recording, print their scores and write a report."""
-    result = shared.with_progress(
-        lambda progress: simbench.replay(
+    result = with_consent(
+        lambda log_code, progress: simbench.replay(
             log,
             robot=robot,
             estimators=estimators or (),
@@ -41,6 +43,8 @@ def command(
             out=out,
             report=not no_report,
             progress=progress,
-        )
+            log_code=log_code,
+        ),
+        refuse=no_log_code,
     )
     shared.show_result(result)

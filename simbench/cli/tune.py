@@ -7,6 +7,7 @@ import typer
 
 import simbench
 from simbench.cli import shared
+from simbench.cli.consent import NoLogCodeOption, with_consent
 
 
 def command(
@@ -29,12 +30,13 @@ def command(
     mapping: shared.MappingOption = None,
     overrides: shared.SetOption = None,
     evaluations: Annotated[int, typer.Option(metavar="N", help="Most replays to try.")] = 80,
+    no_log_code: NoLogCodeOption = False,
 ) -> None:
     """Optimise an estimator's settings on logs, and print the TOML to paste."""
     from simbench.report.numbers import quantity
 
-    result = shared.with_progress(
-        lambda progress: simbench.tune(
+    result = with_consent(
+        lambda log_code, progress: simbench.tune(
             *logs,
             estimator=estimator,
             settings=settings or (),
@@ -45,8 +47,12 @@ def command(
             overrides=overrides,
             evaluations=evaluations,
             progress=progress,
-        )
+            log_code=log_code,
+        ),
+        refuse=no_log_code,
     )
+    for remark in result.remarks:
+        print(f"# {remark}")
     for data, scores in (
         ("tuned on", result.tuning),
         (f"held out ({result.split})", result.held_out),

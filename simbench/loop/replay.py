@@ -16,8 +16,10 @@ from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.logs import playback
 from simbench.logs.log import Log
+from simbench.logs.paths import seen_from
 from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
+from simbench.loop.hints import hints
 from simbench.loop.starting_guess import first_samples_guess, guess_along, moved_guess, true_path
 from simbench.recordings.contacts import HEIGHTS
 from simbench.recordings.health import Health, check_contacts
@@ -44,7 +46,7 @@ def replay_estimators(source: ReplaySource, guess: Estimate) -> EstimatorSet:
         guess: The state to which each estimator is reset.
 
     Returns:
-        New estimators, before their first step.
+        New estimators, before their first step. The caller must close them.
 
     Raises:
         InputError: If an estimator refuses its settings or the robot.
@@ -93,12 +95,13 @@ def _fitted_to_path(source: ReplaySource, guess: Estimate) -> Estimate:
     reference = plugin(Estimator, {}, "inekf", "")
     if source.robot and reference.cls.needs in playback.signals_of(log):
         source = replace(source, estimators={"inekf": reference})
-    estimators, wanted = replay_estimators(source, guess), set(rows.tolist())
+    wanted = set(rows.tolist())
     paths: dict[str, list[Array]] = {label: [] for label in source.estimators}
-    for row, measurement in enumerate(itertools.islice(source.measurements(), rows[-1] + 1)):
-        for label, estimate in estimators.step(measurement).items():
-            if row in wanted and (position := getattr(estimate, field)) is not None:
-                paths[label].append(np.array(position))
+    with closing(replay_estimators(source, guess)) as estimators:
+        for row, measurement in enumerate(itertools.islice(source.measurements(), rows[-1] + 1)):
+            for label, estimate in estimators.step(measurement).items():
+                if row in wanted and (position := getattr(estimate, field)) is not None:
+                    paths[label].append(np.array(position))
     believed = next((p for p in paths.values() if len(p) == len(rows)), None)
     if believed is None:
         return guess
@@ -108,9 +111,9 @@ def _fitted_to_path(source: ReplaySource, guess: Estimate) -> Estimate:
 
 def _believed_at(source: ReplaySource, row: int, guess: Estimate) -> Estimate:
     """Return the estimate at `row`, where the truth begins; one with a position is preferred."""
-    estimators = replay_estimators(source, guess)
-    for measurement in itertools.islice(source.measurements(), row + 1):
-        estimates = estimators.step(measurement)
+    with closing(replay_estimators(source, guess)) as estimators:
+        for measurement in itertools.islice(source.measurements(), row + 1):
+            estimates = estimators.step(measurement)
     poses = [estimate for estimate in estimates.values() if estimate.imu_quat_xyzw is not None]
     return max(poses, key=lambda estimate: estimate.imu_position is not None, default=guess)
 
@@ -139,7 +142,28 @@ def run_estimators(
     Raises:
         InputError: If an estimator refuses its settings or the robot.
     """
-    old, estimators, robot = source.log, replay_estimators(source, guess), source.robot
+    with closing(replay_estimators(source, guess)) as estimators:
+        status, health = _write_log(source, estimators, guess, target, stop, progress, rows)
+    status = "error" if estimators.faults and status == "ok" else status
+    old, log = source.log, Log(target)
+    errors = list(estimators.faults.values())
+    said = [*source.remarks, *old.metadata.get("remarks", ()), *health.remarks]
+    said += _remarks_on_truth(old)
+    with log.kept_open():
+        metrics, said = score(log), said + remarks(log) + hints(log)
+    return CaseResult(status, metrics, log, errors, estimators.timings(), remarks=said)
+
+
+def _write_log(
+    source: ReplaySource,
+    estimators: EstimatorSet,
+    guess: Estimate,
+    target: Path,
+    stop: threading.Event | None,
+    progress: Progress | None,
+    rows: int | None,
+) -> tuple[Status, Health]:
+    old, robot = source.log, source.robot
     settings = old.metadata.get("settings", {}) | {
         "estimators": {label: found.table() for label, found in source.estimators.items()},
         "scoring": source.settings.scoring.model_dump(mode="json", exclude_none=True),
@@ -153,7 +177,7 @@ def run_estimators(
         for key, value in old.metadata.items()
         if isinstance(value, str | list | float | int)
     }
-    metadata |= {"settings": settings, **estimators.metadata()}
+    metadata |= {"settings": seen_from(target.parent, settings), **estimators.metadata()}
     carried = [name for name in old if name.startswith(_CARRIED_OVER)]
     health = _health(source)
     metadata |= {"health": health.tables} if health.tables else {}
@@ -181,13 +205,7 @@ def run_estimators(
                 writer.describe({"status": status})
                 break
         writer.describe(estimators.metadata())
-    status = "error" if estimators.faults and status == "ok" else status
-    log = Log(target)
-    errors = list(estimators.faults.values())
-    said = [*old.metadata.get("remarks", ()), *health.remarks, *_remarks_on_truth(old)]
-    with log.kept_open():
-        metrics, said = score(log), said + remarks(log)
-    return CaseResult(status, metrics, log, errors, estimators.timings(), remarks=said)
+    return status, health
 
 
 def _replay_block(

@@ -11,6 +11,7 @@ import numpy as np
 
 from simbench.errors import InputError, unknown
 from simbench.logs.log import Log
+from simbench.logs.paths import located
 from simbench.recordings.bag_writer import write_mcap
 from simbench.recordings.columns import VECTORS
 from simbench.textfiles import spreadsheet_text
@@ -19,7 +20,11 @@ FORMATS = ("csv", "tum", "mcap")
 
 
 def export(
-    log: str | Path, out: str | Path, *, format: str | None = None, estimator: str | None = None
+    log: str | Path | Log,
+    out: str | Path,
+    *,
+    format: str | None = None,
+    estimator: str | None = None,
 ) -> Path:
     """Write a log as CSV, TUM or MCAP, for other tools. An existing file is never overwritten.
 
@@ -30,7 +35,7 @@ def export(
     robot, and needs the extra `ros`.
 
     Args:
-        log: The path of a log.h5. For a `Log`, pass its `path`.
+        log: A `Log`, or the path of a log.h5.
         out: The file to write. Missing folders are made.
         format: "csv", "tum" or "mcap". By default, the suffix of `out`; `.txt` means TUM.
         estimator: The label of the estimator whose trajectory a TUM file holds; by default, the
@@ -46,11 +51,12 @@ def export(
 
     Example:
         >>> log = simbench.run("hand-compensation", case="main").logs["main"]
-        >>> table = simbench.export(log.path, "run.csv")
-        >>> truth = simbench.export(log.path, "truth.tum")
-        >>> estimate = simbench.export(log.path, "inekf.tum", estimator="inekf")
+        >>> table = simbench.export(log, "run.csv")
+        >>> truth = simbench.export(log, "truth.tum")
+        >>> estimate = simbench.export(log, "inekf.tum", estimator="inekf")
     """
-    source, target = Log(log), Path(out)
+    source, target = Log(log.path if isinstance(log, Log) else log), Path(out)
+    source.metadata["settings"] = located(source.path, source.metadata.get("settings", {}))
     format = (format or target.suffix.lower().lstrip(".").replace("txt", "tum")).lower()
     if format not in FORMATS:
         raise unknown("format", format, FORMATS).found_in(target)

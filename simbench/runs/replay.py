@@ -8,7 +8,9 @@ from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.replay import replay_estimators, replay_guess, run_estimators
 from simbench.recordings.readers.files import Files, as_paths
 from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
+from simbench.scenario.labels import Chosen
 from simbench.scenario.layers import Overrides
+from simbench.scenario.log_code import Allowed
 from simbench.scenario.replay_source import open_source
 from simbench.scenario.schema import MAIN
 from simbench.scoring.results import Result
@@ -20,12 +22,13 @@ def replay(
     log: Files,
     *,
     robot: str | Path | None = None,
-    estimators: Sequence[str] = (),
+    estimators: Chosen | Sequence[Chosen] = (),
     overrides: Overrides | None = None,
     mapping: str | Path | None = None,
     out: str | Path | None = None,
     report: bool = True,
     progress: Progress | None = None,
+    log_code: Allowed = True,
 ) -> Result:
     """Run estimators over recorded sensor data, and score them against the truth that it holds.
 
@@ -33,14 +36,14 @@ def replay(
     log keeps, or else at rest, tilted as the first 0.2 s of the accelerometer say.
 
     Args:
-        log: A simbench log.h5, or a recording: a text table, a MAT, NPZ or HDF5 file, a ROS bag, an
-            MCAP file, a folder of them, or a list of them.
+        log: A `Log`, a simbench log.h5, or a recording: a text table, a MAT, NPZ or HDF5 file, a
+            ROS bag, an MCAP file, a folder of them, or a list of them.
         robot: A bundled robot's name or a robot.toml; by default, the log's own. With no robot,
             only estimators that need nothing but the IMU can run.
         estimators: Each is a label in the log, which keeps its logged settings, or a type: a name
-            from `simbench list`, "file.py:Class" or "package.module:Class". The last two are
-            labelled "Class", or "file-Class" if two share a name. By default, the log's own, or
-            else the general ones whose signals the data hold.
+            from `simbench list`, "file.py:Class", "package.module:Class" or the class itself. The
+            last three are labelled "Class", or "file-Class" if two share a name. By default, the
+            log's own, or else the general ones whose signals the data hold.
         overrides: Settings under `estimators`, `scoring` and `sensors.feet`, by dotted key, such as
             `{"estimators.tilt.alpha": 10.0}`; or a list of "KEY=VALUE" texts.
         mapping: A TOML file that gives other column names, topics and units; not for a log.h5.
@@ -48,6 +51,8 @@ def replay(
             results/runs.
         report: Whether to write report.html.
         progress: Called now and then with "replay", the rows done, and the rows in all.
+        log_code: Whether to run a plug-in's file or module that only the log names. A remark then
+            names it. Pass False for a log that you do not trust, or the only types that may run.
 
     Returns:
         A `Result` with the one case "main":
@@ -62,14 +67,15 @@ def replay(
 
     Raises:
         InputError: If a file, name or setting is wrong, the data lack a signal that an estimator
-            needs, or the replay would overwrite its input or a file that is not simbench's.
+            needs, the log's code is refused, or the replay would overwrite its input or a file that
+            is not simbench's.
         KeyboardInterrupt: On Ctrl-C or SIGTERM during the replay, once the rows so far are saved.
             Its attribute `result` holds them. A second signal does not wait.
 
     Example:
         >>> live = simbench.run("hand-compensation", case="main", report=False)
         >>> result = simbench.replay(
-        ...     live.logs["main"].path,
+        ...     live.logs["main"],
         ...     estimators=["tilt"],
         ...     overrides={"estimators.tilt.alpha": 10.0},
         ... )
@@ -79,11 +85,10 @@ def replay(
     for path in paths:
         if out is not None and path.resolve() == Path(out, _LOG).resolve():
             raise InputError(f"{path}: the replay would overwrite it; choose another --out")
-    names = [estimators] if isinstance(estimators, str) else estimators
-    source = open_source(paths, robot, names, overrides, mapping)
+    source = open_source(paths, robot, estimators, overrides, mapping, log_code)
     path = paths[0].absolute()
     guess = replay_guess(source)
-    replay_estimators(source, guess)  # settings that do not fit the robot are bad input
+    replay_estimators(source, guess).close()  # settings that do not fit the robot are bad input
     files = ["metrics.json", _LOG] + [REPORT] * report
     with output_folder(out, f"replay-{path.stem}", files) as folder, stop_requests() as stop:
         discard(folder, REPORT)

@@ -86,7 +86,7 @@ def resolve_recorded(name: str, table: Mapping[str, Any], opened: Opened) -> Rec
     Args:
         name: The case's name.
         table: Its settings, with all layers merged. If it names no estimator, those are used that
-            `source_of` chooses by default.
+            `source_of` chooses by default, but never plug-in code that only a log names.
         opened: The recordings already open. A new one is added to it.
 
     Returns:
@@ -113,6 +113,7 @@ def resolve_recorded(name: str, table: Mapping[str, Any], opened: Opened) -> Rec
         except InputError as error:
             raise error.under("recording") from None
     layers = [Layer(name, changes)]
-    source = source_of(*opened[key], {} if changes.get("estimators") else None, layers)
+    named: dict[str, str] | None = {} if changes.get("estimators") else None
+    source = source_of(*opened[key], named, layers, log_code=False)
     unused = [*rest, *(f"sensors.{sensor}" for sensor in sensors)]
     return RecordedCase(name, scenario, source, unused, files)

@@ -1,10 +1,8 @@
 """A log or a recording, opened for estimators to run over."""
 
-import itertools
-import re
 import tempfile
 import weakref
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import reduce
@@ -19,6 +17,7 @@ from simbench.errors import InputError
 from simbench.estimators import FOR_ANY_ROBOT, Estimator
 from simbench.logs import playback
 from simbench.logs.log import Log
+from simbench.logs.paths import located
 from simbench.logs.writer import BLOCK
 from simbench.recordings.contacts import READINGS
 from simbench.recordings.importer import import_recording
@@ -26,6 +25,7 @@ from simbench.recordings.mapping import read_mapping
 from simbench.recordings.readers.files import Files, as_paths, is_log
 from simbench.robot.robot import Robot, load_robot
 from simbench.scenario.case import require_signals
+from simbench.scenario.labels import Chosen, by_label
 from simbench.scenario.layers import (
     Layer,
     Overrides,
@@ -36,6 +36,7 @@ from simbench.scenario.layers import (
     override_layers,
     robot_named,
 )
+from simbench.scenario.log_code import Allowed, CodeInLog, check_code
 from simbench.scenario.plugins import Plugin, plugin
 from simbench.scenario.schema import Name
 from simbench.scoring.settings import Scoring
@@ -72,6 +73,7 @@ class ReplaySource:
         estimators: The class and settings of each estimator, by label.
         thresholds_by_hand: Whether the user gave `touch` or `release`, which then replace the
             log's contact flags.
+        remarks: What loading mended in the robot, and what code the log has had imported.
     """
 
     log: Log
@@ -79,6 +81,7 @@ class ReplaySource:
     settings: ReplaySettings
     estimators: dict[str, Plugin[Estimator]]
     thresholds_by_hand: bool = False
+    remarks: tuple[str, ...] = ()
 
     def measurements(self) -> Iterator[Measurement]:
         """Yield the measurement of each row, as `blocks` reads them."""
@@ -119,19 +122,21 @@ class ReplaySource:
 def open_source(
     path: Files,
     robot: str | Path | None = None,
-    estimators: Sequence[str] = (),
+    estimators: Chosen | Sequence[Chosen] = (),
     overrides: Overrides | None = None,
     mapping: str | Path | None = None,
+    log_code: Allowed = True,
 ) -> ReplaySource:
     """Open a log or a recording, and choose the estimators to run over it.
 
     Args:
         path: A log.h5, or a recording's file, files or folder.
         robot: A bundled name or a robot.toml; by default, the log's own, or none.
-        estimators: Labels in the log, which keep their settings, or types. By default, those that
-            `source_of` chooses.
+        estimators: Labels in the log, which keep their settings, types or classes. By default,
+            those that `source_of` chooses.
         overrides: Changes to the `ReplaySettings`, by dotted key.
         mapping: A file that gives other column names, topics and units.
+        log_code: Whether to import plug-in code that only the log names.
 
     Returns:
         The data, ready to replay.
@@ -140,9 +145,11 @@ def open_source(
         InputError: If `open_recording` or `source_of` finds a fault.
     """
     log, model = open_recording(path, robot, mapping)
-    named = _named(estimators, log.setting("estimators", {})) if estimators else None
+    named = by_label(estimators or ()) or None
     try:
-        return source_of(log, model, named, override_layers(overrides))
+        return source_of(log, model, named, override_layers(overrides), log_code)
+    except CodeInLog:
+        raise
     except InputError as error:
         raise error.found_in(", ".join(map(str, as_paths(path)))) from None
 
@@ -180,6 +187,7 @@ def open_recording(
     model = None if robot is None else load_robot(robot_named(robot))
     if is_log(paths[0]):
         log = Log(paths[0])
+        log.metadata["settings"] = located(log.path, log.metadata.get("settings", {}))
         model = _robot_of(log, model)
     else:
         with ExitStack() as stack:
@@ -192,28 +200,40 @@ def open_recording(
 
 
 def source_of(
-    log: Log, robot: Robot | None, estimators: Mapping[str, Any] | None, changes: Iterable[Layer]
+    log: Log,
+    robot: Robot | None,
+    named: dict[str, str] | None,
+    changes: Iterable[Layer],
+    log_code: Allowed,
 ) -> ReplaySource:
     """Work out the settings and the estimators of a replay.
 
     Args:
         log: The data, whose own settings are the starting point.
         robot: With None, only the IMU's signals are on offer.
-        estimators: Tables by label, which replace the log's own. With None, the log's own are used,
-            or else those of `FOR_ANY_ROBOT` whose signals it holds.
+        named: By label, the estimators that replace the log's own: each a label in the log, whose
+            settings it keeps, or else a type. With None, the log's own are used, or else those of
+            `FOR_ANY_ROBOT` whose signals it holds.
         changes: Layers to merge on top.
+        log_code: Whether to import plug-in code that neither `named` nor `changes` names itself.
 
     Returns:
         The data, ready to replay.
 
     Raises:
-        InputError: If a setting is wrong, an estimator needs a signal that is not on offer, or
-            there is no estimator to run.
+        InputError: If a setting is wrong, an estimator needs a signal that is not on offer,
+            there is no estimator to run, or the log's code is refused.
     """
     offered = playback.signals_of(log) & (~Signal.NONE if robot else Signal.IMU)
-    if estimators is None:
+    logged = log.setting("estimators", {})
+    own = {label: {"type": name} for label, name in (named or {}).items()}
+    own = anchored({"estimators": own}, Path.cwd())["estimators"]
+    if named is None:
         fit = (n for n in FOR_ANY_ROBOT if plugin(Estimator, {}, n, n).cls.needs in offered)
-        estimators = log.setting("estimators") or {name: {"type": name} for name in fit}
+        estimators = logged or {name: {"type": name} for name in fit}
+    else:  # a log's label must not capture the name of the user's own file
+        kept = {label: logged[n] for label, n in named.items() if n in logged and ":" not in n}
+        estimators = own | kept
     table: Table = {
         "estimators": dict(estimators),
         "scoring": log.setting("scoring", {"trajectory": True}),
@@ -223,6 +243,10 @@ def source_of(
     table = reduce(merged, given, table)
     by_hand = any(holds(change, f"sensors.feet.{key}") for change in given for key in THRESHOLDS)
     settings = validate(ReplaySettings, table)
+    typed = [own, *(change.get("estimators") for change in given)]
+    by_user = [e.get("type") for t in typed if t for e in t.values() if isinstance(e, dict)]
+    types = (entry.get("type") for entry in settings.estimators.values())
+    remarks = check_code(log, (name for name in types if name not in by_user), log_code)
     plugins = {
         label: plugin(Estimator, entry, label, f"estimators.{label}")
         for label, entry in settings.estimators.items()
@@ -233,7 +257,8 @@ def source_of(
     if not plugins:
         cause = "" if Signal.IMU in offered else ": the default ones need an IMU, and there is none"
         raise InputError(f"there is no estimator to run{cause}; name one with --estimator")
-    return ReplaySource(log, robot, settings, plugins, by_hand)
+    remarks += robot.remarks if robot else ()
+    return ReplaySource(log, robot, settings, plugins, by_hand, tuple(remarks))
 
 
 def _robot_of(log: Log, given: Robot | None) -> Robot | None:
@@ -251,20 +276,3 @@ def _robot_of(log: Log, given: Robot | None) -> Robot | None:
                 f"{log.path}: its {kind} are not those of '{robot.name}': {', '.join(logged)}"
             )
     return robot.with_posture(log.setting("posture", {}))
-
-
-def _named(names: Sequence[str], logged: Mapping[str, Any]) -> dict[str, Any]:
-    """A name is a label in the log, whose settings it keeps, or else a type.
-
-    Classes of one name are labelled with their files' names too, and then with numbers.
-    """
-    names = list(dict.fromkeys(names))
-    classes = [name.rpartition(":")[2] for name in names]
-    chosen: dict[str, Any] = {}
-    for name, label in zip(names, classes, strict=True):
-        if classes.count(label) > 1 and ":" in name:
-            module = Path(name.rpartition(":")[0]).name.removesuffix(".py")
-            label = re.sub(r"[^\w-]", "_", f"{module}-{label}", flags=re.ASCII).lstrip("_-")
-        free = (f"{label}-{number}" if number > 1 else label for number in itertools.count(1))
-        chosen[next(n for n in free if n not in chosen)] = logged.get(name, {"type": name})
-    return anchored({"estimators": chosen}, Path.cwd())["estimators"]

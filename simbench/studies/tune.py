@@ -16,7 +16,9 @@ from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.recordings.readers.files import Files, as_paths
+from simbench.scenario.labels import Chosen
 from simbench.scenario.layers import Overrides
+from simbench.scenario.log_code import Allowed
 from simbench.scenario.plugins import Plugin
 from simbench.scenario.replay_source import open_source
 from simbench.scoring.names import badness
@@ -46,6 +48,7 @@ class TuneResult(Tabulated):
         held_out: The same over the held-out data.
         settings: The tuned values by name, to three significant digits.
         toml: The estimator's whole table with those values, to paste into a scenario.
+        remarks: What was mended in the robot, and what code the logs had run.
     """
 
     metric: str
@@ -54,6 +57,7 @@ class TuneResult(Tabulated):
     held_out: tuple[float, float]
     settings: dict[str, float]
     toml: str
+    remarks: tuple[str, ...] = ()
 
     @property
     def improved(self) -> bool:
@@ -78,20 +82,21 @@ class TuneResult(Tabulated):
         ]
 
     def _lines(self) -> list[str]:
-        return [f"{name} = {value:g}" for name, value in self.settings.items()]
+        return [*(f"{name} = {value:g}" for name, value in self.settings.items()), *self.remarks]
 
 
 def tune(
     *logs: Files,
-    estimator: str,
+    estimator: Chosen,
     settings: Sequence[str] = (),
     metric: str = "tilt_rmse_rad",
-    held_out: Sequence[Files] = (),
+    held_out: Files | Sequence[Files] = (),
     robot: str | Path | None = None,
     mapping: str | Path | None = None,
     overrides: Overrides | None = None,
     evaluations: int = EVALUATIONS,
     progress: Progress | None = None,
+    log_code: Allowed = True,
 ) -> TuneResult:
     """Optimise an estimator's settings on recorded data, and score them on data held out.
 
@@ -101,10 +106,10 @@ def tune(
     an estimator that feeds a controller still need a run.
 
     Args:
-        *logs: At least one log or recording, with the truth that `metric` needs. A recording of
-            several files is their folder, or a list of them.
+        *logs: At least one `Log`, log.h5 or recording, with the truth that `metric` needs. A
+            recording of several files is their folder, or a list of them.
         estimator: A label in the log, which starts from its logged settings, or a type: a name from
-            `simbench list`, "file.py:Class" or "package.module:Class".
+            `simbench list`, "file.py:Class", "package.module:Class" or the class itself.
         settings: The names of those to tune; by default, each that is a positive float.
         metric: The estimator's metric to improve, such as "velocity_rmse_m_s". Its mean over the
             logs is used.
@@ -117,6 +122,8 @@ def tune(
         evaluations: The most trials to make.
         progress: Called at each trial with the estimator's label, the trial's number, and
             `evaluations`.
+        log_code: Whether to run a plug-in's file or module that only the log names. A remark then
+            names it. Pass False for a log that you do not trust, or the only types that may run.
 
     Returns:
         A `TuneResult`:
@@ -126,6 +133,7 @@ def tune(
         - `tuning` and `held_out`: the metric as (before, after) on each part of the data.
         - `improved`: whether it got better on the held-out data. If not, keep the old settings.
         - `split`: which data were held out.
+        - `remarks`: what a reader should know.
 
     Raises:
         InputError: If there is no log, one is given twice or cannot be replayed, a setting to tune
@@ -135,7 +143,7 @@ def tune(
     Example:
         >>> live = simbench.run("hand-compensation", case="main", report=False)
         >>> result = simbench.tune(
-        ...     live.logs["main"].path, estimator="tilt", settings=["alpha", "beta"], evaluations=30
+        ...     live.logs["main"], estimator="tilt", settings=["alpha", "beta"], evaluations=30
         ... )
         >>> if result.improved:
         ...     print(result.toml)
@@ -146,12 +154,16 @@ def tune(
         raise InputError(
             f"should be from 1 to {MAX_EVALUATIONS}, not {evaluations}", "--evaluations"
         )
+    if isinstance(held_out, str) or not isinstance(held_out, Sequence):
+        held_out = [held_out]
     paths = [as_paths(log) for log in (*logs, *held_out)]
     names = [" with ".join(map(str, files)) for files in paths]
     if len({frozenset(map(Path.resolve, files)) for files in paths}) < len(paths):
         raise InputError("a log is given twice, so the score would not be on unseen data")
     with tempfile.TemporaryDirectory() as scratch:
-        sources = [open_source(path, robot, [estimator], overrides, mapping) for path in paths]
+        sources = [
+            open_source(path, robot, [estimator], overrides, mapping, log_code) for path in paths
+        ]
         if len(sources) == 1:
             split = f"the last third of {names[0]}"
             seen = [Trials(sources[0], scratch, end=_TUNING_SHARE)]
@@ -200,8 +212,15 @@ def tune(
     # A plug-in is named from the current folder, so that what is pasted works on another machine.
     portable = {"type": tuned.type_name.removeprefix(f"{Path.cwd().resolve()}{os.sep}")}
     toml = tomli_w.dumps({"estimators": {label: tuned.table() | portable}})
+    remarks = tuple(dict.fromkeys(said for source in sources for said in source.remarks))
     return TuneResult(
-        metric, split, (before[0], after[0]), (before[1], after[1]), values_at(best.x), toml
+        metric,
+        split,
+        (before[0], after[0]),
+        (before[1], after[1]),
+        values_at(best.x),
+        toml,
+        remarks,
     )
 
 

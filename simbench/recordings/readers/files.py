@@ -7,14 +7,15 @@ from pathlib import Path
 import h5py
 
 from simbench.errors import InputError
+from simbench.logs.log import Log
 from simbench.recordings.columns import Columns
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers import array_reader, bag
 from simbench.recordings.readers.csv_reader import open_csv
 from simbench.recordings.readers.table import Table
 
-Files = str | Path | Sequence[str | Path]
-"""A recording as a user names it: a file, a folder, or several of them."""
+Files = str | Path | Log | Sequence[str | Path | Log]
+"""A recording as a user names it: a file, a folder, an open log, or several of them."""
 
 MAX_BYTES = 200e9
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tum", *array_reader.SUFFIXES, *bag.SUFFIXES)
@@ -23,8 +24,9 @@ _OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".parquet", ".zip", ".gz", ".pkl")
 
 
 def as_paths(files: Files) -> list[Path]:
-    """Return one path or several as a list."""
-    return [Path(file) for file in (files if isinstance(files, list | tuple) else [files])]  # type: ignore[arg-type]
+    """Return one path or several as a list. A `Log` stands for its file."""
+    several = files if isinstance(files, Sequence) and not isinstance(files, str) else [files]
+    return [file.path if isinstance(file, Log) else Path(file) for file in several]
 
 
 def files_in(path: Path) -> list[Path]:
@@ -65,7 +67,7 @@ def is_log(path: Path) -> bool:
     try:
         with h5py.File(path, "r") as file:
             return "format_version" in file.attrs and ("sensors" in file or "joints" in file.attrs)
-    except OSError:
+    except (OSError, KeyError, RuntimeError):  # the last two from a damaged file
         return False
 
 

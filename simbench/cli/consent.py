@@ -1,0 +1,57 @@
+"""Asks at a terminal before running plug-in code that a log names."""
+
+import os
+import sys
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from simbench.cli.shared import Outcome, with_progress
+from simbench.interruption import Progress
+
+NoLogCodeOption = Annotated[
+    bool, typer.Option("--no-log-code", help="Refuse plug-in code that only the log names.")
+]
+
+
+def with_consent(
+    work: Callable[[bool | Collection[str], Progress], Outcome], refuse: bool
+) -> Outcome:
+    """Do some work as `with_progress` does, and ask first if it comes upon a log's code.
+
+    Args:
+        work: Called with what code may run, and with where to report its progress. It is called
+            again after each yes.
+        refuse: Whether to refuse all such code. If not, and input is no terminal, all of it runs.
+
+    Returns:
+        What `work` returns.
+
+    Raises:
+        InputError: If the code is refused, by the option or by the answer.
+    """
+    from simbench.scenario.log_code import CodeInLog, listed
+
+    if refuse or not (sys.stdin and sys.stdin.isatty()):
+        return with_progress(lambda progress: work(not refuse, progress))
+    agreed: set[str] = set()
+    while True:
+        try:
+            return with_progress(lambda progress: work(agreed, progress))
+        except CodeInLog as found:
+            if not _agrees(f"{found.path} names plug-in code: {listed(found.types)}\nRun it?"):
+                raise
+            agreed.update(found.types)
+
+
+def _agrees(question: str) -> bool:
+    print(prompt := f"{question} [y/N] ", end="", file=sys.stderr, flush=True)
+    if not sys.stderr.isatty():  # a question that went only to a file would look like a hang
+        with suppress(OSError):
+            os.write(sys.stdin.fileno(), prompt.encode(errors="replace"))
+    try:
+        return sys.stdin.readline().strip().lower() in ("y", "yes")
+    except KeyboardInterrupt:
+        raise typer.Abort from None

@@ -1,0 +1,89 @@
+"""Spots the usual mix-ups of convention in the attitude that a user's estimator gives.
+
+Each is undone in turn on the logged estimates. One that removes most of the error gets a hint. The
+estimates and their scores stay as they are.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simbench.estimators import BUILT_IN
+from simbench.logs.log import Log
+from simbench.maths.quaternions import as_vectors, compose, verticals
+from simbench.signals import Array
+
+_ROWS = 2000
+_NOTICEABLE = 0.005  # rad
+_LEFT = 0.25  # of the error, at most, once the mix-up is undone
+_INVERT = np.array([-1.0, -1.0, -1.0, 1.0])
+_WXYZ = "a quaternion in wxyz order, where simbench takes xyzw"
+_INVERSE = "the inverse rotation, where simbench takes the one from the body to the world"
+_BOTH = "the inverse rotation in wxyz order, where simbench takes xyzw, from the body to the world"
+_DOWN = "the direction of gravity, where up_in_imu points up"
+_TRANSPOSED = "the inverse rotation's tilt, R z, where up_in_imu is Rᵀ z"
+
+_Trial = tuple[str, Array, Array]
+"""A mix-up, then each row's error as given and with the mix-up undone, rad."""
+
+
+def hints(log: Log) -> list[str]:
+    """List a sentence for each plug-in estimator whose attitude fits far better read another way.
+
+    Args:
+        log: Of a run or a replay. With no true attitude, the accelerometer stands for the vertical.
+    """
+    said = []
+    for label, table in log.setting("estimators", {}).items():
+        if table.get("type") in BUILT_IN or f"estimates/{label}/up_in_imu" not in log:
+            continue
+        fits = []
+        for mix_up, *errors in _trials(log, f"estimates/{label}"):
+            if (known := np.isfinite(errors).all(axis=0)).any():
+                before, after = (float(error[known].mean()) for error in errors)
+                if before > _NOTICEABLE and after < _LEFT * before:
+                    fits.append((after / before, before, after, mix_up))
+        if fits:
+            _, before, after, mix_up = min(fits)
+            said.append(
+                f"Estimator '{label}' seems to give {mix_up}. Read that way, its mean error falls"
+                f" from {np.degrees(before):.3g}° to {np.degrees(after):.2g}°."
+            )
+    return said
+
+
+def _trials(log: Log, group: str) -> Iterator[_Trial]:
+    rows = slice(None, None, 1 + len(log.time) // _ROWS)
+
+    def read(name: str) -> Array | None:
+        if name not in log:
+            return None
+        values = log.rows(name, rows)
+        return np.where(values.any(axis=1, keepdims=True), values, np.nan)
+
+    up = read("truth/up_in_imu" if "truth/up_in_imu" in log else "sensors/accel")
+    for body in ("imu", "base"):
+        if (given := read(f"{group}/{body}_quat_xyzw")) is None:
+            continue
+        true = read(f"truth/{body}_quat_xyzw")
+        true_up = verticals(true) if true is not None else up if body == "imu" else None
+        reordered = np.roll(given, -1, axis=1)
+        undone = {_WXYZ: reordered, _INVERSE: given * _INVERT, _BOTH: reordered * _INVERT}
+        for mix_up, quats in undone.items():
+            if true is not None:
+                yield mix_up, _turns(given, true), _turns(quats, true)
+            if true_up is not None:  # since its heading may be arbitrary
+                yield mix_up, _angles(verticals(given), true_up), _angles(verticals(quats), true_up)
+    tilt = read(f"{group}/up_in_imu")
+    if f"{group}/imu_quat_xyzw" not in log and tilt is not None and up is not None:
+        yield _DOWN, _angles(tilt, up), _angles(-tilt, up)
+        if (true := read("truth/imu_quat_xyzw")) is not None:
+            yield _TRANSPOSED, _angles(tilt, up), _angles(tilt, verticals(true * _INVERT))
+
+
+def _turns(a: Array, b: Array) -> Array:
+    return np.linalg.norm(as_vectors(compose(a, b, True)), axis=1)
+
+
+def _angles(a: Array, b: Array) -> Array:
+    return np.arctan2(np.linalg.norm(np.cross(a, b), axis=1), np.sum(a * b, axis=1))

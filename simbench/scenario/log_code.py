@@ -1,0 +1,61 @@
+"""Decides whether to run plug-in code that a log names, and that the user has not named."""
+
+from collections.abc import Collection, Iterable
+from typing import TypeAlias
+
+from simbench.errors import InputError
+from simbench.estimators import BUILT_IN
+from simbench.logs.log import Log
+from simbench.scenario.class_names import is_of_one_process, passed_class
+
+Allowed: TypeAlias = bool | Collection[str]
+"""Whether a log's code may run, or the only types that may, such as "/home/me/mine.py:Mine"."""
+
+
+class CodeInLog(InputError):
+    """A log names plug-in code that may not run. None of it has been imported.
+
+    Args:
+        log: The log. Its file is kept as the attribute `path`.
+        types: Each `file.py:Class` or `package.module:Class`, kept as the attribute `types`.
+    """
+
+    def __init__(self, log: Log, types: list[str]) -> None:
+        super().__init__(
+            f"{log.path} names plug-in code, which was not run: {listed(types)}. Name the"
+            " estimators that you want, by a bundled name that is not the label of that code or"
+            " as file.py:Class"
+        )
+        self.path, self.types = log.path, types
+
+
+def check_code(log: Log, types: Iterable[object], allowed: Allowed) -> list[str]:
+    """Pick out the types that would import code, and refuse any that is not allowed.
+
+    Args:
+        log: The log that names them.
+        types: Of the estimators that are about to run on the log's word alone.
+        allowed: Which may run.
+
+    Returns:
+        A remark that names the code, if there is any.
+
+    Raises:
+        CodeInLog: If some of it is not allowed.
+    """
+    code = list(dict.fromkeys(name for name in types if isinstance(name, str) and _is_code(name)))
+    permitted = (code if allowed else []) if isinstance(allowed, bool) else allowed
+    if refused := [name for name in code if name not in permitted]:
+        raise CodeInLog(log, refused)
+    return [f"The log names plug-in code, which was run: {listed(code)}."] if code else []
+
+
+def listed(types: Iterable[str]) -> str:
+    """Join types for a message. A log's text cannot move the cursor to hide a part of itself."""
+    return ", ".join(name if name.isprintable() else ascii(name) for name in types)
+
+
+def _is_code(type_name: str) -> bool:
+    """A plain name is bundled or installed, and an absent notebook's class is an error anyway."""
+    is_absent = is_of_one_process(type_name) and not passed_class(type_name)
+    return ":" in type_name and type_name not in BUILT_IN.values() and not is_absent
