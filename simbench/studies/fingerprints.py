@@ -16,6 +16,8 @@ from simbench.scoring.results import versions
 from simbench.studies.cluster import with_files
 from simbench.studies.jobs import Job
 
+_NATIVE = (".c", ".cc", ".cpp", ".h", ".hpp", ".so", ".dylib", ".dll")
+
 
 def of_simbench() -> str:
     """Return the SHA-256 digest of simbench's code and robots, and of its libraries' versions."""
@@ -37,8 +39,15 @@ def of_case(case: AnyCase) -> str:
         files = [path.stat() for file in read for path in sorted([file, *file.glob("*")])]
         parts += [[(file.st_size, file.st_mtime_ns) for file in files]]
         parts += [_contents([Path(table["mapping"])] if "mapping" in table else [])]
+    modules = (sys.modules[cls.__module__] for cls in classes)
+    parts += [_contents(file for m in modules for file in _native_twins(m.__file__ or "_"))]
     packages = {cls.__module__.partition(".")[0] for cls in classes} - {"simbench"}
     return _digest([*parts, _contents(file for name in packages for file in _sources(name))])
+
+
+def _native_twins(module_file: str) -> list[Path]:
+    """The source or the library that a plug-in wraps, if it has the name of the plug-in's file."""
+    return [Path(module_file).with_suffix(suffix) for suffix in _NATIVE]
 
 
 def _sources(package: str) -> list[Path]:
