@@ -6,7 +6,6 @@ other, and they store continuous joints differently.
 
 import math
 import re
-from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -17,6 +16,7 @@ import pinocchio as pin
 from simbench.errors import InputError, unknown
 from simbench.robot.inertias import physical_inertia
 from simbench.robot.mends import Mend, Mends
+from simbench.robot.mimic_chains import with_mimics_resolved
 from simbench.robot.other_formats import XACRO, has_xacro, other_format
 from simbench.robot.packages import find_file
 from simbench.robot.tree import Joint, Link, Mimic, Rgba, Shape, Tree, pose
@@ -97,7 +97,7 @@ def _tree(robot: Element, folder: Path, mends: Mends) -> Tree:
         raise InputError(f"expected one root link, found {', '.join(order) or 'none'}")
     if order[0].lower() in _WORLDS:
         mends.add(Mend.BOLTED, order[0])
-    joints = _with_mimics_resolved(joints, mends)
+    joints = with_mimics_resolved(joints, mends)
     tree: Tree = {}
     while order:
         name = order.pop()
@@ -109,28 +109,6 @@ def _tree(robot: Element, folder: Path, mends: Mends) -> Tree:
     if loose := set(elements) - set(tree):
         raise InputError(f"links not connected to the root: {', '.join(sorted(loose))}")
     return tree
-
-
-def _with_mimics_resolved(joints: dict[str, Joint], mends: Mends) -> dict[str, Joint]:
-    """Make each mimic joint follow the head of its chain of leaders."""
-    by_name, resolved = {joint.name: joint for joint in joints.values()}, {}
-    for child, joint in joints.items():
-        head, multiplier, offset, seen = joint, 1.0, 0.0, {joint.name}
-        while mimic := head.mimic:
-            if mimic.leader not in by_name:
-                raise unknown("joint to mimic", mimic.leader, by_name, f"joint '{head.name}'")
-            if mimic.leader in seen:
-                raise InputError(f"joint '{mimic.leader}' ends up mimicking itself")
-            multiplier, offset = multiplier * mimic.multiplier, offset + multiplier * mimic.offset
-            head = by_name[mimic.leader]
-            seen.add(head.name)
-        if joint.mimic and head.kind == "fixed":
-            mends.add(Mend.LEADERLESS, joint.name)
-            joint = replace(joint, mimic=None, lower=offset, upper=offset)
-        elif joint.mimic:
-            joint = replace(joint, mimic=Mimic(head.name, multiplier, offset))
-        resolved[child] = joint
-    return resolved
 
 
 def _by_name(robot: Element, tag: str) -> dict[str, Element]:

@@ -6,7 +6,38 @@ import numpy as np
 import pinocchio as pin
 
 from simbench.robot.tree import Joint, Link, Tree
+from simbench.signals import Array
 from simbench.world.client import Client
+
+
+class Dampers:
+    """The flywheels that damp joints implicitly; `simbench.world.damping` has the method.
+
+    Args:
+        client: The connection to PyBullet.
+        stand: The id of the body that holds the flywheels.
+        damping: That of each joint's flywheel, N m s/rad, by name, in the order of the joints.
+    """
+
+    def __init__(self, client: Client, stand: int, damping: Mapping[str, float]) -> None:
+        self._client, self._stand, self._damping = client, stand, np.array([*damping.values()])
+        ids = client.indices(stand)[0]
+        self._flywheels = [ids[name] for name, c in damping.items() if c]
+
+    def unfelt(self, speeds: Array) -> Array:
+        """Find the damping that the solver left out of the servos' torques in the last step.
+
+        Through a light link, it cannot bring a heavy flywheel up to the speed of a stiff servo.
+
+        Args:
+            speeds: Of the joints, rad/s, shape (joints,).
+
+        Returns:
+            The torques, N m, shape (joints,).
+        """
+        lag, states = speeds.copy(), self._client.getJointStates(self._stand, self._flywheels)
+        lag[self._damping > 0] -= [state[1] for state in states]
+        return self._damping * lag
 
 
 def add_rotors(
@@ -15,7 +46,7 @@ def add_rotors(
     joint_ids: Mapping[str, int],
     flywheels: Mapping[str, tuple[float, float]],
     step: float,
-) -> None:
+) -> Dampers | None:
     """Gear joints one to one to flywheels on a fixed stand, as Pinocchio's armature does.
 
     Adding the inertia to the link instead would make it resist the parent's rotation too.
@@ -27,6 +58,9 @@ def add_rotors(
         flywheels: Each joint's rotor inertia (kg m²) and implicit damping (N m s/rad), by name. A
             joint with neither gets no flywheel.
         step: The physics step, s.
+
+    Returns:
+        The flywheels that damp, if any do.
     """
     stand: Tree = {"stand": Link()}
     for name, (inertia, damping) in flywheels.items():
@@ -34,10 +68,12 @@ def add_rotors(
             flywheel = pin.Inertia(1.0, np.zeros(3), (inertia + damping * step) * np.eye(3))
             stand[f"{name}.rotor"] = Link(Joint(name, "revolute", "stand"), flywheel)
     if len(stand) == 1:
-        return
+        return None
     rotors = client.load(stand, pin.SE3.Identity(), fixed=True)
     for name, rotor in client.indices(rotors)[0].items():
         client.setJointMotorControl2(rotors, rotor, client.VELOCITY_CONTROL, force=0.0)
         if damping := flywheels[name][1]:
             client.changeDynamics(rotors, rotor, jointDamping=damping)
         client.gear((body, joint_ids[name]), (rotors, rotor), 1.0)
+    dampings = {name: damping for name, (_, damping) in flywheels.items()}
+    return Dampers(client, rotors, dampings) if any(dampings.values()) else None

@@ -130,8 +130,11 @@ class Servos:
             states = self._client.getJointStates(self._body, self._ids)
             self._applied.append([state[3] for state in states])
 
-    def mean_torques(self) -> Array | None:
+    def mean_torques(self, unfelt: Array | None = None) -> Array | None:
         """Average the position servos' torques over the period. Call it once, at the period's end.
+
+        Args:
+            unfelt: Damping that they overcame and the solver left out, N m, shape (joints,).
 
         Returns:
             N m, shape (joints,), with zero for welded and mimic joints; None under torque control.
@@ -142,6 +145,10 @@ class Servos:
         if applied := self._applied:
             torques[self._driven] = self._with_friction(np.add.reduce(applied) / len(applied))
             applied.clear()
+        if unfelt is not None:
+            torques[self._driven] = (torques + unfelt)[self._driven].clip(
+                -self._strengths, self._strengths
+            )
         return at_leaders(self._robot, torques)
 
     def motor_positions(self) -> Array | None:

@@ -101,7 +101,8 @@ class World:
                 client.changeDynamics(self.body, joint_ids[name], jointDamping=damping)
         inertias = robot.rotor_inertias * (not plant.has_play)
         flywheels = dict(zip(robot.joints, zip(inertias, implicit, strict=True), strict=True))
-        add_rotors(client, self.body, joint_ids, flywheels, self._step)
+        dampers = add_rotors(client, self.body, joint_ids, flywheels, self._step)
+        self._dampers = None if plant.has_play else dampers  # no stiff servo pulls on those links
         gear_mimics(client, self.body, joint_ids, robot)
         servos = GearedServos if plant.has_play else Servos
         self._servos = servos(client, self.body, joint_ids, robot, plant, physics, period)
@@ -140,7 +141,8 @@ class World:
         self._ticks += 1
         self.truth: Truth = self._readout.read(round(self._ticks * self._period, 9), force, torque)
         self.truth.motor_positions = self._servos.motor_positions()
-        self.truth.servo_torques = self._servos.mean_torques()
+        unfelt = self._dampers.unfelt(self.truth.joint_velocities) if self._dampers else None
+        self.truth.servo_torques = self._servos.mean_torques(unfelt)
         if self._ground:
             self._ground.grip(self.truth.contact_positions)
         return self.truth

@@ -46,6 +46,9 @@ def test_every_biped_and_quadruped_stands_or_is_refused_with_the_cause(name):
     Hold(robot, 0.005)
     with World(robot, 0.005) as world:
         truths = hold(world, 0.05)
+    strained = np.abs(truths[-1].servo_torques) >= 0.999 * robot.torque_limits
+    too_weak = ["WAIST_P"] if name.startswith("simple_humanoid") else []
+    assert np.compress(strained, robot.joints).tolist() == too_weak
     assert truths[-1].base_position == pytest.approx(robot.standing[:3], abs=1e-3)
     assert np.abs(truths[-1].base_angular_velocity).max() < 0.01
     assert truths[-1].contact_forces.sum() == pytest.approx(9.81 * robot.mass, rel=0.02)

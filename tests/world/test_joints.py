@@ -65,6 +65,15 @@ def test_a_servo_drags_a_damped_joint_as_fast_as_its_torque_allows(damping):
     assert truth.servo_torques[0] == pytest.approx(min(damping * speed + weight, 20), rel=0.03)
 
 
+@pytest.mark.parametrize("damping", [0.05, 10, 1000])
+def test_the_servo_of_a_light_joint_reports_its_damping(damping):
+    parts = link("finger", 0.01, (1e-6, 1e-6, 1e-6), "0 0 0"), joint("j", "finger")
+    with World(load_robot(saved(*parts)), PERIOD, plant=Plant(viscous_friction=damping)) as world:
+        ramp = np.arange(1, 11)[:, None] * PERIOD
+        truth = [world.step(Command(joint_positions=position)) for position in ramp][-1]
+    assert truth.servo_torques[0] == pytest.approx(min(damping, 20), rel=0.01)
+
+
 @pytest.mark.parametrize("solver", ["iterative", "direct"])
 @pytest.mark.parametrize("damping", [5, 1e5])
 def test_a_whole_robot_stands_still_at_any_viscous_friction(solver, damping):
