@@ -196,6 +196,9 @@ def test_a_bags_topics_and_an_exported_table_are_told_apart(trotted):
     metrics, _ = scored(bag, truth=bag)
     ates = sorted(value for name, value in metrics.items() if name.endswith("ate_se3_rmse_m"))
     assert ates == pytest.approx(sorted(v for n, v in live.items() if "ate_se3" in n), rel=1e-3)
+    base = simbench.load_robot("quadruped").base
+    metrics, _ = scored(f"{bag}:/tf:{base}", truth=f"{bag}:/truth")
+    assert metrics["run.position_rmse_m"] < 1e-6
     metrics, _ = scored(f"{table}:inekf/base", truth=table)
     assert metrics["run.position_rmse_m"] == pytest.approx(live["inekf.position_rmse_m"])
     with pytest.raises(simbench.InputError, match="several positions"):
