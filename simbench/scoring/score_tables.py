@@ -13,6 +13,7 @@ from simbench.scoring.units import Unit, in_words, unit_for
 
 ROBOT = ""  # in place of an estimator's label, for the robot's own metrics
 _ORDER = {name: place for place, name in enumerate([*OF_THE_ROBOT, *OF_AN_ESTIMATOR])}
+_WHOLE = 0.95  # of the best coverage, which a row needs to compete
 _BOUND = re.compile(r"([≥≤]) ([^\s,]+)")
 
 Score = TypeVar("Score")
@@ -33,17 +34,20 @@ def with_best(entries: Sequence[Entry]) -> list[Entry]:
     """Mark the best value of each metric among rows that compete.
 
     Values that read the same share the mark. There is none if all do, or if the metric only
-    describes the scenario.
+    describes the scenario. A row that covers less of the run than another cannot win.
     """
     marked = [(keys, dict(cells)) for keys, cells in entries]
+    shares = [_in(cells, "coverage") for _, cells in entries]
+    enough = _WHOLE * max(filter(math.isfinite, shares), default=1.0)
     for metric in {metric for _, cells in entries for metric in cells}:
         values = {
             n: v for n, (_, row) in enumerate(entries) if math.isfinite(v := _in(row, metric))
         }
+        rivals, values = len(values), {n: v for n, v in values.items() if not shares[n] < enough}
         if values and better(metric) is not Better.UNCHANGED:
             best = min(values.values(), key=lambda value: badness(metric, value))
             winners = [n for n, value in values.items() if f"{value:.3g}" == f"{best:.3g}"]
-            for n in winners if len(winners) < len(values) else ():
+            for n in winners if len(winners) < rivals else ():
                 marked[n][1][metric] = replace(marked[n][1][metric], best=True)
     return list(marked)
 
