@@ -77,9 +77,10 @@ def test_every_public_name_resolves():
 
 def test_bench_prints_ratios_that_follow_from_its_times(cli):
     rows = json.loads(cli("bench", "--quick", "--repeats", 1, "--json").out)["rows"]
-    assert len(rows) == 7
+    assert len(rows) == 12
+    shares = [row["ours"] / row["peer"] for row in rows]
     assert [row["ratio"] for row in rows] == pytest.approx(
-        [row["peer"] / row["ours"] for row in rows]
+        [share if row["at_most"] else 1 / share for row, share in zip(rows, shares, strict=True)]
     )
 
 

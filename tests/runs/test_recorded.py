@@ -84,7 +84,7 @@ def test_one_case_of_a_simulated_scenario_may_be_recorded_and_duration_cuts_it()
         ("--set recording=3", "recording: should be a valid string"),
         ("--set recordng=x", "did you mean 'recording'"),
         ("--set sensors.imu.gyro_nois=1", "unknown key 'gyro_nois'"),
-        ("--set estimators.encoder-ekf={}", "needs TORQUES, but the recording"),
+        ("--set estimators.landmark-ekf={}", "needs CAMERA, but the recording"),
         ("--set robot=pendulum", "its joints are not those of 'pendulum'"),
         ("--set recording=false --set mapping=m.toml", "mapping: describes a recording"),
         ("--video film.gif", "has no window or video"),

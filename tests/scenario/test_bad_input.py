@@ -29,7 +29,7 @@ from tests.helpers import tiny_scenario, write
         ("estimators.mahony.kq = 1", "estimators.mahony.kq: unknown key"),
         ('estimators.x.type = "gone.py:X"', "no such file"),
         ('estimators.x.type = "json:X"', "unknown subclass of simbench.Estimator in json"),
-        ("[estimators.encoder-ekf]", "needs TORQUES, but the robot 'pendulum'"),
+        ("[estimators.landmark-ekf]", "needs CAMERA, but the robot 'pendulum'"),
         ('controller.feedback = "nobody"', "valid choices: tilt, truth"),
         (
             'cases.a = { robot = "quadruped", controller = { type = "trot", feedback = "tilt" } }',
