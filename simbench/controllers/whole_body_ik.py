@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 import daqp
 import numpy as np
 import pinocchio as pin
-from scipy.linalg import lapack
 
 from simbench.maths.compiled import kernel, product
 from simbench.maths.rotations import log
@@ -144,18 +143,46 @@ class WholeBodyIk:
 
 def _minimum(hessian: Array, gradient: Array, lower: Array, upper: Array) -> Array:
     """The minimum of a quadratic within bounds, which at most ticks are not reached."""
-    factor, step, failed = lapack.dposv(hessian, -gradient)
-    if not failed and ((lower <= step) & (step <= upper)).all():
+    factor, step, is_within = _free_minimum(hessian, gradient, lower, upper)
+    if is_within:
         return step
+    if not np.isfinite(step).all():
+        raise RuntimeError("the inverse kinematics found no solution: its problem is singular")
     # The spread of the weights makes DAQP refuse the Hessian, so it is given the whitened problem.
-    basis = np.ascontiguousarray(lapack.dtrtri(np.triu(factor))[0])
+    basis = np.linalg.inv(factor.T)
     size = len(step)
     change, _, outcome, _ = daqp.solve(
         np.eye(size), np.zeros(size), basis, upper - step, lower - step
     )
-    if failed or outcome < 0:
+    if outcome < 0:
         raise RuntimeError(f"the inverse kinematics found no solution (DAQP status {outcome})")
     return np.clip(step + basis @ change, lower, upper)
+
+
+@kernel
+def _free_minimum(
+    hessian: Array, gradient: Array, lower: Array, upper: Array
+) -> tuple[Array, Array, bool]:
+    """Return the Hessian's Cholesky factor L, the minimum with no bounds, and if it keeps them.
+
+    Importing scipy's solver would take a fifth of the time from the command to the first tick.
+    """
+    size = len(gradient)
+    L, x, is_within = np.zeros((size, size)), np.empty(size), True
+    for i in range(size):
+        x[i] = -gradient[i]
+        for j in range(i + 1):
+            rest = hessian[i, j]
+            for k in range(j):
+                rest -= L[i, k] * L[j, k]
+            L[i, j] = rest / L[j, j] if j < i else np.sqrt(rest)
+            x[i] = x[i] - L[i, j] * x[j] if j < i else x[i] / L[i, i]
+    for i in range(size - 1, -1, -1):
+        for j in range(i + 1, size):
+            x[i] -= L[j, i] * x[j]
+        x[i] /= L[i, i]
+        is_within = is_within and lower[i] <= x[i] <= upper[i]
+    return L, x, is_within
 
 
 @kernel

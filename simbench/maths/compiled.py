@@ -10,12 +10,14 @@ import logging
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from simbench.signals import Array
@@ -47,7 +49,14 @@ def kernel(function: Function) -> Function:
     with suppress(AttributeError):
         index = compiled._cache._cache_file
         index._source_stamp = index._source_stamp, _SHARED_SOURCES
+        compiled._cache.load_overload = partial(_load_cached, compiled._cache._load_overload)
     return cast(Function, compiled)
+
+
+def _load_cached(load: Callable[[Any, Any], Any], signature: Any, context: Any) -> Any:
+    """Load a kernel's code without first setting up numba's compiler, which takes half a second."""
+    rtsys.initialize(context)
+    return load(signature, context)
 
 
 def part(function: Function) -> Function:

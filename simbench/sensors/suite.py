@@ -65,7 +65,7 @@ class SensorSuite:
                 sensor.read(truth, measurement)
         if (limits := self._torque_limits) is not None:
             if (torques := last_command.joint_torques) is not None:
-                measurement.joint_torques = np.clip(torques, -limits, limits)
+                measurement.joint_torques = np.minimum(np.maximum(torques, -limits), limits)
             elif truth.servo_torques is not None:
                 measurement.joint_torques = truth.servo_torques.copy()
             else:

@@ -1,14 +1,17 @@
 """Gears with backlash and compliance, between each motor and its link."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from simbench.errors import InputError
 from simbench.robot.robot import Robot
 from simbench.signals import Array
-from simbench.world.client import Client
 from simbench.world.settings import Plant
+
+if TYPE_CHECKING:  # checking a scenario must not load PyBullet
+    from simbench.world.client import Client
 
 
 def gear_spring(plant: Plant, inertias: Array, step: float) -> tuple[Array, Array]:
@@ -81,7 +84,7 @@ class Gears:
 
     def __init__(
         self,
-        client: Client,
+        client: "Client",
         body: int,
         joints: Sequence[int],
         start: Array,
@@ -125,6 +128,9 @@ class Gears:
         self.speeds = speeds - speeds.clip(-self._friction, self._friction)
         self.positions = self.positions + self._step * self.speeds
 
-    def torques_to_reach(self, speeds: Array, load: Array) -> Array:
+    def torques_to_reach(self, speeds: Array) -> Array:
         """Return the torques, N m, that bring the loaded rotors to speeds in rad/s in one step."""
-        return load + (speeds - self.speeds + np.sign(speeds) * self._friction) / self._gain
+        return (
+            self.transmitted
+            + (speeds - self.speeds + np.sign(speeds) * self._friction) / self._gain
+        )

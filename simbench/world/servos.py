@@ -70,7 +70,7 @@ class Servos:
         self._targets = np.array([start, start, start])
         self._torques = np.zeros(len(self._ids))
         self._plan: list[list[float]] = []
-        self._by_torque = self._commanded = False
+        self._by_torque = False
         for joint, position in zip(self._ids, start, strict=True):
             client.resetJointState(body, joint, position)
         self._applied: list[list[float]] = []
@@ -91,7 +91,6 @@ class Servos:
         wanted = targets[2]
         if command.joint_positions is not None:
             wanted = self._robot.with_mimics(command.joint_positions)[self._driven]
-            self._commanded = True
         if self._by_torque:
             targets[:] = wanted
             self._limit_speeds()
@@ -174,7 +173,10 @@ class Servos:
             self._client.setJointMotorControlArray(
                 self._body, self._ids, self._client.VELOCITY_CONTROL, forces=self._friction.tolist()
             )
-        wanted = np.clip(torques, -self._limits, self._limits)
+        wanted = np.minimum(np.maximum(torques, -self._limits), self._limits)
+        if not self._lag[0]:
+            self._plan, self._by_torque = [wanted.tolist()] * len(self._lag), True
+            return
         plan = wanted + np.outer(self._lag, self._torques - wanted)
         self._plan, self._torques, self._by_torque = plan.tolist(), plan[-1], True
 
@@ -204,7 +206,7 @@ class GearedServos(Servos):
 
     def react(self, substep: int) -> None:
         """Turn the rotors by the planned torques, or towards the planned positions."""
-        gears, earlier = self._gears, self._gears.transmitted
+        gears = self._gears
         gears.feel_links()
         if self._by_torque:
             torques = np.array(self._plan[substep])
@@ -212,10 +214,7 @@ class GearedServos(Servos):
             position, speed = self._plan[2 * substep : 2 * substep + 2]
             catching_up = _POSITION_GAINS["iterative"] * (position - gears.positions) / self._step
             speeds = (speed + catching_up).clip(-self._top_speeds, self._top_speeds)
-            # Against the load of the step before, a rotor on a stiff gear chatters at its torque
-            # limit. That serves only to settle the robot.
-            load = gears.transmitted if self._commanded else earlier
-            torques = gears.torques_to_reach(speeds, load).clip(-self._strengths, self._strengths)
+            torques = gears.torques_to_reach(speeds).clip(-self._strengths, self._strengths)
             self._applied.append(torques.tolist())
         gears.turn_rotors(torques)
 

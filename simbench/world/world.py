@@ -1,5 +1,6 @@
 """A robot on a floor in PyBullet, stepped one control period at a time."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from types import TracebackType
@@ -9,7 +10,6 @@ import numpy as np
 import pinocchio as pin
 
 from simbench.errors import InputError
-from simbench.maths.rotations import matrix_from_quat
 from simbench.robot.robot import Robot
 from simbench.signals import GRAVITY, Array, Command, Truth
 from simbench.world.bushes import Springs
@@ -153,7 +153,8 @@ class World:
         It has once its base tilts by 0.9 rad, or its centre of mass sinks to 60% of the height
         over the ground that it had at time zero.
         """
-        upright = matrix_from_quat(self.truth.base_quat_xyzw)[2, 2] > np.cos(_FALLEN_TILT)
+        about_x, about_y, _, _ = self.truth.base_quat_xyzw.tolist()
+        upright = math.hypot(about_x, about_y) < math.sin(_FALLEN_TILT / 2)
         x, y, z = self.truth.com_position.tolist()
         height = z - self.surface.height(x, y)
         return not (upright and height > _FALLEN_HEIGHT * self._standing_height)
