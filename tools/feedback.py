@@ -59,7 +59,8 @@ def reason(error: InputError, name: str) -> str:
     """The error's cause, with nothing in it that differs between tasks or estimators."""
     if signals := re.match(r"needs ([A-Z, ]+), but", error.problem):
         return f"needs the signal {signals[1]}, which the task does not offer"
-    return error.problem.removeprefix(f"'{name}' ").partition(";")[0]
+    cause = re.split(";|: not '", error.problem.removeprefix(f"'{name}' "))[0]
+    return re.sub(r"(?<=, and ).*robot\.toml", "the task's", cause)
 
 
 def summary(metric: str, outcomes: Sequence[tuple[str, float | None]]) -> str:

@@ -8,9 +8,10 @@ import numpy as np
 
 from simbench.controllers import Controller
 from simbench.errors import InputError
+from simbench.logs.paths import seen_from
 from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
-from simbench.loop.isolation import built_on_copies
+from simbench.loop.isolation import built_on_copies, close_plugin
 from simbench.loop.loop import Loop
 from simbench.loop.starting_guess import standing_guess
 from simbench.scenario.case import Case
@@ -31,13 +32,15 @@ def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
     Args:
         case: The case to simulate.
         log_path: The log.h5 to write. It is given the settings and the starting guess here.
-        resources: Takes charge of the world, the camera's scene and the log, and closes them.
+        resources: Takes charge of the controller, the estimators, the world, the camera's scene and
+            the log, and closes them.
 
     Returns:
         The loop, before its first tick.
     """
     scenario, robot, period = case.scenario, case.robot, case.scenario.control_period
-    controller, estimators = build_controller(case), build_estimators(case)
+    resources.callback(close_plugin, controller := build_controller(case))
+    estimators = resources.enter_context(closing(build_estimators(case)))
     world = resources.enter_context(build_world(case, controller))
     camera = None
     if Signal.CAMERA in case.signals:
@@ -45,7 +48,7 @@ def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
     sensors = SensorSuite(scenario.sensors, robot, case.signals, period, scenario.seed, camera)
     metadata: dict[str, object] = {
         "case": case.name,
-        "settings": case.table(),
+        "settings": seen_from(log_path.parent, case.table()),
         "joints": robot.joints,
         "mount": robot.description.mount,
         "contacts": robot.contacts,
@@ -65,13 +68,21 @@ def build_controller(case: Case) -> Controller:
         case: The case to simulate.
 
     Returns:
-        A new controller.
+        A new controller, which the caller must close.
 
     Raises:
         InputError: If it refuses the robot or its settings, or moves too many joints.
     """
     period, found = case.scenario.control_period, case.controller
     controller = built_on_copies(found.cls, case.robot, period, found.settings)
+    with ExitStack() as if_refused:
+        if_refused.callback(close_plugin, controller)
+        _check_joint_count(case, controller)
+        if_refused.pop_all()
+    return controller
+
+
+def _check_joint_count(case: Case, controller: Controller) -> None:
     count = joint_count(case.robot, case.scenario.plant, _idle_joints(case, controller))
     if count > MOST_JOINTS:
         raise InputError(
@@ -79,7 +90,6 @@ def build_controller(case: Case) -> Controller:
             f" links and coordinates leaves {MOST_JOINTS}. Name fewer in the controller's `moves`,"
             " or make some fixed in the URDF"
         )
-    return controller
 
 
 def has_too_many_joints(case: Case) -> bool:
@@ -96,7 +106,7 @@ def _idle_joints(case: Case, controller: Controller) -> set[str]:
 
 
 def build_estimators(case: Case) -> EstimatorSet:
-    """Return new estimators for the case, reset to the scenario's starting guess."""
+    """Return new estimators for the case, reset to its starting guess. The caller closes them."""
     period, guess = case.scenario.control_period, standing_guess(case.robot, case.scenario.guess)
     return EstimatorSet(case.estimators, case.robot, period, case.landmarks, guess)
 

@@ -10,6 +10,7 @@ import numpy as np
 from simbench.interruption import Progress
 from simbench.logs.log import Log
 from simbench.loop.assembly import build_loop, has_too_many_joints
+from simbench.loop.hints import hints
 from simbench.loop.loop import Loop
 from simbench.loop.replay import replay_guess, run_estimators
 from simbench.robot.mends import listed
@@ -80,6 +81,7 @@ def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> C
         loop.writer.describe({"status": loop.status, **loop.estimators.metadata()})
     log, timings = Log(log_path), loop.estimators.timings()
     said = [*case.remarks, *_remarks_on_joints(case, log, status), *remarks(log)]
+    said += [*loop.adapter.remarks(), *hints(log)]
     return CaseResult(status, score(log), log, errors, timings, remarks=said)
 
 

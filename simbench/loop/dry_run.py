@@ -1,13 +1,13 @@
 """Tries the estimators and the controller before a run, so that a misfit is bad input."""
 
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from simbench.errors import InputError, unknown
 from simbench.loop.assembly import build_controller, build_estimators
 from simbench.loop.estimate_checks import FIELDS
 from simbench.loop.feedback import missing_feedback
-from simbench.loop.isolation import closed_after
+from simbench.loop.isolation import close_plugin
 from simbench.loop.replay import replay_estimators, replay_guess
 from simbench.loop.starting_guess import standing_guess, standing_measurement
 from simbench.scenario.faults import describe_fault
@@ -64,7 +64,9 @@ def dry_run(case: AnyCase) -> None:
         raise error.under("controller") from None
     except Exception as error:
         raise InputError(f"cannot be built: {describe_fault(error)}", "controller") from None
-    with closed_after(controller), closing(build_estimators(case)) as estimators:
+    with ExitStack() as built:
+        built.callback(close_plugin, controller)
+        estimators = built.enter_context(closing(build_estimators(case)))
         estimates = estimators.step(standing_measurement(case.robot))
     for name in controller.feedback_needs:
         if name not in FIELDS:

@@ -25,7 +25,7 @@ from simbench.loop.estimate_checks import (
     first_bad_row,
     not_finite,
 )
-from simbench.loop.isolation import built_on_copies, closed_after, is_bundled, private_copy
+from simbench.loop.isolation import built_on_copies, close_plugin, is_bundled, private_copy
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.faults import describe_fault
@@ -74,7 +74,7 @@ class EstimatorSet:
             for label, found in plugins.items():
                 try:
                     estimator = built_on_copies(found.cls, robot, period, found.settings, landmarks)
-                    built.enter_context(closed_after(estimator))
+                    built.callback(close_plugin, estimator)
                     estimator.reset(copy.deepcopy(guess))
                     self._running[label] = estimator
                 except InputError as error:

@@ -102,7 +102,7 @@ class Feedback:
     def remarks(self) -> list[str]:
         """Return a sentence that names what has been derived, if anything has."""
         said = (
-            f"The controller's feedback gives no {', '.join(sorted(self.derived))}. That was"
+            f"The controller's feedback gives no {' or '.join(sorted(self.derived))}, so that is"
             " derived from its estimate, the gyro and the kinematics, for the controller alone."
         )
         return [said] if self.derived else []

@@ -2,8 +2,6 @@
 
 import copy
 import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,21 +25,14 @@ def built_on_copies(cls: type[Built], *arguments: object) -> Built:
     return cls(*(arguments if _is_ours(cls) else copy.deepcopy(arguments)))
 
 
-@contextmanager
-def closed_after(plugin: Built) -> Iterator[Built]:
-    """Call an estimator's or a controller's `close` on leaving a `with` block.
-
-    If that raises, it is a warning, because the results are sound by then.
-    """
+def close_plugin(plugin: object) -> None:
+    """Close an estimator or a controller. An error is only a warning: the results are sound."""
     try:
-        yield plugin
-    finally:
-        try:
-            if callable(close := getattr(plugin, "close", None)):  # a subclass may use the name
-                close()
-        except (Exception, SystemExit) as error:
-            name, cause = type(plugin).__name__, describe_fault(error)
-            logging.getLogger(__name__).warning("%s could not be closed: %s", name, cause)
+        if callable(close := getattr(plugin, "close", None)):  # a subclass may use the name
+            close()
+    except (Exception, SystemExit) as error:
+        name, cause = type(plugin).__name__, describe_fault(error)
+        logging.getLogger(__name__).warning("%s could not be closed: %s", name, cause)
 
 
 def private_copy(signal: Any) -> Any:

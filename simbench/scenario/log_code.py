@@ -22,9 +22,8 @@ class CodeInLog(InputError):
 
     def __init__(self, log: Log, types: list[str]) -> None:
         super().__init__(
-            f"{log.path} names plug-in code, which was not run: {listed(types)}. Name the"
-            " estimators that you want, by a bundled name that is not the label of that code or"
-            " as file.py:Class"
+            f"{log.path} names plug-in code, which was not run: {listed(types)}. Choose other"
+            " estimators or, if you trust that code, name it yourself"
         )
         self.path, self.types = log.path, types
 

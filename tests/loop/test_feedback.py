@@ -91,6 +91,8 @@ def test_the_hand_is_held_and_nothing_derived_is_logged(pushed, label):
     result = simbench.run("hand-compensation", case="main", overrides=changes, report=False)
     assert result.metrics["main"]["hand_travel_m"] < 0.005
     assert result.metrics["main"]["flexibility_peak_rad"] > 0.09  # 0.1 m at the hand
+    assert any("flexibility_rate" in said for said in result.remarks)
+    assert not any("derived" in said for said in pushed.remarks)
     assert_array_equal(list(result.logs["main"]), list(pushed.logs["main"]))
 
 
