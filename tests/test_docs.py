@@ -62,10 +62,42 @@ def test_links_lead_somewhere():
     links = [
         (page, link)
         for page in PAGES
-        for link in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
+        for link in re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text(encoding="utf-8"))
     ]
     assert len(links) > 50
     assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_links_to_sections_find_their_headings():
+    links = [
+        (page.parent / (file or page.name), anchor)
+        for page in PAGES
+        for file, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)", page.read_text(encoding="utf-8"))
+    ]
+    assert len(links) > 20
+    assert [(page.name, anchor) for page, anchor in links if anchor not in anchors(page)] == []
+
+
+def test_the_readme_links_every_page_and_names_every_scenario():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    methods = {*estimators.BUILT_IN, *controllers.BUILT_IN} - {"hold", "joint-waves"}
+    wanted = [f"(docs/{page.name})" for page in ROOT.glob("docs/*.md")]
+    wanted += [f"(docs/methods/{name}.md)" for name in methods]
+    wanted += [f"`{name}`" for name in bundled.scenarios()]
+    assert [text for text in wanted if text not in readme] == []
+
+
+def test_the_readmes_real_robot_is_that_of_the_results():
+    quoted, measured = (
+        re.search(r"^\| Estimator \| Drift .*?\n\n", path.read_text(encoding="utf-8"), re.S | re.M)
+        for path in (ROOT / "README.md", ROOT / "results" / "quadrupeds.md")
+    )
+    assert quoted[0] == measured[0]
 
 
 def test_the_manuals_scenario_loads():
