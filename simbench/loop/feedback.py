@@ -102,8 +102,8 @@ class Feedback:
     def remarks(self) -> list[str]:
         """Return a sentence that names what has been derived, if anything has."""
         said = (
-            f"The controller's feedback gives no {' or '.join(sorted(self.derived))}, so that is"
-            " derived from its estimate, the gyro and the kinematics, for the controller alone."
+            "For the controller alone, what its feedback lacks is derived from the estimate, the"
+            f" gyro and the kinematics: {', '.join(sorted(self.derived))}."
         )
         return [said] if self.derived else []
 
