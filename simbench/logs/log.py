@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
+from simbench.logs.paths import located
 from simbench.logs.soundness import damage
 from simbench.logs.writer import FORMAT_VERSION
 from simbench.signals import Array
@@ -83,6 +84,8 @@ class Log:
             )
         if fault := next(damage(self.metadata, self._shapes), None):
             raise self._damaged(fault)
+        if "settings" in self.metadata:
+            self.metadata["settings"] = located(self.path, self.metadata["settings"])
 
     def __repr__(self) -> str:
         rows = len(self.time) if "time" in self else 0

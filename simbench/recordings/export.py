@@ -11,7 +11,6 @@ import numpy as np
 
 from simbench.errors import InputError, unknown
 from simbench.logs.log import Log
-from simbench.logs.paths import located
 from simbench.recordings.bag_writer import write_mcap
 from simbench.recordings.columns import VECTORS
 from simbench.textfiles import spreadsheet_text
@@ -56,7 +55,6 @@ def export(
         >>> estimate = simbench.export(log, "inekf.tum", estimator="inekf")
     """
     source, target = Log(log.path if isinstance(log, Log) else log), Path(out)
-    source.metadata["settings"] = located(source.path, source.metadata.get("settings", {}))
     format = (format or target.suffix.lower().lstrip(".").replace("txt", "tum")).lower()
     if format not in FORMATS:
         raise unknown("format", format, FORMATS).found_in(target)

@@ -126,7 +126,7 @@ def sweep(
         journal = Journal(folder / JOURNAL, fingerprint.hexdigest(), fingerprints.of_simbench())
         discard(folder, REPORT)
         discard(folder, "runs.csv")
-        (folder / "scenario.toml").write_text(plan.toml(), encoding="utf-8")
+        (folder / "scenario.toml").write_text(plan.toml(folder), encoding="utf-8")
         done = resumed = sum(run in journal for run, _ in runs())
         work = (
             ((run, point), _job(*fixed[run[0]], point, run[2]))

@@ -10,7 +10,7 @@ from simbench.controllers.route import Leg, velocity_at
 from simbench.display.window.connection import Action
 from simbench.display.window.panel import Slider
 from simbench.loop.dry_run import missing_feedback
-from simbench.loop.isolation import built_on_copies
+from simbench.loop.isolation import built_on_copies, close_plugin
 from simbench.loop.loop import Loop
 from simbench.maths.rotations import exp, heading, matrix_from_quat
 from simbench.robot.robot import Robot
@@ -165,6 +165,7 @@ class Controls:
         trial = built_on_copies(
             type(loop.controller), self._robot, loop.controller.period, settings
         )
+        close_plugin(trial)
         if trial.feedback_needs and not loop.feedback:
             fit = [label for label, e in loop.estimates.items() if not missing_feedback(trial, e)]
             if not fit:
