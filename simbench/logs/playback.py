@@ -11,6 +11,10 @@ from simbench.logs.log import Log
 from simbench.logs.writer import BLOCK
 from simbench.signals import Estimate, Measurement, Sightings, Signal
 
+HEIGHTS = "health/foot_heights"
+READINGS = "sensors/recorded_forces"
+"""The forces as the recording has them, where those in `sensors/contact_forces` differ."""
+
 _OFFERED_BY = (
     (Signal.IMU, ("gyro", "accel")),
     (Signal.ENCODERS, ("joint_positions",)),

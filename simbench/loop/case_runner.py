@@ -18,7 +18,6 @@ from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.scoring.results import CaseResult
-from simbench.scoring.score import remarks, score
 from simbench.world.client import MOST_JOINTS
 
 _TICKS_PER_NOTICE = 50
@@ -79,6 +78,8 @@ def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> C
         errors = [*loop.estimators.faults.values(), *loop.faults]
         status = "error" if errors and loop.status != "interrupted" else loop.status
         loop.writer.describe({"status": loop.status, **loop.estimators.metadata()})
+    from simbench.scoring.score import remarks, score  # slow to import
+
     log, timings = Log(log_path), loop.estimators.timings()
     said = [*case.remarks, *_remarks_on_joints(case, log, status), *remarks(log)]
     said += [*loop.adapter.remarks(), *hints(log)]

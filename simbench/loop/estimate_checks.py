@@ -44,8 +44,14 @@ def conformed(returned: object) -> Estimate:
 
 def check_finite(estimate: Estimate) -> None:
     """Raise `BadEstimate` if one tick's estimate holds NaN or infinity."""
-    given = [value for value in _VALUES(estimate) if value is not None]
-    if given and not math.isfinite(np.add.reduce(np.concatenate(given, axis=None))):
+    total = 0.0
+    for value in _VALUES(estimate):
+        if value is not None:  # for so few numbers, Python's sum is quicker than numpy's
+            dimensions = getattr(value, "ndim", 0)
+            total += (
+                sum(value.tolist()) if dimensions == 1 else value.sum() if dimensions else value
+            )
+    if not math.isfinite(total):
         raise not_finite(estimate)
 
 

@@ -17,17 +17,16 @@ from simbench.interruption import Progress
 from simbench.logs import playback
 from simbench.logs.log import Log
 from simbench.logs.paths import seen_from
+from simbench.logs.playback import HEIGHTS
 from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.hints import hints
 from simbench.loop.starting_guess import first_samples_guess, guess_along, moved_guess, true_path
-from simbench.recordings.contacts import HEIGHTS
 from simbench.recordings.health import Health, check_contacts
 from simbench.scenario.plugins import plugin
 from simbench.scenario.replay_source import ReplaySource
 from simbench.scoring.errors import known
 from simbench.scoring.results import CaseResult, Status
-from simbench.scoring.score import remarks, score
 from simbench.signals import Array, Estimate, Measurement
 
 _FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
@@ -145,6 +144,8 @@ def run_estimators(
     with closing(replay_estimators(source, guess)) as estimators:
         status, health = _write_log(source, estimators, guess, target, stop, progress, rows)
     status = "error" if estimators.faults and status == "ok" else status
+    from simbench.scoring.score import remarks, score  # slow to import
+
     old, log = source.log, Log(target)
     errors = list(estimators.faults.values())
     said = [*source.remarks, *old.metadata.get("remarks", ()), *health.remarks]

@@ -4,15 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simbench.logs.playback import HEIGHTS, READINGS
 from simbench.recordings.draft_log import ROWS, DraftLog
 from simbench.recordings.force_levels import WINDOW, ForceLevels, find_levels
 from simbench.recordings.legs import FootTracker
 from simbench.robot.robot import Robot
 from simbench.signals import GRAVITY, Array, Flags
-
-HEIGHTS = "health/foot_heights"
-READINGS = "sensors/recorded_forces"
-"""The forces as the recording has them, where those in `sensors/contact_forces` differ."""
 
 _FORCES, _FLAGS = "sensors/contact_forces", "sensors/in_contact"
 _TOUCH, _RELEASE = 0.4, 0.2  # of a foot's share of the weight

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simbench.logs.playback import READINGS
 from simbench.recordings.channels import Recording, Series
 from simbench.recordings.clocks import GAP
-from simbench.recordings.contacts import READINGS
 from simbench.signals import Array, Flags
 
 Streams = dict[str, tuple[Array | Flags, str]]

@@ -17,10 +17,8 @@ from simbench.errors import InputError
 from simbench.estimators import FOR_ANY_ROBOT, Estimator
 from simbench.logs import playback
 from simbench.logs.log import Log
-from simbench.logs.paths import located
+from simbench.logs.playback import READINGS
 from simbench.logs.writer import BLOCK
-from simbench.recordings.contacts import READINGS
-from simbench.recordings.importer import import_recording
 from simbench.recordings.mapping import read_mapping
 from simbench.recordings.readers.files import Files, as_paths, is_log
 from simbench.robot.robot import Robot, load_robot
@@ -187,9 +185,10 @@ def open_recording(
     model = None if robot is None else load_robot(robot_named(robot))
     if is_log(paths[0]):
         log = Log(paths[0])
-        log.metadata["settings"] = located(log.path, log.metadata.get("settings", {}))
         model = _robot_of(log, model)
     else:
+        from simbench.recordings.importer import import_recording  # slow to import
+
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="simbench-")))
             log = import_recording(paths, model, read_mapping(mapping), scratch / "recording.h5")
