@@ -29,9 +29,10 @@ lint: .venv/has-tools
 	$(BIN)/lint-imports --no-logo
 
 # The tables and plots under results/. Baselines change only by `simbench check --update`.
+# quadrupeds.md needs the real recordings: SIMBENCH_RECORDINGS names the folder of go1/ and icub/.
 results: .venv/has-tools
 	rm -rf build/runs
-	for page in tuning estimators scores pushes plots; do $(BIN)/python -m tools.$$page || exit 1; done
+	for page in tuning estimators scores pushes quadrupeds feedback plots; do $(BIN)/python -m tools.$$page || exit 1; done
 
 # The two tables in docs/gate.md.
 gate-study: .venv/has-tools
@@ -39,7 +40,7 @@ gate-study: .venv/has-tools
 	for study in planted_faults false_alarms; do $(BIN)/python -m tools.$$study || exit 1; done
 
 robots: .venv/has-simbench
-	for model in shapes hrp2 hrp4 pendulum semiquad; do $(BIN)/python -m tools.$$model || exit 1; done
+	for model in shapes hrp2 hrp4 pendulum semiquad quadruped; do $(BIN)/python -m tools.$$model || exit 1; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
