@@ -3,16 +3,21 @@ PYTHON ?= $(shell command -v python3.11 >/dev/null && python3.11 -c '' 2>/dev/nu
 BIN := .venv/bin
 PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP) -c constraints.txt -e
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 OLDEST := build/oldest
 
-.PHONY: demo test test-oldest lint results robots gate-study
+.PHONY: demo test test-slow test-oldest lint results robots gate-study
 
 demo: .venv/has-simbench
 	$(BIN)/simbench run hand-compensation
 
 test: lint
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+	$(PYTEST) -m 'not slow'
 	$(BIN)/simbench check --seeds 1
+
+# Studies of the gate itself (planted faults and false alarms), and the benchmark.
+test-slow: .venv/has-tools
+	$(PYTEST) -m slow
 
 # The tests with each dependency at its lower bound. TESTS chooses some of them.
 test-oldest:

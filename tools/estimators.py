@@ -59,7 +59,7 @@ def main() -> None:
         tables = list(pool.map(scenario_table, names))
     save(
         "estimators.md",
-        "# Every estimator on every scenario that it can run on",
+        "# Every estimator on the bipeds, the pendulum and SemiQuad",
         "Made by `python -m tools.estimators`: replays of the case `main`, as mean ± standard"
         f" deviation over seeds 0 to {REPORTED_SEEDS[-1]}, with no alignment. Compare methods by"
         " the tuned columns. The lowest tilt error is in bold, though many lead by less than the"
@@ -78,7 +78,9 @@ def main() -> None:
         " which would drift in a longer run. `vqf` cannot use that start: it begins from the"
         " accelerometer.",
         "`torso-ekf` takes the support to be flat and rigid, and `flex-dynamics-ekf` takes the"
-        " angles to be small. They are tuned only where a scenario lists them. SemiQuad has one"
+        " angles to be small. They are tuned only where a scenario lists them. `robust-inekf`,"
+        " `linear-kf` and `leg-odometry` are not tuned here; [quadrupeds.md](quadrupeds.md) has"
+        " them on the trots. SemiQuad has one"
         " method, beside its printed settings and its model alone, and none of these is tuned.",
         *(
             block

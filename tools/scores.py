@@ -79,8 +79,10 @@ def main() -> None:
             (row for name in simulated() for row in scenario_rows(load(name))),
         ),
         "## Walking to a goal",
-        f"The case `draft` of `{GOAL}` is told to stop 0.2 m short, so its distance says nothing"
-        " of its estimator. Here each estimator feeds the controller of the case `main`, which"
+        f"The case `draft` of `{GOAL}` repeats the published method of"
+        " [`torso-ekf`](../docs/methods/torso-ekf.md). It is told to stop 0.2 m short, so its"
+        " distance says nothing of its estimator. Here each estimator feeds the controller of the"
+        " case `main`, which"
         " stops once it believes itself within 12 mm and 12 mrad. The tuned settings are those"
         " of [estimators.md](estimators.md).",
         table(["Feedback", "Settings", "From the goal", "From its heading"], goal_rows()),

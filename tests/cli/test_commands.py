@@ -75,6 +75,7 @@ def test_every_public_name_resolves():
     assert all(callable(getattr(simbench, name)) for name in simbench.__all__)
 
 
+@pytest.mark.slow
 def test_bench_prints_ratios_that_follow_from_its_times(cli):
     rows = json.loads(cli("bench", "--quick", "--repeats", 1, "--json").out)["rows"]
     assert len(rows) == 12

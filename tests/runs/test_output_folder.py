@@ -70,8 +70,8 @@ def test_a_sweep_and_a_run_do_not_share_a_folder(first, then):
 
 def test_a_full_disk_is_an_error_and_what_was_finished_can_be_read():
     scenario = tiny_scenario("cases.long.duration = 600.0")
-    short = simbench.run(scenario, case="main", report=False).logs["main"].path.stat().st_size
-    limit = 2 * short + 500_000
+    short = simbench.run(scenario, case="main", report=False).logs["main"]
+    limit = 4 * BLOCK * sum(short.rows(name, 0).nbytes + 20 for name in short)  # some whole blocks
 
     def fill_early():
         resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))

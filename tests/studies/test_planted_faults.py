@@ -6,6 +6,8 @@ import simbench
 from simbench.scenario.loading import load
 from tests.helpers import ROOT, write
 
+pytestmark = pytest.mark.slow
+
 
 def mutant(module, *changes):
     source = (ROOT / "simbench" / "estimators" / module).read_text(encoding="utf-8")
@@ -30,7 +32,7 @@ def test_five_times_the_accelerometer_noise_and_20_ms_of_delay(fault):
 
 def test_a_flipped_lever_arm():
     path = mutant(
-        "tilt.py", ("rigid.contact_positions_in_imu,", "-rigid.contact_positions_in_imu,")
+        "tilt.py", (" rigid.contact_positions_in_imu,", " -rigid.contact_positions_in_imu,")
     )
     found = regressions("hand-compensation", {"estimators.tilt.type": f"{path}:TiltObserver"})
     assert "tilt.tilt_rmse_rad" in found
