@@ -59,6 +59,7 @@ class Series:
         Raises:
             InputError: There would be more than `MAX_ROWS` rows.
         """
+        values = np.asfortranarray(values)  # what follows works down the columns
         known = np.isfinite(values)
         if not (kept := known.any(axis=1)).any():
             return
@@ -126,6 +127,11 @@ class Series:
         """Return the latest row at each of some rising times, and when it was taken."""
         time = time + rounding(time[-1])
         times, values = self.around(time[0], time[-1])
+        first = max(int(np.searchsorted(times, time[0], side="right")) - 1, 0)
+        in_step = slice(first, first + len(time))
+        later = np.append(times[first + 1 : in_step.stop + 1], np.inf)[: len(time)]
+        if len(times) >= in_step.stop and ((times[in_step] <= time) & (time < later)).all():
+            return values[in_step], times[in_step]  # one row to each time, so nothing to search
         latest = np.maximum(np.searchsorted(times, time, side="right") - 1, 0)
         return values[latest], times[latest]
 

@@ -91,6 +91,8 @@ def _whole_runs(blocks: Blocks, period: float) -> Iterator[tuple[float, Array, A
 def _even(before: float, times: Array, period: float) -> tuple[Array, NDArray[np.int64]]:
     """The times with their bursts respaced, and the size of each burst."""
     steps = np.diff(times, prepend=before)
+    if (steps[1:] >= period / 2).all():
+        return times, np.empty(0, dtype=np.int64)
     starts = np.flatnonzero(np.append(True, steps[1:] >= period / 2))
     sizes = np.diff(starts, append=len(times))
     ends = times[starts + sizes - 1]

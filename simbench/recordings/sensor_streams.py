@@ -66,13 +66,14 @@ class SensorStreams:
         return streams
 
     def _held(self, channel: str, time: Array) -> Array:
-        values = np.full((len(time), len(self._recording.columns.of_channel[channel])), np.nan)
+        width = len(self._recording.columns.of_channel[channel])
+        values = np.full((len(time), width), np.nan, order="F")
         for series in self._recording.series.get(channel, ()):
             held, taken_at = series.held(time)
             values[:, series.columns] = np.fmin(values[:, series.columns], held)
             if (np.abs(time - taken_at) > max(GAP * self._periods[series], 0.1)).any():
                 self.stale.add(channel)
-        return values
+        return np.ascontiguousarray(values)
 
     def _velocities(self, time: Array) -> Array:
         robot, dq = self._recording.robot, self._held("dq", time)

@@ -34,7 +34,8 @@ def plain_rows(text: str, delimiter: str, width: int, columns: list[int]) -> Arr
     """
     codes = np.frombuffer(text.encode(errors="replace"), dtype=np.uint8)
     distinct, order = np.unique(columns, return_inverse=True)
-    places, values = np.full(width, -1), np.empty((text.count("\n"), len(distinct)))
+    lines = np.count_nonzero(codes == _NEWLINE)
+    places, values = np.full(width, -1), np.empty((lines, len(distinct)))
     places[distinct] = range(len(distinct))
     if not _parse(codes, ord(delimiter), places, _powers_of_ten(), values):
         return None
@@ -79,8 +80,8 @@ def _cell(codes: NDArray[np.uint8], at: int, delimiter: int, powers: Array) -> t
         return np.nan, at
     if codes[at] | _LOWER_CASE == _NAN[0] and codes[at + 1] | _LOWER_CASE == _NAN[1]:
         return np.nan, at + 3 if codes[at + 2] | _LOWER_CASE == _NAN[2] else -1
-    sign = -1.0 if codes[at] == _MINUS else 1.0
-    at += codes[at] == _MINUS or codes[at] == _PLUS
+    sign = 1.0 - 2.0 * (codes[at] == _MINUS)  # with no branch, since a sign cannot be predicted
+    at += (codes[at] == _MINUS) | (codes[at] == _PLUS)
     mantissa, kept, seen, exponent, in_fraction = np.uint64(0), 0, 0, 0, False
     while _ZERO <= codes[at] <= _ZERO + 9 or (codes[at] == _POINT and not in_fraction):
         if codes[at] == _POINT:

@@ -87,7 +87,7 @@ class TableFile(Table):
                 elif rows := list(self._rows(text, line)):
                     parsed = [self._column(rows, name, index) for name, index in columns.items()]
                     yield np.array([number for number, _ in rows]), np.column_stack(parsed)
-                line += text.count("\n")
+                line += text.count("\n") if values is None else len(values)
         if not text.endswith("\n"):
             self.remarks.append("The last row has no line end: check that it was not cut short.")
 
