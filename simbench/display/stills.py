@@ -83,7 +83,8 @@ def pictures_of(case: Case, log: Log) -> Pictures:
     Returns:
         Up to four stills by time, and one view from the robot's camera if the log has sightings.
     """
-    return Pictures(_stills(case, log), _camera_view(case, log))
+    with log.kept_open():
+        return Pictures(_stills(case, log), _camera_view(case, log))
 
 
 def _camera_view(case: Case, log: Log) -> tuple[int, Image.Image] | None:

@@ -1,5 +1,6 @@
 """The rigid model of a robot, with what its robot.toml adds."""
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -269,9 +270,13 @@ class Robot:
             InputError: If a joint is unknown or beyond its limits, or the robot cannot stand so.
         """
         changes = {"posture": {**self.description.posture, **posture}}
-        return Robot(
-            self.path, self.description.model_copy(update=changes), self.tree, self.remarks
-        )
+        robot, mends = copy.copy(self), Mends()
+        robot.description = self.description.model_copy(update=changes)
+        robot.model = self.model.copy()
+        robot._data = robot.model.createData()
+        robot.standing = robot._stand(mends)
+        robot.remarks = list(dict.fromkeys([*self.remarks, *mends.remarks()]))
+        return robot
 
     def _stand(self, mends: Mends) -> Array:
         neutral = np.clip(0.0, self.lower_limits, self.upper_limits)

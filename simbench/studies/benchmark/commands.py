@@ -97,5 +97,6 @@ def measured(program: str, out: Path, *arguments: object, code: Path | None = No
 
 def _python(program: str, arguments: list[object], code: Path | None) -> bytes:
     environment = worker_environment() | ({"PYTHONPATH": str(code)} if code else {})
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or no cache of Python's would get warm
     command = [sys.executable, "-P", "-c", program, *map(str, arguments)]
     return subprocess.check_output(command, env=environment, stderr=subprocess.DEVNULL)
