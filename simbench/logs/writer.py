@@ -27,8 +27,9 @@ class LogWriter(Buffers):
         path: The file to write. One that exists is replaced, and missing folders are made.
         metadata: Facts about the whole run, as for `describe`.
         block: How many rows are held in memory, and written together.
-        compress: Whether to use gzip with shuffling, which every HDF5 reader opens. It saves about
-            half the room, for some 20 µs a row: little beside a simulation, but more than a replay.
+        compress: Whether to use gzip with shuffling, which every HDF5 reader opens. It saves a
+            quarter of the room or more, at a cost that is small beside a simulation's, but not
+            beside a replay's.
     """
 
     def __init__(
