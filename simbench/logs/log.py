@@ -7,19 +7,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
 from simbench.logs.paths import located
+from simbench.logs.reader import Reader
 from simbench.logs.soundness import damage
 from simbench.logs.writer import FORMAT_VERSION
 from simbench.signals import Array
 
 # What h5py raises on a damaged file. The last two are also its answer to a wrong selection.
 _UNREADABLE = (OSError, KeyError, RuntimeError, OverflowError, TypeError, ValueError)
-_ROWS_AT_ONCE, _SPARSE = 20_000, 100
 
 
 class Log:
@@ -57,20 +56,17 @@ class Log:
         >>> miss = log["estimates/tilt/up_in_imu"] - log["truth/up_in_imu"]
     """
 
-    _file: h5py.File | None = None
+    _kept: Reader | None = None
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
-        self._units: dict[str, str] = {}
         self._length: int | None = None
-        self._groups: set[str] = set()
-        self._shapes: dict[str, tuple[int, ...] | None] = {}
-        with self._open() as file:
+        with self._open() as reader:
             try:
                 self.metadata: dict[str, Any] = {
-                    key: _decoded(value) for key, value in file.attrs.items()
+                    key: _decoded(value) for key, value in reader.file.attrs.items()
                 }
-                file.visititems(self._note)
+                self._groups, self._units, shapes = reader.contents()
             except _UNREADABLE as error:
                 raise self._damaged("its list of contents cannot be read") from error
         if (version := self.metadata.get("format_version")) is None:
@@ -82,7 +78,7 @@ class Log:
                 f"{path}: log format {version} needs a later simbench; this one reads"
                 f" format {FORMAT_VERSION}"
             )
-        if fault := next(damage(self.metadata, self._shapes), None):
+        if fault := next(damage(self.metadata, shapes), None):
             raise self._damaged(fault)
         if "settings" in self.metadata:
             self.metadata["settings"] = located(self.path, self.metadata["settings"])
@@ -128,21 +124,21 @@ class Log:
                 picked if isinstance(picked, int) else slice(picked.start, picked.stop, picked.step)
             )
             selection = (rows, *rest)
-        with self._open() as file:
+        with self._open() as reader:
             try:
-                return _read(file[name], selection)
+                return reader.read(name, selection)
             except _UNREADABLE[:-2] as error:
                 raise self._damaged(f"'{name}' cannot be read") from error
 
     @contextmanager
     def kept_open(self) -> Iterator[None]:
         """Keep the file open within a `with` block, which makes many small reads quicker."""
-        with self._open() as file:
-            before, self._file = self._file, file
+        with self._open() as reader:
+            before, self._kept = self._kept, reader
             try:
                 yield
             finally:
-                self._file = before
+                self._kept = before
 
     def beginning(self, rows: int) -> "Log":
         """Return a view of the same file as if it ended after at most this many rows."""
@@ -209,16 +205,16 @@ class Log:
         return [label for label in self.setting("estimators", present) if label in present]
 
     @contextmanager
-    def _open(self) -> Iterator[h5py.File]:
-        if self._file:
-            yield self._file
+    def _open(self) -> Iterator[Reader]:
+        if self._kept:
+            yield self._kept
             return
         try:
-            file = h5py.File(self.path, "r")
+            reader = Reader(self.path)
         except _UNREADABLE as error:
             raise InputError(f"{self.path}: cannot be opened: {self._cause(error)}") from error
-        with file:
-            yield file
+        with reader.file:
+            yield reader
 
     def _cause(self, error: Exception) -> str:
         if not self.path.is_file():
@@ -231,28 +227,6 @@ class Log:
 
     def _damaged(self, fault: str) -> InputError:
         return InputError(f"{self.path}: the log is damaged: {fault}")
-
-    def _note(self, name: str | bytes, node: Any) -> None:
-        name = name.decode() if isinstance(name, bytes) else name  # bytes are not UTF-8, and raise
-        if isinstance(node, h5py.Dataset):
-            self._units[name] = node.attrs.get("unit", "")
-            self._shapes[name] = node.shape if node.dtype.kind in "biuf" else None
-        else:
-            self._groups.add(name)
-
-
-def _read(stream: h5py.Dataset, selection: Any) -> NDArray[Any]:
-    """HDF5 is slow to pick out values that lie close together, so those are picked in memory."""
-    rows, *rest = selection if isinstance(selection, tuple) else (selection,)
-    if not isinstance(rows, slice) or not (rest or 1 < (rows.step or 1) < _SPARSE):
-        return stream[selection]
-    start, stop, step = rows.indices(len(stream))
-    reach = step * (_ROWS_AT_ONCE // step + 1)
-    parts = [
-        stream[first : min(first + reach, stop)][(slice(None, None, step), *rest)].copy()
-        for first in range(start, stop, reach)
-    ]
-    return np.concatenate(parts) if parts else stream[selection]
 
 
 def _decoded(attribute: Any) -> Any:

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 from simbench.logs.buffers import Buffers, layout_of
 from simbench.logs.reservation import OVERHEAD, ReservedFile
+from simbench.logs.streams import Stream, blank_of
 from simbench.whole_files import WriteError
 
 FORMAT_VERSION = 1
@@ -40,11 +40,9 @@ class LogWriter(Buffers):
         self._file = self._room.hdf5
         self._file.attrs["format_version"] = FORMAT_VERSION
         self.describe(metadata)
-        self._datasets: dict[str, h5py.Dataset] = {}
-        self._filters = (
-            {"compression": "gzip", "compression_opts": 1, "shuffle": True} if compress else {}
-        )
-        self._flushed = 0
+        self._stored: dict[str, Stream] = {}
+        self._paced: dict[str, Stream] = {}
+        self._compress, self._flushed = compress, 0
 
     def describe(self, metadata: Mapping[str, Any]) -> None:
         """Store facts about the whole run, each as a JSON attribute of the file."""
@@ -74,19 +72,9 @@ class LogWriter(Buffers):
             unit: Stored when the stream is created.
         """
         self._room.reserve(2 * value.nbytes)  # noise grows when it is compressed
-        if name not in self._file:
-            self._file.create_dataset(
-                name,
-                shape=(0, *value.shape),
-                maxshape=(None, *value.shape),
-                chunks=(1, *value.shape),
-                dtype=value.dtype,
-                compression="gzip",
-                track_times=False,
-            ).attrs["unit"] = unit
-        dataset = self._file[name]
-        dataset.resize(len(dataset) + 1, axis=0)
-        dataset[-1] = value
+        if name not in self._paced:
+            self._paced[name] = Stream(self._file, name, unit, value, 1, compress=True)
+        self._paced[name].append(value[None])
 
     def end_row(self, count: int = 1) -> None:
         """Move on by `count` rows, which must not pass the end of the current block."""
@@ -101,34 +89,23 @@ class LogWriter(Buffers):
         try:
             self._flush()
         except WriteError:
-            for dataset in self._datasets.values():  # one may have begun in the block that is lost
-                dataset.resize(self._flushed, axis=0)
+            for stream in self._stored.values():  # one may have begun in the block that is lost
+                stream.resize(self._flushed)
             raise
         finally:
             self._room.close()
 
     def _add(self, name: str, stream: NDArray[Any], unit: str) -> None:
         self._room.reserve(0)
-        self._datasets[name] = self._file.create_dataset(
-            name,
-            shape=(0, *stream.shape[1:]),
-            maxshape=(None, *stream.shape[1:]),
-            chunks=stream.shape,
-            dtype=stream.dtype,
-            fillvalue=stream.flat[0],
-            track_times=False,
-            **self._filters,
-        )
-        self._datasets[name].attrs["unit"] = unit
+        self._stored[name] = Stream(self._file, name, unit, stream[0], self._size, self._compress)
+        self._stored[name].resize(self._flushed)
         super()._add(name, stream, unit)
 
     def _flush(self) -> None:
         if self._row:
             self._room.reserve(sum(rows.nbytes + OVERHEAD for rows in self.streams.values()))
-        start, stop = self._flushed, self._flushed + self._row
-        for name, rows in self.streams.items():
-            self._datasets[name].resize(stop, axis=0)
-            self._datasets[name][start:stop] = rows[: self._row]
-            rows[:] = False if rows.dtype == bool else np.nan
+            for name, rows in self.streams.items():
+                self._stored[name].append(rows[: self._row])
+                rows.fill(blank_of(rows))
         self._file.flush()
-        self._flushed, self._row = stop, 0
+        self._flushed, self._row = self._flushed + self._row, 0

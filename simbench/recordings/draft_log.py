@@ -8,6 +8,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from simbench.logs.reservation import ReservedFile
+from simbench.logs.streams import Stream
 from simbench.logs.writer import FORMAT_VERSION
 
 ROWS = 32_768  # held in memory at once
@@ -28,16 +29,17 @@ class DraftLog:
         self._room = ReservedFile(path)
         self._file = self._room.hdf5
         self._file.attrs["format_version"] = FORMAT_VERSION
+        self._streams: dict[str, Stream] = {}
 
     def __contains__(self, name: str) -> bool:
-        return name in self._file
+        return name in self._streams
 
     def __len__(self) -> int:
-        return len(self._file["time"])
+        return self._streams["time"].rows
 
     def rows(self, name: str, selection: slice) -> NDArray[Any]:
-        """Read some rows of a stream."""
-        return self._file[name][selection]
+        """Read some consecutive rows of a stream."""
+        return self._streams[name].read(selection)
 
     def blocks(self, size: int = ROWS) -> list[slice]:
         """Cut the rows into slices of at most `size`."""
@@ -46,25 +48,16 @@ class DraftLog:
     def append(self, name: str, values: NDArray[Any], unit: str) -> None:
         """Add rows at the end of a stream, which is created with this unit on first use."""
         self._room.reserve(values[0].nbytes * (len(values) + _CHUNK))
-        if name not in self._file:
-            shape = values.shape[1:]
-            self._file.create_dataset(
-                name,
-                shape=(0, *shape),
-                maxshape=(None, *shape),
-                chunks=(_CHUNK, *shape),
-                dtype=values.dtype,
-                track_times=False,
-            ).attrs["unit"] = unit
-        stream = self._file[name]
-        stream.resize(len(stream) + len(values), axis=0)
-        stream[len(stream) - len(values) :] = values
+        if name not in self._streams:
+            self._streams[name] = Stream(self._file, name, unit, values[0], _CHUNK)
+        self._streams[name].append(values)
 
     def rename(self, name: str, new_name: str, unit: str) -> None:
         """Give a stream another name and unit."""
         self._room.reserve(0)
         self._file.move(name, new_name)
         self._file[new_name].attrs["unit"] = unit
+        self._streams[new_name] = self._streams.pop(name)
 
     def describe(self, metadata: Mapping[str, Any]) -> None:
         """Store facts about the whole recording, as `Log.metadata` gives them back."""

@@ -1,6 +1,7 @@
 """Runs estimators over a log or a recording. It needs no physics, and does not load PyBullet."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from simbench.errors import InputError
@@ -87,10 +88,13 @@ def replay(
             raise InputError(f"{path}: the replay would overwrite it; choose another --out")
     source = open_source(paths, robot, estimators, overrides, mapping, log_code)
     path = paths[0].absolute()
-    guess = replay_guess(source)
-    replay_estimators(source, guess).close()  # settings that do not fit the robot are bad input
     files = ["metrics.json", _LOG] + [REPORT] * report
-    with output_folder(out, f"replay-{path.stem}", files) as folder, stop_requests() as stop:
+    with ExitStack() as stack:
+        stack.enter_context(source.log.kept_open())
+        guess = replay_guess(source)
+        replay_estimators(source, guess).close()  # settings that do not fit the robot are bad input
+        folder = stack.enter_context(output_folder(out, f"replay-{path.stem}", files))
+        stop = stack.enter_context(stop_requests())
         discard(folder, REPORT)
         discard_the_rest(folder, [path])
         case = run_estimators(source, guess, folder / _LOG, stop, progress)
