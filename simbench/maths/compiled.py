@@ -41,10 +41,23 @@ def kernel(function: Function) -> Function:
         The compiled function, callable from Python and from other kernels. As in numpy, a division
         by zero in it raises nothing.
     """
+    return _compiled(function, _nrt=True, forceinline=False)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile, as `kernel` does, a function that only fills in the arrays that it is given.
+
+    Neither it nor its parts may make an array, and numba refuses one that does. In return, numba
+    counts no references to arrays and inlines the parts, which can halve the time.
+    """
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
     try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, **_OPTIONS, **options)(function)
     except RuntimeError:  # neither place is writable
-        compiled = numba.njit(**_OPTIONS)(function)
+        compiled = numba.njit(**_OPTIONS, **options)(function)
     # numba watches only the kernel's own file, and would go on using an old copy of a shared piece.
     with suppress(AttributeError):
         index = compiled._cache._cache_file
@@ -82,7 +95,8 @@ class _Compilations(event.Listener):  # type: ignore[misc]
         """Pause the garbage collector, and announce the first of simbench's own compilations."""
         self._was_collecting.append(gc.isenabled())
         gc.disable()
-        if not self.announced and started.data["dispatcher"].__module__.startswith("simbench"):
+        module = started.data["dispatcher"].__module__ or ""
+        if not self.announced and module.startswith("simbench"):
             self.announced = True
             logging.getLogger(__name__).info("Compiling kernels; later runs reuse them.")
             for callback in self.callbacks:

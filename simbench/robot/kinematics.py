@@ -4,13 +4,11 @@ The geometry is that of the robot's Pinocchio model. A kernel walks it, because 
 Pinocchio for each row of a block would cost several times as much.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 import pinocchio as pin
 from numpy.typing import NDArray
 
-from simbench.maths.compiled import kernel, part
+from simbench.maths.compiled import lean_kernel, part
 from simbench.maths.quaternions import (
     Quat,
     chained,
@@ -71,18 +69,22 @@ class KinematicsTracker:
         self._planted = np.array([pin.SE3ToXYZQUAT(robot.placement(foot) * pivot) for foot in feet])
         self._holding, self._last_velocity = np.ones(len(feet), dtype=bool), np.full(3, np.nan)
         n = len(feet)
-        self._shapes = [
-            (3, 3),
-            (3,),
-            (n, 3),
-            (n, 3),
-            (n, 3, 3),
-            (3, 3),
-            *[(3,)] * 4,
-            (n, 3),
-            (3,),
-            (6,),
-        ]
+        self._scratch = np.zeros((len(bodies) + 1 + n, _MOTION))
+        self._shapes = {  # in the order in which the kernel takes them
+            "rotation_imu_to_base": (3, 3),
+            "imu_position_in_base": (3,),
+            "contact_positions_in_imu": (n, 3),
+            "contact_velocities_in_imu": (n, 3),
+            "contact_rotations_to_imu": (n, 3, 3),
+            "rotation_imu_to_control": (3, 3),
+            "imu_position_in_control": (3,),
+            "imu_velocity_in_control": (3,),
+            "imu_angular_velocity_in_control": (3,),
+            "imu_acceleration_in_control": (3,),
+            "contact_positions_in_control": (n, 3),
+            "com_in_control": (3,),
+            "imu_twist_by_joints": (6,),
+        }
 
     def update(self, measurement: Measurement) -> Kinematics:
         """Compute the kinematics of one tick. Call it once for each measurement, in order.
@@ -95,47 +97,24 @@ class KinematicsTracker:
             the fields name. The IMU's acceleration is a difference of velocities, zero at first.
         """
         m = measurement
-        rows = (
-            np.array([m.dt]),
-            m.joint_positions[None],
-            m.joint_velocities[None],
-            m.in_contact[None],
-        )
-        return _kinematics([values[0] for values in self._advance(*rows)])
+        rows = m.joint_positions[None], m.joint_velocities[None], m.in_contact[None]
+        out = self._advance(np.array([m.dt]), *rows)
+        return Kinematics(**{name: values[0] for name, values in out.items()})
 
     def update_rows(self, block: Measurement) -> Kinematics:
         """Do as `update` does for a block of ticks, in which each field has a row for each."""
-        dt = np.asarray(block.dt)
-        return _kinematics(
-            self._advance(dt, block.joint_positions, block.joint_velocities, block.in_contact)
-        )
+        rows = block.joint_positions, block.joint_velocities, block.in_contact
+        return Kinematics(**self._advance(np.asarray(block.dt), *rows))
 
-    def _advance(self, dt: Array, q: Array, q_dot: Array, down: Flags) -> tuple[Array, ...]:
-        out = tuple([np.empty((len(dt), *shape)) for shape in self._shapes])
-        state = self._planted, self._holding, self._last_velocity
-        _advance(*self._geometry, *state, dt, q, q_dot, down, out)
+    def _advance(self, dt: Array, q: Array, q_dot: Array, down: Flags) -> dict[str, Array]:
+        rows = (len(dt),)
+        out = {name: np.empty(rows + shape) for name, shape in self._shapes.items()}
+        state = self._planted, self._holding, self._last_velocity, self._scratch
+        _advance(*self._geometry, *state, dt, q, q_dot, down, tuple(out.values()))
         return out
 
 
-def _kinematics(v: Sequence[Array]) -> Kinematics:
-    return Kinematics(
-        rotation_imu_to_base=v[0],
-        imu_position_in_base=v[1],
-        contact_positions_in_imu=v[2],
-        contact_velocities_in_imu=v[3],
-        contact_rotations_to_imu=v[4],
-        rotation_imu_to_control=v[5],
-        imu_position_in_control=v[6],
-        imu_velocity_in_control=v[7],
-        imu_angular_velocity_in_control=v[8],
-        imu_acceleration_in_control=v[9],
-        contact_positions_in_control=v[10],
-        com_in_control=v[11],
-        imu_twist_by_joints=v[12],
-    )
-
-
-@kernel
+@lean_kernel
 def _advance(
     bodies: Array,
     parents: NDArray[np.intp],
@@ -144,17 +123,21 @@ def _advance(
     planted: Array,
     holding: Flags,
     last_velocity: Array,
+    motions: Array,
     dt: Array,
     q: Array,
     q_dot: Array,
     down: Flags,
     out: tuple[Array, ...],
 ) -> None:
-    """Fill in each row of the arrays `out`, which follow the fields of `Kinematics`."""
+    """Fill in each row of the arrays `out`, which follow the fields of `Kinematics`.
+
+    `motions` is room for the motion of each body, then of the IMU and of each foot.
+    """
     to_base, in_base, positions, velocities, rotations = out[:5]
     to_control, in_control, velocity, spin, acceleration, contacts, center, twist = out[5:]
     n = len(planted)
-    motions, imu, feet = np.zeros((len(bodies), _MOTION)), np.empty(_MOTION), np.empty((n, _MOTION))
+    imu, feet = motions[len(bodies)], motions[len(bodies) + 1 :]
     for row in range(len(dt)):
         com = _move_bodies(bodies, parents, q[row], q_dot[row], motions)
         _carry(motions[hosts[0]], triple(frames[0], _P), quad(frames[0], _Q), imu)

@@ -4,8 +4,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
+import numpy as np
 import pytest
 
+from simbench.maths.compiled import identity, lean_kernel
 from tests.helpers import ROOT
 
 _PROGRAM = """
@@ -42,3 +45,18 @@ def test_a_change_to_a_shared_piece_reaches_cached_kernels_in_other_files(run_co
     source = Path("simbench/maths/compiled.py")
     source.write_text(source.read_text().replace("result[j, i] = A[i, j]", "result[j, i] = 0.0"))
     assert run_copy().stdout == "1.0\n"
+
+
+def test_a_lean_kernel_that_makes_an_array_is_refused():
+    @lean_kernel
+    def trace(out):
+        out[0] = identity(3)[0, 0]
+
+    with pytest.raises(numba.TypingError):
+        trace(np.zeros(1))
+
+
+def test_a_function_of_no_module_still_compiles():
+    names = {}
+    exec("def twice(x): return 2 * x", {}, names)
+    assert numba.njit(names["twice"])(2) == 4

@@ -9,11 +9,11 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.maths.compiled import kernel, part
+from simbench.maths.compiled import lean_kernel, part
 from simbench.signals import Array
 
 _REACH = 60  # the largest power of ten, either way
-_DIGITS = 19  # that are kept, which is all that 64 bits hold
+_FULL = np.uint64(10**18)  # a number of 19 digits, which is all that 64 bits hold
 _NEWLINE, _SPACE, _PLUS, _MINUS, _POINT, _ZERO, _E = b"\n +-.0e"
 _NAN, _LOWER_CASE = tuple(b"nan"), 32
 _NO_ROW = tuple(b"#%/ \n")  # a line that starts so may be a comment, padded or blank
@@ -49,7 +49,7 @@ def _powers_of_ten() -> Array:
     return np.array([(float(power), float(power - Fraction(float(power)))) for power in powers])
 
 
-@kernel
+@lean_kernel
 def _parse(
     codes: NDArray[np.uint8], delimiter: int, places: NDArray[np.intp], powers: Array, values: Array
 ) -> bool:
@@ -60,7 +60,11 @@ def _parse(
         for column in range(len(places)):
             start = at
             if places[column] >= 0:
-                values[row, places[column]], at = _cell(codes, at, delimiter, powers)
+                sign, mantissa, exponent, at = _cell(codes, at, delimiter)
+                if abs(exponent) > _REACH:
+                    return False
+                power, remainder = powers[_REACH + exponent, 0], powers[_REACH + exponent, 1]
+                values[row, places[column]] = sign * _scaled(mantissa, power, remainder)
             else:
                 while codes[at] != delimiter and codes[at] != _NEWLINE:
                     at += 1
@@ -72,35 +76,49 @@ def _parse(
 
 
 @part
-def _cell(codes: NDArray[np.uint8], at: int, delimiter: int, powers: Array) -> tuple[float, int]:
-    """Read the cell that starts at an index; return its value and the index after it, or −1."""
+def _cell(codes: NDArray[np.uint8], at: int, delimiter: int) -> tuple[float, np.uint64, int, int]:
+    """Read the cell that starts at an index.
+
+    Returns:
+        Its sign, or NaN if it holds no value; its digits; the power of ten that they go with; and
+        the index after it, or −1 if it is no number.
+    """
     while codes[at] == _SPACE != delimiter:
         at += 1
+    mantissa = np.uint64(0)
     if codes[at] == delimiter or codes[at] == _NEWLINE:
-        return np.nan, at
+        return np.nan, mantissa, 0, at
     if codes[at] | _LOWER_CASE == _NAN[0] and codes[at + 1] | _LOWER_CASE == _NAN[1]:
-        return np.nan, at + 3 if codes[at + 2] | _LOWER_CASE == _NAN[2] else -1
+        return np.nan, mantissa, 0, at + 3 if codes[at + 2] | _LOWER_CASE == _NAN[2] else -1
     sign = 1.0 - 2.0 * (codes[at] == _MINUS)  # with no branch, since a sign cannot be predicted
-    at += (codes[at] == _MINUS) | (codes[at] == _PLUS)
-    mantissa, kept, seen, exponent, in_fraction = np.uint64(0), 0, 0, 0, False
-    while _ZERO <= codes[at] <= _ZERO + 9 or (codes[at] == _POINT and not in_fraction):
-        if codes[at] == _POINT:
-            in_fraction = True
-        elif kept < _DIGITS:
-            mantissa = mantissa * np.uint64(10) + np.uint64(codes[at] - _ZERO)
-            kept, seen, exponent = kept + int(mantissa > 0), seen + 1, exponent - in_fraction
-        else:
-            exponent += not in_fraction
-        at += 1
+    start = at + ((codes[at] == _MINUS) | (codes[at] == _PLUS))
+    mantissa, exponent, at = _digits(codes, start, mantissa)
+    count = at - start
+    if codes[at] == _POINT:
+        start = at + 1
+        mantissa, dropped, at = _digits(codes, start, mantissa)
+        count, exponent = count + at - start, exponent - (at - start - dropped)
     if codes[at] | _LOWER_CASE == _E:
-        direction, power = -1 if codes[at + 1] == _MINUS else 1, 0
-        at = first = at + 1 + (codes[at + 1] == _MINUS or codes[at + 1] == _PLUS)
-        while _ZERO <= codes[at] <= _ZERO + 9 and power < 1000:
-            power, at = 10 * power + int(codes[at] - _ZERO), at + 1
-        seen, exponent = seen * (at > first), exponent + direction * power
-    if not seen or abs(exponent) > _REACH:
-        return np.nan, -1
-    return sign * _scaled(mantissa, powers[_REACH + exponent, 0], powers[_REACH + exponent, 1]), at
+        direction = -1 if codes[at + 1] == _MINUS else 1
+        start = at + 1 + (codes[at + 1] == _MINUS or codes[at + 1] == _PLUS)
+        power, _, at = _digits(codes, start, np.uint64(0))
+        count, exponent = count * (0 < at - start < 10), exponent + direction * int(np.int64(power))
+    return sign, mantissa, exponent, at if count else -1
+
+
+@part
+def _digits(codes: NDArray[np.uint8], at: int, number: np.uint64) -> tuple[np.uint64, int, int]:
+    """Append a run of digits to a number; return it, how many did not fit, and the next index."""
+    dropped = 0
+    while True:
+        code = codes[np.uint64(at)]  # an index with no sign needs no check for one from the end
+        if not _ZERO <= code <= _ZERO + 9:
+            return number, dropped, at
+        if number < _FULL:
+            number = number * np.uint64(10) + np.uint64(code - _ZERO)
+        else:
+            dropped += 1
+        at += 1
 
 
 @part
