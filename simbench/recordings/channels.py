@@ -48,6 +48,7 @@ class Series:
         self._last = self.first = self.lowest = self.highest = np.full(len(columns), np.nan)
         self.start = self.end = np.nan
         self.rows = self.copies = 0
+        self._period: float | None = None
 
     def append(self, times: Array, values: Array) -> None:
         """Add rows at the end. Those with no value at all are dropped.
@@ -77,6 +78,7 @@ class Series:
         if (np.diff(times, prepend=self.end) == 0).any():
             rows = rows[np.diff(rows, axis=0, prepend=[[self.end, *self._last]]).any(axis=1)]
         self._starts.append((times[0], self.rows))
+        self._period = None
         self._last, self.start, self.end = values[-1], self._starts[0][0], times[-1]
         self.rows, self.copies = self.rows + len(rows), self.copies + len(times) - len(rows)
         if self.rows > MAX_ROWS:
@@ -137,7 +139,9 @@ class Series:
 
     def period(self) -> float:
         """Return the usual time between the first 20,000 rows, s; 0 if time does not move."""
-        return usual_period(self.read(0, 20_000)[0])
+        if self._period is None:
+            self._period = usual_period(self.read(0, 20_000)[0])
+        return self._period
 
 
 class Recording:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from simbench.errors import unknown
 from simbench.robot.robot import Robot
@@ -21,6 +22,7 @@ CLOCKS = ("time", "timestamp", "timestamps", "stamp", "t")
 """The headings that are taken for the time, the likeliest first."""
 
 
+@lru_cache(maxsize=4096)
 def plain(name: str) -> str:
     """Return a name without what people vary.
 

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simbench.logs.playback import READINGS
+from simbench.maths.compiled import lean_kernel
 from simbench.recordings.channels import Recording, Series
 from simbench.recordings.clocks import GAP
 from simbench.signals import Array, Flags
@@ -26,7 +28,7 @@ class SensorStreams:
     """
 
     def __init__(self, recording: Recording) -> None:
-        self._recording, self._last_imu = recording, np.full((1, 6), np.nan)
+        self._recording, self._last_imu = recording, np.full(6, np.nan)
         self.stale: set[str] = set()
         if "q" in recording:
             recording.series["q"] = [_unwrapped(recording, s) for s in recording.series["q"]]
@@ -50,10 +52,10 @@ class SensorStreams:
         streams: Streams = {}
         if "gyro" in recording:
             gyro, accel = self._held("gyro", time), self._held("accel", time)
-            imu = np.vstack([self._last_imu, np.hstack([gyro, accel])])
+            imu = np.hstack([gyro, accel])
             streams["sensors/gyro"], streams["sensors/accel"] = (gyro, "rad/s"), (accel, "m/s^2")
-            streams["sensors/imu_is_fresh"] = (imu[1:] != imu[:-1]).any(axis=1), "1"
-            self._last_imu = imu[-1:]
+            streams["sensors/imu_is_fresh"] = _differs(imu, self._last_imu), "1"
+            self._last_imu = imu[-1]
         if "force" in recording:
             streams[READINGS] = self._held("force", time), "1"
         if "contact" in recording:
@@ -67,13 +69,13 @@ class SensorStreams:
 
     def _held(self, channel: str, time: Array) -> Array:
         width = len(self._recording.columns.of_channel[channel])
-        values = np.full((len(time), width), np.nan, order="F")
+        values = np.full((len(time), width), np.nan)
         for series in self._recording.series.get(channel, ()):
             held, taken_at = series.held(time)
-            values[:, series.columns] = np.fmin(values[:, series.columns], held)
+            _fill(values, np.array(series.columns), held)
             if (np.abs(time - taken_at) > max(GAP * self._periods[series], 0.1)).any():
                 self.stale.add(channel)
-        return np.ascontiguousarray(values)
+        return values
 
     def _velocities(self, time: Array) -> Array:
         robot, dq = self._recording.robot, self._held("dq", time)
@@ -86,6 +88,21 @@ class SensorStreams:
         unrecorded, dq = np.isnan(dq[0]), np.nan_to_num(dq)
         still = robot.with_mimics(np.zeros(len(robot.joints)))
         return np.where(unrecorded, robot.with_mimics(dq.T).T - still, dq)
+
+
+@lean_kernel
+def _fill(values: Array, columns: NDArray[np.intp], source: Array) -> None:
+    """Copy into some columns of `values` where they hold NaN; numpy is slow on rows so short."""
+    for row in range(len(values)):
+        for index in range(len(columns)):
+            if np.isnan(values[row, columns[index]]):
+                values[row, columns[index]] = source[row, index]
+
+
+def _differs(rows: Array, before: Array) -> Flags:
+    """Whether each row differs from the one before it."""
+    changes = np.vstack([before != rows[0], rows[1:] != rows[:-1]])
+    return np.einsum("ij->i", changes)
 
 
 def _differenced(series: Series, time: Array, span: float) -> Array:

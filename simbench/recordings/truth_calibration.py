@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 from vqf import VQF
 
+from simbench.maths.quaternions import compose, of_matrices, rotate
 from simbench.recordings.channels import Recording
 from simbench.recordings.clocks import GAP, TRUTH_GAP
 from simbench.recordings.legs import imu_in_base
@@ -140,15 +141,16 @@ def _fit(recording: Recording, sensors: SensorStreams, expected: float) -> Truth
     steps = np.diff(times, prepend=times[0]) / period
     wxyz = VQF(period).updateBatch(rates * steps[:, None], np.zeros_like(rates))["quat6D"]
     stride = slice(None, None, 1 + len(times) // 20_000)
-    times, attitudes = times[stride], Rotation.from_quat(np.roll(wxyz[stride], -1, axis=1))
+    times, attitudes = times[stride], np.roll(wxyz[stride], -1, axis=1)
     up = recording["accel"].held(times)[0]
     if recording.robot and recording.mapping.truth_frame == "base":
-        to_base = Rotation.from_matrix(imu_in_base(recording.robot, sensors.joints(times))[0])
-        attitudes, up = attitudes * to_base.inv(), to_base.apply(up)
+        to_base = of_matrices(imu_in_base(recording.robot, sensors.joints(times))[0])
+        to_base = np.broadcast_to(to_base, attitudes.shape).copy()
+        attitudes, up = compose(attitudes, to_base, True), rotate(to_base, up.copy(), False)
     first, last = times[0] + expected - _FURTHEST, times[-1] + expected + _FURTHEST
     stamps, quats = truth.around(first, last)
     if (near := (first <= stamps) & (stamps <= last)).sum() < 2:
         return None
-    measured = Attitudes(times, attitudes.as_quat(), GAP * period * stride.step)
+    measured = Attitudes(times, attitudes, GAP * period * stride.step)
     markers = Attitudes(stamps[near], quats[near], TRUTH_GAP * truth.period())
     return fit_truth(measured, up, markers, expected)

@@ -83,7 +83,7 @@ def interpolated(
     span, exact = times[after] - times[before], np.abs(times[after] - time) <= slack
     start, end = values[before], values[after]
     if quaternions:
-        start = start * np.copysign(1.0, np.sum(start * end, axis=1, keepdims=True))
+        start = start * np.copysign(1.0, np.einsum("ij,ij->i", start, end))[:, None]
     share = np.divide(times[after] - time, span, out=np.zeros(len(time)), where=(span > 0) & ~exact)
     inside = (times[before] <= time) & (time <= times[after]) & (span <= longest_step)
     return np.where((exact | inside)[:, None], end + share[:, None] * (start - end), np.nan)

@@ -102,7 +102,7 @@ class TableFile(Table):
         if '"' in text:
             return None
         values = plain_rows(text, delimiter, len(self.headings), columns)
-        if values is not None and not self._decimal_mark and (np.nan_to_num(values) % 1).any():
+        if values is not None and not self._decimal_mark and (np.floor(values) < values).any():
             self._decimal_mark = "."
         return values
 

@@ -89,7 +89,8 @@ def _read_rows(
     for rows, cells in table.blocks({name: chosen[name].column for name in names}):
         factors[0] = 1.0 if table.times_are_seconds else factors[0]
         cells = cells * (factors * np.nan_to_num(scales, nan=1.0)) + np.nan_to_num(offsets)
-        filled |= ~np.isnan(cells).all(axis=0)
+        if not filled.all():
+            filled |= ~np.isnan(cells).all(axis=0)
         times = cells[:, 0]
         if len(timeless := np.flatnonzero(np.isnan(times))):
             raise InputError(f"{table.place(rows[timeless[0]], clock)}: the cell holds no number")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 from simbench.signals import GRAVITY
 
@@ -65,6 +66,7 @@ def split_unit(heading: str) -> tuple[str, str]:
     return heading, ""
 
 
+@lru_cache
 def _standard(unit: str) -> str:
     unit = unit.casefold()
     for spelling, standard in _SPELLINGS:
