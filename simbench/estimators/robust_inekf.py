@@ -76,7 +76,7 @@ class RobustInvariantEkf(BlockEstimator):
             scatter=np.full(3, _FIRST_SCATTER**2),
             lasting=np.zeros(3),
             points=np.zeros((feet, 3)),
-            turns=np.tile(np.eye(3), (feet, 1, 1)),
+            turns=np.tile([0.0, 0.0, 0.0, 1.0], (feet, 1)),
             stayed=np.zeros(feet, dtype=bool),
             trust=np.zeros(feet),
         )

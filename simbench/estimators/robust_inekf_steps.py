@@ -13,19 +13,31 @@ from simbench.maths import kalman
 from simbench.maths.compiled import (
     add,
     add_block,
-    apply,
-    cross,
+    assign,
     identity,
     kernel,
     part,
     product,
     put,
-    scaled,
     transpose,
     vector,
 )
 from simbench.maths.inertial import OUTPUTS, report
-from simbench.maths.rotations import exp, left_jacobian, log, skew
+from simbench.maths.quaternions import (
+    Quat,
+    chained,
+    from_matrix,
+    from_vector,
+    inverse,
+    quad,
+    rotated,
+    store,
+    store_matrix,
+    to_vector,
+)
+from simbench.maths.rotations import exp, left_jacobian, skew
+from simbench.maths.triples import ZERO, applied, crossed, plus, times, triple
+from simbench.settings import Vector3
 from simbench.signals import GRAVITY, Array, Flags
 
 # The rows of the state x. Row k has the rows 3k to 3k + 2 of P. The first stands for the attitude,
@@ -80,7 +92,7 @@ class State(NamedTuple):
             of its rate of turn, rad²/s².
         lasting: That foot's mean velocity of late, m/s.
         points: Where the legs put each foot at the last update, (n, 3), m.
-        turns: The rotation from each foot's frame to the world then, (n, 3, 3).
+        turns: Each foot's attitude in the world then, as an xyzw quaternion, (n, 4).
         stayed: Whether each foot has been flagged as down ever since.
         trust: The weight that each foot had then, from 0 to 1.
     """
@@ -126,15 +138,8 @@ def advance(
         out: Receives the row of `report`, then the sinkage, the delay and each foot's trust.
     """
     R, x = state.R, state.x
-    spin = add(gyro, x[GYRO_BIAS], -1.0)
-    half_turn = exp(scaled(spin, dt / 2))
-    middle = product(R, half_turn)
-    acceleration = apply(middle, add(accel, x[ACCEL_BIAS], -1.0))
-    acceleration[2] -= GRAVITY
-    for i in range(3):
-        x[POSITION, i] += dt * (x[V, i] + dt / 2 * acceleration[i])
-        x[V, i] += dt * acceleration[i]
-    _assign(R, product(middle, half_turn))
+    spin = plus(triple(gyro, 0), triple(x[GYRO_BIAS], 0), -1.0)
+    _integrate(R, x, dt, spin, accel)
     for k in range(len(down)):
         state.stayed[k] &= down[k]
 
@@ -146,8 +151,8 @@ def advance(
         state.clock[0] = 0.0
         for k in range(len(down)):
             state.stayed[k] = down[k]
-            _assign(state.turns[k], product(R, rotations[k]))
-            put(state.points[k], 0, _foot(state, spin, feet[k], forces[k] / model.weight)[0])
+            store(state.turns[k], 0, _attitude(R, rotations[k]))
+            store(state.points[k], 0, _foot(state, spin, feet[k], forces[k] / model.weight)[0])
 
     position = add(x[POSITION], state.origin, 1.0)
     report(R, x[V], position, x[GYRO_BIAS], x[ACCEL_BIAS], state.P, nis, dof, out)
@@ -185,20 +190,30 @@ def advance_rows(
 
 
 @part
-def _assign(target: Array, source: Array) -> None:
+def _integrate(R: Array, x: Array, dt: float, spin: Vector3, accel: Array) -> None:
+    """Move the state by the IMU's readings, with the attitude of the middle of the tick."""
+    half_turn = from_vector(times(spin, dt / 2))
+    middle = chained(from_matrix(R), half_turn)
+    felt = rotated(middle, plus(triple(accel, 0), triple(x[ACCEL_BIAS], 0), -1.0))
+    acceleration = plus(felt, (0.0, 0.0, GRAVITY), -1.0)
     for i in range(3):
-        for j in range(3):
-            target[i, j] = source[i, j]
+        x[POSITION, i] += dt * (x[V, i] + dt / 2 * acceleration[i])
+        x[V, i] += dt * acceleration[i]
+    store_matrix(R, chained(middle, half_turn))
 
 
 @part
-def _foot(state: State, spin: Array, h: Array, load: float) -> tuple[Array, Array]:
-    """Where the legs put an unloaded foot that is at h in the IMU's frame, and ∂/∂delay of that."""
-    R, x = state.R, state.x
-    by_delay = add(x[V], apply(R, cross(spin, h)), 1.0)
-    point = add(add(x[POSITION], apply(R, h), 1.0), by_delay, x[LEGS, 1])
-    point[2] += x[LEGS, 0] * load
-    return point, by_delay
+def _foot(state: State, spin: Vector3, foot: Array, load: float) -> tuple[Vector3, Vector3]:
+    """Where the legs put an unloaded foot, given in the IMU's frame, and ∂/∂delay of that."""
+    R, x, h = state.R, state.x, triple(foot, 0)
+    by_delay = plus(triple(x[V], 0), applied(R, crossed(spin, h)), 1.0)
+    point = plus(plus(triple(x[POSITION], 0), applied(R, h), 1.0), by_delay, x[LEGS, 1])
+    return plus(point, (0.0, 0.0, x[LEGS, 0]), load), by_delay
+
+
+@part
+def _attitude(R: Array, foot_to_imu: Array) -> Quat:
+    return chained(from_matrix(R), from_matrix(foot_to_imu))
 
 
 @part
@@ -227,25 +242,34 @@ def _propagate(model: Model, state: State, T: float) -> None:
 
 @part
 def _update(
-    model: Model, state: State, T: float, spin: Array, feet: Array, rotations: Array, forces: Array
+    model: Model,
+    state: State,
+    T: float,
+    spin: Vector3,
+    feet: Array,
+    rotations: Array,
+    forces: Array,
 ) -> tuple[float, float]:
     """Let each foot roll and slip as it seems to have, and correct the state by where it is."""
     R, x, P, n = state.R, state.x, state.P, len(feet)
     H, innovation, variances = np.zeros((5 * n, len(P))), np.empty(5 * n), np.empty(5 * n)
-    expected = vector(state.scatter[0], state.scatter[0], state.scatter[1]) + model.least_slip**2
-    count, dof, least, steadiest, twist = 0, 0, math.inf, np.zeros(3), 0.0
+    scatter = state.scatter[0], state.scatter[0], state.scatter[1]
+    expected = plus(scatter, (1.0, 1.0, 1.0), model.least_slip**2)
+    count, dof, least, steadiest, twist = 0, 0, math.inf, ZERO, 0.0
     total = 1e-9
     for k in range(n):
         total += max(forces[k], 0.0)
     for k in range(n):
         d, first, load = x[FEET + k], 3 * (FEET + k), forces[k] / model.weight
         point, by_delay = _foot(state, spin, feet[k], load)
-        slip, tolerance, state.trust[k] = np.full(3, _ANYWHERE), model.tolerance, 0.0
+        slip, tolerance, state.trust[k] = (_ANYWHERE, _ANYWHERE, _ANYWHERE), model.tolerance, 0.0
         if state.stayed[k]:
-            turn = log(product(product(R, rotations[k]), transpose(state.turns[k])))
-            rolled = vector(model.radius * turn[1], -model.radius * turn[0], 0.0)
-            put(d, 0, add(d, rolled, 1.0))
-            velocity = scaled(add(add(point, state.points[k], -1.0), rolled, -1.0), 1 / T)
+            turn = to_vector(chained(_attitude(R, rotations[k]), inverse(quad(state.turns[k], 0))))
+            rolled = model.radius * turn[1], -model.radius * turn[0], 0.0
+            store(d, 0, plus(triple(d, 0), rolled, 1.0))
+            velocity = times(
+                plus(plus(point, triple(state.points[k], 0), -1.0), rolled, -1.0), 1 / T
+            )
             misfit = 0.0
             for i in range(3):
                 misfit += velocity[i] ** 2 / (expected[i] + P[3 * V + i, 3 * V + i])
@@ -254,8 +278,7 @@ def _update(
             if model.flat_feet:
                 tolerance *= 1 + _SOLE_GRIP * (max(forces[k], 0.0) / total) ** 4
             trust = state.trust[k] = (1 + misfit / tolerance**2) ** -2
-            for i in range(3):
-                slip[i] = min(expected[i] * _SLIP_TIME * T / trust, _ANYWHERE)
+            slip = times(expected, _SLIP_TIME * T / trust)
             dof += 3
             if model.flat_feet:  # the sole's rate of turn, which should be zero, is the gyro's bias
                 usual, rate = state.scatter[2] + _LEAST_TWIST**2, turn[2] / T
@@ -270,10 +293,10 @@ def _update(
                 variances[count] = model.floor_roughness**2 * _STANCE_TIME / T / trust
                 count, dof = count + 1, dof + 1
         else:
-            put(d, 0, point)
+            store(d, 0, point)
         H[count + 2, 3 * LEGS] = load
         for i in range(3):
-            P[first + i, first + i] += slip[i]
+            P[first + i, first + i] += min(slip[i], _ANYWHERE)
             H[count, 3 * POSITION + i], H[count, first + i] = 1.0, -1.0
             H[count, 3 * LEGS + 1] = by_delay[i]
             innovation[count], variances[count] = d[i] - point[i], model.kinematics_noise**2
@@ -286,9 +309,9 @@ def _update(
 
 
 @part
-def _learn(state: State, T: float, velocity: Array, twist: float, weight: float) -> None:
+def _learn(state: State, T: float, velocity: Vector3, twist: float, weight: float) -> None:
     """Follow the scatter and the mean of the steadiest foot's motion; outliers count for less."""
-    squares = vector((velocity[0] ** 2 + velocity[1] ** 2) / 2, velocity[2] ** 2, twist**2)
+    squares = (velocity[0] ** 2 + velocity[1] ** 2) / 2, velocity[2] ** 2, twist**2
     for i in range(3):
         change = 4 / 3 * weight * squares[i] - state.scatter[i]  # 4/3 makes up for the weight
         state.scatter[i] += min(T / _SCATTER_TIME, 1.0) * change
@@ -300,9 +323,9 @@ def _correct(R: Array, x: Array, xi: Array) -> None:
     """X ← exp(ξ) X. The biases and the legs' parameters are not in the group, and simply add."""
     phi = vector(xi[0], xi[1], xi[2])
     turn, J = exp(phi), left_jacobian(phi)
-    _assign(R, product(turn, R))
+    assign(R, product(turn, R))
     for row in range(V, len(x)):
-        old, change = x[row], vector(xi[3 * row], xi[3 * row + 1], xi[3 * row + 2])
+        old, change = triple(x[row], 0), triple(xi, 3 * row)
         if row <= POSITION or row >= FEET:
-            old, change = apply(turn, old), apply(J, change)
-        put(x[row], 0, add(old, change, 1.0))
+            old, change = applied(turn, old), applied(J, change)
+        store(x[row], 0, plus(old, change, 1.0))

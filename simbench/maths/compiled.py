@@ -225,3 +225,10 @@ def put(x: Array, start: int, values: Array) -> None:
     """Copy `values` into the vector x, from `start` on."""
     for i in range(len(values)):
         x[start + i] = values[i]
+
+
+@part
+def assign(A: Array, values: Array) -> None:
+    """Copy the matrix `values` into A, of the same shape."""
+    for i in range(len(A)):
+        put(A[i], 0, values[i])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simbench.maths.compiled import part, put
-from simbench.maths.rotations import quat_from_matrix
+from simbench.maths.compiled import part
+from simbench.maths.quaternions import from_matrix, store
 from simbench.signals import Array, Estimate
 
 OUTPUTS = 21 + 36
@@ -35,7 +35,7 @@ def report(
         dof: Its degrees of freedom, or NaN.
         out: The row, (`OUTPUTS`,).
     """
-    put(out, 0, quat_from_matrix(R))
+    store(out, 0, from_matrix(R))
     out[19], out[20] = nis, dof
     for i in range(3):
         out[4 + i], out[7 + i], out[10 + i], out[13 + i] = v[i], p[i], gyro_bias[i], accel_bias[i]

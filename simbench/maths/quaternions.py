@@ -11,7 +11,6 @@ from typing import TypeAlias
 import numpy as np
 
 from simbench.maths.compiled import kernel, part
-from simbench.maths.rotations import quat_from_matrix
 from simbench.maths.triples import crossed, length, plus, times, triple
 from simbench.settings import Vector3
 from simbench.signals import Array
@@ -62,6 +61,13 @@ def rotated(q: Quat, v: Vector3) -> Vector3:
 
 
 @part
+def about(axis: Vector3, angle: float) -> Quat:
+    """Return the quaternion of a rotation by an angle, rad, about an axis of length 1."""
+    x, y, z = times(axis, math.sin(angle / 2))
+    return x, y, z, math.cos(angle / 2)
+
+
+@part
 def from_vector(v: Vector3) -> Quat:
     """Return the quaternion of a rotation vector (axis times angle, rad)."""
     angle = length(v)
@@ -79,11 +85,32 @@ def to_vector(q: Quat) -> Vector3:
 
 
 @part
+def from_matrix(R: Array) -> Quat:
+    """Return the quaternion of the rotation matrix that R begins with, (3, 3) or (4, 4).
+
+    It is built on its largest component (Shepperd, 1978), and has a length of 1 and w ≥ 0.
+    """
+    xx, yy, zz = R[0, 0], R[1, 1], R[2, 2]
+    wx, wy, wz = R[2, 1] - R[1, 2], R[0, 2] - R[2, 0], R[1, 0] - R[0, 1]
+    xy, xz, yz = R[1, 0] + R[0, 1], R[0, 2] + R[2, 0], R[2, 1] + R[1, 2]
+    trace = xx + yy + zz
+    if trace >= xx and trace >= yy and trace >= zz:
+        return normalised((wx, wy, wz, 1.0 + trace))
+    if xx >= yy and xx >= zz:
+        return normalised((1.0 - trace + 2 * xx, xy, xz, wx))
+    if yy >= zz:
+        return normalised((xy, 1.0 - trace + 2 * yy, yz, wy))
+    return normalised((xz, yz, 1.0 - trace + 2 * zz, wz))
+
+
+@part
 def store_matrix(R: Array, q: Quat) -> None:
-    """Write the rotation matrix of q into R, (3, 3)."""
-    R[0, 0], R[1, 0], R[2, 0] = rotated(q, (1.0, 0.0, 0.0))
-    R[0, 1], R[1, 1], R[2, 1] = rotated(q, (0.0, 1.0, 0.0))
-    R[0, 2], R[1, 2], R[2, 2] = rotated(q, (0.0, 0.0, 1.0))
+    """Write into R, (3, 3), the rotation matrix of q, which may have any length but zero."""
+    x, y, z, w = q
+    s = 2.0 / (x * x + y * y + z * z + w * w)
+    R[0, 0], R[0, 1], R[0, 2] = 1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)
+    R[1, 0], R[1, 1], R[1, 2] = s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w)
+    R[2, 0], R[2, 1], R[2, 2] = s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y)
 
 
 @kernel
@@ -144,7 +171,7 @@ def of_matrices(matrices: Array) -> Array:
     result = np.empty(matrices.shape[:-2] + (4,))  # noqa: RUF005
     out, R = result.reshape(-1), matrices.ravel().reshape(-1, 3, 3)
     for row in range(len(R)):
-        store(out, 4 * row, quad(quat_from_matrix(R[row]), 0))
+        store(out, 4 * row, from_matrix(R[row]))
     return result
 
 

@@ -1,7 +1,7 @@
 """Rotations as matrices, rotation vectors and xyzw quaternions, one at a time.
 
 A matrix has the shape (3, 3) and a quaternion (4,). A rotation vector, (3,), is the axis times the
-angle in radians. For whole logs, use `scipy.spatial.transform.Rotation`.
+angle in radians. `quaternions.py` has the formulas, and the functions for whole logs.
 """
 
 import math
@@ -9,6 +9,15 @@ import math
 import numpy as np
 
 from simbench.maths.compiled import add_block, cross, dot, identity, kernel, part, product, vector
+from simbench.maths.quaternions import (
+    from_matrix,
+    from_vector,
+    quad,
+    store,
+    store_matrix,
+    to_vector,
+)
+from simbench.maths.triples import triple
 from simbench.signals import Array
 
 
@@ -24,57 +33,32 @@ def skew(v: Array) -> Array:
 @kernel
 def matrix_from_quat(quat_xyzw: Array) -> Array:
     """Return the rotation matrix of an xyzw quaternion, which may have any length but zero."""
-    x, y, z, w = quat_xyzw[0], quat_xyzw[1], quat_xyzw[2], quat_xyzw[3]
-    s = 2.0 / (x * x + y * y + z * z + w * w)
     R = np.empty((3, 3))
-    R[0, 0], R[0, 1], R[0, 2] = 1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)
-    R[1, 0], R[1, 1], R[1, 2] = s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w)
-    R[2, 0], R[2, 1], R[2, 2] = s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y)
+    store_matrix(R, quad(quat_xyzw, 0))
     return R
 
 
 @kernel
 def quat_from_matrix(R: Array) -> Array:
-    """Return the unit xyzw quaternion of the rotation matrix R, with w ≥ 0.
-
-    It is built on its largest component (Shepperd, 1978).
-    """
+    """Return the unit xyzw quaternion of the rotation matrix R, with w ≥ 0."""
     quat = np.empty(4)
-    trace = R[0, 0] + R[1, 1] + R[2, 2]
-    i = 0 if R[0, 0] >= R[1, 1] else 1
-    i = i if R[i, i] >= R[2, 2] else 2
-    if trace >= R[i, i]:
-        quat[0], quat[1], quat[2] = R[2, 1] - R[1, 2], R[0, 2] - R[2, 0], R[1, 0] - R[0, 1]
-        quat[3] = 1.0 + trace
-    else:
-        j, k = (i + 1) % 3, (i + 2) % 3
-        quat[i], quat[j], quat[k] = 1.0 - trace + 2 * R[i, i], R[j, i] + R[i, j], R[k, i] + R[i, k]
-        quat[3] = R[k, j] - R[j, k]
-    norm = math.copysign(math.sqrt(dot(quat, quat)), quat[3])
-    for n in range(4):
-        quat[n] /= norm
+    store(quat, 0, from_matrix(R))
     return quat
 
 
 @kernel
 def exp(rotation_vector: Array) -> Array:
     """Return the rotation matrix of a rotation vector."""
-    angle = math.sqrt(dot(rotation_vector, rotation_vector))
-    scale = math.sin(angle / 2) / angle if angle > 1e-12 else 0.5
-    quat = np.empty(4)
-    for i in range(3):
-        quat[i] = scale * rotation_vector[i]
-    quat[3] = math.cos(angle / 2)
-    return matrix_from_quat(quat)
+    R = np.empty((3, 3))
+    store_matrix(R, from_vector(triple(rotation_vector, 0)))
+    return R
 
 
 @kernel
 def log(R: Array) -> Array:
     """Return the rotation vector of the rotation matrix R, at most π long."""
-    q = quat_from_matrix(R)
-    sine = math.sqrt(q[0] * q[0] + q[1] * q[1] + q[2] * q[2])
-    scale = 2 * math.atan2(sine, q[3]) / sine if sine > 1e-12 else 2.0
-    return vector(scale * q[0], scale * q[1], scale * q[2])
+    x, y, z = to_vector(from_matrix(R))
+    return vector(x, y, z)
 
 
 @part

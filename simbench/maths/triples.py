@@ -6,6 +6,8 @@ from simbench.maths.compiled import part
 from simbench.settings import Vector3
 from simbench.signals import Array
 
+ZERO = (0.0, 0.0, 0.0)
+
 
 @part
 def triple(values: Array, start: int) -> Vector3:
@@ -29,6 +31,16 @@ def plus(a: Vector3, b: Vector3, scale: float) -> Vector3:
 def crossed(a: Vector3, b: Vector3) -> Vector3:
     """Return a × b."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@part
+def applied(A: Array, x: Vector3) -> Vector3:
+    """Return A x, for a matrix A, (3, 3)."""
+    return (
+        A[0, 0] * x[0] + A[0, 1] * x[1] + A[0, 2] * x[2],
+        A[1, 0] * x[0] + A[1, 1] * x[1] + A[1, 2] * x[2],
+        A[2, 0] * x[0] + A[2, 1] * x[1] + A[2, 2] * x[2],
+    )
 
 
 @part

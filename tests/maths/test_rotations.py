@@ -4,7 +4,7 @@ from hypothesis import given
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
-from simbench.maths import rotations, triples
+from simbench.maths import quaternions, rotations, triples
 from tests.helpers import differences, generators
 
 
@@ -19,6 +19,15 @@ def test_conversions_match_scipy(angle, rng):
     assert_allclose(rotations.quat_from_matrix(R), oracle.as_quat(canonical=True), atol=1e-14)
     assert_allclose(rotations.matrix_from_quat(-3 * oracle.as_quat()), R, atol=1e-14)
     assert_allclose(triples.turned(point, vector), oracle.apply(point), atol=1e-14)
+    assert_allclose(triples.applied(R, point), oracle.apply(point), atol=1e-14)
+    quat = quaternions.about(axis / np.linalg.norm(axis), angle)
+    assert_allclose(quat, oracle.as_quat(canonical=True), atol=1e-14)
+
+
+@pytest.mark.parametrize("axis", [*np.eye(3), (1, 1, 0), (0, 1, -1), (1, 1, 1)])
+def test_half_a_turn_has_its_quaternion(axis):
+    R = Rotation.from_rotvec(np.pi * np.divide(axis, np.linalg.norm(axis))).as_matrix()
+    assert_allclose(Rotation.from_quat(rotations.quat_from_matrix(R)).as_matrix(), R, atol=1e-14)
 
 
 @given(generators)
