@@ -11,8 +11,8 @@ import daqp
 import numpy as np
 import pinocchio as pin
 
-from simbench.maths.compiled import kernel, product
-from simbench.maths.rotations import log
+from simbench.maths.compiled import kernel, lean_kernel
+from simbench.maths.quaternions import chained, from_matrix, inverse, to_vector
 from simbench.robot.robot import Robot
 from simbench.signals import Array
 
@@ -185,7 +185,7 @@ def _free_minimum(
     return L, x, is_within
 
 
-@kernel
+@lean_kernel
 def _wanted_motion(
     out: Array,
     now: Array,
@@ -195,11 +195,7 @@ def _wanted_motion(
     gain: float,
     dt: float,
 ) -> None:
-    from_now = np.empty((3, 3))
-    for i in range(3):
-        for j in range(3):
-            from_now[i, j] = now[j, i]
-    turn = log(product(rotation, from_now))
+    turn = to_vector(chained(from_matrix(rotation), inverse(from_matrix(now))))
     for i in range(3):
         out[i] = gain * (position[i] - now[i, 3]) + velocity[i] * dt
         out[3 + i] = gain * turn[i] + velocity[3 + i] * dt

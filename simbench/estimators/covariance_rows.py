@@ -31,7 +31,7 @@ class CovarianceRows:
         self._fault = _declaration_fault(rows, estimator.unobservable)
         self._rows = {} if self._fault else dict(rows)
         self._unobservable = sorted(estimator.unobservable) if self._rows else []
-        self._selection: Any = (..., *np.ix_(*[list(self._rows.values())] * 2))
+        self._selection = _selection(list(self._rows.values()))
         self._least_size = max(self._rows.values(), default=np.inf) + 1
 
     def named_part(self, estimate: Estimate) -> Array | None:
@@ -63,6 +63,13 @@ class CovarianceRows:
         if self._fault:
             return {**names, "fault": self._fault}
         return names if self._rows else {}
+
+
+def _selection(rows: list[int]) -> Any:
+    """Index these rows and columns: by slices if they follow on, which copies nothing."""
+    if rows and rows == list(range(rows[0], rows[-1] + 1)):
+        return ..., *[slice(rows[0], rows[-1] + 1)] * 2
+    return ..., *np.ix_(rows, rows)
 
 
 def _declaration_fault(rows: object, unobservable: object) -> str | None:

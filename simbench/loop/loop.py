@@ -1,5 +1,6 @@
 """The closed loop: at each tick the world, the sensors, the estimators and then the controller."""
 
+import math
 from dataclasses import dataclass, field, fields
 
 import numpy as np
@@ -115,7 +116,8 @@ def _checked(command: object, truth: Truth) -> Command:
     for name in ("joint_positions", "joint_torques"):
         if (value := getattr(command, name)) is not None:
             values[name] = value = np.array(value, dtype=float)
-            if value.shape != truth.joint_positions.shape or not np.isfinite(value).all():
+            fits = value.shape == truth.joint_positions.shape
+            if not (fits and all(map(math.isfinite, value.tolist()))):
                 raise ValueError(f"{name} should be {len(truth.joint_positions)} finite numbers")
     if len(values) > 1:
         raise ValueError("a command holds positions or torques, not both")

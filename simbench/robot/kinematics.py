@@ -9,8 +9,10 @@ import pinocchio as pin
 from numpy.typing import NDArray
 
 from simbench.maths.compiled import lean_kernel, part
+from simbench.maths.motions import MOTION, P, Q, V, W, carry, see_from
 from simbench.maths.quaternions import (
     Quat,
+    about,
     chained,
     from_vector,
     inverse,
@@ -21,17 +23,14 @@ from simbench.maths.quaternions import (
     store_matrix,
     to_vector,
 )
-from simbench.maths.triples import crossed, plus, times, triple
+from simbench.maths.triples import ZERO, crossed, plus, times, triple
 from simbench.robot.robot import Robot
 from simbench.settings import Vector3
 from simbench.signals import Array, Flags, Kinematics, Measurement
 
-# A row that describes a frame's motion: its position, quaternion, velocity and angular velocity.
-_P, _Q, _V, _W, _MOTION = 0, 3, 7, 10, 13
-# A row that describes a body: its joint's placement in the parent, as above; then the joint's
-# linear and angular axes, the body's centre of mass, and its share of the mass.
-_SLIDE, _AXIS, _LEVER, _SHARE = 7, 10, 13, 16
-_ZERO = (0.0, 0.0, 0.0)
+# A row that describes a body: its joint's placement in the parent, as a motion begins; then the
+# joint's axis, whether it slides or turns, the body's centre of mass, and its share of the mass.
+_AXIS, _SLIDES, _LEVER, _SHARE = 7, 10, 11, 14
 
 
 class KinematicsTracker:
@@ -59,7 +58,8 @@ class KinematicsTracker:
         for index in range(1, model.njoints):  # the first is the base
             axes = pin.getJointJacobian(model, data, index, pin.LOCAL)[:, model.idx_vs[index]]
             inertia, origin = model.inertias[index], pin.SE3ToXYZQUAT(model.jointPlacements[index])
-            bodies.append([*origin, *axes, *inertia.lever, inertia.mass / robot.mass])
+            axis, slides = axes[:3] + axes[3:], np.abs(axes[:3]).max() > 0.1
+            bodies.append([*origin, *axis, slides, *inertia.lever, inertia.mass / robot.mass])
         self._geometry = (
             np.array(bodies),
             np.array(model.parents[1:], dtype=np.intp) - 1,
@@ -69,7 +69,7 @@ class KinematicsTracker:
         self._planted = np.array([pin.SE3ToXYZQUAT(robot.placement(foot) * pivot) for foot in feet])
         self._holding, self._last_velocity = np.ones(len(feet), dtype=bool), np.full(3, np.nan)
         n = len(feet)
-        self._scratch = np.zeros((len(bodies) + 1 + n, _MOTION))
+        self._scratch = np.zeros((len(bodies) + 1 + n, MOTION))
         self._shapes = {  # in the order in which the kernel takes them
             "rotation_imu_to_base": (3, 3),
             "imu_position_in_base": (3,),
@@ -140,29 +140,27 @@ def _advance(
     imu, feet = motions[len(bodies)], motions[len(bodies) + 1 :]
     for row in range(len(dt)):
         com = _move_bodies(bodies, parents, q[row], q_dot[row], motions)
-        _carry(motions[hosts[0]], triple(frames[0], _P), quad(frames[0], _Q), imu)
+        carry(motions[hosts[0]], triple(frames[0], P), quad(frames[0], Q), imu)
         for k in range(n):
-            _carry(
-                motions[hosts[k + 1]], triple(frames[k + 1], _P), quad(frames[k + 1], _Q), feet[k]
-            )
-            _see_from(imu, feet[k])
-            store(positions[row, k], 0, triple(feet[k], _P))
-            store(velocities[row, k], 0, triple(feet[k], _V))
-            store_matrix(rotations[row, k], quad(feet[k], _Q))
-        from_base = inverse(quad(imu, _Q))
-        store_matrix(to_base[row], quad(imu, _Q))
-        store(in_base[row], 0, triple(imu, _P))
-        store(twist[row], 0, rotated(from_base, triple(imu, _V)))
-        store(twist[row], 3, rotated(from_base, triple(imu, _W)))
+            carry(motions[hosts[k + 1]], triple(frames[k + 1], P), quad(frames[k + 1], Q), feet[k])
+            see_from(imu, feet[k])
+            store(positions[row, k], 0, triple(feet[k], P))
+            store(velocities[row, k], 0, triple(feet[k], V))
+            store_matrix(rotations[row, k], quad(feet[k], Q))
+        from_base = inverse(quad(imu, Q))
+        store_matrix(to_base[row], quad(imu, Q))
+        store(in_base[row], 0, triple(imu, P))
+        store(twist[row], 0, rotated(from_base, triple(imu, V)))
+        store(twist[row], 3, rotated(from_base, triple(imu, W)))
 
         R, p, v, omega = _held(holding, planted, feet)
         is_first = not dt[row] > 0 or np.isnan(last_velocity[0])
-        change = _ZERO if is_first else times(plus(v, triple(last_velocity, 0), -1.0), 1 / dt[row])
+        change = ZERO if is_first else times(plus(v, triple(last_velocity, 0), -1.0), 1 / dt[row])
         if _has_changed(holding, down[row]):
             for k in range(n):
                 holding[k] = down[row, k]
-                store(planted[k], _P, plus(p, rotated(R, triple(feet[k], _P)), 1.0))
-                store(planted[k], _Q, normalised(chained(R, quad(feet[k], _Q))))
+                store(planted[k], P, plus(p, rotated(R, triple(feet[k], P)), 1.0))
+                store(planted[k], Q, normalised(chained(R, quad(feet[k], Q))))
             R, p, v, omega = _held(holding, planted, feet)
         store(last_velocity, 0, v)
         store_matrix(to_control[row], R)
@@ -170,10 +168,10 @@ def _advance(
         store(velocity[row], 0, v)
         store(spin[row], 0, omega)
         store(acceleration[row], 0, change)
-        com = rotated(from_base, plus(com, triple(imu, _P), -1.0))
+        com = rotated(from_base, plus(com, triple(imu, P), -1.0))
         store(center[row], 0, plus(p, rotated(R, com), 1.0))
         for k in range(n):
-            store(contacts[row, k], 0, plus(p, rotated(R, triple(feet[k], _P)), 1.0))
+            store(contacts[row, k], 0, plus(p, rotated(R, triple(feet[k], P)), 1.0))
 
 
 @part
@@ -181,48 +179,22 @@ def _move_bodies(
     bodies: Array, parents: NDArray[np.intp], q: Array, q_dot: Array, motions: Array
 ) -> Vector3:
     """Fill in each body's motion relative to the base, and return the centre of mass."""
-    motions[0, _Q + 3] = 1.0
+    motions[0, Q + 3] = 1.0
     com = times(triple(bodies[0], _LEVER), bodies[0, _SHARE])
     for j in range(1, len(bodies)):
-        body, motion, origin = bodies[j], motions[j], quad(bodies[j], _Q)
-        slide, axis = triple(body, _SLIDE), triple(body, _AXIS)
-        position = plus(triple(body, _P), rotated(origin, slide), q[j - 1])
-        _carry(
-            motions[parents[j]],
-            position,
-            chained(origin, from_vector(times(axis, q[j - 1]))),
-            motion,
-        )
-        turn = quad(motion, _Q)
-        store(motion, _V, plus(triple(motion, _V), rotated(turn, slide), q_dot[j - 1]))
-        store(motion, _W, plus(triple(motion, _W), rotated(turn, axis), q_dot[j - 1]))
+        body, motion = bodies[j], motions[j]
+        position, turn, axis = triple(body, P), quad(body, Q), triple(body, _AXIS)
+        if body[_SLIDES]:
+            position = plus(position, rotated(turn, axis), q[j - 1])
+        else:
+            turn = chained(turn, about(axis, q[j - 1]))
+        carry(motions[parents[j]], position, turn, motion)
+        turn, rate = quad(motion, Q), V if body[_SLIDES] else W
+        store(motion, rate, plus(triple(motion, rate), rotated(turn, axis), q_dot[j - 1]))
         com = plus(
-            com, plus(triple(motion, _P), rotated(turn, triple(body, _LEVER)), 1.0), body[_SHARE]
+            com, plus(triple(motion, P), rotated(turn, triple(body, _LEVER)), 1.0), body[_SHARE]
         )
     return com
-
-
-@part
-def _carry(host: Array, position: Vector3, turn: Quat, motion: Array) -> None:
-    """Write the motion of a frame that is fixed at this pose in a moving host."""
-    arm = rotated(quad(host, _Q), position)
-    store(motion, _P, plus(triple(host, _P), arm, 1.0))
-    store(motion, _Q, chained(quad(host, _Q), turn))
-    store(motion, _V, plus(triple(host, _V), crossed(triple(host, _W), arm), 1.0))
-    store(motion, _W, triple(host, _W))
-
-
-@part
-def _see_from(viewer: Array, motion: Array) -> None:
-    """Make a motion, in place, relative to the moving frame `viewer` and along its axes."""
-    back, r = inverse(quad(viewer, _Q)), plus(triple(motion, _P), triple(viewer, _P), -1.0)
-    r_dot = plus(
-        plus(triple(motion, _V), triple(viewer, _V), -1.0), crossed(triple(viewer, _W), r), -1.0
-    )
-    store(motion, _P, rotated(back, r))
-    store(motion, _Q, chained(back, quad(motion, _Q)))
-    store(motion, _V, rotated(back, r_dot))
-    store(motion, _W, rotated(back, plus(triple(motion, _W), triple(viewer, _W), -1.0)))
 
 
 @part
@@ -247,16 +219,16 @@ def _held(holding: Flags, planted: Array, feet: Array) -> tuple[Quat, Vector3, V
     for k in range(len(holding)):
         if holding[k]:
             count, last = count + 1, k
-    reference = chained(quad(planted[last], _Q), inverse(quad(feet[last], _Q)))
-    turn = anchor = r = r_dot = spin = _ZERO
+    reference = chained(quad(planted[last], Q), inverse(quad(feet[last], Q)))
+    turn = anchor = r = r_dot = spin = ZERO
     for k in range(len(holding)):
         if holding[k]:
-            by_this_foot = chained(quad(planted[k], _Q), inverse(quad(feet[k], _Q)))
+            by_this_foot = chained(quad(planted[k], Q), inverse(quad(feet[k], Q)))
             turn = plus(turn, to_vector(chained(by_this_foot, inverse(reference))), 1 / count)
-            anchor = plus(anchor, triple(planted[k], _P), 1 / count)
-            r = plus(r, triple(feet[k], _P), 1 / count)
-            r_dot = plus(r_dot, triple(feet[k], _V), -1 / count)
-            spin = plus(spin, triple(feet[k], _W), -1 / count)
+            anchor = plus(anchor, triple(planted[k], P), 1 / count)
+            r = plus(r, triple(feet[k], P), 1 / count)
+            r_dot = plus(r_dot, triple(feet[k], V), -1 / count)
+            spin = plus(spin, triple(feet[k], W), -1 / count)
     R = normalised(chained(from_vector(turn), reference))
     velocity = rotated(R, plus(r_dot, crossed(spin, r), -1.0))
     return R, plus(anchor, rotated(R, r), -1.0), velocity, rotated(R, spin)

@@ -5,9 +5,19 @@ from collections import deque
 
 import numpy as np
 
-from simbench.maths.compiled import add, apply, kernel, product, put, scaled, transpose, vector
-from simbench.maths.rotations import exp, log, matrix_from_quat
-from simbench.sensors.noise import quantised, stream
+from simbench.maths.compiled import dot, lean_kernel
+from simbench.maths.quaternions import (
+    chained,
+    from_vector,
+    inverse,
+    quad,
+    rotated,
+    store,
+    to_vector,
+)
+from simbench.maths.rotations import exp
+from simbench.maths.triples import plus, times, triple
+from simbench.sensors.noise import stream
 from simbench.sensors.settings import ImuSettings
 from simbench.signals import GRAVITY, Array, Measurement, Truth
 
@@ -42,7 +52,17 @@ class Imu:
         self._window: list[Array] = []
         self._period = period
         self._samples = 0
-        self._held = (np.zeros(3), np.zeros(3))
+        self._held = np.zeros(6)
+
+    @property
+    def settings(self) -> ImuSettings:
+        """The sensor's errors. New ones may be set, and their noise holds from the next sample."""
+        return self._settings
+
+    @settings.setter
+    def settings(self, settings: ImuSettings) -> None:
+        self._settings = settings
+        self._levels = np.array([self._both(key) for key in ("noise", "range", "resolution")])
 
     def read(self, truth: Truth, into: Measurement) -> None:
         """Read the IMU. Call it at every tick, whether or not a sample is due.
@@ -60,7 +80,7 @@ class Imu:
             if not lost or self._samples == 0:
                 self._held, into.imu_is_fresh = sample, True
             self._samples += 1
-        into.gyro, into.accel = self._held[0].copy(), self._held[1].copy()
+        into.gyro, into.accel = self._held[:3].copy(), self._held[3:].copy()
 
     def _both(self, error: str) -> Array:
         """A setting for the gyro's three axes, then for the accelerometer's."""
@@ -69,12 +89,11 @@ class Imu:
 
     def _ideal(self, truth: Truth) -> Array:
         before, self._previous = self._previous or truth, truth
-        return _mean_motion(
-            before.imu_quat_xyzw,
-            truth.imu_quat_xyzw,
-            truth.imu_velocity - before.imu_velocity,
-            self._period,
+        quats = before.imu_quat_xyzw, truth.imu_quat_xyzw
+        _mean_motion(
+            *quats, before.imu_velocity, truth.imu_velocity, self._period, ideal := np.empty(6)
         )
+        return ideal
 
     def _delayed(self, ideal: Array) -> Array:
         if not self.settings.delay:
@@ -82,37 +101,34 @@ class Imu:
         self._history.extend([ideal] * (1 if self._history else int(self._lag) + 2))
         return self._history[1] + self._lag_fraction * (self._history[0] - self._history[1])
 
-    def _sample(self) -> tuple[Array, Array]:
-        settings, window = self.settings, self._window
+    def _sample(self) -> Array:
+        window = self._window
         if self._walk_rates is not None:
             elapsed = len(window) * self._period
             self._bias += self._walk_rates * math.sqrt(elapsed) * self._walk.standard_normal(6)
         mean = window[0] if len(window) == 1 else np.mean(window, axis=0)
         window.clear()
-        sensed, noise = self._distortion @ mean + self._bias, self._noise.standard_normal(6)
-        gyro = _corrupted(sensed[:3], noise[:3], settings.gyro_noise, settings.gyro_range)
-        accel = _corrupted(sensed[3:], noise[3:], settings.accel_noise, settings.accel_range)
-        return quantised(gyro, settings.gyro_resolution), quantised(
-            accel, settings.accel_resolution
-        )
+        sample = self._noise.standard_normal(6)
+        _corrupt(mean, self._distortion, self._bias, self._levels, sample)
+        return sample
 
 
-@kernel
-def _mean_motion(quat_before: Array, quat_now: Array, velocity_change: Array, dt: float) -> Array:
-    """Angular velocity and specific force over a period, in the IMU's frame at its middle."""
-    before = matrix_from_quat(quat_before)
-    turn = log(product(transpose(before), matrix_from_quat(quat_now)))
-    middle = product(before, exp(scaled(turn, 0.5)))
-    force = add(vector(0.0, 0.0, GRAVITY), velocity_change, 1 / dt)
-    result = np.empty(6)
-    put(result, 0, scaled(turn, 1 / dt))
-    put(result, 3, apply(transpose(middle), force))
-    return result
+@lean_kernel
+def _mean_motion(
+    quat_before: Array, quat_now: Array, v_before: Array, v_now: Array, dt: float, out: Array
+) -> None:
+    """Write the angular velocity and specific force over a period, in its middle's IMU frame."""
+    turn = to_vector(chained(inverse(quad(quat_before, 0)), quad(quat_now, 0)))
+    middle = chained(quad(quat_before, 0), from_vector(times(turn, 0.5)))
+    force = plus((0.0, 0.0, GRAVITY), plus(triple(v_now, 0), triple(v_before, 0), -1.0), 1 / dt)
+    store(out, 0, times(turn, 1 / dt) + rotated(inverse(middle), force))
 
 
-@kernel
-def _corrupted(values: Array, noise: Array, deviation: float, limit: float) -> Array:
-    result = add(values, noise, deviation)
-    for i in range(3):
-        result[i] = min(max(result[i], -limit), limit)
-    return result
+@lean_kernel
+def _corrupt(mean: Array, distortion: Array, bias: Array, levels: Array, sample: Array) -> None:
+    """Turn `sample` from standard normal draws into the six readings."""
+    for i in range(6):
+        deviation, limit, resolution = levels[0, i], levels[1, i], levels[2, i]
+        value = dot(distortion[i], mean) + bias[i] + deviation * sample[i]
+        value = min(max(value, -limit), limit)
+        sample[i] = np.rint(value / resolution) * resolution if resolution else value

@@ -6,8 +6,20 @@ from typing import Any
 import numpy as np
 import pinocchio as pin
 
-from simbench.maths.compiled import add, apply, cross, kernel, product, put, transpose
-from simbench.maths.rotations import exp, log, matrix_from_quat, quat_from_matrix
+from simbench.maths.compiled import lean_kernel
+from simbench.maths.motions import MOTION, P, Q, V, W, carry
+from simbench.maths.quaternions import (
+    chained,
+    from_vector,
+    inverse,
+    normalised,
+    quad,
+    rotated,
+    store,
+    to_vector,
+)
+from simbench.maths.rotations import matrix_from_quat
+from simbench.maths.triples import ZERO, crossed, plus, triple
 from simbench.robot.robot import Robot
 from simbench.robot.tree import pose
 from simbench.robot.urdf_writer import principal_axes
@@ -75,8 +87,7 @@ class Readout:
         if robot.description.camera:
             frames.append(self.locate(robot.description.camera.frame))
         self._rows = [link + 1 for link, _ in frames]
-        self._turns = np.array([offset.rotation for _, offset in frames])
-        self._shifts = np.array([offset.translation for _, offset in frames])
+        self._offsets = np.array([pin.SE3ToXYZQUAT(offset) for _, offset in frames])
 
     def locate(self, frame: str) -> tuple[int, pin.SE3]:
         """Find the simulated link that carries a frame.
@@ -119,10 +130,14 @@ class Readout:
             states += client.getLinkStates(
                 body, self._links, computeLinkVelocity=True, computeForwardKinematics=True
             )
-        rows = np.array([s[0] + s[1] + s[-2] + s[-1] for s in map(states.__getitem__, self._rows)])
-        poses, rotations = np.empty_like(rows), np.empty_like(self._turns)
-        _place(rows, self._turns, self._shifts, poses, rotations)
-        positions, quats, velocities = poses[:, :3], poses[:, 3:7], poses[:, 7:10]
+        numbers: list[float] = []
+        for state in map(states.__getitem__, self._rows):
+            numbers += state[0] + state[1] + state[-2] + state[-1]
+        for state in states:
+            numbers += state[0]
+        motions, derived = np.empty((len(self._rows), MOTION)), np.empty((3, 3))
+        _place(np.array(numbers), self._offsets, self._mass_shares, motions, derived)
+        positions, quats, velocities = motions[:, P:Q], motions[:, Q:V], motions[:, V:W]
 
         joints: Any = client.getJointStates(body, self._joints) or ()
         angles, speeds = [state[0] for state in joints], [state[1] for state in joints]
@@ -146,13 +161,13 @@ class Readout:
             base_position=positions[_BASE],
             base_quat_xyzw=quats[_BASE],
             base_velocity=velocities[_BASE],
-            base_angular_velocity=poses[_BASE, 10:],
+            base_angular_velocity=motions[_BASE, W:],
             imu_position=positions[_IMU],
             imu_quat_xyzw=quats[_IMU],
             imu_velocity=velocities[_IMU],
-            velocity_in_imu=velocities[_IMU] @ rotations[_IMU],
-            up_in_imu=rotations[_IMU, 2],
-            com_position=self._mass_shares @ np.array([state[0] for state in states]),
+            velocity_in_imu=derived[0],
+            up_in_imu=derived[1],
+            com_position=derived[2],
             joint_positions=joint_positions,
             joint_velocities=joint_velocities,
             contact_positions=positions[feet],
@@ -169,49 +184,49 @@ class Readout:
             truth.camera_position, truth.camera_quat_xyzw = positions[-1], quats[-1]
         if self._plant_model.bush_joints:
             truth.bush_angles = np.array(angles[count:])
-            motion = np.zeros(12)
-            _flexibility(poses[feet], rotations[feet], self._planted, motion)
-            truth.flexibility, truth.flexibility_rate = motion[:3], motion[3:6]
-            truth.flexibility_position, truth.flexibility_velocity = motion[6:9], motion[9:]
+            flexed = np.empty(12)
+            _flexibility(motions[feet], self._planted, flexed)
+            truth.flexibility, truth.flexibility_rate = flexed[:3], flexed[3:6]
+            truth.flexibility_position, truth.flexibility_velocity = flexed[6:9], flexed[9:]
         return truth
 
 
-@kernel
-def _place(states: Array, turns: Array, shifts: Array, poses: Array, rotations: Array) -> None:
-    """Offset frames from their bodies, filling in `poses` and `rotations`.
+@lean_kernel
+def _place(numbers: Array, offsets: Array, shares: Array, motions: Array, derived: Array) -> None:
+    """Offset frames from their bodies.
 
-    A row of `states` or `poses` is a position, a quaternion, a velocity and an angular velocity.
+    Args:
+        numbers: The motion of each frame's body, and then the position of every body.
+        offsets: Each frame's position and quaternion in its body, (frames, 7).
+        shares: Every body's share of the mass.
+        motions: Receives each frame's motion.
+        derived: Receives the velocity and the vertical in the IMU's frame, and the centre of mass.
     """
-    for k in range(len(states)):
-        state = states[k]
-        body = matrix_from_quat(state[3:7])
-        arm, rotation = apply(body, shifts[k]), product(body, turns[k])
-        quat, swing = quat_from_matrix(rotation), cross(state[10:], arm)
-        for i in range(3):
-            poses[k, i], poses[k, 7 + i] = state[i] + arm[i], state[7 + i] + swing[i]
-            poses[k, 3 + i], poses[k, 6], poses[k, 10 + i] = quat[i], quat[3], state[10 + i]
-            for j in range(3):
-                rotations[k, i, j] = rotation[i, j]
+    for k in range(len(motions)):
+        carry(numbers[MOTION * k :], triple(offsets[k], P), quad(offsets[k], Q), motions[k])
+        store(motions[k], Q, normalised(quad(motions[k], Q)))
+    to_imu, com = inverse(quad(motions[_IMU], Q)), ZERO
+    for k in range(len(shares)):
+        com = plus(com, triple(numbers, motions.size + 3 * k), shares[k])
+    store(derived[0], 0, rotated(to_imu, triple(motions[_IMU], V)))
+    store(derived[1], 0, rotated(to_imu, (0.0, 0.0, 1.0)))
+    store(derived[2], 0, com)
 
 
-@kernel
-def _flexibility(poses: Array, rotations: Array, planted: Array, out: Array) -> None:
+@lean_kernel
+def _flexibility(feet: Array, planted: Array, out: Array) -> None:
     """Write the mean motion of the feet above their bushes since they were planted.
 
     `out` gets its rotation vector and rate, then its position and velocity.
     """
-    share, first = 1.0 / len(poses), rotations[0]
-    turn, rate = np.zeros(3), np.zeros(3)
-    for k in range(len(poses)):
-        turn = add(turn, log(product(rotations[k], transpose(first))), share)
-        for i in range(3):
-            rate[i] += share * poses[k, 10 + i]
-    rotation = product(exp(turn), first)
-    put(out, 0, log(rotation))
-    put(out, 3, rate)
-    for k in range(len(poses)):
-        arm = apply(rotation, planted[k])
-        swing = cross(rate, arm)
-        for i in range(3):
-            out[6 + i] += share * (poses[k, i] - arm[i])
-            out[9 + i] += share * (poses[k, 7 + i] - swing[i])
+    share, first = 1.0 / len(feet), quad(feet[0], Q)
+    turn = rate = position = velocity = ZERO
+    for k in range(len(feet)):
+        turn = plus(turn, to_vector(chained(quad(feet[k], Q), inverse(first))), share)
+        rate = plus(rate, triple(feet[k], W), share)
+    rotation = chained(from_vector(turn), first)
+    for k in range(len(feet)):
+        arm = rotated(rotation, triple(planted[k], 0))
+        position = plus(position, plus(triple(feet[k], P), arm, -1.0), share)
+        velocity = plus(velocity, plus(triple(feet[k], V), crossed(rate, arm), -1.0), share)
+    store(out, 0, to_vector(rotation) + rate + position + velocity)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from simbench.maths.compiled import lean_kernel
 from simbench.robot.robot import Robot
 from simbench.signals import Array, Command
 from simbench.world.client import Client
@@ -64,7 +65,7 @@ class Servos:
         self._top_speeds = np.minimum(self._top_speeds, spare / np.maximum(damping, 1e-12))
         bandwidth = plant.joint_bandwidth or math.inf
         self._lag = np.exp(-math.tau * bandwidth * step * np.arange(1, substeps + 1))
-        self._spline = _spline(step, substeps)
+        self._spline, self._path = _spline(step, substeps), np.empty((2 * substeps, len(self._ids)))
 
         start = robot.standing[7:][self._driven]
         self._targets = np.array([start, start, start])
@@ -94,9 +95,8 @@ class Servos:
         if self._by_torque:
             targets[:] = wanted
             self._limit_speeds()
-        targets[:2] = targets[1:]
-        targets[2] = wanted + self._lag[-1] * (targets[1] - wanted)
-        self._plan, self._by_torque = (self._spline @ targets).tolist(), False
+        _follow(targets, wanted, self._lag[-1], self._spline, self._path)
+        self._plan, self._by_torque = self._path.tolist(), False
         if self._has_friction:  # it hinders a servo that moves, and helps one that holds
             self._sliding = np.sign(targets[2] - targets[0]) * (self._top_speeds > 0)
             helping = np.where(self._sliding, -self._friction, self._friction)
@@ -230,6 +230,16 @@ class GearedServos(Servos):
 
     def _limit_speeds(self) -> None:
         """The rotors keep to the limits, in `react`."""
+
+
+@lean_kernel
+def _follow(targets: Array, wanted: Array, lag: float, spline: Array, path: Array) -> None:
+    """Move the last three targets on by a lagged one, and write the spline through them."""
+    for j in range(len(wanted)):
+        a, b, c = targets[1, j], targets[2, j], wanted[j] + lag * (targets[2, j] - wanted[j])
+        targets[0, j], targets[1, j], targets[2, j] = a, b, c
+        for i in range(len(spline)):
+            path[i, j] = spline[i, 0] * a + spline[i, 1] * b + spline[i, 2] * c
 
 
 def _spline(step: float, substeps: int) -> Array:
