@@ -66,9 +66,10 @@ class Log:
                 self.metadata: dict[str, Any] = {
                     key: _decoded(value) for key, value in reader.file.attrs.items()
                 }
-                self._groups, self._units, shapes = reader.contents()
+                self._groups, shapes = reader.contents()
             except _UNREADABLE as error:
                 raise self._damaged("its list of contents cannot be read") from error
+        self._units: dict[str, str | None] = dict.fromkeys(shapes)  # each is read when asked for
         if (version := self.metadata.get("format_version")) is None:
             raise InputError(f"{path}: not a simbench log: it has no format_version")
         if not isinstance(version, int | float | np.number) or not version >= FORMAT_VERSION:
@@ -124,11 +125,8 @@ class Log:
                 picked if isinstance(picked, int) else slice(picked.start, picked.stop, picked.step)
             )
             selection = (rows, *rest)
-        with self._open() as reader:
-            try:
-                return reader.read(name, selection)
-            except _UNREADABLE[:-2] as error:
-                raise self._damaged(f"'{name}' cannot be read") from error
+        with self._reading(name, _UNREADABLE[:-2]) as reader:
+            return reader.read(name, selection)
 
     @contextmanager
     def kept_open(self) -> Iterator[None]:
@@ -148,7 +146,10 @@ class Log:
 
     def unit(self, name: str) -> str:
         """Return the unit of the named stream, such as "rad/s", or "1" for a pure number."""
-        return self._units[name]
+        if (unit := self._units[name]) is None:
+            with self._reading(name, _UNREADABLE) as reader:
+                unit = self._units[name] = reader.unit(name)
+        return unit
 
     def members(self, group: str) -> list[str]:
         """List the names directly under a group, such as "gyro" under "sensors"."""
@@ -215,6 +216,14 @@ class Log:
             raise InputError(f"{self.path}: cannot be opened: {self._cause(error)}") from error
         with reader.file:
             yield reader
+
+    @contextmanager
+    def _reading(self, name: str, faults: tuple[type[Exception], ...]) -> Iterator[Reader]:
+        with self._open() as reader:
+            try:
+                yield reader
+            except faults as error:
+                raise self._damaged(f"'{name}' cannot be read") from error
 
     def _cause(self, error: Exception) -> str:
         if not self.path.is_file():

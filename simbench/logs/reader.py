@@ -28,25 +28,26 @@ class Reader:
         self.file = h5py.File(path, "r", rdcc_nbytes=0)
         self._streams: dict[str, h5py.Dataset] = {}
 
-    def contents(self) -> tuple[set[str], dict[str, str], Shapes]:
-        """List the file's groups, and its streams' units and shapes by name."""
+    def contents(self) -> tuple[set[str], Shapes]:
+        """List the file's groups, and its streams' shapes by name."""
         names: list[bytes] = []
         h5o.visit(self.file.id, names.append)
-        groups, units, shapes = set(), {}, {}
+        groups, shapes = set(), {}
         for name in names:
             node = h5o.open(self.file.id, name)
             if isinstance(node, h5d.DatasetID):
-                units[name.decode()] = h5py.Dataset(node).attrs.get("unit", "")
                 shapes[name.decode()] = node.shape if node.dtype.kind in "biuf" else None
             else:
                 groups.add(name.decode())
-        return groups, units, shapes
+        return groups, shapes
+
+    def unit(self, name: str) -> str:
+        """Return a stream's unit, or "" if it has none."""
+        return str(self._stream(name).attrs.get("unit", ""))
 
     def read(self, name: str, selection: Any) -> NDArray[Any]:
         """Read part of a stream, as `Log.rows` does."""
-        if (stream := self._streams.get(name)) is None:
-            node = h5d.open(self.file.id, name.encode())
-            stream = self._streams[name] = h5py.Dataset(node, readonly=True)
+        stream = self._stream(name)
         rows, *rest = selection if isinstance(selection, tuple) else (selection,)
         if not isinstance(rows, slice) or not (rest or 1 < (rows.step or 1) < _SPARSE):
             return stream[selection]
@@ -58,3 +59,8 @@ class Reader:
             for first in range(start, stop, reach)
         ]
         return np.concatenate(parts) if parts else stream[selection]
+
+    def _stream(self, name: str) -> h5py.Dataset:
+        if name not in self._streams:
+            self._streams[name] = h5py.Dataset(h5d.open(self.file.id, name.encode()), readonly=True)
+        return self._streams[name]

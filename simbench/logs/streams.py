@@ -48,7 +48,7 @@ class Stream:
             layout.set_deflate(1)
         link = h5p.create(h5p.LINK_CREATE)
         link.set_create_intermediate_group(True)
-        link.set_char_encoding(h5t.CSET_UTF8)
+        link.set_char_encoding(h5t.CSET_ASCII if name.isascii() else h5t.CSET_UTF8)
         space = h5s.create_simple((0, *self._row_shape), (h5s.UNLIMITED, *self._row_shape))
         kind = h5t.py_create(like.dtype, logical=True)
         self._id = h5d.create(file.id, name.encode(), kind, space, dcpl=layout, lcpl=link)
