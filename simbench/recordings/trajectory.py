@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.recordings.clocks import TRUTH_GAP, usual_period
-from simbench.recordings.truth_fit import interpolated
+from simbench.recordings.interpolation import interpolated
 from simbench.signals import Array, Flags
 
 

@@ -13,17 +13,18 @@ from simbench.errors import InputError, unknown
 from simbench.logs.log import Log
 from simbench.recordings.channels import Recording
 from simbench.recordings.clocks import TRUTH_GAP
+from simbench.recordings.given import is_log
+from simbench.recordings.interpolation import interpolated
 from simbench.recordings.mapping import Mapping, Topics
 from simbench.recordings.readers import array_reader, units
 from simbench.recordings.readers.bag import Bag
-from simbench.recordings.readers.files import files_in, is_bag, is_log, open_tables
+from simbench.recordings.readers.files import files_in, is_bag, open_tables
 from simbench.recordings.readers.reading import read_files
 from simbench.recordings.readers.table_file import open_text
 from simbench.recordings.readers.table_reader import read_table
 from simbench.recordings.trajectory import Trajectory, in_body
 from simbench.recordings.trajectory_clock import in_seconds
 from simbench.recordings.trajectory_columns import pose_table
-from simbench.recordings.truth_fit import interpolated
 from simbench.signals import Array
 
 _POSES = ("Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TransformStamped")

@@ -8,7 +8,7 @@ from scipy.optimize import minimize_scalar
 from scipy.spatial.transform import Rotation
 
 from simbench.maths.quaternions import as_vectors, compose, rotate, verticals
-from simbench.recordings.clocks import rounding
+from simbench.recordings.interpolation import interpolated
 from simbench.signals import Array
 
 _SPAN = 0.1  # s over which turns are compared, so that the markers' jitter matters little
@@ -60,33 +60,6 @@ class TruthFit:
     mounting_error: Array
     explained: float
     rate: float
-
-
-def interpolated(
-    times: Array, values: Array, time: Array, longest_step: float, quaternions: bool = False
-) -> Array:
-    """Interpolate rows linearly, but neither beyond their ends nor across a gap.
-
-    Args:
-        times: Those of the rows, rising, s, shape (n,).
-        values: The rows, shape (n, width).
-        time: The times at which they are wanted, s, shape (m,).
-        longest_step: A longer one is a gap, s.
-        quaternions: Whether a row and its negative are the same.
-
-    Returns:
-        Shape (m, width); NaN where the value is not known.
-    """
-    slack = rounding(times[-1])
-    after = np.minimum(np.searchsorted(times, time - slack), len(times) - 1)
-    before = np.maximum(after - 1, 0)
-    span, exact = times[after] - times[before], np.abs(times[after] - time) <= slack
-    start, end = values[before], values[after]
-    if quaternions:
-        start = start * np.copysign(1.0, np.einsum("ij,ij->i", start, end))[:, None]
-    share = np.divide(times[after] - time, span, out=np.zeros(len(time)), where=(span > 0) & ~exact)
-    inside = (times[before] <= time) & (time <= times[after]) & (span <= longest_step)
-    return np.where((exact | inside)[:, None], end + share[:, None] * (start - end), np.nan)
 
 
 def fit_truth(gyro: Attitudes, up: Array, truth: Attitudes, expected: float) -> TruthFit | None:

@@ -6,10 +6,10 @@ from scipy.spatial.transform import Rotation
 from simbench.maths.quaternions import compose
 from simbench.recordings.channels import Recording
 from simbench.recordings.clocks import TRUTH_GAP
+from simbench.recordings.interpolation import interpolated
 from simbench.recordings.legs import imu_in_base
 from simbench.recordings.sensor_streams import Streams
 from simbench.recordings.truth_calibration import Calibration
-from simbench.recordings.truth_fit import interpolated
 from simbench.signals import Array
 
 _SPAN = 0.1  # s over which the true velocity is held against the true path

@@ -14,8 +14,8 @@ from simbench.errors import InputError
 from simbench.logs.log import Log
 from simbench.recordings import trajectory_clock as clock
 from simbench.recordings.draft_log import DraftLog
+from simbench.recordings.given import Files, as_paths
 from simbench.recordings.mapping import read_mapping
-from simbench.recordings.readers.files import Files, as_paths
 from simbench.recordings.trajectory import Trajectory, in_body
 from simbench.recordings.trajectory_files import (
     Source,

@@ -19,8 +19,7 @@ from simbench.logs import playback
 from simbench.logs.log import Log
 from simbench.logs.playback import READINGS
 from simbench.logs.writer import BLOCK
-from simbench.recordings.mapping import read_mapping
-from simbench.recordings.readers.files import Files, as_paths, is_log
+from simbench.recordings.given import Files, as_paths, is_log
 from simbench.robot.robot import Robot, load_robot
 from simbench.scenario.case import require_signals
 from simbench.scenario.labels import Chosen, by_label
@@ -188,6 +187,7 @@ def open_recording(
         model = _robot_of(log, model)
     else:
         from simbench.recordings.importer import import_recording  # slow to import
+        from simbench.recordings.mapping import read_mapping
 
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="simbench-")))

@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
-from simbench.recordings.readers.files import Files, as_paths
+from simbench.recordings.given import Files, as_paths
 from simbench.scenario.labels import Chosen
 from simbench.scenario.layers import Overrides
 from simbench.scenario.log_code import Allowed

@@ -1,32 +1,21 @@
 """The files that make up a recording, and the format of each."""
 
-from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
 import h5py
 
 from simbench.errors import InputError
-from simbench.logs.log import Log
 from simbench.recordings.columns import Columns
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers import array_reader, bag
 from simbench.recordings.readers.csv_reader import open_csv
 from simbench.recordings.readers.table import Table
 
-Files = str | Path | Log | Sequence[str | Path | Log]
-"""A recording as a user names it: a file, a folder, an open log, or several of them."""
-
 MAX_BYTES = 200e9
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tum", *array_reader.SUFFIXES, *bag.SUFFIXES)
 _EUROC_TRUTHS = ("state_groundtruth_estimate0", "mocap0", "vicon0", "leica0")  # the best first
 _OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".parquet", ".zip", ".gz", ".pkl")
-
-
-def as_paths(files: Files) -> list[Path]:
-    """Return one path or several as a list. A `Log` stands for its file."""
-    several = files if isinstance(files, Sequence) and not isinstance(files, str) else [files]
-    return [file.path if isinstance(file, Log) else Path(file) for file in several]
 
 
 def files_in(path: Path) -> list[Path]:
@@ -60,15 +49,6 @@ def is_bag(path: Path) -> bool:
     if path.is_dir():
         return (path / "metadata.yaml").is_file()
     return path.suffix.lower() in bag.SUFFIXES
-
-
-def is_log(path: Path) -> bool:
-    """Say whether a file is simbench's own log, and not someone else's HDF5."""
-    try:
-        with h5py.File(path, "r") as file:
-            return "format_version" in file.attrs and ("sensors" in file or "joints" in file.attrs)
-    except (OSError, KeyError, RuntimeError):  # the last two from a damaged file
-        return False
 
 
 def open_tables(path: Path, mapping: Mapping, columns: Columns, stack: ExitStack) -> list[Table]:

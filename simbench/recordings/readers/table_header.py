@@ -95,6 +95,8 @@ def _headings(line: str, delimiter: str) -> list[str]:
 
 
 def _is_data(line: str, delimiter: str) -> bool:
+    if delimiter not in line:
+        return False
     cells = [cell for cell in _cells(line, delimiter) if not is_missing(cell)]
     values = sum(is_value(cell) for cell in cells)
     is_units = all(c == "1" or not is_value(c) for c in cells) and any(map(is_unit, cells))

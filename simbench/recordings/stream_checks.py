@@ -1,0 +1,90 @@
+"""Checks a recording's streams for gaps, bursts and saturation."""
+
+import numpy as np
+
+from simbench.recordings.channels import Recording, Series
+from simbench.recordings.clocks import GAP, TRUTH_GAP, respaced, survey
+from simbench.recordings.columns import VECTORS
+from simbench.recordings.health import Health
+
+_LEAST_RANGE = {"gyro": 2.0, "accel": 15.0}  # rad/s and m/s²: no common sensor's range is smaller
+_UNITS = {"gyro": "rad/s", "accel": "m/s²"}
+
+
+def check_clocks(recording: Recording, pace: str, health: Health) -> None:
+    """Note each stream's rate, gaps and bursts, and respace the bursts if the mapping says so.
+
+    Args:
+        recording: One that has been read. Its series are replaced by the respaced ones.
+        pace: The channel whose samples are the ticks.
+        health: What to add to.
+    """
+    rows, bursty, respace = [], [], recording.mapping.respace
+    for channel in sorted(recording.series, key=list(recording.columns.of_channel).index):
+        for index, series in enumerate(recording.series[channel]):
+            period, is_pace = series.period(), series is recording[pace]
+            clock = ((times, values[:, :0]) for times, values in series.blocks())
+            found = survey(clock, period or 1.0, TRUTH_GAP if "truth" in channel else GAP)
+            # A late sample that the next one follows closely is only jitter, unless it is the rule.
+            has_bursts = found.largest_burst > 3 or found.bursts > series.rows / 10
+            if has_bursts:
+                bursty.append((channel, found))
+            if respace and found.bursts:
+                even = recording.rewritten(series, respaced(series.blocks(), period))
+                recording.series[channel][index] = even
+            repeats = series.copies + (0 if respace else found.repeats)
+            if is_pace and repeats:
+                said = f"{repeats} rows repeat the time before them; the last of each is used."
+                health.remarks.append(said)
+            if is_pace and found.gaps:
+                health.remarks.append(
+                    f"{found.gaps} gaps, the longest {found.longest_gap:.3g} s: the motion in them"
+                    " is lost."
+                )
+            gaps = f"{found.gaps}, up to {found.longest_gap:.3g} s" if found.gaps else "none"
+            bursts = f"{found.bursts}, of up to {found.largest_burst}" if found.bursts else "none"
+            rate = f"{1 / period:.4g}" if period else ""
+            lasts = f"{series.end - series.start:.4g}"
+            bursts += ", respaced" * bool(respace and found.bursts)
+            rows.append([channel, series.source, f"{series.rows:,}", rate, lasts, gaps, bursts])
+    headings = "Stream", "From", "Samples", "Rate, Hz", "Length, s", "Gaps", "Bursts"
+    health.add("Streams", headings, rows)
+    if bursty:
+        found, names = bursty[0][1], ", ".join(dict.fromkeys(name for name, _ in bursty))
+        cure = "To space them evenly, give respace = true in a --mapping file"
+        health.remarks.append(
+            f"The samples of {names} come in {found.bursts} bursts of up to {found.largest_burst},"
+            f" as if stamped on arrival. {'They are spaced evenly' if respace else cure}."
+        )
+    elif respace and any(row[-1].endswith("respaced") for row in rows):
+        health.remarks.append("A few samples that came late and close together are spaced evenly.")
+
+
+def check_saturation(recording: Recording, health: Health) -> None:
+    """Note each axis of the IMU that stays at its largest reading, as at the end of its range."""
+    rows = []
+    for channel in filter(recording.__contains__, _LEAST_RANGE):
+        series = recording[channel]
+        peaks = np.maximum(series.highest, -series.lowest)
+        counts = _clipped(series, _LEAST_RANGE[channel])
+        for name, peak, count in zip(VECTORS[channel], peaks, counts, strict=True):
+            rows.append([name, f"{peak:.4g} {_UNITS[channel]}", f"{count:,}" if count else "none"])
+            if count:
+                health.remarks.append(
+                    f"{name} saturates at {peak:.4g} {_UNITS[channel]} in {count:,} samples."
+                )
+    health.add("Range of the IMU", ("Axis", "Largest reading", "Saturated samples"), rows)
+
+
+def _clipped(series: Series, least_range: float) -> list[int]:
+    """A smooth peak holds no reading for three samples, unless the whole sample is repeated."""
+    counts, plateaus = np.zeros((2, 3), dtype=int)
+    if max(series.highest.max(), -series.lowest.min()) < least_range:
+        return counts.tolist()
+    for _, values in series.blocks():
+        at_end = (values == series.highest) | (values == series.lowest)
+        at_end &= (np.abs(values) >= least_range) & (series.highest > series.lowest)
+        counts += at_end.sum(axis=0)
+        is_new = np.diff(values[1:], axis=0).any(axis=1, keepdims=True)
+        plateaus += (at_end[2:] & at_end[1:-1] & at_end[:-2] & is_new).sum(axis=0)
+    return np.where(plateaus > 0, counts, 0).tolist()
