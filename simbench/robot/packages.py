@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 
@@ -19,12 +20,17 @@ def find_file(name: str, folder: Path) -> Path | None:
         The absolute path, or None if the file is nowhere to be found.
     """
     scheme, _, rest = name.replace("\\", "/").rpartition("://")
-    candidates = [folder / rest]
-    if scheme in ("package", "model"):
-        above = [folder, *folder.parents]
-        ros = os.environ.get("ROS_PACKAGE_PATH", "").split(os.pathsep)
-        installed = [Path(entry, "cmeel.prefix", "share") for entry in sys.path]
-        candidates = [root / rest for root in (*above, *map(Path, filter(None, ros)), *installed)]
+    found = filter(os.path.isfile, _places(rest, str(folder), scheme in ("package", "model")))
+    return next((Path(path).resolve() for path in found), None)
+
+
+def _places(path: str, folder: str, is_in_package: bool) -> Iterator[str]:
+    """List where to look, as text: a robot has many meshes, and pathlib is slow to join paths."""
+    yield str(Path(folder, path))
+    if is_in_package:
+        above = [folder, *map(str, Path(folder).parents)]
+        ros = filter(None, os.environ.get("ROS_PACKAGE_PATH", "").split(os.pathsep))
+        installed = (f"{entry or '.'}/cmeel.prefix/share" for entry in sys.path)
+        yield from (f"{root}/{path}" for root in (*above, *ros, *installed))
         # A package that was copied or renamed still holds the file at the same place inside it.
-        candidates += [root / rest.partition("/")[2] for root in above]
-    return next((path.resolve() for path in candidates if path.is_file()), None)
+        yield from (f"{root}/{path.partition('/')[2]}" for root in above)

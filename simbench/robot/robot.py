@@ -12,7 +12,6 @@ import pinocchio as pin
 from simbench import bundled
 from simbench.errors import InputError, unknown
 from simbench.robot.description import Description
-from simbench.robot.draft import draft_for
 from simbench.robot.mends import Mend, Mends
 from simbench.robot.packages import find_file
 from simbench.robot.standing import heading_of, standing_configuration
@@ -341,6 +340,8 @@ def load_robot(name_or_path: str | Path) -> Robot:
     if not path.is_file():
         raise unknown("robot", str(name_or_path), [*known, "the path of a robot.toml"])
     if path.suffix.lower() == ".urdf" or read_text(path, MAX_URDF_BYTES).lstrip().startswith("<"):
+        from simbench.robot.draft import draft_for  # slow to import
+
         raise InputError(draft_for(path, read_urdf(path)))
     table, mends = read_toml(path), Mends()
     try:

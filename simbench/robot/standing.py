@@ -75,7 +75,7 @@ def standing_configuration(
         return q
     pin.framesForwardKinematics(model, data, q)
     if description.soles:
-        com = pin.centerOfMass(model, model.createData(), q)
+        com = pin.centerOfMass(model, data, q).copy()
         _require_flat([data.oMf[foot] for foot in feet], com, description)
         if description.bushes:
             q = _balanced(model, data, q, feet, tied)

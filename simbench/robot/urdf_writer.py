@@ -28,9 +28,9 @@ def principal_axes(inertia: pin.Inertia) -> tuple[Array, pin.SE3]:
         which they hold, whose origin is the centre of mass.
     """
     moments, axes = np.diag(inertia.inertia), np.eye(3)
-    if not np.allclose(inertia.inertia, np.diag(moments), rtol=0, atol=1e-14):
+    if np.abs(inertia.inertia - np.diag(moments)).max() > 1e-14:
         moments, axes = np.linalg.eigh(inertia.inertia)
-        axes[:, 2] = np.cross(axes[:, 0], axes[:, 1])
+        axes[:, 2] = pin.skew(axes[:, 0]) @ axes[:, 1]
     moments = np.maximum(moments, 1e-7 * inertia.mass)
     shortfall = 2 * moments.max() * (1 + 1e-8) - moments.sum()
     moments[np.argsort(moments)[:2]] += max(shortfall, 0.0) / 2
@@ -79,7 +79,10 @@ class _Writer:
         return ElementTree.tostring(robot, encoding="unicode") + "\n"
 
     def _text(self, numbers: Iterable[float]) -> str:
-        return " ".join(f"{round(float(n), self._digits) + 0.0:.{self._digits}g}" for n in numbers)
+        digits = self._digits
+        return " ".join(
+            [f"{round(float(n), digits) + 0.0:.{digits}g}" if n else "0" for n in numbers]
+        )
 
     def _add(self, parent: Element, tag: str, **numbers: float) -> None:
         SubElement(parent, tag, {key: self._text([n]) for key, n in numbers.items()})

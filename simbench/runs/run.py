@@ -5,10 +5,6 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from simbench.display.stills import pictures_of
-from simbench.display.video import check_video, write_video
-from simbench.display.window.connection import Window
-from simbench.display.window.session import run_in_window
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.case_runner import run_case
@@ -92,7 +88,10 @@ def run(
     """
     plan = prepare(scenario, overrides, seed, by_label(estimators))
     cases = plan.select((case or MAIN) if gui else case)
-    shown = _to_show(cases[0]) if gui or video is not None else None
+    if shown := _to_show(cases[0]) if gui or video is not None else None:
+        from simbench.display.video import check_video, write_video  # slow to import
+        from simbench.display.window.connection import Window
+        from simbench.display.window.session import run_in_window
     if shown and video is not None:
         check_video(Path(video), shown.scenario.duration)
     files = ["scenario.toml", "metrics.json", *(f"{case.name}/log.h5" for case in cases)]
@@ -170,7 +169,8 @@ def _judge(plan: Plan, result: Result) -> None:
 
 
 def _write_report(plan: Plan, result: Result) -> None:
-    from simbench.report.page import write_report  # slow to import
+    from simbench.display.stills import pictures_of  # slow to import
+    from simbench.report.page import write_report
 
     pictures = {
         name: pictures_of(case, log)

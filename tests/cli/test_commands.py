@@ -11,7 +11,7 @@ import pytest
 import simbench
 from simbench import Controller, Estimator, bundled, controllers, estimators
 from simbench.scenario.plugins import plugin
-from tests.helpers import ROOT, SIMBENCH, write
+from tests.helpers import ROOT, SIMBENCH, tiny_scenario, write
 
 
 @pytest.mark.parametrize(("command", "said"), [("--help", "replay"), ("list", "semiquad-curvet")])
@@ -26,6 +26,14 @@ def test_help_and_list_import_neither_pybullet_nor_numba(command, said):
     assert said in done.stdout
     assert "typer" in imported
     assert not imported & {"pybullet", "numba"}
+
+
+def test_a_run_with_no_report_imports_no_window_and_no_reader():
+    command = [sys.executable, "-X", "importtime", *SIMBENCH[1:], "run", tiny_scenario()]
+    done = subprocess.run([*command, "--no-report"], capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "simbench.loop.assembly" in imported
+    assert not imported & {"simbench.display", "simbench.recordings.readers", "PIL"}
 
 
 def test_the_version_and_the_short_help(cli):
