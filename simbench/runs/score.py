@@ -5,7 +5,6 @@ import re
 import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -162,10 +161,6 @@ def _scores(truth: Trajectory, whole: Trajectory) -> tuple[dict[str, float], Tra
 
 def _scores_in(file: Path, truth: Trajectory, path: Trajectory) -> dict[str, float]:
     """Score two trajectories that have the same times, through a log."""
-    has_attitude = bool(path.has_attitude.any())
-    if not has_attitude:  # scoring then takes the headings from the paths, but wants whole poses
-        truth = replace(truth, quats_xyzw=np.full_like(truth.quats_xyzw, np.nan))
-        path = replace(path, quats_xyzw=(0.0, 0.0, 0.0, 1.0) + 0 * path.positions[:, :1])
     metrics = scoring.score(_write_log(file, truth, {"it": path}))
     return {name.removeprefix("it."): value for name, value in metrics.items()}
 

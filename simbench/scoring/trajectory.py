@@ -8,7 +8,7 @@ import numpy as np
 from simbench.logs.log import Log
 from simbench.maths.quaternions import rotate
 from simbench.scoring.coverage import held
-from simbench.scoring.errors import is_known, lengths, rms, scored
+from simbench.scoring.errors import comparable, is_known, lengths, rms, scored
 from simbench.signals import Array
 
 _MOST_POSES = 200_000  # a longer path is thinned evenly
@@ -66,24 +66,24 @@ def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
 
     Returns:
         The times, s, shape (n,), then the estimated and the true poses, each of shape (n, 7): a
-        position, m, and an xyzw quaternion. The true quaternions are NaN if the truth has no
+        position, m, and an xyzw quaternion. All quaternions are NaN if either has no
         attitude. None if no row has both.
     """
-    poses = log.poses()
-    if "truth" not in poses and label in poses:
-        body = "base" if "truth/base_position" in log else "imu"
-        poses[label] = f"estimates/{label}/{body}_position", f"estimates/{label}/{body}_quat_xyzw"
-        poses["truth"] = f"truth/{body}_position", ""
-    if not poses.keys() >= {label, "truth"} or not all(
-        s in log for s in (*poses[label], poses["truth"][0])
-    ):
+    bodies = [body for body in ("base", "imu") if comparable(log, label, f"{body}_position")]
+    if not bodies:
         return None
+    posed = [body for body in bodies if comparable(log, label, f"{body}_orientation")]
+    names = (
+        [f"{posed[0]}_position", f"{posed[0]}_quat_xyzw"] if posed else [f"{bodies[0]}_position"]
+    )
     stride = 1 + len(log.time) // _MOST_POSES
     rows = slice((len(log.time) - 1) % stride, None, stride)
-    estimate = np.hstack([_held_rows(log, stream, rows) for stream in poses[label]])
-    truth = np.hstack([log.rows(stream, rows) for stream in poses["truth"] if stream])
+    estimate = np.hstack([_held_rows(log, f"estimates/{label}/{name}", rows) for name in names])
+    truth = np.hstack([log.rows(f"truth/{name}", rows) for name in names])
     valid = scored(log)[rows] & is_known(estimate) & is_known(truth)
-    truth = np.pad(truth, ((0, 0), (0, 7 - truth.shape[1])), constant_values=np.nan)
+    if not posed:
+        blank = np.full((len(valid), 4), np.nan)
+        estimate, truth = np.hstack([estimate, blank]), np.hstack([truth, blank])
     return (log.time[rows][valid], estimate[valid], truth[valid]) if valid.any() else None
 
 
@@ -96,7 +96,7 @@ def trajectory(log: Log, label: str) -> dict[str, float]:
 
     Returns:
         By name, in m: the final drift, horizontal and vertical, the ATE and, if the path is long
-        enough and the truth has an attitude, the RPE over 1 s. Nothing without
+        enough and both have an attitude, the RPE over 1 s. Nothing without
         `scoring.trajectory`, or without both paths.
     """
     if not log.setting("scoring.trajectory") or (poses := paired_poses(log, label)) is None:

@@ -62,3 +62,13 @@ def test_a_ball_that_rolls_does_not_slide_and_one_that_skids_does():
     }
     found = slides(log_of(streams, foot_radius=0.02))
     assert np.concatenate(found) == pytest.approx([0, 0.003 * TIME[-1]])
+
+
+@pytest.mark.parametrize("body", ["base", "imu"])
+def test_an_estimator_with_no_attitude_is_scored_by_its_path(body):
+    streams = {f"truth/{body}_position": STRAIGHT, f"truth/{body}_quat_xyzw": LEVEL}
+    streams[f"estimates/e/{body}_position"] = 0.96 * STRAIGHT
+    found = score(log_of(streams, {"trajectory": True}))
+    assert found["e.drift_ratio"] == pytest.approx(0.04)
+    assert found["e.ate_se3_rmse_m"] == pytest.approx(0.04 * STRAIGHT[:, 0].std())
+    assert "e.rpe_1s_rmse_m" not in found
