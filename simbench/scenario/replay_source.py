@@ -257,7 +257,16 @@ def source_of(
         cause = "" if Signal.IMU in offered else ": the default ones need an IMU, and there is none"
         raise InputError(f"there is no estimator to run{cause}; name one with --estimator")
     remarks += robot.remarks if robot else ()
+    if idle := _changes_to_the_readings(log, settings.sensors.feet):
+        remarks.append(f"A replay keeps the recorded readings, so it ignores {', '.join(idle)}.")
     return ReplaySource(log, robot, settings, plugins, by_hand, tuple(remarks))
+
+
+def _changes_to_the_readings(log: Log, feet: FeetSettings) -> list[str]:
+    """List the keys that differ from the log's, and that only a simulated sensor would follow."""
+    logged = validate(FeetSettings, log.setting("sensors.feet", {}))
+    changed = (key for key, value in feet if value != getattr(logged, key))
+    return [f"sensors.feet.{key}" for key in changed if key not in THRESHOLDS]
 
 
 def _robot_of(log: Log, given: Robot | None) -> Robot | None:

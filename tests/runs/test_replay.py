@@ -131,3 +131,13 @@ def test_nothing_after_the_end_of_scoring_counts_nor_is_tuned_on(pushed):
     assert fallen == whole
     fallen, whole = (simbench.tune(p, estimator="mahony", evaluations=1, **options) for p in paths)
     assert fallen.held_out == whole.held_out
+
+
+def test_a_setting_of_the_simulated_feet_is_said_to_be_ignored(pushed):
+    changes = {"sensors.feet.noise": 100, "sensors.feet.touch": 0.5}
+    said, usual = (
+        replay(pushed.logs["main"], overrides=given).remarks for given in (changes, None)
+    )
+    assert set(said) - set(usual) == {
+        "A replay keeps the recorded readings, so it ignores sensors.feet.noise."
+    }
