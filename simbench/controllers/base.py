@@ -40,7 +40,8 @@ class Controller(ABC):
     Attributes:
         needs: The signals without which it cannot run.
         feedback_needs: The names of the fields of `Estimate` that it reads, set on the class or in
-            `reset`. An estimator that does not give them is refused as feedback before the run.
+            `reset`. What the feedback lacks is derived from its tilt where that can be done; if
+            not, it is refused before the run.
         commands_torques: Whether it gives torques rather than positions.
         needs_stiff_ankles: Whether it stands the robot on one foot with no regard for bushes (the
             rubber mounts that make ankles springy). Any too soft for that are refused.

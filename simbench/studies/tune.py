@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
-from simbench.recordings.given import Files, as_paths
+from simbench.recordings.given import Files, as_paths, is_log
 from simbench.scenario.labels import Chosen
 from simbench.scenario.layers import Overrides
 from simbench.scenario.log_code import Allowed
@@ -29,6 +29,7 @@ from simbench.signals import Array
 from simbench.studies.trials import Trials
 
 EVALUATIONS, MAX_EVALUATIONS = 80, 100_000
+_EACH_APART = "tune takes each file as a recording. Give a recording of several files as a folder."
 _TUNING_SHARE = 2 / 3  # of a single log; the rest is held out
 _WIDEST_FACTOR = 1000.0
 _FIRST_FACTOR = 2.0
@@ -161,9 +162,14 @@ def tune(
     if len({frozenset(map(Path.resolve, files)) for files in paths}) < len(paths):
         raise InputError("a log is given twice, so the score would not be on unseen data")
     with tempfile.TemporaryDirectory() as scratch:
-        sources = [
-            open_source(path, robot, [estimator], overrides, mapping, log_code) for path in paths
-        ]
+        try:
+            sources = [
+                open_source(p, robot, [estimator], overrides, mapping, log_code) for p in paths
+            ]
+        except InputError as error:
+            if len(logs) < 2 or any(is_log(files[0]) for files in paths):
+                raise
+            raise InputError(f"{error}\n\n{_EACH_APART}") from None
         if len(sources) == 1:
             split = f"the last third of {names[0]}"
             seen = [Trials(sources[0], scratch, end=_TUNING_SHARE)]

@@ -5,7 +5,7 @@ import pytest
 
 import simbench
 from simbench import InputError
-from tests.helpers import EXAMPLES, tiny_scenario
+from tests.helpers import EXAMPLES, tiny_scenario, write
 
 MINE = "my_filter.py:MyFilter"
 
@@ -40,3 +40,10 @@ def test_a_single_log_is_split_in_time(pushed):
     assert "last third" in result.split
     assert result.tuning[1] <= result.tuning[0] != result.held_out[0]
     assert result.settings["beta"] * 9.81 < result.settings["alpha"] ** 2
+
+
+def test_the_files_of_one_recording_are_pointed_to_a_folder(cli):
+    imu = "time,gyro_x,gyro_y,gyro_z,accel_x,accel_y,accel_z\n0,0,0,0,0,0,9.8\n0.01,0,0,0,0,0,9.8\n"
+    files = write("imu.csv", imu), write("truth.csv", "time,truth_x,truth_y,truth_z\n0,0,0,0\n")
+    refused = cli("tune", *files, "--estimator", "mahony")
+    assert (refused.status, "as a folder" in refused.err) == (2, True)
