@@ -26,6 +26,13 @@ import os
 from simbench.logs.writer import LogWriter
 LogWriter.end_row = lambda *arguments: os._exit(0)
 {WHOLE_RUN}"""
+LIBRARIES = """
+import gc, os
+gc.disable()
+import h5py, numba, numpy, pinocchio, pybullet, typer
+from pydantic import BaseModel, Field
+os._exit(0)
+"""
 _MEASURED = """
 import json, resource, sys, time
 import simbench
@@ -66,7 +73,8 @@ def whole_process(program: str, out: Path, code: Path | None = None) -> float:
     """Time a program from the start of its process to the end, s.
 
     Args:
-        program: `WHOLE_RUN` or `FIRST_TICK`.
+        program: `WHOLE_RUN`, `FIRST_TICK`, or `LIBRARIES`, which only imports those that a run
+            needs.
         out: Its output folder.
         code: The folder of another version of simbench to run it on.
 

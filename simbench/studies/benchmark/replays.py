@@ -70,7 +70,7 @@ def imu_replay(path: Path, out: Path) -> Costs:
     ), seconds_for(by_hand)
 
 
-def trot_replay(path: Path, out: Path) -> Costs:
+def trot_replay(path: Path, out: Path, turns: int) -> Costs:
     """Time the replay of a trot's file with `robust-inekf`, and the steps alone of GTSAM's filter.
 
     The peer has its rows in memory with the feet's positions ready, and its estimate is not read.
@@ -78,19 +78,22 @@ def trot_replay(path: Path, out: Path) -> Costs:
     Args:
         path: As from `write_trot_file`.
         out: The replay's output folder.
+        turns: How many times the two sides take turns.
 
     Returns:
-        Microseconds per row: ours, and the peer's.
+        The mean microseconds per row: ours, and the peer's.
     """
-    ours = seconds_for(
-        lambda: replay(path, robot="quadruped", estimators=["robust-inekf"], out=out, report=False)
-    )
     source = open_source(path, "quadruped")
     assert source.robot is not None
-    peer, measurements = (
-        GtsamInvariantEkf(source.robot, TROT_PERIOD),
-        with_kinematics(source.log, source.robot),
-    )
-    peer.reset(replay_guess(source))
-    theirs = seconds_for(lambda: list(map(peer.advance, measurements)))
-    return 1e6 * ours / len(measurements), 1e6 * theirs / len(measurements)
+    peer, guess = GtsamInvariantEkf(source.robot, TROT_PERIOD), replay_guess(source)
+    measurements, ours, theirs = with_kinematics(source.log, source.robot), 0.0, 0.0
+    for _ in range(turns):
+        ours += seconds_for(
+            lambda: replay(
+                path, robot="quadruped", estimators=["robust-inekf"], out=out, report=False
+            )
+        )
+        peer.reset(guess)
+        theirs += seconds_for(lambda: list(map(peer.advance, measurements)))
+    rows = turns * len(measurements)
+    return 1e6 * ours / rows, 1e6 * theirs / rows

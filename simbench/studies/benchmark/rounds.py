@@ -1,6 +1,7 @@
 """What the benchmark times, beside which peer, and with what target."""
 
 import shutil
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +18,7 @@ from simbench.studies.benchmark.filterpy_peer import FilterpyFlexibilityEkf
 from simbench.studies.benchmark.gtsam_peer import GtsamInvariantEkf
 
 _SWEEP_SEEDS = 6
+_SHORT_TURNS = 5  # of each side, in a timing that takes about a second
 _IMU_ROWS, _TROT_SECONDS, _TROT_LAPS = 1_000_000, 25.0, 10
 
 
@@ -92,7 +94,8 @@ class Rounds:
         )
         for seconds, path in self._trots.items():
             work = f"replay of {seconds:g} s of trot with robust-inekf, from file to scores"
-            costs = replays.trot_replay(path, scratch / "trot")
+            turns = _SHORT_TURNS if seconds == _TROT_SECONDS else 1
+            costs = replays.trot_replay(path, scratch / "trot", turns)
             yield (
                 Work(
                     work,
@@ -117,8 +120,12 @@ class Rounds:
             ("trot", trot, 1.5),
             ("posture-regulation", walk, None),
         ):
-            row = Work(work, "bare steps of the same physics", "s per simulated s", target, True)
-            yield row, timings.closed_loop(case, case.scenario.duration, scratch)
+            whole, in_pybullet, bare = timings.closed_loop(case, case.scenario.duration, scratch)
+            beside, unit = "bare steps of the same physics", "s per simulated s"
+            yield Work(work, beside, unit, target, True), (whole, bare)
+            if target:
+                floor = Work(f"PyBullet's calls within {work}", beside, unit, at_most=True)
+                yield floor, (in_pybullet, bare)
 
         standing, trotting = (timings.recorded(case, scratch) for case in (hand, trot))
         mahony, gtsam = "ahrs's Mahony step", "GTSAM's LeggedInvariantEKF step"
@@ -150,15 +157,24 @@ class Rounds:
 
     def _beside_the_release(self, scratch: Path, release: Path) -> Timed:
         beside = f"the same at {commands.RELEASE}"
-        for work, program, target in (
-            ("from the command to the first tick", commands.FIRST_TICK, 0.5),
-            ("simbench run hand-compensation, with its report", commands.WHOLE_RUN, 0.6),
-        ):
-            ours, peer = (
-                commands.whole_process(program, scratch / name, code)
-                for name, code in (("ours", None), ("peer", release))
-            )
-            yield Work(work, beside, "s", target, at_most=True), (ours, peer)
+        starts = [  # which are so short that one of each would say little
+            [
+                commands.whole_process(commands.LIBRARIES, scratch),
+                commands.whole_process(commands.FIRST_TICK, scratch / "ours"),
+                commands.whole_process(commands.FIRST_TICK, scratch / "peer", release),
+            ]
+            for _ in range(_SHORT_TURNS)
+        ]
+        libraries, ours, theirs = map(statistics.median, zip(*starts, strict=True))
+        yield Work("from the command to the first tick", beside, "s", 0.5, True), (ours, theirs)
+        first_tick = f"the first tick at {commands.RELEASE}"
+        yield Work("importing the libraries", first_tick, "s", at_most=True), (libraries, theirs)
+        ours, theirs = (
+            commands.whole_process(commands.WHOLE_RUN, scratch / name, code)
+            for name, code in (("ours", None), ("peer", release))
+        )
+        work = "simbench run hand-compensation, with its report"
+        yield Work(work, beside, "s", 0.6, at_most=True), (ours, theirs)
         log = scratch / "peer" / "main" / "log.h5"  # which both versions read
         held_out = shutil.copy(log, scratch / "held-out.h5")
         for estimator in ("tilt", "inekf", "flex-ekf"):

@@ -1,11 +1,12 @@
 """What the benchmark times. Each timing gives our cost and then the peer's, in the same unit."""
 
 import functools
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from time import perf_counter
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pinocchio as pin
@@ -21,6 +22,7 @@ from simbench.robot.robot import Robot
 from simbench.scenario.case import Case
 from simbench.signals import Measurement
 from simbench.studies.sweep import sweep
+from simbench.world.client import Client
 
 Costs: TypeAlias = tuple[float, float]
 Step: TypeAlias = Callable[[Measurement], object]
@@ -29,52 +31,77 @@ _TURN = 0.25  # simulated seconds, after which the other side of a timing takes 
 _STEPS_PER_TURN = 200
 
 
-def closed_loop(case: Case, seconds: float, scratch: Path) -> Costs:
+class LoopCosts(NamedTuple):
+    """Seconds per simulated second.
+
+    Attributes:
+        whole: Of the closed loop.
+        in_pybullet: Of PyBullet's functions within that: its steps, reading and driving the robot.
+        bare: Of bare physics steps.
+    """
+
+    whole: float
+    in_pybullet: float
+    bare: float
+
+
+def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
     """Time the whole loop of a case, and bare physics steps of its robot.
 
-    The bare robot has the same model, step and solver, and a position motor holds each joint. The
-    two take short turns, so that a machine whose speed drifts treats them alike. Under torque
-    control the loop's own steps cost less than those, having no motors to solve, and count instead.
+    The bare robot has the same model, step and solver, and a position motor holds each joint. Under
+    torque control the loop's own steps cost less than those, having no motors to solve, and count
+    instead. PyBullet's functions are timed in a twin of the loop, so that the stopwatches slow
+    nothing else. All take short turns, so that a machine whose speed drifts treats them alike.
 
     Args:
         case: The case to simulate.
         seconds: How long to simulate, s. It is rounded to whole turns of 0.25 s.
-        scratch: A folder for the log.
+        scratch: A folder for the logs.
 
     Returns:
-        Seconds per simulated second: of the loop, and of the bare steps.
+        The costs.
 
     Raises:
         RuntimeError: If the robot falls or the loop breaks.
     """
     period, physics = case.scenario.control_period, case.scenario.physics
-    ours = peer = within = 0.0
+    ours = peer = 0.0
     with ExitStack() as resources:
-        loop = build_loop(case, scratch / "loop.h5", resources)
+        loop, twin = (build_loop(case, scratch / f"{n}.h5", resources) for n in ("loop", "twin"))
+        within = _with_stopwatches(twin.world.client)
         bare = resources.enter_context(build_world(case, loop.controller))
         client, joints = bare.client, list(bare.client.indices(bare.body)[0].values())
         held = [state[0] for state in client.getJointStates(bare.body, joints)]
         client.setJointMotorControlArray(
             bare.body, joints, client.POSITION_CONTROL, held, forces=[500.0] * len(joints)
         )
-        own_step = loop.world.client.stepSimulation
-
-        def timed_step() -> None:
-            nonlocal within
-            within -= perf_counter()
-            own_step()
-            within += perf_counter()
-
-        vars(loop.world.client)["stepSimulation"] = timed_step
-        turns = max(round(seconds / _TURN), 1)
+        turns, ticks = max(round(seconds / _TURN), 1), round(_TURN / period)
         for _ in range(turns):
-            ours += seconds_for(loop.tick, round(_TURN / period))
-            peer += seconds_for(
-                client.stepSimulation, round(_TURN / period) * physics.substeps(period)
-            )
+            ours += seconds_for(loop.tick, ticks)
+            seconds_for(twin.tick, ticks)
+            peer += seconds_for(client.stepSimulation, ticks * physics.substeps(period))
+        costs = ours, sum(within.values()), min(peer, within["stepSimulation"])
     if loop.status != "ok":
         raise RuntimeError(f"the benchmark's run ended as '{loop.status}'")
-    return ours / (turns * _TURN), min(peer, within) / (turns * _TURN)
+    return LoopCosts(*(cost / (turns * _TURN) for cost in costs))
+
+
+def _with_stopwatches(client: Client) -> dict[str, float]:
+    """From now on, add up the seconds in each of PyBullet's functions that a client has used."""
+    spent: dict[str, float] = defaultdict(float)
+
+    def timed(
+        name: str, function: Callable[..., object], *given: object, **named: object
+    ) -> object:
+        began = perf_counter()
+        result = function(*given, **named)
+        spent[name] += perf_counter() - began
+        return result
+
+    for name, function in vars(client).items():
+        if callable(function):
+            setattr(client, name, functools.partial(timed, name, function))
+    return spent
 
 
 def recorded(case: Case, scratch: Path) -> list[Measurement]:
