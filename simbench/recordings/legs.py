@@ -23,7 +23,8 @@ def imu_in_base(robot: Robot, joints: Array | None) -> tuple[Array, Array]:
         m, shape (n, 3). If no joint moves the IMU, n is 1.
     """
     if joints is None or not robot.joints_to(robot.imu):
-        joints = robot.standing[None, 7:]
+        imu = robot.placement(robot.base).actInv(robot.placement(robot.imu))
+        return np.array([imu.rotation]), np.array([imu.translation])
     rigid = _posed(robot, joints)
     return rigid.rotation_imu_to_base, rigid.imu_position_in_base
 
