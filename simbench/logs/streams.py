@@ -52,7 +52,7 @@ class Stream:
         space = h5s.create_simple((0, *self._row_shape), (h5s.UNLIMITED, *self._row_shape))
         kind = h5t.py_create(like.dtype, logical=True)
         self._id = h5d.create(file.id, name.encode(), kind, space, dcpl=layout, lcpl=link)
-        h5a.create(self._id, b"unit", _STORED_TEXT, _SCALAR).write(np.array(unit, dtype=_TEXT))
+        h5a.create(self._id, b"unit", _STORED_TEXT, _SCALAR).write(np.array(str(unit), dtype=_TEXT))
 
     def resize(self, rows: int) -> None:
         """Cut the stream, or lengthen it by blank rows."""
@@ -60,7 +60,9 @@ class Stream:
         self.rows = rows
 
     def append(self, values: NDArray[Any]) -> None:
-        """Add any number of rows."""
+        """Add any number of rows, or raise ValueError if they have another shape."""
+        if values.shape[1:] != self._row_shape:  # HDF5 would read past their end
+            raise ValueError(f"rows of the shape {values.shape[1:]}, not {self._row_shape}")
         start = self.rows
         self.resize(start + len(values))
         self._id.write(*self._spaces(start, len(values)), np.ascontiguousarray(values))

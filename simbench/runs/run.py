@@ -88,7 +88,8 @@ def run(
     """
     plan = prepare(scenario, overrides, seed, by_label(estimators))
     cases = plan.select((case or MAIN) if gui else case)
-    if shown := _to_show(cases[0]) if gui or video is not None else None:
+    shown = _to_show(cases[0]) if gui or video is not None else None
+    if shown:
         from simbench.display.video import check_video, write_video  # slow to import
         from simbench.display.window.connection import Window
         from simbench.display.window.session import run_in_window

@@ -33,3 +33,8 @@ def test_rows_before_a_stream_began_hold_no_value(value, blank):
         stream.resize(6)
         stream.append(np.array([value]))
         assert_array_equal(file["late"][:], [blank] * 6 + [value])
+
+
+def test_rows_of_another_shape_are_refused():
+    with h5py.File("a.h5", "w") as file, pytest.raises(ValueError, match=r"\(2,\), not \(3,\)"):
+        Stream(file, "x", "m", np.zeros(3), 4).append(np.zeros((5, 2)))
