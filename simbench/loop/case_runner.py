@@ -81,9 +81,10 @@ def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> C
     from simbench.scoring.score import remarks, score  # slow to import
 
     log, timings = Log(log_path), loop.estimators.timings()
-    said = [*case.remarks, *_remarks_on_joints(case, log, status), *remarks(log)]
-    said += [*loop.adapter.remarks(), *hints(log)]
-    return CaseResult(status, score(log), log, errors, timings, remarks=said)
+    with log.kept_open():
+        said = [*case.remarks, *_remarks_on_joints(case, log, status), *remarks(log)]
+        said += [*loop.adapter.remarks(), *hints(log)]
+        return CaseResult(status, score(log), log, errors, timings, remarks=said)
 
 
 def _remarks_on_joints(case: Case, log: Log, status: str) -> Iterator[str]:
