@@ -84,7 +84,8 @@ def _clipped(series: Series, least_range: float) -> list[int]:
     for _, values in series.blocks():
         at_end = (values == series.highest) | (values == series.lowest)
         at_end &= (np.abs(values) >= least_range) & (series.highest > series.lowest)
-        counts += at_end.sum(axis=0)
-        is_new = np.diff(values[1:], axis=0).any(axis=1, keepdims=True)
-        plateaus += (at_end[2:] & at_end[1:-1] & at_end[:-2] & is_new).sum(axis=0)
+        counts += np.bincount(np.nonzero(at_end)[1], minlength=3)
+        rows, axes = np.nonzero(at_end[2:] & at_end[1:-1] & at_end[:-2])
+        is_new = (values[rows + 2] != values[rows + 1]).any(axis=1)
+        plateaus += np.bincount(axes[is_new], minlength=3)
     return np.where(plateaus > 0, counts, 0).tolist()

@@ -6,6 +6,8 @@ other, and they store continuous joints differently.
 
 import math
 import re
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -25,6 +27,8 @@ from simbench.textfiles import read_text
 MAX_URDF_BYTES = 20_000_000
 MAX_LINKS = 2000
 
+_Locate = Callable[[str], Path | None]
+_TENSOR = ["i" + "".join(sorted(row + column)) for row in "xyz" for column in "xyz"]
 _WORLDS = ("world", "world_link", "world_frame", "map", "odom", "ground")
 _READ = {
     "robot": ("link", "joint", "material"),
@@ -99,10 +103,11 @@ def _tree(robot: Element, folder: Path, mends: Mends) -> Tree:
         mends.add(Mend.BOLTED, order[0])
     joints = with_mimics_resolved(joints, mends)
     tree: Tree = {}
+    locate = cache(partial(find_file, folder=folder))  # many links share a mesh
     while order:
         name = order.pop()
         try:
-            tree[name] = _link(elements[name], joints.get(name), palette, folder, mends)
+            tree[name] = _link(elements[name], joints.get(name), palette, locate, mends)
         except InputError as error:
             raise error.found_in(f"link '{name}'") from None
         order += reversed([child for child, joint in joints.items() if joint.parent == name])
@@ -176,19 +181,18 @@ def _limits(
 
 
 def _link(
-    element: Element, joint: Joint | None, palette: dict[str, Rgba], folder: Path, mends: Mends
+    element: Element, joint: Joint | None, palette: dict[str, Rgba], locate: _Locate, mends: Mends
 ) -> Link:
     name = element.get("name", "")
     inertia = pin.Inertia.Zero()
     if (inertial := element.find("inertial")) is not None:
         (mass,) = _numbers(inertial.find("mass"), "value", (0.0,))
-        entries = ["i" + "".join(sorted(row + column)) for row in "xyz" for column in "xyz"]
-        tensor = [_numbers(inertial.find("inertia"), entry, (0.0,)) for entry in entries]
+        tensor = [_numbers(inertial.find("inertia"), entry, (0.0,)) for entry in _TENSOR]
         inertia = _origin(inertial).act(
             physical_inertia(name, mass, np.reshape(tensor, (3, 3)), mends)
         )
     visuals, collisions = (
-        tuple(filter(None, (_shape(part, palette, folder) for part in element.findall(tag))))
+        tuple(filter(None, (_shape(part, palette, locate) for part in element.findall(tag))))
         for tag in ("visual", "collision")
     )
     if any(shape.kind == "mesh" and not shape.mesh for shape in visuals):
@@ -198,7 +202,7 @@ def _link(
     return Link(joint, inertia, visuals, collisions)
 
 
-def _shape(element: Element, palette: dict[str, Rgba], folder: Path) -> Shape | None:
+def _shape(element: Element, palette: dict[str, Rgba], locate: _Locate) -> Shape | None:
     """The shape, or None if it is of an unknown kind."""
     geometry, origin = element.find("geometry/*"), _origin(element)
     material = element.find("material")
@@ -214,7 +218,7 @@ def _shape(element: Element, palette: dict[str, Rgba], folder: Path) -> Shape | 
         case "sphere":
             return Shape("sphere", radius, origin, rgba=rgba)
         case "mesh":
-            mesh = find_file(geometry.get("filename", ""), folder)
+            mesh = locate(geometry.get("filename", ""))
             return Shape("mesh", _numbers(geometry, "scale", (1.0, 1.0, 1.0)), origin, mesh, rgba)
     return None
 
