@@ -89,7 +89,7 @@ def test_plots_zoom_together_hide_series_and_are_saved(browser):
         playwright.expect(height.locator(".js-line")).to_have_count(2)
         height.hover()
         with page.expect_download() as saved:
-            height.get_by_label("Save as SVG").click()
+            height.locator("[data-title='Save as SVG']").click()
         texts = list(ElementTree.parse(saved.value.path()).getroot().itertext())
         assert {MARKUP, "height (m)", "time (s)"} <= set(texts) and "inekf" not in texts
 
