@@ -89,10 +89,8 @@ class Imu:
 
     def _ideal(self, truth: Truth) -> Array:
         before, self._previous = self._previous or truth, truth
-        quats = before.imu_quat_xyzw, truth.imu_quat_xyzw
-        _mean_motion(
-            *quats, before.imu_velocity, truth.imu_velocity, self._period, ideal := np.empty(6)
-        )
+        quats, ideal = (before.imu_quat_xyzw, truth.imu_quat_xyzw), np.empty(6)
+        _mean_motion(*quats, before.imu_velocity, truth.imu_velocity, self._period, ideal)
         return ideal
 
     def _delayed(self, ideal: Array) -> Array:
