@@ -32,7 +32,6 @@ class SensorStreams:
         self.stale: set[str] = set()
         if "q" in recording:
             recording.series["q"] = [_unwrapped(recording, s) for s in recording.series["q"]]
-        self._periods = {s: s.period() for parts in recording.series.values() for s in parts}
         self._idle = _idle_velocities(recording)
 
     def joints(self, time: Array) -> Array | None:
@@ -73,7 +72,7 @@ class SensorStreams:
         for series in self._recording.series.get(channel, ()):
             held, taken_at = series.held(time)
             _fill(values, np.array(series.columns), held)
-            if (np.abs(time - taken_at) > max(GAP * self._periods[series], 0.1)).any():
+            if (np.abs(time - taken_at) > max(GAP * series.period(), 0.1)).any():
                 self.stale.add(channel)
         return values
 
@@ -83,7 +82,7 @@ class SensorStreams:
         dq[:, self._idle] = np.nan
         for series in self._recording.series["q"]:
             if np.isnan(given := dq[:, series.columns]).any():
-                differenced = _differenced(series, time, self._periods[series] or 1.0)
+                differenced = _differenced(series, time)
                 dq[:, series.columns] = np.where(np.isnan(given), differenced, given)
         unrecorded, dq = np.isnan(dq[0]), np.nan_to_num(dq)
         still = robot.with_mimics(np.zeros(len(robot.joints)))
@@ -105,8 +104,9 @@ def _differs(rows: Array, before: Array) -> Flags:
     return np.einsum("ij->i", changes)
 
 
-def _differenced(series: Series, time: Array, span: float) -> Array:
+def _differenced(series: Series, time: Array) -> Array:
     """Rates over one usual period, which jitter cannot shrink to nothing."""
+    span = series.period() or 1.0
     now, taken_at = series.held(time)
     times, values = series.around(taken_at[0] - span, taken_at[-1])
     before = np.column_stack([np.interp(taken_at - span, times, column) for column in values.T])

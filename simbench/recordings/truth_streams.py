@@ -27,10 +27,9 @@ class TruthStreams:
     def __init__(self, recording: Recording, calibration: Calibration) -> None:
         self._recording, self._delay = recording, calibration.delay
         self._unmount = Rotation.from_rotvec(calibration.mounting).inv()
-        self._periods = {n: recording[n].period() for n in recording.series if "truth" in n}
         is_of_base = recording.robot and recording.mapping.truth_frame == "base"
         self._given, self._other = ("base", "imu") if is_of_base else ("imu", "base")
-        if "truth_velocity" in self._periods:
+        if "truth_velocity" in recording:
             self._check_velocity()
 
     def at(self, time: Array, joints: Array | None, gyro: Array | None) -> Streams:
@@ -92,10 +91,11 @@ class TruthStreams:
         return {f"truth/{name}": (values, _unit(name)) for name, values in streams.items()}
 
     def _sampled(self, channel: str, time: Array) -> Array | None:
-        if channel not in self._periods:
+        if channel not in self._recording:
             return None
-        times, values = self._recording[channel].around(time[0], time[-1])
-        longest = TRUTH_GAP * self._periods[channel]
+        series = self._recording[channel]
+        times, values = series.around(time[0], time[-1])
+        longest = TRUTH_GAP * series.period()
         return interpolated(times, values, time, longest, channel == "truth_quat")
 
     def _check_velocity(self) -> None:
