@@ -232,3 +232,9 @@ def assign(A: Array, values: Array) -> None:
     """Copy the matrix `values` into A, of the same shape."""
     for i in range(len(A)):
         put(A[i], 0, values[i])
+
+
+@part
+def quantised(values: Any, resolution: float) -> Any:
+    """Round a number or an array to multiples of a resolution; one of zero changes nothing."""
+    return np.rint(values / resolution) * resolution if resolution else values

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from simbench.sensors.noise import quantised, stream
+from simbench.maths.compiled import quantised
+from simbench.sensors.noise import stream
 from simbench.sensors.settings import EncoderSettings
 from simbench.signals import Array, Measurement, Truth
 

@@ -5,7 +5,7 @@ from collections import deque
 
 import numpy as np
 
-from simbench.maths.compiled import dot, lean_kernel
+from simbench.maths.compiled import dot, lean_kernel, quantised
 from simbench.maths.quaternions import (
     chained,
     from_vector,
@@ -128,5 +128,4 @@ def _corrupt(mean: Array, distortion: Array, bias: Array, levels: Array, sample:
     for i in range(6):
         deviation, limit, resolution = levels[0, i], levels[1, i], levels[2, i]
         value = dot(distortion[i], mean) + bias[i] + deviation * sample[i]
-        value = min(max(value, -limit), limit)
-        sample[i] = np.rint(value / resolution) * resolution if resolution else value
+        sample[i] = quantised(min(max(value, -limit), limit), resolution)

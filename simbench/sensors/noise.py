@@ -1,8 +1,6 @@
-"""Random streams that do not disturb one another, and rounding to a sensor's resolution."""
+"""Random streams that do not disturb one another."""
 
 import numpy as np
-
-from simbench.signals import Array
 
 
 def stream(seed: int, source: str) -> np.random.Generator:
@@ -16,8 +14,3 @@ def stream(seed: int, source: str) -> np.random.Generator:
         A new generator, which depends on nothing but the seed and the name.
     """
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(source.encode())))
-
-
-def quantised(values: Array, resolution: float) -> Array:
-    """Round values to multiples of a resolution in their own unit; zero leaves them as they are."""
-    return np.rint(values / resolution) * resolution if resolution else values
