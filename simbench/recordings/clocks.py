@@ -54,8 +54,8 @@ def usual_period(times: Array) -> float:
 
 def survey(blocks: Blocks, period: float, gap: float) -> Pauses:
     """Count a stream's bursts, and its pauses of more than `gap` times its usual period."""
-    found = Pauses()
-    for before, times, _ in _whole_runs(blocks, period):
+    found, stamps_alone = Pauses(), ((times, values[:, :0]) for times, values in blocks)
+    for before, times, _ in _whole_runs(stamps_alone, period):
         even, sizes = _even(before, times, period)
         steps = np.diff(even, prepend=before)
         gaps = steps[steps > gap * period]

@@ -23,8 +23,7 @@ def check_clocks(recording: Recording, pace: str, health: Health) -> None:
     for channel in sorted(recording.series, key=list(recording.columns.of_channel).index):
         for index, series in enumerate(recording.series[channel]):
             period, is_pace = series.period(), series is recording[pace]
-            clock = ((times, values[:, :0]) for times, values in series.blocks())
-            found = survey(clock, period or 1.0, TRUTH_GAP if "truth" in channel else GAP)
+            found = survey(series.blocks(), period or 1.0, TRUTH_GAP if "truth" in channel else GAP)
             # A late sample that the next one follows closely is only jitter, unless it is the rule.
             has_bursts = found.largest_burst > 3 or found.bursts > series.rows / 10
             if has_bursts:

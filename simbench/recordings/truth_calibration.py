@@ -144,8 +144,7 @@ def _fit(recording: Recording, sensors: SensorStreams, expected: float) -> Truth
     times, attitudes = times[stride], np.roll(wxyz[stride], -1, axis=1)
     up = recording["accel"].held(times)[0]
     if (robot := recording.robot) and recording.mapping.truth_frame == "base":
-        joints = sensors.joints(times) if robot.joints_to(robot.imu) else None
-        to_base = of_matrices(imu_in_base(robot, joints)[0])
+        to_base = of_matrices(imu_in_base(robot, sensors.joints(times))[0])
         to_base = np.broadcast_to(to_base, attitudes.shape).copy()
         attitudes, up = compose(attitudes, to_base, True), rotate(to_base, up.copy(), False)
     first, last = times[0] + expected - _FURTHEST, times[-1] + expected + _FURTHEST

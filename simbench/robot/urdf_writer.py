@@ -79,10 +79,7 @@ class _Writer:
         return ElementTree.tostring(robot, encoding="unicode") + "\n"
 
     def _text(self, numbers: Iterable[float]) -> str:
-        digits = self._digits
-        return " ".join(
-            [f"{round(float(n), digits) + 0.0:.{digits}g}" if n else "0" for n in numbers]
-        )
+        return " ".join(f"{round(float(n), self._digits) + 0.0:.{self._digits}g}" for n in numbers)
 
     def _add(self, parent: Element, tag: str, **numbers: float) -> None:
         SubElement(parent, tag, {key: self._text([n]) for key, n in numbers.items()})
