@@ -28,7 +28,7 @@ class LogWriter(Buffers):
         metadata: Facts about the whole run, as for `describe`.
         block: How many rows are held in memory, and written together.
         compress: Whether to use gzip with shuffling, which every HDF5 reader opens. It saves a
-            quarter of the room or more, at a cost that is small beside a simulation's, but not
+            fifth of the room or more, at a cost that is small beside a simulation's, but not
             beside a replay's.
     """
 
