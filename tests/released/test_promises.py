@@ -17,6 +17,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import simbench
+from simbench.textfiles import read_toml
 
 RELEASES = [path.parent for path in Path(__file__).parent.glob("*/scenario.toml")]
 
@@ -24,9 +25,17 @@ RELEASES = [path.parent for path in Path(__file__).parent.glob("*/scenario.toml"
 @pytest.fixture(autouse=True, params=RELEASES, ids=lambda path: path.name)
 def _in_a_copy_of_the_release(request, _in_an_empty_folder):
     shutil.copytree(request.param, ".", dirs_exist_ok=True)
-    Path("log.h5").write_bytes(gzip.decompress(Path("log.h5.gz").read_bytes()))
+    for packed in Path().rglob("log.h5.gz"):
+        packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
     yield
     sys.modules.pop("plugins", None)
+
+
+def leaves(table, above=()):
+    """The values of nested tables, by their paths."""
+    if not isinstance(table, dict):
+        return {above: table}
+    return {k: v for key, inner in table.items() for k, v in leaves(inner, (*above, key)).items()}
 
 
 def assert_scores_are_those_in(path, result):
@@ -56,7 +65,7 @@ def test_metrics_json_keeps_every_key():
 
 
 def test_a_robot_gives_the_same_scores():
-    urdf = Path("robot/model.urdf")  # the release ignored this limit, and went at 5.3 rad/s
+    urdf = Path("robot/model.urdf")  # 5e64f70 ignored this limit, and went at 5.3 rad/s
     urdf.write_text(urdf.read_text().replace('velocity="5"', 'velocity="50"'))
     changes = {"robot": "robot/robot.toml", "pushes.0.frame": "arm", "track": []}
     result = simbench.run("scenario.toml", case="main", overrides=changes, report=False)
@@ -64,13 +73,27 @@ def test_a_robot_gives_the_same_scores():
 
 
 def test_a_log_opens_whole_and_replays_to_its_own_estimates():
-    log, again = simbench.Log("log.h5"), simbench.replay("log.h5", report=False)
-    with h5py.File("log.h5") as file:
-        assert len(list(log)) > 80
-        for name in log:
-            assert_array_equal(log[name], file[name], name)
-            assert_allclose(again.logs["main"][name], file[name], atol=1e-9, err_msg=name)
-    assert_scores_are_those_in("metrics.json", again)
+    for path in sorted(Path().rglob("log.h5")):
+        log, again = simbench.Log(path), simbench.replay(path, report=False)
+        with h5py.File(path) as file:
+            assert len(list(log)) > 80
+            for name in log:
+                assert_array_equal(log[name], file[name], name)
+                assert_allclose(again.logs["main"][name], file[name], atol=1e-9, err_msg=name)
+        assert_scores_are_those_in(path.with_name("metrics.json"), again)
+
+
+@pytest.mark.parametrize("scenario", ["scenario.toml", "resolved.toml"])
+def test_the_quadruped_runs_with_every_setting_that_it_had(scenario):
+    """Its scores depend on the machine's rounding, so they are compared only on its stored log."""
+    if not Path("quadruped").exists():
+        pytest.skip("this release had no quadruped")
+    result = simbench.run(f"quadruped/{scenario}", out="out", report=False)
+    assert result.cases["main"].status == "ok"
+    then, now = (read_toml(Path(f)) for f in ("quadruped/resolved.toml", "out/scenario.toml"))
+    assert leaves(then).items() <= leaves(now).items()
+    replayed = simbench.run("quadruped/recorded.toml", report=False)
+    assert_scores_are_those_in("quadruped/recorded.json", replayed)
 
 
 def test_a_baseline_passes_the_same_code_and_fails_worse_code():
