@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from simbench.errors import InputError
     from simbench.estimators import Estimator, EstimatorSettings
     from simbench.logs.log import Log
-    from simbench.recordings.export import export
+    from simbench.recordings.writers.export import export
     from simbench.robot.robot import load_robot
     from simbench.runs.replay import replay
     from simbench.runs.run import run
@@ -68,7 +68,7 @@ _HOMES = {
     "runs.run": ("run",),
     "runs.replay": ("replay",),
     "runs.score": ("score",),
-    "recordings.export": ("export",),
+    "recordings.writers.export": ("export",),
     "studies.benchmark.bench": ("bench",),
     "studies.check": ("check",),
     "studies.compare": ("compare",),

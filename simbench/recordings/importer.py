@@ -10,18 +10,18 @@ import numpy as np
 from simbench.errors import InputError
 from simbench.logs.log import Log
 from simbench.recordings.channels import Recording, Series
+from simbench.recordings.checks.health import Health
+from simbench.recordings.checks.plausibility import check_plausible
+from simbench.recordings.checks.streams import check_clocks, check_saturation
 from simbench.recordings.clocks import GAP
 from simbench.recordings.contacts import add_contacts
 from simbench.recordings.draft_log import DraftLog
 from simbench.recordings.given import Files, as_paths
-from simbench.recordings.health import Health
 from simbench.recordings.mapping import Mapping
-from simbench.recordings.plausibility import check_plausible
 from simbench.recordings.readers.first_look import first_look
 from simbench.recordings.readers.reading import read_files
 from simbench.recordings.readers.table import NeedsMapping
 from simbench.recordings.sensor_streams import SensorStreams
-from simbench.recordings.stream_checks import check_clocks, check_saturation
 from simbench.recordings.truth_calibration import calibrate
 from simbench.recordings.truth_streams import TruthStreams
 from simbench.robot.robot import Robot

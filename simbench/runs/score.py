@@ -11,19 +11,19 @@ import numpy as np
 
 from simbench.errors import InputError
 from simbench.logs.log import Log
-from simbench.recordings import trajectory_clock as clock
 from simbench.recordings.draft_log import DraftLog
 from simbench.recordings.given import Files, as_paths
 from simbench.recordings.mapping import read_mapping
-from simbench.recordings.trajectory import Trajectory, in_body
-from simbench.recordings.trajectory_files import (
+from simbench.recordings.trajectories import clock
+from simbench.recordings.trajectories.files import (
     Source,
     estimates_in,
     read_trajectory,
     source_named,
     truth_in,
 )
-from simbench.recordings.trajectory_frame import in_world_of
+from simbench.recordings.trajectories.frame import in_world_of
+from simbench.recordings.trajectories.trajectory import Trajectory, in_body
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.scenario.schema import MAIN, TRUTH
 from simbench.scoring import score as scoring

@@ -7,7 +7,7 @@ import pandas as pd
 from vqf import VQF
 
 from simbench.loop.replay import replay_guess
-from simbench.recordings.export import export
+from simbench.recordings.writers.export import export
 from simbench.runs.replay import replay
 from simbench.runs.run import run
 from simbench.scenario.replay_source import open_source

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from simbench.recordings.trajectory import Trajectory
+from simbench.recordings.trajectories.trajectory import Trajectory
 from simbench.signals import Array
 
 _FIRST_STRETCH = 1.0  # m from the start, over which a heading is fitted or checked

@@ -22,9 +22,9 @@ from simbench.recordings.readers.files import files_in, is_bag, open_tables
 from simbench.recordings.readers.reading import read_files
 from simbench.recordings.readers.table_file import open_text
 from simbench.recordings.readers.table_reader import read_table
-from simbench.recordings.trajectory import Trajectory, in_body
-from simbench.recordings.trajectory_clock import in_seconds
-from simbench.recordings.trajectory_columns import pose_table
+from simbench.recordings.trajectories.clock import in_seconds
+from simbench.recordings.trajectories.columns import pose_table
+from simbench.recordings.trajectories.trajectory import Trajectory, in_body
 from simbench.signals import Array
 
 _POSES = ("Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TransformStamped")

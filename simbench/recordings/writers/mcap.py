@@ -9,7 +9,7 @@ import numpy as np
 
 from simbench.errors import missing_extra
 from simbench.logs.log import Log
-from simbench.recordings.tree_writer import TreeWriter
+from simbench.recordings.writers.mcap_frames import TreeWriter
 
 # A topic's message type, the streams that fill it, and its fields from one row of each.
 Topic = tuple[str, tuple[str, ...], Callable[..., Mapping[str, Any]]]

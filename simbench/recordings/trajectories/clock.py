@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError
 from simbench.recordings.clocks import TRUTH_GAP
-from simbench.recordings.trajectory import Trajectory
+from simbench.recordings.trajectories.trajectory import Trajectory
 from simbench.signals import Array
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}

@@ -3,9 +3,9 @@
 import numpy as np
 
 from simbench.recordings.channels import Recording, Series
+from simbench.recordings.checks.health import Health
 from simbench.recordings.clocks import GAP, TRUTH_GAP, respaced, survey
 from simbench.recordings.columns import VECTORS
-from simbench.recordings.health import Health
 
 _LEAST_RANGE = {"gyro": 2.0, "accel": 15.0}  # rad/s and m/s²: no common sensor's range is smaller
 _UNITS = {"gyro": "rad/s", "accel": "m/s²"}

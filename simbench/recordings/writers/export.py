@@ -11,8 +11,8 @@ import numpy as np
 
 from simbench.errors import InputError, unknown
 from simbench.logs.log import Log
-from simbench.recordings.bag_writer import write_mcap
 from simbench.recordings.columns import VECTORS
+from simbench.recordings.writers.mcap import write_mcap
 from simbench.textfiles import spreadsheet_text
 
 FORMATS = ("csv", "tum", "mcap")

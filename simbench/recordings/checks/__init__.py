@@ -1,0 +1,1 @@
+"""What is wrong with a recording, and the tables of its health."""

@@ -1,0 +1,1 @@
+"""Paths that were computed elsewhere, brought to the truth's clock and world."""

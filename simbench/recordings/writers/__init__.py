@@ -1,0 +1,1 @@
+"""Writes a log as CSV, TUM or MCAP."""
