@@ -26,10 +26,10 @@ if TYPE_CHECKING:
     from simbench.runs.score import score
     from simbench.signals import Command, Estimate, Measurement, Note, Signal
     from simbench.studies.benchmark.bench import bench
-    from simbench.studies.check import check
     from simbench.studies.compare import compare
+    from simbench.studies.gate.check import check
     from simbench.studies.plot import plot
-    from simbench.studies.sweep import sweep
+    from simbench.studies.sweeps.sweep import sweep
     from simbench.studies.tune import tune
 
 __version__ = "0.1.0"
@@ -70,10 +70,10 @@ _HOMES = {
     "runs.score": ("score",),
     "recordings.writers.export": ("export",),
     "studies.benchmark.bench": ("bench",),
-    "studies.check": ("check",),
+    "studies.gate.check": ("check",),
     "studies.compare": ("compare",),
     "studies.plot": ("plot",),
-    "studies.sweep": ("sweep",),
+    "studies.sweeps.sweep": ("sweep",),
     "studies.tune": ("tune",),
     "signals": ("Command", "Estimate", "Measurement", "Note", "Signal"),
 }

@@ -20,12 +20,12 @@ from simbench import bundled
 from simbench.report.findings import Finding
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase, Plan, load
-from simbench.studies import verdicts
-from simbench.studies.baselines import read_baseline
-from simbench.studies.check import SEEDS, false_alarms_each
-from simbench.studies.check_runs import no_runs, with_mass_changed
-from simbench.studies.jobs import Job, Outcome
-from simbench.studies.pool import process_count, run_locally
+from simbench.studies.gate import verdicts
+from simbench.studies.gate.baselines import read_baseline
+from simbench.studies.gate.check import SEEDS, false_alarms_each
+from simbench.studies.gate.runs import no_runs, with_mass_changed
+from simbench.studies.workers.jobs import Job, Outcome
+from simbench.studies.workers.pool import process_count, run_locally
 from tools.markdown import table
 
 JOURNAL = Path("build", "false-alarms.jsonl")

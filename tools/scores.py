@@ -7,7 +7,7 @@ import simbench
 from simbench import bundled
 from simbench.report.numbers import quantity
 from simbench.scenario.loading import Plan, load
-from simbench.studies.baselines import read_baseline
+from simbench.studies.gate.baselines import read_baseline
 from tools.markdown import save, spread, table
 from tools.runs import REPORTED_SEEDS, simulated
 from tools.tuning import read_tuned

@@ -8,7 +8,7 @@ import pytest
 
 import simbench
 from simbench.scenario.loading import load
-from simbench.studies import fingerprints
+from simbench.studies.sweeps import fingerprints
 from tests.helpers import EXAMPLES, SHORT_PUSH
 
 

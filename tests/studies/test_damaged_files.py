@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from simbench import InputError, Log
-from simbench.studies.baselines import read_baseline
-from simbench.studies.journal import Journal
+from simbench.studies.gate.baselines import read_baseline
+from simbench.studies.sweeps.journal import Journal
 from tests.helpers import TIME, log_of, write
 
 BASELINE = {"format_version": 1, "seeds": [0, 1], "cases": {"main": {"a.tilt_rmse_rad": [1, 2]}}}

@@ -11,9 +11,9 @@ import pytest
 
 import simbench
 from simbench.scenario.loading import load
-from simbench.studies.cluster import run_on_cluster
-from simbench.studies.jobs import Job
-from simbench.studies.pool import Worker
+from simbench.studies.workers.cluster import run_on_cluster
+from simbench.studies.workers.jobs import Job
+from simbench.studies.workers.pool import Worker
 from tests.helpers import SIMBENCH, plugin, running, tiny_scenario, wait_until, write
 
 # It holds the interpreter's lock, as a compiled loop does, so no other Python thread runs.

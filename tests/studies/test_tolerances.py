@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from simbench.studies.baselines import Baseline
-from simbench.studies.tolerances import FALSE_ALARMS, compare, rounding_spreads
+from simbench.studies.gate.baselines import Baseline
+from simbench.studies.gate.tolerances import FALSE_ALARMS, compare, rounding_spreads
 from tests.helpers import generators
 
 RMSE = "e.tilt_rmse_rad"

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import simbench
 from simbench.studies.benchmark.timings import Costs
-from simbench.studies.pool import worker_environment
+from simbench.studies.workers.pool import worker_environment
 
 RELEASE = "5e64f70"
 

@@ -21,7 +21,7 @@ from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.case import Case
 from simbench.signals import Measurement
-from simbench.studies.sweep import sweep
+from simbench.studies.sweeps.sweep import sweep
 from simbench.world.client import Client
 
 Costs: TypeAlias = tuple[float, float]

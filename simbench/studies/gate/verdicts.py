@@ -8,9 +8,9 @@ from simbench.report.numbers import growth, quantity
 from simbench.scenario.loading import Plan
 from simbench.scoring.expectations import judge
 from simbench.scoring.results import STATUS
-from simbench.studies.baselines import Baseline
-from simbench.studies.check_runs import CaseRuns
-from simbench.studies.tolerances import compare
+from simbench.studies.gate.baselines import Baseline
+from simbench.studies.gate.runs import CaseRuns
+from simbench.studies.gate.tolerances import compare
 
 Cases = Mapping[str, CaseRuns]
 

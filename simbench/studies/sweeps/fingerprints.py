@@ -13,8 +13,8 @@ from simbench.recordings.readers.files import files_in
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.scoring.results import versions
-from simbench.studies.cluster import with_files
-from simbench.studies.jobs import Job
+from simbench.studies.workers.cluster import with_files
+from simbench.studies.workers.jobs import Job
 
 _NATIVE = (".c", ".cc", ".cpp", ".h", ".hpp", ".so", ".dylib", ".dll")
 

@@ -17,9 +17,9 @@ from typing import Any, TypeVar
 
 from simbench.errors import InputError
 from simbench.processes import child_environment
-from simbench.studies import jobs
-from simbench.studies.jobs import Job, Outcome
-from simbench.studies.watchdog import TIME_LIMIT, where_stuck
+from simbench.studies.workers import jobs
+from simbench.studies.workers.jobs import Job, Outcome
+from simbench.studies.workers.watchdog import TIME_LIMIT, where_stuck
 from simbench.whole_files import WriteError
 
 Key = TypeVar("Key")

@@ -1,4 +1,4 @@
-"""One run as plain data, and the process that carries it out: `python -m simbench.studies.jobs`."""
+"""One run as plain data, and the process that carries it out: `python -m simbench.studies.workers.jobs`."""
 
 import json
 import os
@@ -16,7 +16,7 @@ from simbench.scenario.faults import describe_fault
 from simbench.scenario.layers import Table, anchored
 from simbench.scenario.loading import resolve
 from simbench.scoring.consistency import samples
-from simbench.studies.watchdog import exit_when_stuck
+from simbench.studies.workers.watchdog import exit_when_stuck
 from simbench.whole_files import WriteError, writing
 
 STACKS = "stacks.txt"  # in the scratch folder, for the watchdog

@@ -12,12 +12,12 @@ from simbench.report.junit import check_junit_path, write_junit
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan
 from simbench.scoring.results import STATUS
-from simbench.studies import verdicts
-from simbench.studies.baselines import Baseline, read_baseline, write_baseline
-from simbench.studies.check_runs import Runs, run_cases
-from simbench.studies.pool import process_count
-from simbench.studies.tolerances import FALSE_ALARMS
-from simbench.studies.watchdog import TIME_LIMIT, Preparer
+from simbench.studies.gate import verdicts
+from simbench.studies.gate.baselines import Baseline, read_baseline, write_baseline
+from simbench.studies.gate.runs import Runs, run_cases
+from simbench.studies.gate.tolerances import FALSE_ALARMS
+from simbench.studies.workers.pool import process_count
+from simbench.studies.workers.watchdog import TIME_LIMIT, Preparer
 
 BASELINES = Path("results", "baselines")
 SEEDS, SEEDS_FOR_UPDATE, MAX_SEEDS = 3, 6, 10_000

@@ -20,9 +20,9 @@ from simbench.robot.robot import urdf_path
 from simbench.robot.urdf_reader import MAX_URDF_BYTES
 from simbench.scenario.layers import merged
 from simbench.settings import validate
-from simbench.studies.jobs import Job, Outcome
-from simbench.studies.pool import Key, Worker, in_turn
-from simbench.studies.watchdog import TIME_LIMIT
+from simbench.studies.workers.jobs import Job, Outcome
+from simbench.studies.workers.pool import Key, Worker, in_turn
+from simbench.studies.workers.watchdog import TIME_LIMIT
 from simbench.textfiles import read_text, read_toml
 
 _AT_ONCE = 512

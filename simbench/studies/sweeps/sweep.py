@@ -15,13 +15,13 @@ from simbench.report.summary import SweepResult, summarise
 from simbench.runs.output_folder import JOURNAL, REPORT, discard, output_folder
 from simbench.scenario.layers import Overrides, as_mapping, merged, override_layers
 from simbench.scenario.recorded_case import RecordedCase
-from simbench.studies import fingerprints
-from simbench.studies.axes import axes_of
-from simbench.studies.cluster import run_on_cluster
-from simbench.studies.jobs import Job
-from simbench.studies.journal import Journal, Run
-from simbench.studies.pool import process_count, run_locally
-from simbench.studies.watchdog import TIME_LIMIT, Preparer
+from simbench.studies.sweeps import fingerprints
+from simbench.studies.sweeps.axes import axes_of
+from simbench.studies.sweeps.journal import Journal, Run
+from simbench.studies.workers.cluster import run_on_cluster
+from simbench.studies.workers.jobs import Job
+from simbench.studies.workers.pool import process_count, run_locally
+from simbench.studies.workers.watchdog import TIME_LIMIT, Preparer
 
 SEEDS, SAMPLES = 10, 20
 MAX_RUNS = 1_000_000

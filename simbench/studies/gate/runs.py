@@ -16,10 +16,10 @@ from simbench.scenario.expected import Expected
 from simbench.scenario.layers import Table
 from simbench.scenario.loading import AnyCase, Plan
 from simbench.scenario.recorded_case import RecordedCase
-from simbench.studies.jobs import Job, Outcome
-from simbench.studies.pool import run_locally
-from simbench.studies.tolerances import rounding_spreads
-from simbench.studies.watchdog import TIME_LIMIT
+from simbench.studies.gate.tolerances import rounding_spreads
+from simbench.studies.workers.jobs import Job, Outcome
+from simbench.studies.workers.pool import run_locally
+from simbench.studies.workers.watchdog import TIME_LIMIT
 
 # A twin's masses differ by a few times this share: more than rounding, and far less than matters.
 _TWIN_CHANGE = 1e-8

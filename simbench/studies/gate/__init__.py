@@ -1,0 +1,1 @@
+"""The regression check: scenarios against their bounds and their baselines."""
