@@ -13,7 +13,7 @@ from simbench import InputError
 from simbench.estimators import BUILT_IN
 from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import dry_run
-from simbench.report.numbers import quantity
+from simbench.report.tables.numbers import quantity
 from simbench.scenario.loading import load, resolve
 from simbench.scenario.schema import MAIN, TRUTH
 from tools.markdown import save, table

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from simbench.report.numbers import quantity
+from simbench.report.tables.numbers import quantity
 
 RESULTS = Path(__file__).resolve().parents[1] / "results"
 

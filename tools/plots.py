@@ -15,9 +15,12 @@ from playwright.sync_api import sync_playwright
 import simbench
 from simbench.display.stills import frames
 from simbench.logs.log import Log
-from simbench.report import curvet_charts, estimate_charts, standing_charts, walking_charts
-from simbench.report.charts import Chart
-from simbench.report.figures import save_figure
+from simbench.report.charts import curvet as curvet_charts
+from simbench.report.charts import estimates as estimate_charts
+from simbench.report.charts import standing as standing_charts
+from simbench.report.charts import walking as walking_charts
+from simbench.report.charts.chart import Chart
+from simbench.report.charts.figures import save_figure
 from simbench.scenario.loading import load_simulated
 from tools.markdown import RESULTS
 

@@ -16,7 +16,7 @@ import numpy as np
 
 import simbench
 from simbench.loop.replay import replay_guess
-from simbench.report.numbers import quantity
+from simbench.report.tables.numbers import quantity
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.scenario.replay_source import open_source
 from simbench.scoring.drift import stretches

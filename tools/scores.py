@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import simbench
 from simbench import bundled
-from simbench.report.numbers import quantity
+from simbench.report.tables.numbers import quantity
 from simbench.scenario.loading import Plan, load
 from simbench.studies.gate.baselines import read_baseline
 from tools.markdown import save, spread, table

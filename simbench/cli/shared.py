@@ -15,7 +15,7 @@ from simbench.interruption import Interrupted
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from simbench.scoring.results import Result
+    from simbench.report.results import Result
 
 Outcome = TypeVar("Outcome")
 

@@ -33,7 +33,7 @@ def command(
     no_log_code: NoLogCodeOption = False,
 ) -> None:
     """Optimise an estimator's settings on logs, and print the TOML to paste."""
-    from simbench.report.numbers import quantity
+    from simbench.report.tables.numbers import quantity
 
     result = with_consent(
         lambda log_code, progress: simbench.tune(

@@ -13,11 +13,11 @@ from simbench.loop.assembly import build_loop, has_too_many_joints
 from simbench.loop.hints import hints
 from simbench.loop.loop import Loop
 from simbench.loop.replay import replay_guess, run_estimators
+from simbench.report.results import CaseResult
 from simbench.robot.mends import listed
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.scenario.recorded_case import RecordedCase
-from simbench.scoring.results import CaseResult
 from simbench.world.client import MOST_JOINTS
 
 _TICKS_PER_NOTICE = 50

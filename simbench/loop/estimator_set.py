@@ -26,11 +26,11 @@ from simbench.loop.estimate_checks import (
     not_finite,
 )
 from simbench.loop.isolation import built_on_copies, close_plugin, is_bundled, private_copy
+from simbench.report.results import KINEMATICS
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.faults import describe_fault
 from simbench.scenario.plugins import Plugin
-from simbench.scoring.results import KINEMATICS
 from simbench.signals import Array, Estimate, Measurement
 from simbench.whole_files import WriteError
 

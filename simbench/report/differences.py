@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from simbench.report.numbers import growth
-from simbench.report.sweep_tables import tally
+from simbench.report.tables.numbers import growth
+from simbench.report.tables.scores import ROBOT, Entry, by_label, metric_table, with_best
+from simbench.report.tables.sweeps import tally
+from simbench.report.tables.table import Cell, Table, Tabulated, text_table
 from simbench.scoring.names import Better, badness, better
-from simbench.scoring.score_tables import ROBOT, Entry, by_label, metric_table, with_best
-from simbench.scoring.tables import Cell, Table, Tabulated, text_table
 
 _ROUNDING = 1e-9  # a share of a value, below which a difference is none
 _MOST_NAMED = 4

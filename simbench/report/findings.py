@@ -10,9 +10,9 @@ from typing import Any, Literal
 from rich.console import Console
 from rich.text import Text
 
-from simbench.report.numbers import growth
+from simbench.report.tables.numbers import growth
+from simbench.report.tables.table import Table, Tabulated, text_table
 from simbench.report.terminal import plain_table
-from simbench.scoring.tables import Table, Tabulated, text_table
 
 # In the order in which they are listed.
 _STYLES = {

@@ -6,7 +6,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from simbench.report.numbers import digits
+from simbench.report.tables.numbers import digits
 from simbench.report.terminal import plain_table
 
 

@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from simbench.report import sweep_tables
+from simbench.report.tables import sweeps as sweep_tables
+from simbench.report.tables.table import Table, Tabulated
 from simbench.scoring.names import Better, badness, better
-from simbench.scoring.tables import Table, Tabulated
 from simbench.signals import Array
 
 _HEADLINE = ("hand_travel_m", "tilt_rmse_rad", "imu_position_rmse_m")

@@ -8,13 +8,13 @@ from rich import box
 from rich.console import Console
 from rich.text import Text
 
-from simbench.report.sweep_tables import conclusions, spreads
-from simbench.scoring.tables import Cell, Table
+from simbench.report.tables.sweeps import conclusions, spreads
+from simbench.report.tables.table import Cell, Table
 
 if TYPE_CHECKING:
     from simbench.report.differences import Comparison
+    from simbench.report.results import Result
     from simbench.report.summary import SweepResult
-    from simbench.scoring.results import Result
 
 _GAP = 2  # characters between columns
 

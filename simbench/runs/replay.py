@@ -8,13 +8,13 @@ from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.replay import replay_estimators, replay_guess, run_estimators
 from simbench.recordings.given import Files, as_paths
+from simbench.report.results import Result
 from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
 from simbench.scenario.labels import Chosen
 from simbench.scenario.layers import Overrides
 from simbench.scenario.log_code import Allowed
 from simbench.scenario.replay_source import open_source
 from simbench.scenario.schema import MAIN
-from simbench.scoring.results import Result
 
 _LOG = f"{MAIN}/log.h5"
 
@@ -101,7 +101,7 @@ def replay(
         result = Result(path.name, "A replay.", None, folder, {MAIN: case}, case.remarks)
         result.save(folder / "metrics.json")
         if report:
-            from simbench.report.page import write_report  # slow to import
+            from simbench.report.pages.run import write_report  # slow to import
 
             write_report(result, folder / REPORT, {})
     if stop.is_set():

@@ -9,6 +9,7 @@ from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import prepare
+from simbench.report.results import STATUS, Result
 from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
 from simbench.runs.precompiling import compiling_alongside
 from simbench.scenario.case import Case
@@ -19,7 +20,6 @@ from simbench.scenario.loading import AnyCase, Plan
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.scenario.schema import MAIN
 from simbench.scoring.expectations import Verdict, judge
-from simbench.scoring.results import STATUS, Result
 from simbench.whole_files import replacing, writing
 
 
@@ -171,7 +171,7 @@ def _judge(plan: Plan, result: Result) -> None:
 
 def _write_report(plan: Plan, result: Result) -> None:
     from simbench.display.stills import pictures_of  # slow to import
-    from simbench.report.page import write_report
+    from simbench.report.pages.run import write_report
 
     pictures = {
         name: pictures_of(case, log)

@@ -24,10 +24,10 @@ from simbench.recordings.trajectories.files import (
 )
 from simbench.recordings.trajectories.frame import in_world_of
 from simbench.recordings.trajectories.trajectory import Trajectory, in_body
+from simbench.report.results import CaseResult, Result
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.scenario.schema import MAIN, TRUTH
 from simbench.scoring import score as scoring
-from simbench.scoring.results import CaseResult, Result
 from simbench.signals import Array
 
 _LOG = f"{MAIN}/log.h5"
@@ -108,7 +108,7 @@ def score(
         )
         result.save(folder / "metrics.json")
         if report:
-            from simbench.report.page import write_report  # slow to import
+            from simbench.report.pages.run import write_report  # slow to import
 
             write_report(result, folder / REPORT, {})
     return result

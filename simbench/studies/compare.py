@@ -9,9 +9,9 @@ from scipy.special import stdtrit
 
 from simbench.errors import InputError
 from simbench.report.differences import Comparison, Difference, Pairing
+from simbench.report.results import Result
 from simbench.report.summary import SweepResult, statistics
 from simbench.runs.output_folder import REPORT, discard, output_folder
-from simbench.scoring.results import Result
 from simbench.signals import Array
 from simbench.studies.saved_runs import SavedRun, read_runs, read_settings
 
@@ -178,7 +178,7 @@ def _welch(a: Array, b: Array) -> float:
 
 
 def _write(comparison: Comparison, out: str | Path) -> None:
-    from simbench.report.comparison_page import write_comparison  # slow to import
+    from simbench.report.pages.comparison import write_comparison  # slow to import
 
     tables = comparison.tables
     files = {n + suffix: table for n, table in tables.items() for suffix in table.forms()}

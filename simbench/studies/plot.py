@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from simbench.errors import InputError, unknown
-from simbench.report.figures import save_figure
-from simbench.report.html import charts_in
+from simbench.report.charts.figures import save_figure
+from simbench.report.pages.html import charts_in
 from simbench.runs.output_folder import REPORT, output_folder
 
 FORMATS = ("pdf", "svg", "png")

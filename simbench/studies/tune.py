@@ -16,14 +16,14 @@ from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.recordings.given import Files, as_paths, is_log
+from simbench.report.tables.scores import metric_table
+from simbench.report.tables.table import Cell, Table, Tabulated
 from simbench.scenario.labels import Chosen
 from simbench.scenario.layers import Overrides
 from simbench.scenario.log_code import Allowed
 from simbench.scenario.plugins import Plugin
 from simbench.scenario.replay_source import open_source
 from simbench.scoring.names import badness
-from simbench.scoring.score_tables import metric_table
-from simbench.scoring.tables import Cell, Table, Tabulated
 from simbench.settings import validate
 from simbench.signals import Array
 from simbench.studies.trials import Trials

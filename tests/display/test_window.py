@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 from PIL import ImageColor, ImageGrab
 
 import simbench
-from simbench.report.colors import estimator_colors
+from simbench.report.charts.colors import estimator_colors
 from tests.helpers import SIMBENCH, plugin, running, tiny_scenario, wait_until
 
 MISSING = [tool for tool in ("Xvfb", "xdotool") if not shutil.which(tool)]

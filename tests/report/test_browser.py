@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from simbench.report.page import write_report
+from simbench.report.pages.run import write_report
 from tests.helpers import TIME
 from tests.report.walks import MARKUP, poses, result_of
 

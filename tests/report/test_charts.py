@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from simbench import estimators
-from simbench.report import walking_charts
-from simbench.report.charts import Chart, Panel, Series
-from simbench.report.colors import estimator_colors
-from simbench.report.html import Page, Section, charts_in, write_page
-from simbench.report.page import write_report
-from simbench.report.thinning import peaks, stream
+from simbench.report.charts import walking as walking_charts
+from simbench.report.charts.chart import Chart, Panel, Series
+from simbench.report.charts.colors import estimator_colors
+from simbench.report.charts.thinning import peaks, stream
+from simbench.report.pages.html import Page, Section, charts_in, write_page
+from simbench.report.pages.run import write_report
 from tests.helpers import TIME, generators, log_of
 from tests.report.walks import LEVEL, PATH, poses, result_of
 
@@ -97,7 +97,9 @@ def test_plots_are_saved_as_pdf_and_svg_and_no_edited_one_is_lost(cli):
 
 
 def test_a_report_needs_neither_matplotlib_nor_pandas_nor_plotlys_python():
-    program = "import sys, simbench.report.page, simbench.report.sweep_page; print(*sys.modules)"
+    program = (
+        "import sys, simbench.report.pages.run, simbench.report.pages.sweep; print(*sys.modules)"
+    )
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert "jinja2" in loaded
     assert not {"matplotlib", "pandas", "plotly"} & set(loaded)

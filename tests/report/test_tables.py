@@ -10,10 +10,10 @@ from markdown_it import MarkdownIt
 from rich.console import Console
 
 from simbench import InputError
+from simbench.report import results
+from simbench.report.tables.table import text_table
 from simbench.report.terminal import print_table
-from simbench.scoring import results
 from simbench.scoring.expectations import Expectation, judge
-from simbench.scoring.tables import text_table
 from tests.report.walks import poses, result_of
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from simbench.display.window.overlays import Step
 from simbench.display.window.plots import SPAN, Plot, with_unit
 from simbench.loop.loop import Loop
-from simbench.report import colors
+from simbench.report.charts import colors
 from simbench.robot.robot import Robot
 from simbench.scenario.schema import TRUTH
 from simbench.signals import Array, Estimate, Truth

@@ -12,7 +12,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from simbench.display.rendering import Picture
 from simbench.display.scene import COLORS
-from simbench.report.colors import TRUTH
+from simbench.report.charts.colors import TRUTH
 
 WIDTH, HEIGHT = 320, 800
 _MARGIN, _LINE = 16, 18

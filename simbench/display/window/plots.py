@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from simbench.display.window.panel import font
-from simbench.report.colors import NEUTRAL, TRUTH
+from simbench.report.charts.colors import NEUTRAL, TRUTH
 from simbench.signals import Array
 
 WIDTH, HEIGHT = 280, 116

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from simbench.errors import InputError, missing_extra
 from simbench.interruption import Progress
-from simbench.scoring.results import versions
+from simbench.report.results import versions
 
 if TYPE_CHECKING:
     from simbench.studies.benchmark.rounds import Work

@@ -9,9 +9,9 @@ from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.report.findings import CheckResult, Finding
 from simbench.report.junit import check_junit_path, write_junit
+from simbench.report.results import STATUS
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan
-from simbench.scoring.results import STATUS
 from simbench.studies.gate import verdicts
 from simbench.studies.gate.baselines import Baseline, read_baseline, write_baseline
 from simbench.studies.gate.runs import Runs, run_cases

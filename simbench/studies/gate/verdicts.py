@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from simbench.report.findings import Finding
-from simbench.report.numbers import growth, quantity
+from simbench.report.results import STATUS
+from simbench.report.tables.numbers import growth, quantity
 from simbench.scenario.loading import Plan
 from simbench.scoring.expectations import judge
-from simbench.scoring.results import STATUS
 from simbench.studies.gate.baselines import Baseline
 from simbench.studies.gate.runs import CaseRuns
 from simbench.studies.gate.tolerances import compare

@@ -10,9 +10,9 @@ from pathlib import Path
 import simbench
 from simbench import bundled
 from simbench.recordings.readers.files import files_in
+from simbench.report.results import versions
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
-from simbench.scoring.results import versions
 from simbench.studies.workers.cluster import with_files
 from simbench.studies.workers.jobs import Job
 

@@ -162,7 +162,7 @@ def sweep(
             summary.expected = list(plan.expect[name].metrics) if name in plan.expect else []
         result.remarks = list(dict.fromkeys(remarks))
         if report:
-            from simbench.report.sweep_page import write_sweep_report  # slow to import
+            from simbench.report.pages.sweep import write_sweep_report  # slow to import
 
             write_sweep_report(result, folder / REPORT)
     if stop.is_set():

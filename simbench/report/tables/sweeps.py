@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from simbench.scoring.score_tables import ROBOT, by_label, in_unit, metric_table, with_best
-from simbench.scoring.tables import Cell, Table
+from simbench.report.tables.scores import ROBOT, by_label, in_unit, metric_table, with_best
+from simbench.report.tables.table import Cell, Table
 from simbench.scoring.units import unit_for
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.report.charts import Chart, Panel, Series, truth
-from simbench.report.colors import nth_color
-from simbench.report.thinning import clock, pushes, stream, thinned
+from simbench.report.charts.chart import Chart, Panel, Series, truth
+from simbench.report.charts.colors import nth_color
+from simbench.report.charts.thinning import clock, pushes, stream, thinned
 from simbench.scoring.errors import comparable, known
 from simbench.scoring.standing import hand_path
 

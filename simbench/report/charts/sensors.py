@@ -6,10 +6,10 @@ import numpy as np
 from PIL import Image
 
 from simbench.logs.log import Log
-from simbench.report.charts import Chart, Panel, Series
-from simbench.report.colors import SHADE, TRUTH, nth_color
+from simbench.report.charts.chart import Chart, Panel, Series
+from simbench.report.charts.colors import SHADE, TRUTH, nth_color
+from simbench.report.charts.thinning import clock, stream
 from simbench.report.pictures import data_url
-from simbench.report.thinning import clock, stream
 from simbench.scoring.errors import known
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from simbench.report.colors import TRUTH, estimator_colors
+from simbench.report.charts.colors import TRUTH, estimator_colors
 from simbench.signals import Array
 
 Style: TypeAlias = Literal[

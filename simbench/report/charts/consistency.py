@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from simbench.logs.log import Log
-from simbench.report.charts import Chart, Panel, Series
-from simbench.report.colors import SHADE, TRUTH
+from simbench.report.charts.chart import Chart, Panel, Series
+from simbench.report.charts.colors import SHADE, TRUTH
 from simbench.scoring.consistency import samples
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from simbench.report.tables.table import Cell, Table
 from simbench.scoring.expectations import Verdict
 from simbench.scoring.names import OF_AN_ESTIMATOR, OF_THE_ROBOT, Better, badness, better
-from simbench.scoring.tables import Cell, Table
 from simbench.scoring.units import Unit, in_words, unit_for
 
 ROBOT = ""  # in place of an estimator's label, for the robot's own metrics

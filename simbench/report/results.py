@@ -11,8 +11,7 @@ from typing import Any, Literal, TypeAlias
 
 from simbench import __version__
 from simbench.logs.log import Log
-from simbench.scoring.expectations import Verdict
-from simbench.scoring.score_tables import (
+from simbench.report.tables.scores import (
     ROBOT,
     by_label,
     expectation,
@@ -20,7 +19,8 @@ from simbench.scoring.score_tables import (
     outcome,
     with_best,
 )
-from simbench.scoring.tables import Cell, Table, Tabulated
+from simbench.report.tables.table import Cell, Table, Tabulated
+from simbench.scoring.expectations import Verdict
 from simbench.scoring.units import digits
 from simbench.whole_files import replacing
 

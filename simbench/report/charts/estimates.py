@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.report.charts import Chart, Panel, Series, truth
-from simbench.report.thinning import clock, stream, thinned
+from simbench.report.charts.chart import Chart, Panel, Series, truth
+from simbench.report.charts.thinning import clock, stream, thinned
 from simbench.scoring.consistency import state_errors
 from simbench.scoring.covariances import covariance_fault, states_of
 from simbench.scoring.errors import comparable, error, known, stream_of

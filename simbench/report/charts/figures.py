@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
-from simbench.report.charts import Chart, Panel, Series, paint
+from simbench.report.charts.chart import Chart, Panel, Series, paint
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,

@@ -6,20 +6,18 @@ from pathlib import Path
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.report import (
-    consistency_charts,
-    curvet_charts,
-    estimate_charts,
-    sensor_charts,
-    standing_charts,
-    walking_charts,
-)
-from simbench.report.charts import Chart
-from simbench.report.html import Page, Section, write_page
-from simbench.report.numbers import quantity
+from simbench.report.charts import consistency as consistency_charts
+from simbench.report.charts import curvet as curvet_charts
+from simbench.report.charts import estimates as estimate_charts
+from simbench.report.charts import sensors as sensor_charts
+from simbench.report.charts import standing as standing_charts
+from simbench.report.charts import walking as walking_charts
+from simbench.report.charts.chart import Chart
+from simbench.report.pages.html import Page, Section, write_page
 from simbench.report.pictures import Pictures, data_url
-from simbench.scoring.results import Result
-from simbench.scoring.tables import Table, text_table
+from simbench.report.results import Result
+from simbench.report.tables.numbers import quantity
+from simbench.report.tables.table import Table, text_table
 
 # Each yields nothing for a log that lacks its streams.
 _ACROSS_CASES = (standing_charts.hand, standing_charts.sway)

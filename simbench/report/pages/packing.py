@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from simbench.report.charts import Chart, Panel, Series
-from simbench.report.thinning import MOST_POINTS, peaks, stretch_for
+from simbench.report.charts.chart import Chart, Panel, Series
+from simbench.report.charts.thinning import MOST_POINTS, peaks, stretch_for
 from simbench.signals import Array
 
 _FEWEST_POINTS = 300

@@ -7,9 +7,17 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.report.charts import Chart, Panel, Series, truth
-from simbench.report.colors import ALERT, SHADE, nth_color
-from simbench.report.thinning import clock, evenly, peaks, pushes, stream, stretch_for, thinned
+from simbench.report.charts.chart import Chart, Panel, Series, truth
+from simbench.report.charts.colors import ALERT, SHADE, nth_color
+from simbench.report.charts.thinning import (
+    clock,
+    evenly,
+    peaks,
+    pushes,
+    stream,
+    stretch_for,
+    thinned,
+)
 from simbench.scoring.drift import SHORTEST_PATH, stretches, travelled
 from simbench.scoring.errors import spans
 from simbench.scoring.trajectory import paired_poses

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from simbench.report.charts import Chart, Panel, Series
-from simbench.report.colors import NEUTRAL, TRUTH
-from simbench.report.consistency_charts import against_bounds
-from simbench.report.html import Page, Section, write_page
+from simbench.report.charts.chart import Chart, Panel, Series
+from simbench.report.charts.colors import NEUTRAL, TRUTH
+from simbench.report.charts.consistency import against_bounds
+from simbench.report.pages.html import Page, Section, write_page
 from simbench.report.summary import CaseSummary, SweepResult, statistics, wilson
-from simbench.report.sweep_tables import conclusions, spreads
+from simbench.report.tables.scores import heading
+from simbench.report.tables.sweeps import conclusions, spreads
 from simbench.scoring.errors import known
-from simbench.scoring.score_tables import heading
 from simbench.scoring.units import unit_for
 from simbench.signals import Array
 

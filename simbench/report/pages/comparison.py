@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from simbench.report.charts import Chart, Panel, Series
-from simbench.report.colors import NEUTRAL, TRUTH
+from simbench.report.charts.chart import Chart, Panel, Series
+from simbench.report.charts.colors import NEUTRAL, TRUTH
 from simbench.report.differences import Comparison, Pairing
-from simbench.report.html import Page, Section, write_page
+from simbench.report.pages.html import Page, Section, write_page
 from simbench.scoring.units import in_words
 
 

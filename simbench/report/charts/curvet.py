@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.report.charts import Chart, Panel, Series, truth
-from simbench.report.colors import SHADE, nth_color
+from simbench.report.charts.chart import Chart, Panel, Series, truth
+from simbench.report.charts.colors import SHADE, nth_color
 from simbench.scoring.curvet import pitch, single_supports
 from simbench.scoring.errors import comparable
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import jinja2
 
 from simbench.errors import InputError
-from simbench.report.charts import Chart, paint
-from simbench.report.packing import pack, unpack
-from simbench.scoring.results import versions
-from simbench.scoring.tables import Table
+from simbench.report.charts.chart import Chart, paint
+from simbench.report.pages.packing import pack, unpack
+from simbench.report.results import versions
+from simbench.report.tables.table import Table
 from simbench.whole_files import replacing
 
 _SIZE = 7_500_000  # characters; with the charts' own words, a page then stays under 8 MB
@@ -75,7 +75,7 @@ def write_page(page: Page, path: Path) -> None:
     colors = paint(charts, page.labels)
     places = [section.title for section in page.sections for _ in section.charts]
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("simbench.report"),
+        loader=jinja2.PackageLoader("simbench.report.pages"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

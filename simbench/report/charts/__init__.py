@@ -1,0 +1,1 @@
+"""Plots as plain data, and their drawing for a paper."""

@@ -1,0 +1,1 @@
+"""report.html, for a run, a sweep or a comparison."""

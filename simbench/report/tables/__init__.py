@@ -1,0 +1,1 @@
+"""Tables as plain data, and their forms as text, HTML, CSV and LaTeX."""
