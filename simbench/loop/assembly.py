@@ -19,11 +19,11 @@ from simbench.sensors.camera import Camera
 from simbench.sensors.settings import CameraSettings
 from simbench.sensors.suite import SensorSuite
 from simbench.signals import Signal
-from simbench.world.camera import CameraScene
-from simbench.world.client import MOST_JOINTS
+from simbench.world.bullet.camera import CameraScene
+from simbench.world.bullet.client import MOST_JOINTS
+from simbench.world.bullet.world import World
 from simbench.world.plant_model import joint_count
 from simbench.world.settings import Landmark
-from simbench.world.world import World
 
 
 def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:

@@ -18,7 +18,7 @@ from simbench.robot.mends import listed
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.scenario.recorded_case import RecordedCase
-from simbench.world.client import MOST_JOINTS
+from simbench.world.bullet.client import MOST_JOINTS
 
 _TICKS_PER_NOTICE = 50
 _OFTEN = 0.25  # of a run

@@ -14,7 +14,7 @@ import pinocchio as pin
 from simbench.errors import InputError, unknown
 from simbench.robot.robot import Robot
 from simbench.robot.tree import Joint, Link, Shape, Tree, merge, pose
-from simbench.world.gears import check_gears
+from simbench.world.bullet.gears import check_gears
 from simbench.world.legs import as_built
 from simbench.world.settings import Physics, Plant
 from simbench.world.terrain import FLAT, Surface

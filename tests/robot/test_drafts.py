@@ -10,7 +10,7 @@ import simbench
 from simbench import InputError, load_robot
 from simbench.controllers.hold import Hold
 from simbench.robot.packages import find_file
-from simbench.world.world import World
+from simbench.world.bullet.world import World
 from tests.helpers import EXAMPLES, hold, write
 from tests.robot.models import five_joint_legs, link, saved
 

@@ -6,7 +6,7 @@ import pytest
 
 import simbench
 from simbench import InputError, load_robot
-from simbench.world.world import World
+from simbench.world.bullet.world import World
 from tests.helpers import EXAMPLES, ROOT, write
 
 _INERTIAL = '<inertial><mass value="2"/><inertia ixx=".1" iyy=".1" izz=".1"/></inertial>'

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import simbench
 from simbench import InputError, load_robot
 from simbench.robot.stance import stance_of
-from simbench.world.world import World
+from simbench.world.bullet.world import World
 from tests.helpers import hold, write
 from tests.robot.models import arm, five_joint_legs, joint, link, saved, scenario
 

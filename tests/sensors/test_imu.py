@@ -10,7 +10,7 @@ from simbench import Command, Measurement, load_robot
 from simbench.sensors.imu import Imu
 from simbench.sensors.settings import ImuSettings
 from simbench.signals import GRAVITY
-from simbench.world.world import World
+from simbench.world.bullet.world import World
 from tests.helpers import generators, hold, write
 
 DT, UP = 0.005, np.array([0.0, 0.0, GRAVITY])

@@ -6,8 +6,8 @@ import pytest
 
 from simbench.scenario.loading import load
 from simbench.signals import GRAVITY
+from simbench.world.bullet.world import World
 from simbench.world.settings import Physics, Plant, Push
-from simbench.world.world import World
 from tests.helpers import hold
 
 

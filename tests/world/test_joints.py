@@ -7,9 +7,9 @@ from scipy.integrate import solve_ivp
 
 import simbench
 from simbench import Command, InputError, load_robot
-from simbench.world.client import MOST_JOINTS
+from simbench.world.bullet.client import MOST_JOINTS
+from simbench.world.bullet.world import World
 from simbench.world.settings import Physics, Plant
-from simbench.world.world import World
 from tests.helpers import hold, write
 from tests.robot.models import ARM_INERTIA, ARM_WEIGHT, arm, joint, link, saved, scenario
 

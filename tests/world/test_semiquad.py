@@ -10,8 +10,8 @@ from simbench.estimators.encoder_ekf import predict
 from simbench.robot.pivoting import PivotingModel
 from simbench.scoring.curvet import pitch, single_supports
 from simbench.signals import GRAVITY
+from simbench.world.bullet.world import World
 from simbench.world.settings import Physics
-from simbench.world.world import World
 from tests.helpers import differences
 
 STEP = 1e-4

@@ -10,11 +10,11 @@ from simbench import Command, InputError, load_robot
 from simbench.scenario.loading import load
 from simbench.settings import validate
 from simbench.signals import GRAVITY
-from simbench.world.client import Client
+from simbench.world.bullet.client import Client
+from simbench.world.bullet.terrain_bodies import add_terrain
+from simbench.world.bullet.world import World
 from simbench.world.settings import Plant, Push
 from simbench.world.terrain import Surface, Terrain
-from simbench.world.terrain_bodies import add_terrain
-from simbench.world.world import World
 from tests.helpers import generators, hold
 
 

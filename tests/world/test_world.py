@@ -6,8 +6,8 @@ from scipy.spatial.transform import Rotation
 
 from simbench import Command, load_robot
 from simbench.signals import GRAVITY
+from simbench.world.bullet.world import World
 from simbench.world.settings import Push
-from simbench.world.world import World
 from tests.helpers import hold
 
 

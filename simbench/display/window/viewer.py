@@ -18,7 +18,7 @@ from simbench.display.window.x11 import X11Window
 from simbench.robot.robot import Robot, load_robot
 from simbench.robot.tree import merge
 from simbench.signals import Array
-from simbench.world.client import BulletError, Client
+from simbench.world.bullet.client import BulletError, Client
 from simbench.world.settings import Landmark
 from simbench.world.terrain import Surface
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array
-from simbench.world.client import Client, silenced
+from simbench.world.bullet.client import Client, silenced
+from simbench.world.bullet.terrain_bodies import add_terrain
 from simbench.world.settings import Plant
 from simbench.world.terrain import Surface
-from simbench.world.terrain_bodies import add_terrain
 
 _CORNERS = 4
 

@@ -11,7 +11,7 @@ from simbench.signals import Array
 from simbench.world.settings import Plant
 
 if TYPE_CHECKING:  # checking a scenario must not load PyBullet
-    from simbench.world.client import Client
+    from simbench.world.bullet.client import Client
 
 
 def gear_spring(plant: Plant, inertias: Array, step: float) -> tuple[Array, Array]:

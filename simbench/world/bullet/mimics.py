@@ -6,7 +6,7 @@ import numpy as np
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array
-from simbench.world.client import Client
+from simbench.world.bullet.client import Client
 
 _CORRECTION = 1.0  # on the solver's own share of a drift to remove in each step
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from simbench.world.client import Client
+from simbench.world.bullet.client import Client
 
 
 class Springs:

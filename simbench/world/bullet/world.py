@@ -12,16 +12,16 @@ import pinocchio as pin
 from simbench.errors import InputError
 from simbench.robot.robot import Robot
 from simbench.signals import GRAVITY, Array, Command, Truth
-from simbench.world.bushes import Springs
-from simbench.world.client import MOST_JOINTS, Client
+from simbench.world.bullet.bushes import Springs
+from simbench.world.bullet.client import MOST_JOINTS, Client
+from simbench.world.bullet.ground import Ground, solve_directly
+from simbench.world.bullet.mimics import gear_mimics
+from simbench.world.bullet.readout import Readout
+from simbench.world.bullet.rotors import add_rotors
+from simbench.world.bullet.servos import GearedServos, Servos
 from simbench.world.damping import split_damping
-from simbench.world.ground import Ground, solve_directly
 from simbench.world.legs import as_built
-from simbench.world.mimics import gear_mimics
 from simbench.world.plant_model import PlantModel, plant_model_of
-from simbench.world.readout import Readout
-from simbench.world.rotors import add_rotors
-from simbench.world.servos import GearedServos, Servos
 from simbench.world.settings import Physics, Plant, Push
 from simbench.world.terrain import FLAT, Surface
 

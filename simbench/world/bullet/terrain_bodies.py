@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from simbench.signals import Array
-from simbench.world.client import Client
+from simbench.world.bullet.client import Client
 from simbench.world.terrain import REACH, Surface
 
 _BESIDE_EDGE = 1e-9  # m

@@ -24,8 +24,8 @@ from simbench.robot.robot import Robot
 from simbench.robot.tree import pose
 from simbench.robot.urdf_writer import principal_axes
 from simbench.signals import Array, Truth
-from simbench.world.client import Client
-from simbench.world.ground import Ground
+from simbench.world.bullet.client import Client
+from simbench.world.bullet.ground import Ground
 from simbench.world.plant_model import PlantModel
 
 _BASE, _IMU, _FIRST_CONTACT = 0, 1, 2

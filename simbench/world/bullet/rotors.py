@@ -7,7 +7,7 @@ import pinocchio as pin
 
 from simbench.robot.tree import Joint, Link, Tree
 from simbench.signals import Array
-from simbench.world.client import Client
+from simbench.world.bullet.client import Client
 
 
 class Dampers:

@@ -8,9 +8,9 @@ import numpy as np
 from simbench.maths.compiled import lean_kernel
 from simbench.robot.robot import Robot
 from simbench.signals import Array, Command
-from simbench.world.client import Client
-from simbench.world.gears import Gears
-from simbench.world.mimics import at_leaders, servo_limits
+from simbench.world.bullet.client import Client
+from simbench.world.bullet.gears import Gears
+from simbench.world.bullet.mimics import at_leaders, servo_limits
 from simbench.world.settings import Physics, Plant
 
 # The share of the position error that a motor removes in one step. The direct solver makes motors
