@@ -1,4 +1,4 @@
-"""One run as plain data, and the process that carries it out: `python -m simbench.studies.workers.jobs`."""
+"""One run as plain data, and the process that carries it out when this module is run."""
 
 import json
 import os
