@@ -33,7 +33,7 @@ BySeed = Mapping[int, float]
 
 
 @dataclass(frozen=True)
-class Comparison:
+class MetricChange:
     """How one metric stands against its baseline.
 
     Attributes:
@@ -81,7 +81,7 @@ def rounding_spreads(pairs: Mapping[str, Sequence[tuple[float, float]]]) -> dict
 
 def compare(
     metric: str, stored: BySeed, values: BySeed, spread: float | None, false_alarms: float
-) -> Comparison:
+) -> MetricChange:
     """Compare a metric's mean with the baseline's, over the seeds that both have if there are any.
 
     Args:
@@ -113,19 +113,19 @@ def compare(
             deviations *= math.sqrt(1 / len(shared or values) + 1 / len(shared or stored))
         return _between_seeds(metric, was, now, list(stored.values()), deviations, least)
     moved = abs(_move(was, now)) > math.log1p(tolerance)
-    return Comparison(_direction(metric, was, now) if moved else "same", was, now, tolerance)
+    return MetricChange(_direction(metric, was, now) if moved else "same", was, now, tolerance)
 
 
 def _between_seeds(
     metric: str, was: float, now: float, stored: Sequence[float], deviations: float, least: float
-) -> Comparison:
+) -> MetricChange:
     if better(metric) is Better.NEAR_ONE:
         margin = deviations * statistics.stdev(_move(1.0, ratio) for ratio in stored) + least
         moved, tolerance = abs(_move(was, now)) > margin, math.expm1(min(margin, 100.0))
     else:
         margin = deviations * statistics.stdev(stored) + least * abs(was) + _TRIFLE
         moved, tolerance = abs(now - was) > margin, margin / (abs(was) + _ZERO)
-    return Comparison(_direction(metric, was, now) if moved else "same", was, now, tolerance)
+    return MetricChange(_direction(metric, was, now) if moved else "same", was, now, tolerance)
 
 
 def _move(was: float, now: float) -> float:
