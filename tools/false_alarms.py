@@ -17,7 +17,7 @@ from unittest import mock
 import numpy as np
 
 from simbench import bundled
-from simbench.report.findings import Finding
+from simbench.report.results.check import Finding
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase, Plan, load
 from simbench.studies.gate import verdicts

@@ -27,7 +27,7 @@ def command(
     time_limit: shared.TimeLimitOption = 60.0,
 ) -> None:
     """Compare scenarios with their bounds and baselines; exit 1 if one got worse."""
-    from simbench.report.findings import print_findings
+    from simbench.report.terminal.check import print_findings
 
     result = shared.with_progress(
         lambda progress: simbench.check(

@@ -18,7 +18,7 @@ def command(
     ] = None,
 ) -> None:
     """Show two runs or sweeps side by side, paired by seed."""
-    from simbench.report.terminal import print_comparison
+    from simbench.report.terminal.results import print_comparison
 
     comparison = simbench.compare(a, b, out=out)
     print_comparison(comparison, shared.console())

@@ -15,7 +15,7 @@ from simbench.interruption import Interrupted
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from simbench.report.results import Result
+    from simbench.report.results.run import Result
 
 Outcome = TypeVar("Outcome")
 
@@ -96,7 +96,7 @@ def with_progress(work: Callable[[Callable[[str, int, int], None]], Outcome]) ->
 
 def show_result(result: "Result") -> None:
     """Print the scores of a run or a replay, and end the command as `conclude` does."""
-    from simbench.report.terminal import print_result
+    from simbench.report.terminal.results import print_result
 
     print_result(result, console())
     conclude(result.folder, result.broke)

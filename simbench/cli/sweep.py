@@ -30,7 +30,7 @@ def command(
     time_limit: shared.TimeLimitOption = 60.0,
 ) -> None:
     """Run a scenario over seeds and settings. The same --out resumes a sweep."""
-    from simbench.report.terminal import print_sweep
+    from simbench.report.terminal.results import print_sweep
 
     result = shared.with_progress(
         lambda progress: simbench.sweep(

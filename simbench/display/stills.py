@@ -11,7 +11,7 @@ from simbench.display import rendering
 from simbench.display.scene import Scene, Snapshot
 from simbench.logs.log import Log
 from simbench.loop.assembly import camera_scene
-from simbench.report.pictures import Pictures
+from simbench.report.charts.pictures import Pictures
 from simbench.scenario.case import Case
 from simbench.world.bullet.client import Client
 from simbench.world.terrain import Surface

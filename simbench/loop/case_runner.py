@@ -13,7 +13,7 @@ from simbench.loop.assembly import build_loop, has_too_many_joints
 from simbench.loop.hints import hints
 from simbench.loop.loop import Loop
 from simbench.loop.replay import replay_guess, run_estimators
-from simbench.report.results import CaseResult
+from simbench.report.results.run import CaseResult
 from simbench.robot.mends import listed
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase

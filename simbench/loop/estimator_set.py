@@ -26,7 +26,7 @@ from simbench.loop.estimate_checks import (
     not_finite,
 )
 from simbench.loop.isolation import built_on_copies, close_plugin, is_bundled, private_copy
-from simbench.report.results import KINEMATICS
+from simbench.report.results.run import KINEMATICS
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.faults import describe_fault

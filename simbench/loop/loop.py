@@ -10,7 +10,7 @@ from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.feedback import Feedback
 from simbench.loop.isolation import is_bundled, private_copy
-from simbench.report.results import Status
+from simbench.report.results.run import Status
 from simbench.scenario.faults import describe_fault
 from simbench.scenario.schema import TRUTH
 from simbench.sensors.suite import SensorSuite

@@ -23,7 +23,7 @@ from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.hints import hints
 from simbench.loop.starting_guess import first_samples_guess, guess_along, moved_guess, true_path
 from simbench.recordings.checks.health import Health, check_contacts
-from simbench.report.results import CaseResult, Status
+from simbench.report.results.run import CaseResult, Status
 from simbench.scenario.plugins import plugin
 from simbench.scenario.replay_source import ReplaySource
 from simbench.scoring.errors import known

@@ -1,1 +1,1 @@
-"""Results for people: the terminal table, plots and the HTML page."""
+"""What the commands return, and how it is shown: as tables, charts, pages and terminal text."""

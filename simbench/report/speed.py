@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.text import Text
 
 from simbench.report.tables.numbers import digits
-from simbench.report.terminal import plain_table
+from simbench.report.terminal.tables import plain_table
 
 
 def print_benchmark(result: Mapping[str, Any], console: Console) -> None:

@@ -8,7 +8,7 @@ from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.replay import replay_estimators, replay_guess, run_estimators
 from simbench.recordings.given import Files, as_paths
-from simbench.report.results import Result
+from simbench.report.results.run import Result
 from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
 from simbench.scenario.labels import Chosen
 from simbench.scenario.layers import Overrides

@@ -9,7 +9,7 @@ from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import prepare
-from simbench.report.results import STATUS, Result
+from simbench.report.results.run import STATUS, Result
 from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
 from simbench.runs.precompiling import compiling_alongside
 from simbench.scenario.case import Case

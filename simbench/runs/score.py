@@ -24,7 +24,7 @@ from simbench.recordings.trajectories.files import (
 )
 from simbench.recordings.trajectories.frame import in_world_of
 from simbench.recordings.trajectories.trajectory import Trajectory, in_body
-from simbench.report.results import CaseResult, Result
+from simbench.report.results.run import CaseResult, Result
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.scenario.schema import MAIN, TRUTH
 from simbench.scoring import score as scoring

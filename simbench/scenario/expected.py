@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from simbench.errors import InputError, unknown
-from simbench.report.results import STATUS
+from simbench.report.results.run import STATUS
 from simbench.scenario.layers import Table
 from simbench.scoring.expectations import Expectation
 from simbench.scoring.names import OF_AN_ESTIMATOR, OF_THE_ROBOT

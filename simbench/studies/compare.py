@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy.special import stdtrit
 
 from simbench.errors import InputError
-from simbench.report.differences import Comparison, Difference, Pairing
-from simbench.report.results import Result
-from simbench.report.summary import SweepResult, statistics
+from simbench.report.results.comparison import Comparison, Difference, Pairing
+from simbench.report.results.run import Result
+from simbench.report.results.statistics import statistics, welch_margin
+from simbench.report.results.sweep import SweepResult
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.signals import Array
 from simbench.studies.saved_runs import SavedRun, read_runs, read_settings
@@ -146,7 +146,7 @@ def _paired(
     for metric in dict.fromkeys(name for run in a + b for name in run.metrics):
         both = [pair for pair in whole if all(_has(run, metric) for run in pair)]
         x, y = (_by_seed(runs, metric) for runs in (zip(*both, strict=True) if both else (a, b)))
-        margin = statistics(y - x).margin if both else math.nan if pairs else _welch(x, y)
+        margin = statistics(y - x).margin if both else math.nan if pairs else welch_margin(x, y)
         if len(x) or len(y):
             means = statistics(x).mean, statistics(y).mean
             differences.append(Difference(case, point, metric, *means, margin, len(both)))
@@ -164,17 +164,6 @@ def _by_seed(runs: Sequence[SavedRun], metric: str) -> Array:
         if _has(run, metric):
             values.setdefault(run.seed, []).append(run.metrics[metric])
     return np.array([math.fsum(draws) / len(draws) for draws in values.values()])
-
-
-def _welch(a: Array, b: Array) -> float:
-    """Half the 95% interval of the difference between the means of two independent samples."""
-    if min(len(a), len(b)) < 2:
-        return math.nan
-    of_a, of_b = a.var(ddof=1) / len(a), b.var(ddof=1) / len(b)
-    if not (variance := of_a + of_b):
-        return 0.0
-    freedom = 1 / ((of_a / variance) ** 2 / (len(a) - 1) + (of_b / variance) ** 2 / (len(b) - 1))
-    return float(stdtrit(freedom, 0.975) * math.sqrt(variance))
 
 
 def _write(comparison: Comparison, out: str | Path) -> None:

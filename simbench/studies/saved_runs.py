@@ -10,7 +10,7 @@ from typing import Any
 
 from simbench.errors import InputError
 from simbench.logs.log import Log
-from simbench.report.results import FORMAT_VERSION
+from simbench.report.results.run import FORMAT_VERSION
 from simbench.textfiles import read_text, read_toml
 
 _METRICS, _JOURNAL = "metrics.json", "runs.jsonl"

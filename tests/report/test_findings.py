@@ -1,6 +1,6 @@
 from xml.etree import ElementTree
 
-from simbench.report.findings import CheckResult, Finding
+from simbench.report.results.check import CheckResult, Finding
 
 RESULT = CheckResult(
     3,

@@ -10,9 +10,9 @@ from markdown_it import MarkdownIt
 from rich.console import Console
 
 from simbench import InputError
-from simbench.report import results
+from simbench.report import versions
 from simbench.report.tables.table import text_table
-from simbench.report.terminal import print_table
+from simbench.report.terminal.tables import print_table
 from simbench.scoring.expectations import Expectation, judge
 from tests.report.walks import poses, result_of
 
@@ -104,8 +104,8 @@ def test_a_library_may_come_from_a_distribution_of_another_name(monkeypatch):
 
     monkeypatch.setattr(metadata, "version", version)
     monkeypatch.setattr(metadata, "packages_distributions", lambda: {"pybullet": ["fork"]})
-    monkeypatch.setattr(results, "_version", results._version.__wrapped__)
-    assert results.versions().items() >= {"pybullet": "1.2 (fork)", "pin": "unknown"}.items()
+    monkeypatch.setattr(versions, "_version", versions._version.__wrapped__)
+    assert versions.versions().items() >= {"pybullet": "1.2 (fork)", "pin": "unknown"}.items()
 
 
 def test_a_failed_save_leaves_the_old_metrics_whole(result, monkeypatch):

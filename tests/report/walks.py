@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from simbench.report.results import CaseResult, Result
+from simbench.report.results.run import CaseResult, Result
 from simbench.scoring.score import score
 from tests.helpers import TIME, log_of
 

@@ -13,7 +13,7 @@ from scipy import stats
 
 import simbench
 from simbench import InputError
-from simbench.report.summary import wilson
+from simbench.report.results.statistics import wilson
 from tests.helpers import ROOT, SIMBENCH, plugin, running, tiny_scenario, wait_until, write
 
 

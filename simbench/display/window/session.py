@@ -15,7 +15,7 @@ from simbench.display.window.panel import Panel
 from simbench.loop.case_runner import simulate
 from simbench.loop.loop import Loop
 from simbench.maths.rotations import matrix_from_quat, quat_from_matrix, rotation_between
-from simbench.report.results import CaseResult
+from simbench.report.results.run import CaseResult
 from simbench.scenario.case import Case
 from simbench.scenario.schema import TRUTH
 from simbench.signals import Array, Estimate, Truth

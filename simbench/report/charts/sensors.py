@@ -8,8 +8,8 @@ from PIL import Image
 from simbench.logs.log import Log
 from simbench.report.charts.chart import Chart, Panel, Series
 from simbench.report.charts.colors import SHADE, TRUTH, nth_color
+from simbench.report.charts.pictures import data_url
 from simbench.report.charts.thinning import clock, stream
-from simbench.report.pictures import data_url
 from simbench.scoring.errors import known
 
 

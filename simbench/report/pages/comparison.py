@@ -7,8 +7,8 @@ import numpy as np
 
 from simbench.report.charts.chart import Chart, Panel, Series
 from simbench.report.charts.colors import NEUTRAL, TRUTH
-from simbench.report.differences import Comparison, Pairing
 from simbench.report.pages.html import Page, Section, write_page
+from simbench.report.results.comparison import Comparison, Pairing
 from simbench.scoring.units import in_words
 
 

@@ -11,8 +11,8 @@ import jinja2
 from simbench.errors import InputError
 from simbench.report.charts.chart import Chart, paint
 from simbench.report.pages.packing import pack, unpack
-from simbench.report.results import versions
 from simbench.report.tables.table import Table
+from simbench.report.versions import versions
 from simbench.whole_files import replacing
 
 _SIZE = 7_500_000  # characters; with the charts' own words, a page then stays under 8 MB

@@ -13,9 +13,9 @@ from simbench.report.charts import sensors as sensor_charts
 from simbench.report.charts import standing as standing_charts
 from simbench.report.charts import walking as walking_charts
 from simbench.report.charts.chart import Chart
+from simbench.report.charts.pictures import Pictures, data_url
 from simbench.report.pages.html import Page, Section, write_page
-from simbench.report.pictures import Pictures, data_url
-from simbench.report.results import Result
+from simbench.report.results.run import Result
 from simbench.report.tables.numbers import quantity
 from simbench.report.tables.table import Table, text_table
 

@@ -10,9 +10,10 @@ from simbench.report.charts.chart import Chart, Panel, Series
 from simbench.report.charts.colors import NEUTRAL, TRUTH
 from simbench.report.charts.consistency import against_bounds
 from simbench.report.pages.html import Page, Section, write_page
-from simbench.report.summary import CaseSummary, SweepResult, statistics, wilson
+from simbench.report.results.statistics import statistics, wilson
+from simbench.report.results.sweep import CaseSummary, SweepResult
+from simbench.report.results.sweep_details import conclusions, spreads
 from simbench.report.tables.scores import heading
-from simbench.report.tables.sweeps import conclusions, spreads
 from simbench.scoring.errors import known
 from simbench.scoring.units import unit_for
 from simbench.signals import Array

@@ -142,6 +142,11 @@ def outcome(verdict: Verdict | None) -> Cell:
     return Cell("met" if verdict.met else "missed", good=verdict.met) if verdict else Cell("")
 
 
+def tally(statuses: list[str]) -> Cell:
+    """Make a cell that counts how runs ended, such as "9 ok, 1 fell"."""
+    return Cell(", ".join(f"{statuses.count(s)} {s}" for s in sorted(set(statuses), reverse=True)))
+
+
 def _in(cells: Mapping[str, Cell], metric: str) -> float:
     value = cells[metric].value if metric in cells else math.nan
     return math.nan if isinstance(value, str) else value

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from simbench.errors import InputError, missing_extra
 from simbench.interruption import Progress
-from simbench.report.results import versions
+from simbench.report.versions import versions
 
 if TYPE_CHECKING:
     from simbench.studies.benchmark.rounds import Work

@@ -7,13 +7,13 @@ from pathlib import Path
 from simbench import bundled
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
-from simbench.report.findings import CheckResult, Finding
-from simbench.report.junit import check_junit_path, write_junit
-from simbench.report.results import STATUS
+from simbench.report.results.check import CheckResult, Finding
+from simbench.report.results.run import STATUS
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan
 from simbench.studies.gate import verdicts
 from simbench.studies.gate.baselines import Baseline, read_baseline, write_baseline
+from simbench.studies.gate.junit import check_junit_path, write_junit
 from simbench.studies.gate.runs import Runs, run_cases
 from simbench.studies.gate.tolerances import FALSE_ALARMS
 from simbench.studies.workers.pool import process_count

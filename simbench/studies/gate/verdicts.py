@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from simbench.report.findings import Finding
-from simbench.report.results import STATUS
+from simbench.report.results.check import Finding
+from simbench.report.results.run import STATUS
 from simbench.report.tables.numbers import growth, quantity
 from simbench.scenario.loading import Plan
 from simbench.scoring.expectations import judge

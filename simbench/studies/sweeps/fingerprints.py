@@ -10,7 +10,7 @@ from pathlib import Path
 import simbench
 from simbench import bundled
 from simbench.recordings.readers.files import files_in
-from simbench.report.results import versions
+from simbench.report.versions import versions
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.studies.workers.cluster import with_files

@@ -11,7 +11,7 @@ from typing import Any
 
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
-from simbench.report.summary import SweepResult, summarise
+from simbench.report.results.sweep import SweepResult, summarise
 from simbench.runs.output_folder import JOURNAL, REPORT, discard, output_folder
 from simbench.scenario.layers import Overrides, as_mapping, merged, override_layers
 from simbench.scenario.recorded_case import RecordedCase

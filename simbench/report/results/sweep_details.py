@@ -1,42 +1,16 @@
-"""The tables of a sweep, which the terminal and the page both show."""
+"""What the terminal and the page show of a sweep's case, besides the tables of means."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator
 
-from simbench.report.tables.scores import ROBOT, by_label, in_unit, metric_table, with_best
+from simbench.report.results.statistics import Statistics
+from simbench.report.results.sweep import CaseSummary
+from simbench.report.tables.scores import in_unit
 from simbench.report.tables.table import Cell, Table
 from simbench.scoring.units import unit_for
 
-if TYPE_CHECKING:
-    from simbench.report.summary import CaseSummary, Statistics
 
-_NOTE = "Means ± their 95% intervals, over the runs that neither fell nor broke."
-
-
-def means(cases: Mapping[str, "CaseSummary"]) -> dict[str, Table]:
-    """Make a sweep's tables "estimators" and "robot", from its cases by name."""
-    robot, estimators = [], []
-    for name, case in cases.items():
-        for at, runs in [(str(point), point.runs) for point in case.grid] or [("", case)]:
-            found = {metric: runs.statistics(metric) for metric in runs.columns}
-            scores = by_label({metric: Cell(s.mean, s.margin) for metric, s in found.items()})
-            robot.append(((name, at), {"runs": tally(runs.statuses)} | scores.pop(ROBOT, {})))
-            estimators.append(with_best([((name, at, k), cells) for k, cells in scores.items()]))
-    keys = ["case", "at"] if any(case.grid for case in cases.values()) else ["case"]
-    tables = {
-        "estimators": metric_table("Estimators", ["case", "at", "estimator"], estimators, _NOTE),
-        "robot": metric_table("Robot", keys, [robot]),
-    }
-    return {name: table for name, table in tables.items() if table.rows}
-
-
-def tally(statuses: list[str]) -> Cell:
-    """Make a cell that counts how runs ended, such as "9 ok, 1 fell"."""
-    return Cell(", ".join(f"{statuses.count(s)} {s}" for s in sorted(set(statuses), reverse=True)))
-
-
-def spreads(title: str, case: "CaseSummary", metrics: Iterable[str]) -> Table:
+def spreads(title: str, case: CaseSummary, metrics: Iterable[str]) -> Table:
     """Make a table of the statistics of some metrics of one case.
 
     Args:
@@ -62,7 +36,7 @@ def spreads(title: str, case: "CaseSummary", metrics: Iterable[str]) -> Table:
     return Table(title, ["metric", *["at"] * at, *headings], groups, keys=2 + at)
 
 
-def conclusions(case: "CaseSummary") -> Iterator[str]:
+def conclusions(case: CaseSummary) -> Iterator[str]:
     """Say what the grid of one case shows.
 
     Args:
@@ -83,7 +57,7 @@ def conclusions(case: "CaseSummary") -> Iterator[str]:
         yield f"The best point for {', '.join(metrics)} is {name}."
 
 
-def _at_points(case: "CaseSummary", metric: str) -> list[tuple[str, "Statistics", bool]]:
+def _at_points(case: CaseSummary, metric: str) -> list[tuple[str, Statistics, bool]]:
     """Each point as text, the metric's statistics there, and whether that is the best point."""
     found = [point.runs.statistics(metric) for point in case.grid] or [case.statistics(metric)]
     if len(set(map(repr, found))) == 1:

@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from simbench.errors import InputError
-from simbench.report.findings import CheckResult, Finding
+from simbench.report.results.check import CheckResult, Finding
 from simbench.whole_files import replacing
 
 

@@ -1,4 +1,4 @@
-"""What the regression check found, for the terminal and for a notebook."""
+"""What the regression check returns."""
 
 import itertools
 import statistics
@@ -7,21 +7,10 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from rich.console import Console
-from rich.text import Text
-
 from simbench.report.tables.numbers import growth
 from simbench.report.tables.table import Table, Tabulated, text_table
-from simbench.report.terminal import plain_table
 
-# In the order in which they are listed.
-_STYLES = {
-    "failed": "bold red",
-    "worse": "red",
-    "gone": "red",
-    "changed": "red",
-    "better": "green",
-}
+_WORST_FIRST = ("failed", "worse", "gone", "changed", "better")
 
 
 @dataclass(frozen=True)
@@ -92,12 +81,12 @@ class CheckResult(Tabulated):
     def tables(self) -> dict[str, Table]:
         """The tables "scenarios" and "findings": what failed or moved, the worse first."""
         scenarios = [
-            (name, "FAIL" if any(f.failed for f in own) else "pass", _held(own))
-            for name, own in _by_scenario(self)
+            (name, "FAIL" if any(f.failed for f in own) else "pass", scenario_summary(own))
+            for name, own in by_scenario(self)
         ]
         moved = [
             (f.verdict, f.scenario, f.case, f.subject, f.detail)
-            for f in _notable([*self.findings, *self.changes])
+            for f in failed_or_moved([*self.findings, *self.changes])
         ]
         headings = "verdict", "scenario", "case", "subject", "over the seeds"
         tables = {
@@ -110,44 +99,29 @@ class CheckResult(Tabulated):
         return [asdict(finding) | {"failed": finding.failed} for finding in self.findings]
 
     def _lines(self) -> list[str]:
-        return [_summary(self), *(f"Wrote {path}" for path in self.updated), *self.remarks]
+        return [check_summary(self), *(f"Wrote {path}" for path in self.updated), *self.remarks]
 
 
-def print_findings(result: CheckResult, console: Console) -> None:
-    """Print a check's verdict on each scenario, what failed or moved, and a summary line."""
-    for scenario, findings in _by_scenario(result):
-        failed = any(finding.failed for finding in findings)
-        verdict = Text("FAIL", "bold red") if failed else Text("pass", "green")
-        console.print(verdict, Text(f" {scenario}: {_held(findings)}"), soft_wrap=True)
-        _print_notable(findings, console)
-    if result.changes:
-        console.print("The update changes these, the worse first:")
-        _print_notable(result.changes, console)
-    for path in result.updated:
-        console.print(Text(f"Wrote {path}"), soft_wrap=True)
-    for remark in result.remarks:
-        console.print(Text(f"note: {remark}", "yellow"), soft_wrap=True)
-    console.print(_summary(result))
-
-
-def _by_scenario(result: CheckResult) -> Iterator[tuple[str, list[Finding]]]:
+def by_scenario(result: CheckResult) -> Iterator[tuple[str, list[Finding]]]:
+    """Yield each scenario's name with its findings."""
     for scenario, group in itertools.groupby(result.findings, lambda finding: finding.scenario):
         yield scenario, list(group)
 
 
-def _held(findings: list[Finding]) -> str:
+def scenario_summary(findings: list[Finding]) -> str:
+    """Say how many of a scenario's checks passed, and how small a regression they could detect."""
     held = f"{sum(not finding.failed for finding in findings)} of {len(findings)} hold"
     return "; ".join(filter(None, (held, _power(findings))))
 
 
-def _notable(findings: list[Finding]) -> list[Finding]:
-    """What failed or moved, the worse first."""
-    order = list(_STYLES)
-    notable = (finding for finding in findings if finding.verdict in _STYLES)
-    return sorted(notable, key=lambda finding: (order.index(finding.verdict), -finding.size))
+def failed_or_moved(findings: list[Finding]) -> list[Finding]:
+    """Pick the findings that failed or moved beyond their tolerance, the worst first."""
+    notable = (finding for finding in findings if finding.verdict in _WORST_FIRST)
+    return sorted(notable, key=lambda finding: (_WORST_FIRST.index(finding.verdict), -finding.size))
 
 
-def _summary(result: CheckResult) -> str:
+def check_summary(result: CheckResult) -> str:
+    """Sum up a whole check in one sentence."""
     better = sum(finding.verdict == "better" for finding in (*result.findings, *result.changes))
     worse = sum(finding.verdict == "worse" for finding in result.changes)
     summary = (
@@ -168,17 +142,3 @@ def _power(findings: list[Finding]) -> str:
     if least == most:
         return f"it could have caught a regression of {least} in any RMSE"
     return f"it could have caught a regression of {median} in the median RMSE ({least} to {most})"
-
-
-def _print_notable(findings: list[Finding], console: Console) -> None:
-    if notable := _notable(findings):
-        several = len({finding.scenario for finding in findings}) > 1
-        table = plain_table(["", *["scenario"] * several, "case", "", "over the seeds"])
-        for f in notable:
-            cells = [*[f.scenario] * several, f.case, f.subject, f.detail]
-            table.add_row(Text(f.verdict, _STYLES[f.verdict]), *map(Text, cells))
-        console.print(table)
-    new = (finding for finding in findings if finding.verdict == "new")
-    for (scenario, case), group in itertools.groupby(new, lambda f: (f.scenario, f.case)):
-        names = ", ".join(finding.subject for finding in group)
-        console.print(Text(f"  new in {scenario}, {case}: {names}", "cyan"), soft_wrap=True)

@@ -2,14 +2,10 @@
 
 import json
 import math
-import platform
 from dataclasses import dataclass, field
-from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from simbench import __version__
 from simbench.logs.log import Log
 from simbench.report.tables.scores import (
     ROBOT,
@@ -20,6 +16,7 @@ from simbench.report.tables.scores import (
     with_best,
 )
 from simbench.report.tables.table import Cell, Table, Tabulated
+from simbench.report.versions import versions
 from simbench.scoring.expectations import Verdict
 from simbench.scoring.units import digits
 from simbench.whole_files import replacing
@@ -28,10 +25,6 @@ FORMAT_VERSION = 1
 STATUS = "status"  # among a case's verdicts, beside the metrics
 KINEMATICS = "(kinematics)"  # among a case's timings, beside the estimators
 Status: TypeAlias = Literal["ok", "fell", "interrupted", "error"]
-# The module of each library, by the usual name of its distribution.
-_LIBRARIES = {"pybullet": "pybullet", "pin": "pinocchio"} | {
-    n: n for n in ("numpy", "scipy", "numba")
-}
 
 
 @dataclass(repr=False)
@@ -177,22 +170,6 @@ class Result(Tabulated):
         }
         with replacing(path) as draft:
             draft.write_text(json.dumps(document, indent=2) + "\n", encoding="utf-8")
-
-
-def versions() -> dict[str, str]:
-    """Return the versions of simbench, Python and the numerical libraries, by name."""
-    libraries = {name: _version(name) for name in _LIBRARIES}
-    return {"simbench": __version__, "python": platform.python_version(), **libraries}
-
-
-@cache
-def _version(name: str) -> str:
-    """Conda, or a fork with wheels, gives the module in a distribution of another name, or none."""
-    try:
-        return metadata.version(name)
-    except metadata.PackageNotFoundError:
-        others = metadata.packages_distributions().get(_LIBRARIES[name])
-        return f"{metadata.version(others[0])} ({others[0]})" if others else "unknown"
 
 
 def _score_tables(cases: dict[str, CaseResult]) -> dict[str, Table]:

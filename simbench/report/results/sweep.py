@@ -14,64 +14,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
-from simbench.report.tables import sweeps as sweep_tables
-from simbench.report.tables.table import Table, Tabulated
+from simbench.report.results.statistics import Statistics, statistics, wilson
+from simbench.report.tables.scores import ROBOT, by_label, metric_table, tally, with_best
+from simbench.report.tables.table import Cell, Table, Tabulated
 from simbench.scoring.names import Better, badness, better
 from simbench.signals import Array
 
 _HEADLINE = ("hand_travel_m", "tilt_rmse_rad", "imu_position_rmse_m")
 _MOST_HEADLINES, _MOST_ERRORS = 8, 5
-
-
-@dataclass(frozen=True)
-class Statistics:
-    """One metric over the runs that ended "ok" and gave it, in the metric's unit.
-
-    Attributes:
-        count: The number of those runs. With none, every other field is NaN.
-        mean: Their mean.
-        deviation: Their sample standard deviation; NaN for a single run.
-        margin: Half of the mean's 95% confidence interval, by Student's t; NaN for a single run.
-        low: The lowest value.
-        high: The highest value.
-    """
-
-    count: int
-    mean: float
-    deviation: float
-    margin: float
-    low: float
-    high: float
-
-
-def statistics(values: Array) -> Statistics:
-    """Compute the statistics of the finite values among some, shape (n,)."""
-    values = values[np.isfinite(values)]
-    if (count := len(values)) < 2:
-        value = float(values[0]) if count else math.nan
-        return Statistics(count, value, math.nan, math.nan, value, value)
-    deviation = float(values.std(ddof=1))
-    margin = stdtrit(count - 1, 0.975) * deviation / math.sqrt(count)
-    return Statistics(count, float(values.mean()), deviation, margin, values.min(), values.max())
-
-
-def wilson(events: int, trials: int) -> tuple[float, float]:
-    """Compute the 95% confidence interval of a rate (Wilson, 1927).
-
-    Args:
-        events: The number of trials in which the event happened.
-        trials: The number of trials, at least 1.
-
-    Returns:
-        The lower and the upper limit, as shares.
-    """
-    z2 = 1.96**2
-    spread = 1.96 * math.sqrt(events * (trials - events) / trials + z2 / 4)
-    return max((events + z2 / 2 - spread) / (trials + z2), 0.0), (events + z2 / 2 + spread) / (
-        trials + z2
-    )
+_NOTE = "Means ± their 95% intervals, over the runs that neither fell nor broke."
 
 
 @dataclass(repr=False)
@@ -109,7 +61,7 @@ class CaseSummary(Tabulated):
     @property
     def tables(self) -> dict[str, Table]:
         """The tables of `SweepResult.tables`, for these runs alone."""
-        return sweep_tables.means({"": self})
+        return _mean_tables({"": self})
 
     def _records(self) -> list[dict[str, Any]]:
         columns = {"seed": self.seeds, **self.points, "status": self.statuses, **self.columns}
@@ -270,7 +222,7 @@ class SweepResult(Tabulated):
     @property
     def tables(self) -> dict[str, Table]:
         """The tables "estimators" and "robot": means with 95% intervals, by case and grid point."""
-        return sweep_tables.means(self.cases)
+        return _mean_tables(self.cases)
 
     def _records(self) -> list[dict[str, Any]]:
         return [{"case": n} | row for n, case in self.cases.items() for row in case._records()]
@@ -304,3 +256,20 @@ def summarise(
                 case.grid.append(points[place])
             points[place].runs.add(row)
     return cases
+
+
+def _mean_tables(cases: Mapping[str, CaseSummary]) -> dict[str, Table]:
+    """Make a sweep's tables "estimators" and "robot", from its cases by name."""
+    robot, estimators = [], []
+    for name, case in cases.items():
+        for at, runs in [(str(point), point.runs) for point in case.grid] or [("", case)]:
+            found = {metric: runs.statistics(metric) for metric in runs.columns}
+            scores = by_label({metric: Cell(s.mean, s.margin) for metric, s in found.items()})
+            robot.append(((name, at), {"runs": tally(runs.statuses)} | scores.pop(ROBOT, {})))
+            estimators.append(with_best([((name, at, k), cells) for k, cells in scores.items()]))
+    keys = ["case", "at"] if any(case.grid for case in cases.values()) else ["case"]
+    tables = {
+        "estimators": metric_table("Estimators", ["case", "at", "estimator"], estimators, _NOTE),
+        "robot": metric_table("Robot", keys, [robot]),
+    }
+    return {name: table for name, table in tables.items() if table.rows}

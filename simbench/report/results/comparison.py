@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from simbench.report.tables.numbers import growth
-from simbench.report.tables.scores import ROBOT, Entry, by_label, metric_table, with_best
-from simbench.report.tables.sweeps import tally
+from simbench.report.tables.scores import ROBOT, Entry, by_label, metric_table, tally, with_best
 from simbench.report.tables.table import Cell, Table, Tabulated, text_table
 from simbench.scoring.names import Better, badness, better
 

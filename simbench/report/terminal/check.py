@@ -1,0 +1,55 @@
+"""Prints what the regression check found."""
+
+import itertools
+
+from rich.console import Console
+from rich.text import Text
+
+from simbench.report.results.check import (
+    CheckResult,
+    Finding,
+    by_scenario,
+    check_summary,
+    failed_or_moved,
+    scenario_summary,
+)
+from simbench.report.terminal.results import print_remarks
+from simbench.report.terminal.tables import plain_table
+
+_STYLES = {
+    "failed": "bold red",
+    "worse": "red",
+    "gone": "red",
+    "changed": "red",
+    "better": "green",
+}
+
+
+def print_findings(result: CheckResult, console: Console) -> None:
+    """Print a check's verdict on each scenario, what failed or moved, and a summary line."""
+    for scenario, findings in by_scenario(result):
+        failed = any(finding.failed for finding in findings)
+        verdict = Text("FAIL", "bold red") if failed else Text("pass", "green")
+        console.print(verdict, Text(f" {scenario}: {scenario_summary(findings)}"), soft_wrap=True)
+        _print_notable(findings, console)
+    if result.changes:
+        console.print("The update changes these, the worse first:")
+        _print_notable(result.changes, console)
+    for path in result.updated:
+        console.print(Text(f"Wrote {path}"), soft_wrap=True)
+    print_remarks(result.remarks, console)
+    console.print(check_summary(result))
+
+
+def _print_notable(findings: list[Finding], console: Console) -> None:
+    if notable := failed_or_moved(findings):
+        several = len({finding.scenario for finding in findings}) > 1
+        table = plain_table(["", *["scenario"] * several, "case", "", "over the seeds"])
+        for f in notable:
+            cells = [*[f.scenario] * several, f.case, f.subject, f.detail]
+            table.add_row(Text(f.verdict, _STYLES[f.verdict]), *map(Text, cells))
+        console.print(table)
+    new = (finding for finding in findings if finding.verdict == "new")
+    for (scenario, case), group in itertools.groupby(new, lambda f: (f.scenario, f.case)):
+        names = ", ".join(finding.subject for finding in group)
+        console.print(Text(f"  new in {scenario}, {case}: {names}", "cyan"), soft_wrap=True)

@@ -1,0 +1,67 @@
+"""Prints the result of a run, a replay, a sweep or a comparison."""
+
+from collections.abc import Iterable
+
+from rich.console import Console
+from rich.text import Text
+
+from simbench.report.results.comparison import Comparison
+from simbench.report.results.run import Result
+from simbench.report.results.sweep import SweepResult
+from simbench.report.results.sweep_details import conclusions, spreads
+from simbench.report.tables.table import Table
+from simbench.report.terminal.tables import print_table
+
+
+def print_result(result: Result, console: Console) -> None:
+    """Print a run's or a replay's tables, then its remarks and errors."""
+    seed = "" if result.seed is None else f", seed {result.seed}"
+    console.print(Text(f"{result.name}{seed}", "bold"))
+    _print_tables(result.tables.values(), console)
+    print_remarks(result.remarks, console)
+    for name, case in result.cases.items():
+        for error in case.errors:
+            console.print(Text(f"{name}: {error}", "red"), soft_wrap=True)
+
+
+def print_sweep(result: SweepResult, console: Console) -> None:
+    """Print each case's falls, main metrics and errors, and what remains of the sweep to do."""
+    for name, case in result.cases.items():
+        console.print(Text(f"{result.name}, {name}: ", "bold") + Text(case.falls))
+        tables = [spreads("Main metrics", case, case.headlines)] * bool(case.headlines)
+        if not case.grid and (estimators := case.tables.get("estimators")):
+            tables.insert(0, estimators)
+        _print_tables(tables, console)
+        for said in conclusions(case):
+            console.print(Text(said), soft_wrap=True)
+        for error, count in case.errors.items():
+            console.print(Text(f"{count} failed: {error}", "red"), soft_wrap=True)
+    print_remarks(result.remarks, console)
+    if result.resumed:
+        console.print(f"{result.resumed} runs were done already.")
+    if result.missing:
+        console.print(
+            Text(f"{result.missing} runs remain: repeat the command with --out {result.folder}"),
+            soft_wrap=True,
+        )
+
+
+def print_comparison(comparison: Comparison, console: Console) -> None:
+    """Print the two sides' names, their tables, and what the differences amount to."""
+    console.print(Text(f"A: {comparison.a}\nB: {comparison.b}", "bold"), soft_wrap=True)
+    _print_tables(comparison.tables.values(), console)
+    for said in comparison.conclusions:
+        console.print(Text(said), soft_wrap=True)
+    print_remarks(comparison.remarks, console)
+
+
+def _print_tables(tables: Iterable[Table], console: Console) -> None:
+    for table in tables:
+        print_table(table, console)
+    console.print()
+
+
+def print_remarks(remarks: list[str], console: Console) -> None:
+    """Print each remark on a line of its own, as a note."""
+    for remark in remarks:
+        console.print(Text(f"note: {remark}", "yellow"), soft_wrap=True)

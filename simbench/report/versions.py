@@ -1,0 +1,28 @@
+"""The versions of the software that made a result."""
+
+import platform
+from functools import cache
+from importlib import metadata
+
+from simbench import __version__
+
+# The module of each library, by the usual name of its distribution.
+_LIBRARIES = {"pybullet": "pybullet", "pin": "pinocchio"} | {
+    n: n for n in ("numpy", "scipy", "numba")
+}
+
+
+def versions() -> dict[str, str]:
+    """Return the versions of simbench, Python and the numerical libraries, by name."""
+    libraries = {name: _version(name) for name in _LIBRARIES}
+    return {"simbench": __version__, "python": platform.python_version(), **libraries}
+
+
+@cache
+def _version(name: str) -> str:
+    """Conda, or a fork with wheels, gives the module in a distribution of another name, or none."""
+    try:
+        return metadata.version(name)
+    except metadata.PackageNotFoundError:
+        others = metadata.packages_distributions().get(_LIBRARIES[name])
+        return f"{metadata.version(others[0])} ({others[0]})" if others else "unknown"
