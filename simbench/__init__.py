@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from simbench.estimators import Estimator, EstimatorSettings
     from simbench.logs.log import Log
     from simbench.recordings.writers.export import export
-    from simbench.robot.robot import load_robot
+    from simbench.robot.loading import load_robot
     from simbench.runs.replay import replay
     from simbench.runs.run import run
     from simbench.runs.score import score
@@ -64,7 +64,7 @@ _HOMES = {
     "errors": ("InputError",),
     "estimators": ("Estimator", "EstimatorSettings"),
     "logs.log": ("Log",),
-    "robot.robot": ("load_robot",),
+    "robot.loading": ("load_robot",),
     "runs.run": ("run",),
     "runs.replay": ("replay",),
     "runs.score": ("score",),

@@ -3,26 +3,19 @@
 import copy
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
 
-from simbench import bundled
-from simbench.errors import InputError, unknown
+from simbench.errors import unknown
+from simbench.robot.additions import with_frames, with_token_masses
 from simbench.robot.description import Description
 from simbench.robot.mends import Mend, Mends
-from simbench.robot.packages import find_file
-from simbench.robot.standing import heading_of, standing_configuration
-from simbench.robot.tree import Joint, Link, Tree, chain, merge, moving_joints, pose, small_inertia
-from simbench.robot.urdf_reader import MAX_URDF_BYTES, read_urdf
+from simbench.robot.standing import heading_of, require_within_limits, standing_configuration
+from simbench.robot.tree import Tree, chain, moving_joints
 from simbench.robot.urdf_writer import pinocchio_model
-from simbench.settings import validate
 from simbench.signals import GRAVITY, Array, Signal
-from simbench.textfiles import read_text, read_toml
-
-_LIGHTEST_BODY = 1e-3  # kg; PyBullet pins a body of zero mass to the world
 
 
 class Robot:
@@ -74,7 +67,7 @@ class Robot:
         self.path = path
         self.name = path.parent.name if path.stem == "robot" else path.stem
         self.description = description
-        self.tree = _with_mass(_with_frames(tree, description), mends)
+        self.tree = with_token_masses(with_frames(tree, description), mends)
         self.base = next(iter(self.tree))
         self.contacts = description.contacts
         self.model = pinocchio_model(self.tree)
@@ -281,106 +274,10 @@ class Robot:
         neutral = np.clip(0.0, self.lower_limits, self.upper_limits)
         asked = self.per_joint(self.description.posture, neutral, "posture")
         posture = np.where(self.lower_limits == self.upper_limits, neutral, asked)
-        for joint, position in zip(self._joints, posture, strict=True):
-            if not joint.lower - 1e-6 <= position <= joint.upper + 1e-6:
-                limits = f"{joint.lower:.4g} to {joint.upper:.4g}"
-                problem = f"{position:g} is outside the joint's limits, {limits} (rad or m)"
-                raise InputError(problem, f"posture.{joint.name}")
+        require_within_limits(self._joints, posture)
         posture = self.with_mimics(posture)
         overruled = {self.joints[i] for i in np.flatnonzero(np.abs(posture - asked) > 1e-3)}
         mends.add(Mend.POSTURE, *(name for name in self.description.posture if name in overruled))
         feet = [self.frame_id(contact) for contact in self.contacts]
         tied = self.locked | self.with_coupled({self.joints[index] for index, *_ in self.mimics})
         return standing_configuration(self.model, self.description, feet, posture, tied)
-
-
-def load_robot(name_or_path: str | Path) -> Robot:
-    """Load a robot's rigid model from its robot.toml and the URDF that this names.
-
-    The smallest useful robot.toml for a robot of your own is::
-
-        urdf = "model.urdf"              # from this file's folder, or package://...
-        imu = "imu_link"                 # links of the URDF
-        contacts = ["l_sole", "r_sole"]
-
-    That is enough to replay a recording. To be simulated, a robot also needs `[soles]` or
-    `[point_feet]`, and a `[posture]` that it can stand in. docs/robots.md lists every key.
-
-    Args:
-        name_or_path: The name of a bundled robot, such as "hrp2" (`simbench list` shows them all),
-            the path of a robot.toml, or the folder that holds one. A bundled name comes before a
-            folder of the same name; write "./hrp2" for the folder.
-
-    Returns:
-        The `Robot`, as estimators and controllers take it. `joints` and `contacts` are tuples of
-        names, in the order of every array over joints or contacts. `base` and `imu` name frames,
-        `mass` is in kg, and `model` is the Pinocchio model, with a free-flyer root. `standing` is
-        the starting configuration: the base's position (m) and xyzw quaternion, then the joint
-        positions (rad or m). `placement(frame)` gives a frame's pose in the world, where x is
-        forward, y left and z up. `remarks` says what loading mended or ignored. Call help() on the
-        robot for the rest.
-
-    Raises:
-        InputError: If there is no such robot, either file is unreadable or invalid, or the robot
-            cannot stand in its posture. If the path is that of a URDF, the message holds a draft
-            of its robot.toml.
-
-    Example:
-        Where HRP-2's IMU is when it stands, and the angle of each joint::
-
-            robot = simbench.load_robot("hrp2")
-            print(robot.placement(robot.imu).translation)
-            print(dict(zip(robot.joints, robot.standing[7:])))
-    """
-    known = bundled.robots()
-    path = known.get(str(name_or_path), Path(name_or_path)).resolve()
-    if path.is_dir():
-        urdfs, path = list(path.glob("*.urdf")), path / "robot.toml"
-        path = urdfs[0] if len(urdfs) == 1 and not path.exists() else path
-    if not path.is_file():
-        raise unknown("robot", str(name_or_path), [*known, "the path of a robot.toml"])
-    if path.suffix.lower() == ".urdf" or read_text(path, MAX_URDF_BYTES).lstrip().startswith("<"):
-        from simbench.robot.draft import draft_for  # slow to import
-
-        raise InputError(draft_for(path, read_urdf(path)))
-    table, mends = read_toml(path), Mends()
-    try:
-        description = validate(Description, table)
-        tree = read_urdf(urdf_path(path, description), mends)
-        return Robot(path, description, tree, mends.remarks())
-    except InputError as error:
-        raise error.found_in(path) from None
-
-
-def urdf_path(robot_toml: Path, description: Description) -> Path:
-    """Locate the URDF that a robot.toml names.
-
-    Args:
-        robot_toml: The file's path.
-        description: Its content. `urdf` is a path from the file's folder, or `package://...`.
-
-    Returns:
-        The URDF's path. If none is found, the name joined to that folder, for the error to show.
-    """
-    return find_file(description.urdf, robot_toml.parent) or robot_toml.parent / description.urdf
-
-
-def _with_frames(tree: Tree, description: Description) -> Tree:
-    tree = dict(tree)
-    for name, frame in description.frames.items():
-        if frame.parent not in tree:
-            raise unknown("frame", frame.parent, tree, f"frames.{name}.parent")
-        joint = Joint(f"{name}_frame", "fixed", frame.parent, pose(frame.position, frame.rpy))
-        if (link := tree.get(name)) and not (link.joint and link.joint.name == joint.name):
-            raise InputError("the URDF has a link of this name already", f"frames.{name}")
-        tree[name] = Link(joint)
-    return tree
-
-
-def _with_mass(tree: Tree, mends: Mends) -> Tree:
-    """Give a token mass to each rigid body that has none."""
-    bodies, _ = merge(tree, {})
-    massless = [name for name, body in bodies.items() if body.inertia.mass <= 0]
-    mends.add(Mend.MASSLESS, *massless)
-    token = small_inertia(_LIGHTEST_BODY)
-    return {n: replace(link, inertia=token) if n in massless else link for n, link in tree.items()}

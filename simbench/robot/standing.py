@@ -11,6 +11,7 @@ import pinocchio as pin
 
 from simbench.errors import InputError
 from simbench.robot.description import Description
+from simbench.robot.tree import Joint
 from simbench.signals import Array
 
 _FLAT_ENOUGH = 2e-3  # rad and m
@@ -21,6 +22,15 @@ def heading_of(sole: pin.SE3) -> tuple[float, float]:
     """Return the cosine and sine of the heading of a level frame's x axis, to the microradian."""
     yaw = round(math.atan2(sole.rotation[1, 0], sole.rotation[0, 0]), 6)
     return math.cos(yaw), math.sin(yaw)
+
+
+def require_within_limits(joints: Sequence[Joint], posture: Array) -> None:
+    """Refuse a posture that puts a joint outside its position limits."""
+    for joint, position in zip(joints, posture, strict=True):
+        if not joint.lower - 1e-6 <= position <= joint.upper + 1e-6:
+            limits = f"{joint.lower:.4g} to {joint.upper:.4g}"
+            problem = f"{position:g} is outside the joint's limits, {limits} (rad or m)"
+            raise InputError(problem, f"posture.{joint.name}")
 
 
 def require_upright(com: Array, feet: Array) -> None:

@@ -9,7 +9,8 @@ import numpy as np
 from simbench.controllers import Controller
 from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
-from simbench.robot.robot import Robot, load_robot
+from simbench.robot.loading import load_robot
+from simbench.robot.robot import Robot
 from simbench.robot.stance import check_holds_up
 from simbench.scenario.fitting import with_ankles_to_walk_on, with_drafted_posture
 from simbench.scenario.plugins import Plugin, plugin

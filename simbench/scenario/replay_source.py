@@ -20,7 +20,8 @@ from simbench.logs.log import Log
 from simbench.logs.playback import READINGS
 from simbench.logs.writer import BLOCK
 from simbench.recordings.given import Files, as_paths, is_log
-from simbench.robot.robot import Robot, load_robot
+from simbench.robot.loading import load_robot
+from simbench.robot.robot import Robot
 from simbench.scenario.case import require_signals
 from simbench.scenario.labels import Chosen, by_label
 from simbench.scenario.layers import (

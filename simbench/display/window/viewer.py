@@ -15,7 +15,8 @@ from simbench.display.window import panel, plots
 from simbench.display.window.connection import Action, Frame
 from simbench.display.window.overlays import Board, Trails, ViewCamera
 from simbench.display.window.x11 import X11Window
-from simbench.robot.robot import Robot, load_robot
+from simbench.robot.loading import load_robot
+from simbench.robot.robot import Robot
 from simbench.robot.tree import merge
 from simbench.signals import Array
 from simbench.world.bullet.client import BulletError, Client

@@ -8,7 +8,8 @@ import pinocchio as pin
 from simbench.errors import InputError
 from simbench.logs.log import Log
 from simbench.logs.playback import period_of
-from simbench.robot.robot import Robot, load_robot, urdf_path
+from simbench.robot.loading import load_robot, urdf_path
+from simbench.robot.robot import Robot
 from simbench.signals import Array
 from simbench.textfiles import read_text
 

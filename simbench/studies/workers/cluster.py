@@ -16,7 +16,7 @@ import tomli_w
 from simbench import bundled
 from simbench.errors import InputError, missing_extra
 from simbench.robot.description import Description
-from simbench.robot.robot import urdf_path
+from simbench.robot.loading import urdf_path
 from simbench.robot.urdf_reader import MAX_URDF_BYTES
 from simbench.scenario.layers import merged
 from simbench.settings import validate

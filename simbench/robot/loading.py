@@ -1,0 +1,84 @@
+"""Finds a robot's files, and reads them into a `Robot`."""
+
+from pathlib import Path
+
+from simbench import bundled
+from simbench.errors import InputError, unknown
+from simbench.robot.description import Description
+from simbench.robot.mends import Mends
+from simbench.robot.packages import find_file
+from simbench.robot.robot import Robot
+from simbench.robot.urdf_reader import MAX_URDF_BYTES, read_urdf
+from simbench.settings import validate
+from simbench.textfiles import read_text, read_toml
+
+
+def load_robot(name_or_path: str | Path) -> Robot:
+    """Load a robot's rigid model from its robot.toml and the URDF that this names.
+
+    The smallest useful robot.toml for a robot of your own is::
+
+        urdf = "model.urdf"              # from this file's folder, or package://...
+        imu = "imu_link"                 # links of the URDF
+        contacts = ["l_sole", "r_sole"]
+
+    That is enough to replay a recording. To be simulated, a robot also needs `[soles]` or
+    `[point_feet]`, and a `[posture]` that it can stand in. docs/robots.md lists every key.
+
+    Args:
+        name_or_path: The name of a bundled robot, such as "hrp2" (`simbench list` shows them all),
+            the path of a robot.toml, or the folder that holds one. A bundled name comes before a
+            folder of the same name; write "./hrp2" for the folder.
+
+    Returns:
+        The `Robot`, as estimators and controllers take it. `joints` and `contacts` are tuples of
+        names, in the order of every array over joints or contacts. `base` and `imu` name frames,
+        `mass` is in kg, and `model` is the Pinocchio model, with a free-flyer root. `standing` is
+        the starting configuration: the base's position (m) and xyzw quaternion, then the joint
+        positions (rad or m). `placement(frame)` gives a frame's pose in the world, where x is
+        forward, y left and z up. `remarks` says what loading mended or ignored. Call help() on the
+        robot for the rest.
+
+    Raises:
+        InputError: If there is no such robot, either file is unreadable or invalid, or the robot
+            cannot stand in its posture. If the path is that of a URDF, the message holds a draft
+            of its robot.toml.
+
+    Example:
+        Where HRP-2's IMU is when it stands, and the angle of each joint::
+
+            robot = simbench.load_robot("hrp2")
+            print(robot.placement(robot.imu).translation)
+            print(dict(zip(robot.joints, robot.standing[7:])))
+    """
+    known = bundled.robots()
+    path = known.get(str(name_or_path), Path(name_or_path)).resolve()
+    if path.is_dir():
+        urdfs, path = list(path.glob("*.urdf")), path / "robot.toml"
+        path = urdfs[0] if len(urdfs) == 1 and not path.exists() else path
+    if not path.is_file():
+        raise unknown("robot", str(name_or_path), [*known, "the path of a robot.toml"])
+    if path.suffix.lower() == ".urdf" or read_text(path, MAX_URDF_BYTES).lstrip().startswith("<"):
+        from simbench.robot.draft import draft_for  # slow to import
+
+        raise InputError(draft_for(path, read_urdf(path)))
+    table, mends = read_toml(path), Mends()
+    try:
+        description = validate(Description, table)
+        tree = read_urdf(urdf_path(path, description), mends)
+        return Robot(path, description, tree, mends.remarks())
+    except InputError as error:
+        raise error.found_in(path) from None
+
+
+def urdf_path(robot_toml: Path, description: Description) -> Path:
+    """Locate the URDF that a robot.toml names.
+
+    Args:
+        robot_toml: The file's path.
+        description: Its content. `urdf` is a path from the file's folder, or `package://...`.
+
+    Returns:
+        The URDF's path. If none is found, the name joined to that folder, for the error to show.
+    """
+    return find_file(description.urdf, robot_toml.parent) or robot_toml.parent / description.urdf
