@@ -10,7 +10,7 @@ from simbench.settings import Settings, Vector3
 PositiveAxes = tuple[PositiveFloat, PositiveFloat, PositiveFloat]
 
 
-class Frame(Settings):
+class AddedFrame(Settings):
     """A `[frames.NAME]` table of robot.toml: a frame that the URDF lacks, or a link's other name.
 
     Attributes:
@@ -60,7 +60,7 @@ class Bushes(Settings):
     optional: bool = Field(False, description="made rigid for a gait that would fall on them")
 
 
-class Servos(Settings):
+class ServoRatings(Settings):
     """The `[servos]` table of robot.toml: torque limits (N m) and rotor inertias, by joint."""
 
     torque_limit: PositiveFloat | None = Field(None, description="where the URDF has none, N m")
@@ -68,7 +68,7 @@ class Servos(Settings):
     rotor_inertias: dict[str, PositiveFloat] = Field({}, description="at the joint, kg m^2")
 
 
-class Camera(Settings):
+class CameraMount(Settings):
     """The `[camera]` table of robot.toml: where the robot's camera is."""
 
     frame: str = Field(description="optical frame: z along the view, x right and y down")
@@ -100,13 +100,13 @@ class Description(Settings):
     imu: str | None = None
     contacts: tuple[str, ...] = ()
     mount: Literal["free", "pivot", "planar"] = "free"
-    frames: dict[str, Frame] = Field({})
+    frames: dict[str, AddedFrame] = Field({})
     posture: dict[str, float] = Field({}, description="standing joint positions, rad or m")
     soles: Soles | None = None
     point_feet: PointFeet | None = None
     bushes: Bushes | None = None
-    servos: Servos = Servos()
-    camera: Camera | None = None
+    servos: ServoRatings = ServoRatings()
+    camera: CameraMount | None = None
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:

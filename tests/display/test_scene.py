@@ -64,7 +64,7 @@ def test_the_plots_and_the_trails_hold_what_the_log_does(tmp_path):
 
 def test_the_fullest_panel_fits_and_shows_the_chosen_estimator():
     labels = [f"{'long-' * 12}{n}" for n in range(12)]
-    content = panel.Panel(
+    content = panel.SidePanel(
         "title",
         "state",
         errors=dict.fromkeys(labels, "10.00°  100.0 mm"),

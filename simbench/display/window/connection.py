@@ -16,8 +16,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from simbench.display.scene import Snapshot
-from simbench.display.window.overlays import Step
-from simbench.display.window.panel import Panel
+from simbench.display.window.overlays import TrailStep
+from simbench.display.window.panel import SidePanel
 from simbench.display.window.plots import Plot
 from simbench.errors import InputError
 from simbench.processes import child_environment
@@ -60,9 +60,9 @@ class Frame:
     """
 
     snapshot: Snapshot
-    panel: Panel
+    panel: SidePanel
     plots: list[Plot] = field(default_factory=list)
-    steps: list[Step] = field(default_factory=list)
+    steps: list[TrailStep] = field(default_factory=list)
     is_first: bool = False
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from simbench.display.window.overlays import Step
+from simbench.display.window.overlays import TrailStep
 from simbench.display.window.plots import SPAN, Plot, with_unit
 from simbench.loop.loop import Loop
 from simbench.report.charts import colors
@@ -40,7 +40,7 @@ class History:
             lambda: deque(maxlen=round(SPAN / _SAMPLING) + 1)
         )
         self._ends: dict[str, Array] = {}
-        self._steps: deque[Step] = deque(maxlen=_MOST_STEPS)
+        self._steps: deque[TrailStep] = deque(maxlen=_MOST_STEPS)
 
     def sample(self) -> None:
         """Take note of the present tick, if it is time to."""
@@ -59,7 +59,7 @@ class History:
             miss = np.linalg.norm(loop.world.position(self._hand) - target.value)
             self._errors[_HAND, TRUTH].append((truth.time, 1e3 * float(miss)))
 
-    def new_steps(self) -> list[Step]:
+    def new_steps(self) -> list[TrailStep]:
         """Hand over what the base's paths on the ground have gained since the last call."""
         steps = list(self._steps)
         self._steps.clear()

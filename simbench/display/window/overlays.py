@@ -18,7 +18,7 @@ _NOWHERE = (0.0, 0.0, -100.0)
 _LIFT = np.array([0.0, 0.0, 0.006])  # m, of a trail above the ground
 
 
-Step = tuple[str, Array, Array]
+TrailStep = tuple[str, Array, Array]
 """A piece of a trail: its colour, and its two ends in the world, m."""
 
 
@@ -97,7 +97,7 @@ class Trails:
         self._lines = [client.addUserDebugLine(_NOWHERE, _NOWHERE) for _ in range(_LINES)]
         self._used = 0
 
-    def extend(self, steps: Sequence[Step], shift: Array) -> None:
+    def extend(self, steps: Sequence[TrailStep], shift: Array) -> None:
         """Draw more steps, and move all by the scene's shift, m."""
         self._client.resetBasePositionAndOrientation(self._origin, _LIFT - shift, (0, 0, 0, 1))
         for color, start, end in steps:

@@ -41,7 +41,7 @@ class Slider:
 
 
 @dataclass
-class Panel:
+class SidePanel:
     """What the panel shows at one moment.
 
     Attributes:
@@ -76,7 +76,7 @@ def slider_value(slider: Slider, x: float) -> float:
     return slider.low + share * (slider.high - slider.low)
 
 
-def draw_panel(panel: Panel) -> tuple[Image.Image, dict[str, range]]:
+def draw_panel(panel: SidePanel) -> tuple[Image.Image, dict[str, range]]:
     """Draw the panel.
 
     Args:

@@ -11,7 +11,7 @@ from simbench.display.scene import Snapshot
 from simbench.display.window.connection import Action, Frame, Window
 from simbench.display.window.controls import Controls
 from simbench.display.window.history import History, error_text
-from simbench.display.window.panel import Panel
+from simbench.display.window.panel import SidePanel
 from simbench.loop.case_runner import simulate
 from simbench.loop.loop import Loop
 from simbench.maths.rotations import matrix_from_quat, quat_from_matrix, rotation_between
@@ -140,7 +140,7 @@ class _Session:
         marks += ["target"] * bool(notes.keys() & {"hand_target", "goal"})
         marks += ["footsteps"] * ("planned_footsteps" in notes)
         camera = loop.sensors.camera
-        panel = Panel(
+        panel = SidePanel(
             title=self._title,
             state=f"{self._case.name} · {truth.time:.2f} s · {speed}",
             alert=self._alert(),

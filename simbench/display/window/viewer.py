@@ -75,7 +75,7 @@ class Viewer:
         # The first frame is slow, and the run should not start unseen.
         standing = robot.standing[:3], robot.standing[3:7], robot.standing[7:]
         for _ in range(2):
-            self.show(Frame(Snapshot(standing, *np.zeros((3, 3))), panel.Panel("", "starting")))
+            self.show(Frame(Snapshot(standing, *np.zeros((3, 3))), panel.SidePanel("", "starting")))
 
     def show(self, frame: Frame) -> list[Action]:
         """Draw one frame, and collect the user's input.
@@ -138,7 +138,7 @@ class Viewer:
         client.configureDebugVisualizer(lightPosition=camera.axes @ (-2.5, 7.0, 5.0))
 
     def _mouse(
-        self, camera: ViewCamera, snapshot: Snapshot, content: panel.Panel, orbiting: bool
+        self, camera: ViewCamera, snapshot: Snapshot, content: panel.SidePanel, orbiting: bool
     ) -> Iterator[Action]:
         client, scale = self._client, camera.panel_scale
         for kind, x, y, button, state in client.getMouseEvents():
