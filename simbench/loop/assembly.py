@@ -21,7 +21,7 @@ from simbench.sensors.suite import SensorSuite
 from simbench.signals import Signal
 from simbench.world.bullet.camera import CameraScene
 from simbench.world.bullet.client import MOST_JOINTS
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from simbench.world.plant_model import joint_count
 from simbench.world.settings import Landmark
 
@@ -113,7 +113,7 @@ def build_estimators(case: Case) -> EstimatorSet:
     return EstimatorSet(case.estimators, case.robot, period, case.landmarks, guess)
 
 
-def build_world(case: Case, controller: Controller) -> World:
+def build_world(case: Case, controller: Controller) -> BulletWorld:
     """Build the physics of a case.
 
     Args:
@@ -126,7 +126,7 @@ def build_world(case: Case, controller: Controller) -> World:
         The world, which the caller must close.
     """
     s, robot, idle = case.scenario, case.robot, _idle_joints(case, controller)
-    world = World(
+    world = BulletWorld(
         robot, s.control_period, s.physics, s.plant, s.pushes, s.track, idle, case.surface
     )
     if controller.commands_torques:  # the servos that held it until time zero are not its own

@@ -15,7 +15,7 @@ from simbench.scenario.faults import describe_fault
 from simbench.scenario.schema import TRUTH
 from simbench.sensors.suite import SensorSuite
 from simbench.signals import Command, Estimate, Measurement, Truth
-from simbench.world.bullet.world import World
+from simbench.world.world import World
 
 _KNOWABLE = {f.name for f in fields(Estimate)} & {f.name for f in fields(Truth)}
 

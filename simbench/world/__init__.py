@@ -1,1 +1,1 @@
-"""The physics, in PyBullet. `settings` and `plant_model` can be imported without it."""
+"""The physics. What only PyBullet needs is in `bullet`, which no other file here imports."""

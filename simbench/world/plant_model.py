@@ -14,7 +14,7 @@ import pinocchio as pin
 from simbench.errors import InputError, unknown
 from simbench.robot.robot import Robot
 from simbench.robot.tree import Joint, Link, Shape, Tree, merge, pose
-from simbench.world.bullet.gears import check_gears
+from simbench.world.gears import check_gears
 from simbench.world.legs import as_built
 from simbench.world.settings import Physics, Plant
 from simbench.world.terrain import FLAT, Surface
@@ -24,7 +24,8 @@ _BUSH_AXES = {"roll": _X, "pitch": _Y, "yaw": _Z}
 # The share of a foot's mass that lies below the bush. The solver converges slowly on a light
 # sole under a heavy robot, and what it leaves unsolved acts as a hidden spring.
 _SOLE_SHARE = 0.8
-_CORNER_RADIUS = 0.005
+_CORNERS = 4  # of a sole
+_CORNER_RADIUS = 0.005  # m
 
 
 @dataclass(frozen=True)
@@ -148,6 +149,16 @@ def plant_model_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> 
         bodies[foot] = replace(bodies[foot], collisions=tuple(shapes))
         feet.append(foot)
     return PlantModel(bodies, homes, root, bush_joints, feet)
+
+
+def corner_spring(robot: Robot, plant: Plant) -> tuple[float, float]:
+    """Share a bush's vertical stiffness (N/m) and damping (N s/m) among its sole's corners."""
+    bushes = robot.description.bushes
+    assert bushes is not None
+    return (
+        plant.stiffness_scale * bushes.vertical_stiffness / _CORNERS,
+        plant.damping_scale * bushes.vertical_damping / _CORNERS,
+    )
 
 
 def _share(inertia: pin.Inertia, share: float, rotational: float = 1.0) -> pin.Inertia:

@@ -10,7 +10,7 @@ import simbench
 from simbench import InputError, load_robot
 from simbench.controllers.hold import Hold
 from simbench.robot.packages import find_file
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from tests.helpers import EXAMPLES, hold, write
 from tests.robot.models import five_joint_legs, link, saved
 
@@ -44,7 +44,7 @@ def test_every_biped_and_quadruped_stands_or_is_refused_with_the_cause(name):
         assert cause in str(refusal.value) + path.read_text()
         return
     Hold(robot, 0.005)
-    with World(robot, 0.005) as world:
+    with BulletWorld(robot, 0.005) as world:
         truths = hold(world, 0.05)
     strained = np.abs(truths[-1].servo_torques) >= 0.999 * robot.torque_limits
     too_weak = ["WAIST_P"] if name.startswith("simple_humanoid") else []
@@ -62,7 +62,7 @@ def test_the_draft_of_a_biped_has_the_sole_of_its_shapes_and_stands_over_it():
     assert (soles.ahead, soles.behind, soles.outward, soles.inward) == (0.14, 0.14, 0.015, 0.015)
     assert (frame.parent, frame.position) == ("left_ankle_link", (0.05, 0.0, -0.062))
     assert robot.description.posture["left_knee"] > 0.5
-    with World(robot, 0.005) as world:
+    with BulletWorld(robot, 0.005) as world:
         middle = world.truth.contact_positions.mean(axis=0)
         assert world.truth.center_of_pressure == pytest.approx(middle, abs=2e-3)
 

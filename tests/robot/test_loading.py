@@ -6,7 +6,7 @@ import pytest
 
 import simbench
 from simbench import InputError, load_robot
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from tests.helpers import EXAMPLES, ROOT, write
 
 _INERTIAL = '<inertial><mass value="2"/><inertia ixx=".1" iyy=".1" izz=".1"/></inertial>'
@@ -56,7 +56,7 @@ def test_an_awkward_urdf_loads_and_stands_however_it_was_saved(encoding, newline
     robot = load_robot(saved(encoding=encoding, newline=newline))
     assert robot.mass == pytest.approx(4.0, abs=0.002)
     assert dict(zip(robot.joints, robot.standing[7:], strict=True)) == {"spin": 0.5, "copy": -0.9}
-    with World(robot, 0.005) as world:
+    with BulletWorld(robot, 0.005) as world:
         assert world.truth.contact_forces.sum() == pytest.approx(4 * 9.81, rel=0.01)
         assert world.truth.base_position == pytest.approx([0, 0, 0.5], abs=1e-3)
 

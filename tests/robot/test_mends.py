@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 import simbench
 from simbench import InputError, load_robot
 from simbench.robot.stance import stance_of
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from tests.helpers import hold, write
 from tests.robot.models import arm, five_joint_legs, joint, link, saved, scenario
 
@@ -117,7 +117,7 @@ def test_a_sole_and_its_bush_follow_their_frame(yaw):
         soles = {{ ahead = 0.2, behind = 0.02, outward = 0.02, inward = 0.02 }}
     """
     body = link("body", 10, (0.1, 0.1, 0.1), "{} {} 0".format(*0.1 * ahead))
-    with World(load_robot(saved(head=head, body=body)), 0.005) as world:
+    with BulletWorld(load_robot(saved(head=head, body=body)), 0.005) as world:
         assert_allclose(hold(world, 0.1)[-1].center_of_pressure[:2], 0.1 * ahead, atol=1e-3)
     sprung = load_robot(saved(head=head, toml="bushes.stiffness = [900.0, 300.0, 1.0]"))
     assert stance_of(sprung).stiffness[0] == pytest.approx(ahead**2 @ (900, 300), rel=1e-5)
@@ -134,7 +134,7 @@ def test_legs_with_no_ankle_roll_stand_on_bushes_and_are_not_asked_to_walk(bend)
         for part, angle in (("hip_pitch", -bend), ("knee", 2 * bend), ("ankle", -bend)):
             head += f"posture.{side}_{part} = {angle}\n"
     body = link("body", 30, (0.3, 0.3, 0.3), "0.02 0.001 0.2")
-    with World(load_robot(saved(*five_joint_legs(), head=head, body=body)), 0.005) as world:
+    with BulletWorld(load_robot(saved(*five_joint_legs(), head=head, body=body)), 0.005) as world:
         assert np.abs(hold(world, 0.2)[-1].flexibility).max() < 1e-3
     with pytest.raises(InputError, match=r"needs six joints to a leg.*has 5"):
         simbench.run(scenario('controller.type = "walk"'))

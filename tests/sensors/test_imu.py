@@ -10,7 +10,7 @@ from simbench import Command, Measurement, load_robot
 from simbench.sensors.imu import Imu
 from simbench.sensors.settings import ImuSettings
 from simbench.signals import GRAVITY
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from tests.helpers import generators, hold, write
 
 DT, UP = 0.005, np.array([0.0, 0.0, GRAVITY])
@@ -42,7 +42,7 @@ def test_at_rest_in_any_pose_it_reads_gravity_alone(rng):
 
 
 def test_in_simulated_free_fall_it_reads_nothing(hrp2):
-    with World(hrp2, DT) as world:
+    with BulletWorld(hrp2, DT) as world:
         world.client.resetBasePositionAndOrientation(world.body, (0, 0, 9), (0.5, 0.5, 0.5, 0.5))
         rows, _ = read(hold(world, 1.0))
     assert np.abs(rows[100:]).max() < 1e-3
@@ -71,7 +71,7 @@ def test_on_a_simulated_turning_arm_it_reads_the_centripetal_force():
         bushes = { stiffness = [1e3, 1e3, 1e3], damping = [100.0, 100.0, 100.0] }""",
         )
     )
-    with World(robot, DT) as world:
+    with BulletWorld(robot, DT) as world:
         truths = [world.step(Command(joint_positions=np.array([3.0 * DT * n]))) for n in range(400)]
     assert_allclose(read(truths)[0][-50:], [[0, 0, 3, -(3**2) * 0.5, 0, GRAVITY]] * 50, atol=0.01)
 

@@ -6,7 +6,7 @@ import pytest
 
 from simbench.scenario.loading import load
 from simbench.signals import GRAVITY
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Physics, Plant, Push
 from tests.helpers import hold
 
@@ -17,7 +17,7 @@ def world_of(request, hrp2):
         Physics() if request.param == "default" else load("hand-compensation").main.scenario.physics
     )
     upper_body = set(hrp2.joints) - hrp2.joints_to(*hrp2.contacts)
-    return lambda *pushes, **plant: World(
+    return lambda *pushes, **plant: BulletWorld(
         hrp2, 0.005, physics, Plant(**plant), pushes, welded=upper_body
     )
 

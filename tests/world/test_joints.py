@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 import simbench
 from simbench import Command, InputError, load_robot
 from simbench.world.bullet.client import MOST_JOINTS
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Physics, Plant
 from tests.helpers import hold, write
 from tests.robot.models import ARM_INERTIA, ARM_WEIGHT, arm, joint, link, saved, scenario
@@ -22,7 +22,7 @@ def driven(world, command, seconds):
 
 
 def limp(robot, seconds, **plant):
-    with World(robot, PERIOD, plant=Plant(**plant)) as world:
+    with BulletWorld(robot, PERIOD, plant=Plant(**plant)) as world:
         return driven(world, Command(joint_torques=np.zeros(len(robot.joints))), seconds)[0]
 
 
@@ -49,14 +49,16 @@ def test_a_joint_has_the_friction_of_the_urdf_and_the_plant_together(damping, fr
 @pytest.mark.parametrize("damping", [1, 1e2, 1e4, 1e300])
 def test_a_light_joint_creeps_at_torque_over_damping_however_great_that_is(damping):
     parts = link("finger", 0.01, (1e-6, 1e-6, 1e-6), "0 0 0"), joint("j", "finger")
-    with World(load_robot(saved(*parts)), PERIOD, plant=Plant(viscous_friction=damping)) as world:
+    with BulletWorld(
+        load_robot(saved(*parts)), PERIOD, plant=Plant(viscous_friction=damping)
+    ) as world:
         angles, _ = driven(world, Command(joint_torques=np.array([0.05])), 0.2)
     assert angles[-1, 0] == pytest.approx(0.05 / damping * 0.2, rel=0.01, abs=2e-5)
 
 
 @pytest.mark.parametrize("damping", [1, 30, 300])
 def test_a_servo_drags_a_damped_joint_as_fast_as_its_torque_allows(damping):
-    with World(arm(start=0), PERIOD, plant=Plant(viscous_friction=damping)) as world:
+    with BulletWorld(arm(start=0), PERIOD, plant=Plant(viscous_friction=damping)) as world:
         start = np.arange(1, 21) * PERIOD
         truth = [world.step(Command(joint_positions=np.array([t]))) for t in start][-1]
     speed = min(1.0, 20 / damping)
@@ -68,7 +70,9 @@ def test_a_servo_drags_a_damped_joint_as_fast_as_its_torque_allows(damping):
 @pytest.mark.parametrize("damping", [0.05, 10, 1000])
 def test_the_servo_of_a_light_joint_reports_its_damping(damping):
     parts = link("finger", 0.01, (1e-6, 1e-6, 1e-6), "0 0 0"), joint("j", "finger")
-    with World(load_robot(saved(*parts)), PERIOD, plant=Plant(viscous_friction=damping)) as world:
+    with BulletWorld(
+        load_robot(saved(*parts)), PERIOD, plant=Plant(viscous_friction=damping)
+    ) as world:
         ramp = np.arange(1, 11)[:, None] * PERIOD
         truth = [world.step(Command(joint_positions=position)) for position in ramp][-1]
     assert truth.servo_torques[0] == pytest.approx(min(damping, 20), rel=0.01)
@@ -78,12 +82,12 @@ def test_the_servo_of_a_light_joint_reports_its_damping(damping):
 @pytest.mark.parametrize("damping", [5, 1e5])
 def test_a_whole_robot_stands_still_at_any_viscous_friction(solver, damping):
     plant = Plant(viscous_friction=damping)
-    with World(load_robot("hrp2"), PERIOD, Physics(solver=solver), plant) as world:
+    with BulletWorld(load_robot("hrp2"), PERIOD, Physics(solver=solver), plant) as world:
         assert np.abs(hold(world, 0.05)[-1].joint_velocities).max() < 0.01
 
 
 def test_friction_beyond_the_servo_holds_the_joint():
-    with World(arm('<dynamics friction="30"/>'), PERIOD) as world:
+    with BulletWorld(arm('<dynamics friction="30"/>'), PERIOD) as world:
         angles, _ = driven(world, Command(joint_positions=np.array([1.0])), 0.1)
     assert_allclose(angles, 0.5, atol=1e-5)
 
@@ -92,7 +96,7 @@ def test_friction_beyond_the_servo_holds_the_joint():
 def test_a_servo_keeps_to_the_speed_limit_also_after_torque_control(plant):
     parts = link("arm"), joint("j", "arm", velocity=1)
     robot = load_robot(saved(*parts, toml="servos.rotor_inertias.j = 0.01"))
-    with World(robot, PERIOD, plant=plant) as world:
+    with BulletWorld(robot, PERIOD, plant=plant) as world:
         for goal in (2.0, -2.0):
             angles, _ = driven(world, Command(joint_positions=np.array([goal])), 0.3)
             assert abs(angles[-1, 0] - angles[-21, 0]) == pytest.approx(0.1, rel=0.02)
@@ -126,7 +130,7 @@ def test_a_chain_of_mimics_follows_its_head_whose_motor_bears_them_all():
         joint("head", "a"),
     ]
     robot = load_robot(saved(*parts, toml="posture.head = 0.5"))
-    with World(robot, PERIOD) as world:
+    with BulletWorld(robot, PERIOD) as world:
         truth = hold(world, 0.1)[-1]
         angles, _ = driven(world, Command(joint_torques=np.zeros(3)), 0.5)
     assert robot.joints == ("head", "middle", "last")
@@ -190,7 +194,7 @@ def many_fingers(count):
 
 
 def test_every_joint_up_to_pybullets_limit_is_driven():
-    with World(load_robot(many_fingers(MOST_JOINTS)), PERIOD, Physics(iterations=5)) as world:
+    with BulletWorld(load_robot(many_fingers(MOST_JOINTS)), PERIOD, Physics(iterations=5)) as world:
         angles, _ = driven(world, Command(joint_positions=np.full(MOST_JOINTS, 0.01)), 0.03)
     assert_allclose(angles[-1], 0.01, atol=1e-3)
 

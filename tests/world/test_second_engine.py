@@ -19,7 +19,7 @@ from tests.helpers import SHORT_TROT
 
 
 class MujocoWorld:
-    """Stands in for `World`. It fills in the part of the truth that sensors and drift need."""
+    """As much of a `World` as the loop needs, with the truth that sensors and drift need."""
 
     def __init__(self, robot, start):
         ball = (Shape("sphere", (robot.description.point_feet.radius,)),)

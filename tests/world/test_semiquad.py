@@ -10,7 +10,7 @@ from simbench.estimators.encoder_ekf import predict
 from simbench.robot.pivoting import PivotingModel
 from simbench.scoring.curvet import pitch, single_supports
 from simbench.signals import GRAVITY
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Physics
 from tests.helpers import differences
 
@@ -48,7 +48,7 @@ def state_of(truth):
 
 
 def lifted(robot, height):
-    world = World(robot, STEP, Physics(step=STEP, iterations=200))
+    world = BulletWorld(robot, STEP, Physics(step=STEP, iterations=200))
     world.client.resetJointState(world.body, world.client.indices(world.body)[0]["mount.z"], height)
     world.step(simbench.Command(joint_torques=np.zeros(4)))
     return world

@@ -12,7 +12,7 @@ from simbench.settings import validate
 from simbench.signals import GRAVITY
 from simbench.world.bullet.client import Client
 from simbench.world.bullet.terrain_bodies import add_terrain
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Plant, Push
 from simbench.world.terrain import Surface, Terrain
 from tests.helpers import generators, hold
@@ -70,7 +70,7 @@ def test_bumps_follow_the_seed_unless_the_terrain_has_its_own():
 def test_on_a_slope_a_patch_holds_or_slides_as_coulomb_says(quadruped, friction):
     angle, patch = 0.2, {"x": [1, 20], "friction": friction}
     ground = surface(slopes=[{"x": [1, 20], "angle": -angle}], patches=[patch])
-    with World(quadruped, 0.005, surface=ground) as world:
+    with BulletWorld(quadruped, 0.005, surface=ground) as world:
         moved(world, (9, 0, ground.height(9, 0) + 0.008), angle)
         states = hold(world, 0.8)
         assert not world.has_fallen()  # though it is 1.6 m below where it started
@@ -82,7 +82,7 @@ def test_on_a_slope_a_patch_holds_or_slides_as_coulomb_says(quadruped, friction)
 
 
 def test_lying_on_high_ground_is_a_fall(quadruped):
-    with World(quadruped, 0.005, surface=surface(steps=[{"x": 1, "height": 2}])) as world:
+    with BulletWorld(quadruped, 0.005, surface=surface(steps=[{"x": 1, "height": 2}])) as world:
         moved(world, (3, 0, 2))
         for _ in range(150):
             world.step(Command(joint_torques=np.zeros(12)))
@@ -90,14 +90,16 @@ def test_lying_on_high_ground_is_a_fall(quadruped):
 
 
 def test_feet_sink_into_soft_ground_by_their_load_over_its_stiffness(quadruped):
-    with World(quadruped, 0.005, surface=surface(stiffness=5000.0)) as world:
+    with BulletWorld(quadruped, 0.005, surface=surface(stiffness=5000.0)) as world:
         truth = hold(world, 1.0)[-1]
     assert_allclose(0.022 - truth.contact_positions[:, 2], truth.contact_forces / 5000, rtol=0.02)
     assert truth.contact_forces.sum() == pytest.approx(quadruped.mass * GRAVITY, rel=0.01)
 
 
 def test_longer_legs_and_larger_feet_raise_the_trunk(quadruped):
-    with World(quadruped, 0.005, plant=Plant(leg_length_scale=1.1, foot_radius_scale=2)) as world:
+    with BulletWorld(
+        quadruped, 0.005, plant=Plant(leg_length_scale=1.1, foot_radius_scale=2)
+    ) as world:
         height = hold(world, 0.1)[-1].base_position[2]
     assert height == pytest.approx(1.1 * 2 * 0.213 * np.cos(0.8) + 0.044, abs=3e-4)
 
@@ -109,7 +111,7 @@ def test_a_link_lags_its_motor_by_half_the_backlash_and_the_springs_twist(quadru
         Push(frame=frame, duration=1, shape="constant", torque=(0, sign * torque, 0))
         for frame, sign in (("front_left_calf", 1), ("front_left_thigh", -1))
     ]
-    with World(quadruped, 0.005, plant=plant, pushes=pushes) as world:
+    with BulletWorld(quadruped, 0.005, plant=plant, pushes=pushes) as world:
         moved(world, (0, 0, 9))  # in free fall, nothing else loads the knee
         truth, knee = hold(world, 0.6)[-1], quadruped.joint_index("front_left_knee")
     twist = truth.joint_positions[knee] - truth.motor_positions[knee]

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from simbench import Command, load_robot
 from simbench.signals import GRAVITY
-from simbench.world.bullet.world import World
+from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Push
 from tests.helpers import hold
 
@@ -14,7 +14,7 @@ from tests.helpers import hold
 @pytest.mark.parametrize("name", ["hrp2", "hrp4", "pendulum", "semiquad", "quadruped"])
 def test_pybullet_and_pinocchio_agree_on_mass_and_poses(name):
     robot, rng = load_robot(name), np.random.default_rng(0)
-    with World(robot, 0.005, tracked=list(robot.tree)) as world:
+    with BulletWorld(robot, 0.005, tracked=list(robot.tree)) as world:
         client = world.client
         joints, links = client.indices(world.body)
         mass = sum(client.getDynamicsInfo(world.body, link)[0] for link in links.values())
@@ -43,7 +43,7 @@ def test_a_servo_yields_beyond_its_torque_limit(hrp2):
         link = next(
             name for name, link in hrp2.tree.items() if link.joint and link.joint.name == "head_yaw"
         )
-        with World(
+        with BulletWorld(
             hrp2, 0.005, pushes=[Push(frame=link, duration=1, shape="constant", torque=torque)]
         ) as world:
             turned[share] = hold(world, 0.1)[-1].joint_positions[joint]
@@ -52,7 +52,7 @@ def test_a_servo_yields_beyond_its_torque_limit(hrp2):
 
 def test_in_the_air_only_gravity_and_the_push_act(hrp2):
     push = Push(frame="chest", start=0.05, duration=0.2, force=(100, 0, 0))
-    with World(hrp2, 0.005, pushes=[push]) as world:
+    with BulletWorld(hrp2, 0.005, pushes=[push]) as world:
         position, quat = world.client.getBasePositionAndOrientation(world.body)
         world.client.resetBasePositionAndOrientation(world.body, np.add(position, (0, 0, 5)), quat)
         *_, before, after = hold(world, 0.5)

@@ -23,6 +23,7 @@ from simbench.scenario.case import Case
 from simbench.signals import Measurement
 from simbench.studies.sweeps.sweep import sweep
 from simbench.world.bullet.client import Client
+from simbench.world.bullet.world import BulletWorld
 
 Costs: TypeAlias = tuple[float, float]
 Step: TypeAlias = Callable[[Measurement], object]
@@ -68,6 +69,7 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
     ours = peer = 0.0
     with ExitStack() as resources:
         loop, twin = (build_loop(case, scratch / f"{n}.h5", resources) for n in ("loop", "twin"))
+        assert isinstance(twin.world, BulletWorld)
         within = _with_stopwatches(twin.world.client)
         bare = resources.enter_context(build_world(case, loop.controller))
         client, joints = bare.client, list(bare.client.indices(bare.body)[0].values())

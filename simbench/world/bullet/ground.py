@@ -9,10 +9,9 @@ from simbench.robot.robot import Robot
 from simbench.signals import Array
 from simbench.world.bullet.client import Client, silenced
 from simbench.world.bullet.terrain_bodies import add_terrain
+from simbench.world.plant_model import corner_spring
 from simbench.world.settings import Plant
 from simbench.world.terrain import Surface
-
-_CORNERS = 4
 
 
 class Ground:
@@ -64,7 +63,7 @@ class Ground:
             anchored = not self.has_impacts
             client.changeDynamics(body, foot, lateralFriction=grip, frictionAnchor=anchored)
             if robot.description.bushes:
-                stiffness, damping = _corner_spring(robot, plant)
+                stiffness, damping = corner_spring(robot, plant)
                 client.changeDynamics(
                     body, foot, contactStiffness=stiffness, contactDamping=damping
                 )
@@ -121,19 +120,9 @@ def solve_directly(client: Client, robot: Robot, plant: Plant, step: float) -> N
         plant: Gives the factors on the bushes' stiffness and damping.
         step: The physics step, s.
     """
-    stiffness, damping = _corner_spring(robot, plant)
+    stiffness, damping = corner_spring(robot, plant)
     with silenced():
         client.setPhysicsEngineParameter(
             constraintSolverType=client.CONSTRAINT_SOLVER_LCP_DANTZIG,
             globalCFM=1 / (stiffness * step + damping),
         )
-
-
-def _corner_spring(robot: Robot, plant: Plant) -> tuple[float, float]:
-    """A bush's vertical stiffness and damping are those of the contacts at its sole's corners."""
-    bushes = robot.description.bushes
-    assert bushes is not None
-    return (
-        plant.stiffness_scale * bushes.vertical_stiffness / _CORNERS,
-        plant.damping_scale * bushes.vertical_damping / _CORNERS,
-    )

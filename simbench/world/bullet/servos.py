@@ -1,16 +1,15 @@
 """Turns a `Command` into motor action at each physics step, within the motors' limits."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from simbench.maths.compiled import lean_kernel
 from simbench.robot.robot import Robot
 from simbench.signals import Array, Command
 from simbench.world.bullet.client import Client
 from simbench.world.bullet.gears import Gears
 from simbench.world.bullet.mimics import at_leaders, servo_limits
+from simbench.world.setpoints import Setpoints
 from simbench.world.settings import Physics, Plant
 
 # The share of the position error that a motor removes in one step. The direct solver makes motors
@@ -45,7 +44,7 @@ class Servos:
         period: float,
     ) -> None:
         substeps = physics.substeps(period)
-        step = period / substeps
+        self._step = period / substeps
         self._client, self._body, self._robot = client, body, robot
         self._driven = np.array(
             [i for i, j in enumerate(robot.joints) if j in joint_ids], dtype=int
@@ -63,14 +62,13 @@ class Servos:
         damping = (robot.joint_damping + plant.viscous_friction)[self._driven]
         spare = np.maximum(self._strengths - self._friction, 0.0)
         self._top_speeds = np.minimum(self._top_speeds, spare / np.maximum(damping, 1e-12))
-        bandwidth = plant.joint_bandwidth or math.inf
-        self._lag = np.exp(-math.tau * bandwidth * step * np.arange(1, substeps + 1))
-        self._spline, self._path = _spline(step, substeps), np.empty((2 * substeps, len(self._ids)))
 
         start = robot.standing[7:][self._driven]
-        self._targets = np.array([start, start, start])
-        self._torques = np.zeros(len(self._ids))
-        self._plan: list[list[float]] = []
+        self._setpoints = Setpoints(start, plant.joint_bandwidth, self._step, substeps)
+        # For each physics step of the period, a value for each joint:
+        self._positions: list[list[float]] = []
+        self._speeds: list[list[float]] = []
+        self._torques: list[list[float]] = []
         self._by_torque = False
         for joint, position in zip(self._ids, start, strict=True):
             client.resetJointState(body, joint, position)
@@ -88,17 +86,18 @@ class Servos:
         if command.joint_torques is not None:
             self._take_torques(command.joint_torques[self._driven])
             return
-        targets = self._targets
-        wanted = targets[2]
+        setpoints = self._setpoints
+        wanted = setpoints.targets[-1]
         if command.joint_positions is not None:
             wanted = self._robot.with_mimics(command.joint_positions)[self._driven]
         if self._by_torque:
-            targets[:] = wanted
+            setpoints.restart_at(wanted)
             self._limit_speeds()
-        _follow(targets, wanted, self._lag[-1], self._spline, self._path)
-        self._plan, self._by_torque = self._path.tolist(), False
+        self._positions, self._speeds = setpoints.positions_and_speeds(wanted)
+        self._by_torque = False
         if self._has_friction:  # it hinders a servo that moves, and helps one that holds
-            self._sliding = np.sign(targets[2] - targets[0]) * (self._top_speeds > 0)
+            oldest, _, newest = setpoints.targets
+            self._sliding = np.sign(newest - oldest) * (self._top_speeds > 0)
             helping = np.where(self._sliding, -self._friction, self._friction)
             self._forces = (self._strengths + helping).tolist()
 
@@ -108,7 +107,7 @@ class Servos:
         if not self._ids:
             return
         if self._by_torque:
-            torques = self._plan[substep]
+            torques = self._torques[substep]
             client.setJointMotorControlArray(
                 self._body, self._ids, client.TORQUE_CONTROL, forces=torques
             )
@@ -117,8 +116,8 @@ class Servos:
             self._body,
             self._ids,
             client.POSITION_CONTROL,
-            targetPositions=self._plan[2 * substep],
-            targetVelocities=self._plan[2 * substep + 1],
+            targetPositions=self._positions[substep],
+            targetVelocities=self._speeds[substep],
             forces=self._forces,
             positionGains=self._gains,
         )
@@ -174,11 +173,7 @@ class Servos:
                 self._body, self._ids, self._client.VELOCITY_CONTROL, forces=self._friction.tolist()
             )
         wanted = np.minimum(np.maximum(torques, -self._limits), self._limits)
-        if not self._lag[0]:
-            self._plan, self._by_torque = [wanted.tolist()] * len(self._lag), True
-            return
-        plan = wanted + np.outer(self._lag, self._torques - wanted)
-        self._plan, self._torques, self._by_torque = plan.tolist(), plan[-1], True
+        self._torques, self._by_torque = self._setpoints.torques(wanted), True
 
 
 class GearedServos(Servos):
@@ -195,9 +190,9 @@ class GearedServos(Servos):
         period: float,
     ) -> None:
         super().__init__(client, body, joint_ids, robot, plant, physics, period)
-        self._step, inertias = period / physics.substeps(period), robot.rotor_inertias[self._driven]
+        start, inertias = self._setpoints.targets[-1], robot.rotor_inertias[self._driven]
         self._gears = Gears(
-            client, body, self._ids, self._targets[2], inertias, self._friction, plant, self._step
+            client, body, self._ids, start, inertias, self._friction, plant, self._step
         )
 
     def act(self, substep: int) -> None:
@@ -209,9 +204,9 @@ class GearedServos(Servos):
         gears = self._gears
         gears.feel_links()
         if self._by_torque:
-            torques = np.array(self._plan[substep])
+            torques = np.array(self._torques[substep])
         else:
-            position, speed = self._plan[2 * substep : 2 * substep + 2]
+            position, speed = self._positions[substep], self._speeds[substep]
             catching_up = _POSITION_GAINS["iterative"] * (position - gears.positions) / self._step
             speeds = (speed + catching_up).clip(-self._top_speeds, self._top_speeds)
             torques = gears.torques_to_reach(speeds).clip(-self._strengths, self._strengths)
@@ -230,24 +225,3 @@ class GearedServos(Servos):
 
     def _limit_speeds(self) -> None:
         """The rotors keep to the limits, in `react`."""
-
-
-@lean_kernel
-def _follow(targets: Array, wanted: Array, lag: float, spline: Array, path: Array) -> None:
-    """Move the last three targets on by a lagged one, and write the spline through them."""
-    for j in range(len(wanted)):
-        a, b, c = targets[1, j], targets[2, j], wanted[j] + lag * (targets[2, j] - wanted[j])
-        targets[0, j], targets[1, j], targets[2, j] = a, b, c
-        for i in range(len(spline)):
-            path[i, j] = spline[i, 0] * a + spline[i, 1] * b + spline[i, 2] * c
-
-
-def _spline(step: float, substeps: int) -> Array:
-    """Weights on the last three targets, giving a position and a speed for each step in turn.
-
-    This quadratic B-spline spreads each change of speed over a whole period, at the price of half
-    a period of lag. A jump in speed would put a spike into the accelerometer and tip the soles.
-    """
-    s = np.arange(substeps + 1)[:, None] / substeps
-    path = np.hstack([(1 - s) ** 2 / 2, 0.5 + s - s**2, s**2 / 2])
-    return np.hstack([path[:-1], np.diff(path, axis=0) / step]).reshape(-1, 3)

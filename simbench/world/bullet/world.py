@@ -1,6 +1,5 @@
 """A robot on a floor in PyBullet, stepped one control period at a time."""
 
-import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from types import TracebackType
@@ -20,17 +19,15 @@ from simbench.world.bullet.readout import Readout
 from simbench.world.bullet.rotors import add_rotors
 from simbench.world.bullet.servos import GearedServos, Servos
 from simbench.world.damping import split_damping
+from simbench.world.falling import has_fallen
 from simbench.world.legs import as_built
 from simbench.world.plant_model import PlantModel, plant_model_of
 from simbench.world.settings import Physics, Plant, Push
 from simbench.world.terrain import FLAT, Surface
-
-_SETTLING = 0.2  # s before time zero, in which the feet take the robot's weight
-_FALLEN_TILT = 0.9  # rad
-_FALLEN_HEIGHT = 0.6  # of the centre of mass, as a share of its height when standing
+from simbench.world.world import SETTLING_TIME, World
 
 
-class World:
+class BulletWorld(World):
     """The simulated robot and its floor, to be used in a `with` block, which closes PyBullet.
 
     The robot first stands for 0.2 s while its feet take its weight; the time is then zero. Each run
@@ -110,7 +107,7 @@ class World:
         self._readout = Readout(client, self.body, plant_model, robot, tracked, self._ground)
         self._push_points: dict[str, tuple[int, pin.SE3]] = {}
 
-        self._ticks = -max(1, round(_SETTLING / period))
+        self._ticks = -max(1, round(SETTLING_TIME / period))
         while self._ticks < 0:
             self.step(Command())
         self._standing_height = self.truth.com_position[2]
@@ -139,7 +136,7 @@ class World:
             if self._ground and self._ground.has_impacts:
                 self._ground.feel()
         self._ticks += 1
-        self.truth: Truth = self._readout.read(round(self._ticks * self._period, 9), force, torque)
+        self.truth = self._readout.read(round(self._ticks * self._period, 9), force, torque)
         self.truth.motor_positions = self._servos.motor_positions()
         unfelt = self._dampers.unfelt(self.truth.joint_velocities) if self._dampers else None
         self.truth.servo_torques = self._servos.mean_torques(unfelt)
@@ -148,16 +145,8 @@ class World:
         return self.truth
 
     def has_fallen(self) -> bool:
-        """Tell whether the robot has fallen.
-
-        It has once its base tilts by 0.9 rad, or its centre of mass sinks to 60% of the height
-        over the ground that it had at time zero.
-        """
-        about_x, about_y, _, _ = self.truth.base_quat_xyzw.tolist()
-        upright = math.hypot(about_x, about_y) < math.sin(_FALLEN_TILT / 2)
-        x, y, z = self.truth.com_position.tolist()
-        height = z - self.surface.height(x, y)
-        return not (upright and height > _FALLEN_HEIGHT * self._standing_height)
+        """Tell whether the robot has fallen."""
+        return has_fallen(self.truth, self.surface, self._standing_height)
 
     def position(self, frame: str) -> Array:
         """Return the present position of any frame of the robot in the world, m, shape (3,)."""
