@@ -9,7 +9,6 @@ import numpy as np
 
 from simbench.errors import InputError
 from simbench.logs.log import Log
-from simbench.recordings.channels import Recording, Series
 from simbench.recordings.checks.health import Health
 from simbench.recordings.checks.plausibility import check_plausible
 from simbench.recordings.checks.streams import check_clocks, check_saturation
@@ -21,6 +20,7 @@ from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers.first_look import first_look
 from simbench.recordings.readers.reading import read_files
 from simbench.recordings.readers.table import NeedsMapping
+from simbench.recordings.recording import Recording, SampleSeries
 from simbench.recordings.sensor_streams import SensorStreams
 from simbench.recordings.truth_calibration import calibrate
 from simbench.recordings.truth_streams import TruthStreams
@@ -127,7 +127,7 @@ def _write(recording: Recording, log: DraftLog) -> None:
     )
 
 
-def _ticks(pace: Series) -> Iterator[Array]:
+def _ticks(pace: SampleSeries) -> Iterator[Array]:
     """The distinct times of a series, in blocks."""
     last = -np.inf
     for times, _ in pace.blocks():

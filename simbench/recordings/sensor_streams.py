@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from simbench.logs.playback import READINGS
 from simbench.maths.compiled import lean_kernel
-from simbench.recordings.channels import Recording, Series
 from simbench.recordings.clocks import GAP
+from simbench.recordings.recording import Recording, SampleSeries
 from simbench.signals import Array, Flags
 
 Streams = dict[str, tuple[Array | Flags, str]]
@@ -104,7 +104,7 @@ def _differs(rows: Array, before: Array) -> Flags:
     return np.einsum("ij->i", changes)
 
 
-def _differenced(series: Series, time: Array) -> Array:
+def _differenced(series: SampleSeries, time: Array) -> Array:
     """Rates over one usual period, which jitter cannot shrink to nothing."""
     span = series.period() or 1.0
     now, taken_at = series.held(time)
@@ -113,7 +113,7 @@ def _differenced(series: Series, time: Array) -> Array:
     return (now - before) / span
 
 
-def _unwrapped(recording: Recording, series: Series) -> Series:
+def _unwrapped(recording: Recording, series: SampleSeries) -> SampleSeries:
     """A joint that can pass half a turn may have been recorded within one turn."""
     robot = recording.robot
     assert robot is not None

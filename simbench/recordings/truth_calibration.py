@@ -7,9 +7,9 @@ from scipy.spatial.transform import Rotation
 from vqf import VQF
 
 from simbench.maths.quaternions import compose, of_matrices, rotate
-from simbench.recordings.channels import Recording
 from simbench.recordings.clocks import GAP, TRUTH_GAP
 from simbench.recordings.legs import imu_in_base
+from simbench.recordings.recording import Recording
 from simbench.recordings.sensor_streams import SensorStreams
 from simbench.recordings.truth_fit import Attitudes, TruthFit, fit_truth
 from simbench.signals import Array

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.maths.quaternions import compose
-from simbench.recordings.channels import Recording
 from simbench.recordings.clocks import TRUTH_GAP
 from simbench.recordings.interpolation import interpolated
 from simbench.recordings.legs import imu_in_base
+from simbench.recordings.recording import Recording
 from simbench.recordings.sensor_streams import Streams
 from simbench.recordings.truth_calibration import Calibration
 from simbench.signals import Array

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 
 import simbench
 from simbench import InputError
-from simbench.recordings import channels
+from simbench.recordings import recording
 from tests.recordings.trot import read, robot, save, stacked, trot, without
 
 TIME = np.arange(2000) / 200
@@ -114,7 +114,7 @@ def test_a_velocity_along_other_axes_is_remarked_on():
 
 @pytest.mark.parametrize("size", [2, 8, 40])
 def test_bursts_are_told_from_a_gap_and_respaced(size, monkeypatch):
-    monkeypatch.setattr(channels, "ROWS", 150)
+    monkeypatch.setattr(recording, "ROWS", 150)
     rows = np.arange(len(TIME))
     arrival = TIME[rows // size * size + size - 1] - 1e-6 * (size - 1 - rows % size)
     kept = (rows < 800) | (rows >= 880)

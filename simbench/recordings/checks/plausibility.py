@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError
-from simbench.recordings.channels import Recording
+from simbench.recordings.recording import Recording
 from simbench.signals import GRAVITY, Array
 
 MIN_RATE, MAX_RATE = 2.0, 100_000.0  # Hz

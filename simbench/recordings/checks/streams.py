@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from simbench.recordings.channels import Recording, Series
 from simbench.recordings.checks.health import Health
 from simbench.recordings.clocks import GAP, TRUTH_GAP, respaced, survey
 from simbench.recordings.columns import VECTORS
+from simbench.recordings.recording import Recording, SampleSeries
 
 _LEAST_RANGE = {"gyro": 2.0, "accel": 15.0}  # rad/s and m/s²: no common sensor's range is smaller
 _UNITS = {"gyro": "rad/s", "accel": "m/s²"}
@@ -75,7 +75,7 @@ def check_saturation(recording: Recording, health: Health) -> None:
     health.add("Range of the IMU", ("Axis", "Largest reading", "Saturated samples"), rows)
 
 
-def _clipped(series: Series, least_range: float) -> list[int]:
+def _clipped(series: SampleSeries, least_range: float) -> list[int]:
     """A smooth peak holds no reading for three samples, unless the whole sample is repeated."""
     counts, plateaus = np.zeros((2, 3), dtype=int)
     if max(series.highest.max(), -series.lowest.min()) < least_range:

@@ -16,7 +16,7 @@ from simbench.errors import InputError
 from simbench.recordings.columns import CLOCKS, OF_CONTACTS, OF_JOINTS, plain
 from simbench.recordings.draft_log import ROWS
 from simbench.recordings.mapping import FileMapping
-from simbench.recordings.readers.table import Block, Table
+from simbench.recordings.readers.table import Block, SourceTable
 from simbench.recordings.readers.units import split_unit
 from simbench.signals import Array
 
@@ -47,7 +47,7 @@ class _Matrix:
         return values.reshape(len(values), -1).astype(float)
 
 
-class _ArrayTable(Table):
+class _ArrayTable(SourceTable):
     def __init__(self, matrices: list[_Matrix]) -> None:
         super().__init__([heading for matrix in matrices for heading in matrix.headings()])
         self._places = [(m, index) for m in matrices for index in range(len(m.headings()))]
@@ -70,7 +70,7 @@ class _ArrayTable(Table):
             yield np.arange(len(values)) + start + 1, values
 
 
-def open_arrays(path: Path, mapping: FileMapping, stack: ExitStack) -> list[Table]:
+def open_arrays(path: Path, mapping: FileMapping, stack: ExitStack) -> list[SourceTable]:
     """Open a file of named arrays. A struct's or a group's arrays are named like `imu/gyro`.
 
     A matrix may lie either way round. It belongs to the clock that has as many rows, and among

@@ -4,14 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from simbench.errors import InputError, unknown
-from simbench.recordings.channels import Recording
 from simbench.recordings.columns import plain
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers.bag import Bag
 from simbench.recordings.readers.bag_topics import JOINT_FIELDS, FieldTable, JointTable, is_absent
 from simbench.recordings.readers.bag_transforms import TransformTable
 from simbench.recordings.readers.selection import requests
-from simbench.recordings.readers.table import NeedsMapping, Table
+from simbench.recordings.readers.table import NeedsMapping, SourceTable
+from simbench.recordings.recording import Recording
 
 _IMU = {"gyro": "angular_velocity", "accel": "linear_acceleration"}
 _POSE = {"truth_position": "pose.pose.position", "truth_quat": "pose.pose.orientation"}
@@ -63,7 +63,7 @@ class BagReader:
                     is_a_joint = channel in JOINT_FIELDS  # the other joints may be elsewhere
                     self._mapped |= {request.target} if is_a_joint else {request.target, channel}
 
-    def tables(self) -> Iterator[Table]:
+    def tables(self) -> Iterator[SourceTable]:
         """Yield the tables. Each must be read before the next is asked for.
 
         Raises:
@@ -158,7 +158,9 @@ class BagReader:
             recording.velocity_axes = self._mapping.truth_velocity_axes or "body"
         return None
 
-    def _joint_tables(self, topic: str, names: Sequence[str], are_read: bool) -> Iterator[Table]:
+    def _joint_tables(
+        self, topic: str, names: Sequence[str], are_read: bool
+    ) -> Iterator[SourceTable]:
         columns, taken, strangers = self._recording.columns, set(), []
         while names:
             table = JointTable(topic, self._bag.messages(topic), names)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from simbench.errors import InputError
-from simbench.recordings.readers.table import Block, Table
+from simbench.recordings.readers.table import Block, SourceTable
 
 Messages = Callable[[], Iterator[tuple[int, Any]]]
 """Reads a topic from its start: when the bag received each message, ns, and the message."""
@@ -35,7 +35,7 @@ def is_absent(message: Any, path: FieldPath) -> bool:
     return marks is not None and len(marks) > 0 and marks[0] == -1
 
 
-class TopicTable(Table):
+class TopicTable(SourceTable):
     """A topic, with a row for each message. Its first column is the messages' stamps.
 
     Args:
@@ -53,7 +53,7 @@ class TopicTable(Table):
         return f"{self.topic}, message {row}"
 
     def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
-        """Read the messages as `Table.blocks` says."""
+        """Read the messages as `SourceTable.blocks` says."""
         self.times_are_seconds = columns.get("time") == 0
         rows = self._rows(list(columns.values()))
         while block := list(itertools.islice(rows, _BLOCK)):

@@ -5,7 +5,7 @@ from pathlib import Path
 from simbench.recordings.columns import CHANNELS, VECTORS, Columns, plain
 from simbench.recordings.mapping import FileMapping
 from simbench.recordings.readers.selection import requests
-from simbench.recordings.readers.table import Table
+from simbench.recordings.readers.table import SourceTable
 from simbench.recordings.readers.table_file import TableFile
 from simbench.recordings.readers.units import split_unit
 
@@ -23,7 +23,7 @@ _EUROC = {
 _TUM = ["timestamp", "tx", "ty", "tz", "qx", "qy", "qz", "qw"]
 
 
-def open_csv(path: Path, mapping: FileMapping, columns: Columns) -> Table:
+def open_csv(path: Path, mapping: FileMapping, columns: Columns) -> SourceTable:
     """Open a text table.
 
     Args:

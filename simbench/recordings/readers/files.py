@@ -10,7 +10,7 @@ from simbench.recordings.columns import Columns
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers import array_reader, bag
 from simbench.recordings.readers.csv_reader import open_csv
-from simbench.recordings.readers.table import Table
+from simbench.recordings.readers.table import SourceTable
 
 MAX_BYTES = 200e9
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tum", *array_reader.SUFFIXES, *bag.SUFFIXES)
@@ -51,7 +51,9 @@ def is_bag(path: Path) -> bool:
     return path.suffix.lower() in bag.SUFFIXES
 
 
-def open_tables(path: Path, mapping: Mapping, columns: Columns, stack: ExitStack) -> list[Table]:
+def open_tables(
+    path: Path, mapping: Mapping, columns: Columns, stack: ExitStack
+) -> list[SourceTable]:
     """Open a file that is not a bag.
 
     Args:

@@ -11,13 +11,13 @@ import numpy as np
 import tomli_w
 
 from simbench.errors import InputError
-from simbench.recordings.channels import Recording
 from simbench.recordings.readers.bag import Bag
 from simbench.recordings.readers.bag_reader import STANDARD_TYPES
 from simbench.recordings.readers.bag_topics import FieldTable
 from simbench.recordings.readers.files import files_in, is_bag, open_tables
-from simbench.recordings.readers.guesses import Guess, guess_columns
-from simbench.recordings.readers.table import Table
+from simbench.recordings.readers.guesses import MappingDraft, guess_columns
+from simbench.recordings.readers.table import SourceTable
+from simbench.recordings.recording import Recording
 from simbench.signals import Array
 
 _MOST_COLUMNS = 300
@@ -74,7 +74,7 @@ def _on_one_line(items: re.Match[str]) -> str:
     return f"[{' '.join(map(str.strip, items[1].splitlines())).removesuffix(',')}]"
 
 
-def _topics(bag: Bag, lines: list[str]) -> Iterator[Table]:
+def _topics(bag: Bag, lines: list[str]) -> Iterator[SourceTable]:
     """Lists every topic, and opens those whose types say nothing of what is in them."""
     for topic, kind in bag.types.items():
         rate = f", {(bag.counts[topic] - 1) / bag.duration:.4g} Hz" if bag.duration > 1e-6 else ""
@@ -102,7 +102,7 @@ def _topics_to_choose(bag: Bag, recording: Recording) -> list[str]:
     return ["[topics]", *sorted(lines)] if lines else []
 
 
-def _sample(table: Table) -> Array | None:
+def _sample(table: SourceTable) -> Array | None:
     """The first rows of every column; NaN for one of text. A column of dates is in seconds."""
 
     def first_rows(columns: dict[str, int]) -> Array | None:
@@ -122,7 +122,7 @@ def _sample(table: Table) -> Array | None:
     return np.hstack([np.full((count, 1), np.nan) if v is None else v[:count] for v in each])
 
 
-def _described(table: Table, guess: Guess | None) -> list[str]:
+def _described(table: SourceTable, guess: MappingDraft | None) -> list[str]:
     names: dict[str, int] = {}
     for heading in table.headings[bool(table.topic) :]:
         name = re.sub(r"\[\d+\]", "[]", heading.removeprefix(f"{table.topic}/"))
@@ -132,14 +132,16 @@ def _described(table: Table, guess: Guess | None) -> list[str]:
     lines = _wrapped(
         f"{'fields' if table.topic else 'columns'}: {', '.join(listed[:_MOST_LISTED])}{more}"
     )
-    return lines + [line for seen in (guess.seen if guess else ()) for line in _wrapped(seen)]
+    return lines + [
+        line for seen in (guess.observations if guess else ()) for line in _wrapped(seen)
+    ]
 
 
 def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(text, 100, initial_indent="    ", subsequent_indent="      ")
 
 
-def _merged(guesses: list[Guess]) -> dict[str, Any]:
+def _merged(guesses: list[MappingDraft]) -> dict[str, Any]:
     useful = [guess for guess in guesses if guess.columns.keys() - {"time"}]
     draft: dict[str, Any] = {}
     for guess in reversed(useful):

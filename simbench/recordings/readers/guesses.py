@@ -8,7 +8,7 @@ import numpy as np
 
 from simbench.recordings.clocks import usual_period
 from simbench.recordings.columns import OF_CONTACTS, VECTORS, Columns, plain
-from simbench.recordings.readers.table import Table
+from simbench.recordings.readers.table import SourceTable
 from simbench.recordings.readers.units import factor, split_unit
 from simbench.signals import GRAVITY, Array
 
@@ -27,23 +27,23 @@ _WORDS = {
 
 
 @dataclass
-class Guess:
+class MappingDraft:
     """A draft of one table's mapping.
 
     Attributes:
         columns: Its `[columns]`.
         units: Its `[units]`.
         keys: Its other keys.
-        seen: Lines on what the values show.
+        observations: Lines on what the values show.
     """
 
     columns: dict[str, Any] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)
     keys: dict[str, Any] = field(default_factory=dict)
-    seen: list[str] = field(default_factory=list)
+    observations: list[str] = field(default_factory=list)
 
 
-def guess_columns(table: Table, sample: Array, columns: Columns) -> Guess:
+def guess_columns(table: SourceTable, sample: Array, columns: Columns) -> MappingDraft:
     """Guess a table's mapping.
 
     Args:
@@ -63,7 +63,7 @@ def guess_columns(table: Table, sample: Array, columns: Columns) -> Guess:
     for channel in ("truth_rpy", "truth_velocity", "truth_position"):
         if not table.topic and (run := guesser.named(channel)):
             guesser.take(channel, run)
-    return guesser.guess
+    return guesser.draft
 
 
 def _by_leg(columns: Columns) -> list[str]:
@@ -75,8 +75,8 @@ def _by_leg(columns: Columns) -> list[str]:
 
 
 class _Guesser:
-    def __init__(self, table: Table, sample: Array) -> None:
-        self.guess, self._table, self._sample = Guess(), table, sample
+    def __init__(self, table: SourceTable, sample: Array) -> None:
+        self.draft, self._table, self._sample = MappingDraft(), table, sample
         headings = table.headings[: sample.shape[1]]
         self._names = [plain(split_unit(h.removeprefix(f"{table.topic}/"))[0]) for h in headings]
         self._free = [c for c in range(len(headings)) if np.isfinite(sample[:, c]).any()]
@@ -91,11 +91,11 @@ class _Guesser:
             return
         if len(run) > 1 and len(arrays) == 1 and (first := re.search(r"\[(\d+)\]", headings[0])):
             span = f"[{first[1]}:{int(first[1]) + len(run)}]"
-            self.guess.columns[key] = headings[0].replace(first[0], span, 1)
+            self.draft.columns[key] = headings[0].replace(first[0], span, 1)
         elif key in ("gyro", "accel") and names == [names[0][:-1] + axis for axis in "xyz"]:
-            self.guess.columns[f"{key}_*"] = f"{headings[0][:-1]}*"
+            self.draft.columns[f"{key}_*"] = f"{headings[0][:-1]}*"
         else:
-            self.guess.columns[key] = items if len(run) > 1 else items[0]
+            self.draft.columns[key] = items if len(run) > 1 else items[0]
 
     def named(self, channel: str, size: int = 3) -> list[int]:
         fitting = (
@@ -122,9 +122,9 @@ class _Guesser:
         if factor("time", stated):
             unit = stated
         elif unit != "s":
-            self.guess.units["time"] = unit
+            self.draft.units["time"] = unit
         rate = 1 / (period * (factor("time", unit) or 1))
-        self.guess.seen.append(
+        self.draft.observations.append(
             f"'{self._table.headings[rising[0]]}' rises like a time in {unit}, at {rate:.4g} Hz"
         )
         self.take("time", rising[:1])
@@ -156,11 +156,11 @@ class _Guesser:
             if "[]" in name and 0 < len(members) <= len(run) and re.search(_WORDS[channel], name):
                 self.take(channel, run[: len(members)])
                 key = "contact_order" if channel in OF_CONTACTS else "joint_order"
-                self.guess.keys[key] = list(members) if channel in OF_CONTACTS else _by_leg(columns)
+                self.draft.keys[key] = list(members) if channel in OF_CONTACTS else _by_leg(columns)
                 if (
                     said := f"nothing shows the {key}: the draft's is a guess"
-                ) not in self.guess.seen:
-                    self.guess.seen.append(said)
+                ) not in self.draft.observations:
+                    self.draft.observations.append(said)
                 break
 
     def attitude(self) -> None:
@@ -171,9 +171,9 @@ class _Guesser:
                 if is_of_imu:  # a sensor's own attitude is no truth
                     self._free = [column for column in self._free if column not in run]
                     return
-                self.guess.seen.append(f"{self._listed(run)} look like a quaternion")
+                self.draft.observations.append(f"{self._listed(run)} look like a quaternion")
                 if re.search("(w|0)$", self._names[run[0]]) and not self._names[run[0]].isdecimal():
-                    self.guess.keys["quaternion_order"] = "wxyz"
+                    self.draft.keys["quaternion_order"] = "wxyz"
                 self.take("truth_quat", run)
                 return
 
@@ -192,15 +192,17 @@ class _Guesser:
         if gyro:
             peak = self._lengths(gyro).max(initial=0)
             unit = "deg/s" if peak > 20 else "rad/s"
-            self.guess.seen.append(
+            self.draft.observations.append(
                 f"{self._listed(gyro)} may be a gyro in {unit}, up to {peak:.3g}"
             )
-            self.guess.units |= {"gyro": unit} if unit != "rad/s" else {}
+            self.draft.units |= {"gyro": unit} if unit != "rad/s" else {}
             self.take("gyro", gyro)
         if accel:
             unit = unit_of(accel) or "an unknown unit"
-            self.guess.seen.append(f"{self._listed(accel)} may be an accelerometer in {unit}")
-            self.guess.units |= {"accel": unit} if unit == "g" else {}
+            self.draft.observations.append(
+                f"{self._listed(accel)} may be an accelerometer in {unit}"
+            )
+            self.draft.units |= {"accel": unit} if unit == "g" else {}
             self.take("accel", accel)
 
     def _is_quaternion(self, run: list[int]) -> bool:

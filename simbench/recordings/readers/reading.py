@@ -6,15 +6,15 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from simbench.errors import InputError, unknown
-from simbench.recordings.channels import Recording
 from simbench.recordings.columns import CHANNELS, OF_CONTACTS, OF_JOINTS, plain
 from simbench.recordings.mapping import names_file
 from simbench.recordings.readers.bag import Bag
 from simbench.recordings.readers.bag_reader import BagReader
 from simbench.recordings.readers.files import files_in, is_bag, open_tables
 from simbench.recordings.readers.selection import requests
-from simbench.recordings.readers.table import NeedsMapping, Table
+from simbench.recordings.readers.table import NeedsMapping, SourceTable
 from simbench.recordings.readers.table_reader import read_table
+from simbench.recordings.recording import Recording
 from simbench.whole_files import WriteError
 
 
@@ -82,7 +82,7 @@ class _Reader:
         recording, mapping = self._recording, self._recording.mapping.of_file(file)
         is_used, passed_over = False, list[str]()
         with ExitStack() as stack:
-            tables: Iterable[Table]
+            tables: Iterable[SourceTable]
             if is_bag(file):
                 bag = Bag(file, mapping.message_folders, stack)
                 guess_truth = not self._has_truth_file

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from simbench.errors import InputError, unknown
 from simbench.recordings.columns import CHANNELS, CLOCKS, OF_JOINTS, VECTORS, Columns, plain
 from simbench.recordings.mapping import FileMapping, Selector
-from simbench.recordings.readers.table import NeedsMapping, Table
+from simbench.recordings.readers.table import NeedsMapping, SourceTable
 from simbench.recordings.readers.units import split_unit
 
 _INDEXED = re.compile(r"(.*)\[\s*(?:(\d+)|\*|(\d*)\s*:\s*(\d*))\s*\](.*)")
@@ -91,7 +91,7 @@ class Chooser:
         columns: Those that the recording can have.
     """
 
-    def __init__(self, table: Table, mapping: FileMapping, columns: Columns) -> None:
+    def __init__(self, table: SourceTable, mapping: FileMapping, columns: Columns) -> None:
         self._table, self._mapping, self._columns = table, mapping, columns
         self._plain = [plain(heading) for heading in table.headings]
         self._names = [table.name(column) for column in range(len(table.headings))]

@@ -22,7 +22,7 @@ class NeedsMapping(InputError):
         return cls(error.problem, error.key)
 
 
-class Table(ABC):
+class SourceTable(ABC):
     """A text file, the arrays of one clock, or a topic of a bag.
 
     Attributes:

@@ -13,7 +13,7 @@ import numpy as np
 from simbench.errors import InputError
 from simbench.recordings.readers import cells
 from simbench.recordings.readers.plain_rows import plain_rows
-from simbench.recordings.readers.table import Block, Table
+from simbench.recordings.readers.table import Block, SourceTable
 from simbench.recordings.readers.table_header import COMMENT, find_header
 from simbench.recordings.readers.units import split_unit
 from simbench.signals import Array
@@ -31,7 +31,7 @@ def open_text(path: Path) -> TextIO:
     return path.open(encoding=encoding, errors="replace")
 
 
-class TableFile(Table):
+class TableFile(SourceTable):
     """A text table whose header, delimiter and decimal mark are found from its content.
 
     Rows are numbered as an editor or a spreadsheet numbers them. Comments and blank rows are
@@ -68,7 +68,7 @@ class TableFile(Table):
         self.units = {column: split_unit(name)[1] for column, name in enumerate(header.headings)}
 
     def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
-        """Read the rows as `Table.blocks` says. A cell with a word such as "N/A" is missing."""
+        """Read the rows in blocks. A cell with a word such as "N/A" is missing."""
         line, text = self._header.lines + 1, "\n"
         with open_text(self._path) as file:
             for _ in range(self._header.lines):

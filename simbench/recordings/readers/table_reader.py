@@ -6,19 +6,19 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError, unknown
-from simbench.recordings.channels import Recording
 from simbench.recordings.columns import CHANNELS, VECTORS, Columns, plain
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers import units
 from simbench.recordings.readers.selection import Choice, Chooser, requests
-from simbench.recordings.readers.table import Block, NeedsMapping, Table
+from simbench.recordings.readers.table import Block, NeedsMapping, SourceTable
+from simbench.recordings.recording import Recording
 from simbench.signals import Array
 
 _WIDEST_ANGLE = 6.5  # rad, a little more than a turn
 
 
 def read_table(
-    table: Table, source: str, mapping: Mapping, recording: Recording
+    table: SourceTable, source: str, mapping: Mapping, recording: Recording
 ) -> set[str] | None:
     """Add a table's columns to a recording. Those that are not used get a remark.
 
@@ -59,7 +59,7 @@ def read_table(
 
 
 def _check_complete(
-    table: Table, chosen: dict[str, Choice], mapping: Mapping, columns: Columns
+    table: SourceTable, chosen: dict[str, Choice], mapping: Mapping, columns: Columns
 ) -> None:
     begun = [names for names in VECTORS.values() if chosen.keys() & set(names)]
     missing = [name for names in [("time",), *begun] for name in names if name not in chosen]
@@ -75,7 +75,11 @@ def _check_complete(
 
 
 def _read_rows(
-    table: Table, source: str, chosen: dict[str, Choice], mapping: Mapping, recording: Recording
+    table: SourceTable,
+    source: str,
+    chosen: dict[str, Choice],
+    mapping: Mapping,
+    recording: Recording,
 ) -> None:
     columns, before = recording.columns, -np.inf
     names = [name for name in columns.places if name in chosen]  # the time, then each channel's
@@ -112,7 +116,7 @@ def _read_rows(
             raise InputError(f"column '{heading}': it holds no value, unlike the rest of {channel}")
 
 
-def _factor(table: Table, channel: str, choice: Choice, mapping: Mapping) -> float:
+def _factor(table: SourceTable, channel: str, choice: Choice, mapping: Mapping) -> float:
     sign = -choice.sign if channel == "force" and mapping.force_axis[0] == "-" else choice.sign
     heading, stated = table.headings[choice.column], table.units.get(choice.column, "")
     if given := mapping.units.of(channel):
@@ -141,7 +145,9 @@ def _by_name(mapping: Mapping, key: str, names: list[str], columns: Columns) -> 
     return np.array(list(values.values()))
 
 
-def _conformed(table: Table, channel: str, block: Block, first: Choice, mapping: Mapping) -> Array:
+def _conformed(
+    table: SourceTable, channel: str, block: Block, first: Choice, mapping: Mapping
+) -> Array:
     """A channel's values, checked, with attitudes as xyzw quaternions."""
     rows, values = block
     if channel == "contact" and len(odd := np.argwhere((values < 0) | (values > 1))):

@@ -8,7 +8,7 @@ import numpy as np
 
 from simbench.errors import InputError
 from simbench.recordings.columns import CLOCKS, VECTORS, plain
-from simbench.recordings.readers.table import Block, Table
+from simbench.recordings.readers.table import Block, SourceTable
 from simbench.recordings.readers.units import split_unit
 
 _OF_THE_TRUTH = re.compile(r"truth|true|gt|groundtruth")
@@ -25,7 +25,7 @@ _POSE = (*VECTORS["truth_position"], *VECTORS["truth_quat"])
 _EUROC = (*_POSE[:3], "truth_qw", *_POSE[3:6])
 
 
-class PoseTable(Table):
+class PoseTable(SourceTable):
     """The columns of another table that hold one body's motion, under the names of the truth's.
 
     Args:
@@ -34,13 +34,13 @@ class PoseTable(Table):
         remarks: What was assumed in choosing them.
     """
 
-    def __init__(self, table: Table, columns: dict[str, int], remarks: list[str]) -> None:
+    def __init__(self, table: SourceTable, columns: dict[str, int], remarks: list[str]) -> None:
         super().__init__([name for name in columns if name != "nanoseconds"])
         self._table, self._columns, self.remarks = table, columns, remarks
         self.units = {n: table.units.get(columns[name], "") for n, name in enumerate(self.headings)}
 
     def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
-        """Read the rows as `Table.blocks` says. The time must be the first column."""
+        """Read the rows as `SourceTable.blocks` says. The time must be the first column."""
         names = [*columns, *self._columns.keys() & {"nanoseconds"}]
         for rows, values in self._table.blocks({name: self._columns[name] for name in names}):
             self.times_are_seconds = self._table.times_are_seconds or len(names) > len(columns)
@@ -52,7 +52,7 @@ class PoseTable(Table):
         return self._table.place(row, column and self._columns[self.headings[column]])
 
 
-def pose_table(table: Table, part: str, is_truth: bool, has_commas: bool) -> PoseTable | None:
+def pose_table(table: SourceTable, part: str, is_truth: bool, has_commas: bool) -> PoseTable | None:
     """Choose a table's time, position and, if it has them, attitude and velocity.
 
     Args:
@@ -117,7 +117,7 @@ def _groups(names: dict[int, str], headings: list[str]) -> dict[str, list[list[i
     }
 
 
-def _clock(table: Table, names: list[str]) -> dict[str, int]:
+def _clock(table: SourceTable, names: list[str]) -> dict[str, int]:
     if table.clock is not None:
         return {"time": table.clock}
     for column, name in enumerate(table.headings[1:], 1):
@@ -129,7 +129,7 @@ def _clock(table: Table, names: list[str]) -> dict[str, int]:
     raise InputError("it has no column of times; name one 'time'")
 
 
-def _by_place(table: Table, has_commas: bool) -> PoseTable | None:
+def _by_place(table: SourceTable, has_commas: bool) -> PoseTable | None:
     """A table whose columns have no names is read by their number."""
     width = len(table.headings)
     if not all(re.fullmatch(r"\d+|.*\[\d+\]", heading) for heading in table.headings):

@@ -11,7 +11,6 @@ from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError, unknown
 from simbench.logs.log import Log
-from simbench.recordings.channels import Recording
 from simbench.recordings.clocks import TRUTH_GAP
 from simbench.recordings.given import is_log
 from simbench.recordings.interpolation import interpolated
@@ -22,6 +21,7 @@ from simbench.recordings.readers.files import files_in, is_bag, open_tables
 from simbench.recordings.readers.reading import read_files
 from simbench.recordings.readers.table_file import open_text
 from simbench.recordings.readers.table_reader import read_table
+from simbench.recordings.recording import Recording
 from simbench.recordings.trajectories.clock import in_seconds
 from simbench.recordings.trajectories.columns import pose_table
 from simbench.recordings.trajectories.trajectory import Trajectory, in_body

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from simbench.recordings.channels import Series
+from simbench.recordings.recording import SampleSeries
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -10,7 +10,7 @@ def test_a_series_holds_its_latest_row_as_pandas_does(tmp_path, seed):
     rng = np.random.default_rng(seed)
     times = np.cumsum(rng.integers(seed % 2, 4, 60)).astype(float)
     values = rng.normal(size=(60, 2))
-    series = Series(tmp_path / "rows", [0, 1], "a table")
+    series = SampleSeries(tmp_path / "rows", [0, 1], "a table")
     for rows in np.array_split(np.arange(60), 3):
         series.append(times[rows], values[rows])
     table = pd.DataFrame({"time": times, "x": values[:, 0], "y": values[:, 1]})

@@ -24,7 +24,7 @@ MAX_ROWS = 500_000_000
 _SLOWER = 0.75  # of a table's rows; joints that fill fewer have a pace of their own
 
 
-class Series:
+class SampleSeries:
     """Some columns of a channel that share a clock. A value that a row lacks is the one before it.
 
     Args:
@@ -167,17 +167,17 @@ class Recording:
     def __init__(self, scratch: Path, robot: Robot | None, mapping: Mapping) -> None:
         self.robot, self.mapping = robot, mapping
         self.columns = Columns(robot, mapping.joints)
-        self.series: dict[str, list[Series]] = {}
+        self.series: dict[str, list[SampleSeries]] = {}
         self.remarks: list[str] = []
         self.stated_units: set[str] = set()
         self.velocity_axes: str = mapping.truth_velocity_axes or "world"
         self._paths = (scratch / str(number) for number in itertools.count())
-        self._read: dict[tuple[str, str, tuple[int, ...]], list[Series]] = {}
+        self._read: dict[tuple[str, str, tuple[int, ...]], list[SampleSeries]] = {}
 
     def __contains__(self, channel: str) -> bool:
         return any(s.rows for key, parts in self._read.items() if key[0] == channel for s in parts)
 
-    def __getitem__(self, channel: str) -> Series:
+    def __getitem__(self, channel: str) -> SampleSeries:
         return max(self.series[channel], key=lambda series: series.rows)
 
     def add(
@@ -200,13 +200,17 @@ class Recording:
             for column, known in zip(columns, np.isfinite(values).T, strict=True):
                 is_slower = channel == "q" and known.mean() < _SLOWER
                 paces[known.tobytes() if is_slower else b""].append(column)
-            self._read[key] = [Series(next(self._paths), own, source) for own in paces.values()]
+            self._read[key] = [
+                SampleSeries(next(self._paths), own, source) for own in paces.values()
+            ]
         for series in self._read[key]:
             series.append(times, values[:, [columns.index(column) for column in series.columns]])
 
-    def rewritten(self, series: Series, blocks: Iterator[tuple[Array, Array]]) -> Series:
+    def rewritten(
+        self, series: SampleSeries, blocks: Iterator[tuple[Array, Array]]
+    ) -> SampleSeries:
         """Return a series of the same columns and source, with these times and values."""
-        new = Series(next(self._paths), series.columns, series.source)
+        new = SampleSeries(next(self._paths), series.columns, series.source)
         for times, values in blocks:
             new.append(times, values)
         new.copies += series.copies
@@ -250,5 +254,5 @@ class Recording:
         return sorted(set(range(len(self.columns.of_channel[channel]))) - recorded)
 
 
-def _recorded(series: Series) -> set[int]:
+def _recorded(series: SampleSeries) -> set[int]:
     return {c for c, first in zip(series.columns, series.first, strict=True) if np.isfinite(first)}
