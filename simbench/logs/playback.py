@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from simbench.blocks import ticks_of
+from simbench.logs.channels import CHANNELS
 from simbench.logs.log import Log
 from simbench.logs.writer import BLOCK
 from simbench.signals import Estimate, Measurement, Sightings, Signal
@@ -15,20 +16,15 @@ HEIGHTS = "health/foot_heights"
 READINGS = "sensors/recorded_forces"
 """The forces as the recording has them, where those in `sensors/contact_forces` differ."""
 
-_OFFERED_BY = (
-    (Signal.IMU, ("gyro", "accel")),
-    (Signal.ENCODERS, ("joint_positions",)),
-    (Signal.CONTACTS, ("contact_forces",)),
-    (Signal.CONTACTS, ("in_contact",)),
-    (Signal.TORQUES, ("joint_torques",)),
-    (Signal.CAMERA, ("sightings",)),
-)
-
 
 def signals_of(log: Log) -> Signal:
     """Return the signals for which a log has sensor streams, as one combination of flags."""
-    offered = {s for s, names in _OFFERED_BY if all(f"sensors/{name}" in log for name in names)}
-    return Signal(sum(signal.value for signal in offered))
+    offered = Signal.CAMERA if "sensors/sightings" in log else Signal.NONE
+    for channel in CHANNELS.values():
+        partner = CHANNELS[channel.partner] if channel.partner else channel
+        if channel.signal and channel.stream in log and partner.stream in log:
+            offered |= channel.signal
+    return offered
 
 
 def period_of(log: Log) -> float:

@@ -1,23 +1,13 @@
-"""simbench's own names for a recording's columns, and the channels that they make up."""
+"""Matches the names in a user's file to the columns of simbench's channels."""
 
 import re
 from collections.abc import Sequence
 from functools import lru_cache
 
 from simbench.errors import unknown
+from simbench.logs.channels import CHANNELS, TIME, Channel
 from simbench.robot.robot import Robot
 
-VECTORS = {
-    "gyro": ("gyro_x", "gyro_y", "gyro_z"),
-    "accel": ("accel_x", "accel_y", "accel_z"),
-    "truth_position": ("truth_x", "truth_y", "truth_z"),
-    "truth_quat": ("truth_qx", "truth_qy", "truth_qz", "truth_qw"),
-    "truth_rpy": ("truth_roll", "truth_pitch", "truth_yaw"),
-    "truth_velocity": ("truth_vx", "truth_vy", "truth_vz"),
-}
-OF_JOINTS = ("q", "dq", "torque")  # as in `q.<joint>`
-OF_CONTACTS = ("force", "contact")
-CHANNELS = (*VECTORS, *OF_JOINTS, *OF_CONTACTS)
 CLOCKS = ("time", "timestamp", "timestamps", "stamp", "t")
 """The headings that are taken for the time, the likeliest first."""
 
@@ -38,6 +28,17 @@ def alike(name: str, names: Sequence[str]) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
+def channel_named(text: str) -> Channel | None:
+    """Find the channel that has this name, however it is spelt."""
+    return next((c for name, c in CHANNELS.items() if plain(name) == plain(text)), None)
+
+
+def needs_robot(text: str) -> bool:
+    """Say whether a channel, a column or a pattern of columns belongs to joints or contacts."""
+    channel = channel_named(plain(text).partition(".")[0])
+    return bool(channel and channel.per)
+
+
 class Columns:
     """The columns that a recording of one robot can have.
 
@@ -51,10 +52,12 @@ class Columns:
     """
 
     def __init__(self, robot: Robot | None, joints: dict[str, str]) -> None:
-        self.robot, self._joints = robot, joints
-        self.of_channel: dict[str, tuple[str, ...]] = {"time": ("time",), **VECTORS}
-        for channel in (*OF_JOINTS, *OF_CONTACTS):
-            self.of_channel[channel] = tuple(f"{channel}.{m}" for m in self.members(channel))
+        self.robot, self._renamed_joints = robot, joints
+        self._joints, self._contacts = (robot.joints, robot.contacts) if robot else ((), ())
+        self.of_channel = {
+            channel.name: channel.column_names(self._joints, self._contacts)
+            for channel in (TIME, *CHANNELS.values())
+        }
         self.places = {
             name: (channel, index)
             for channel, names in self.of_channel.items()
@@ -64,14 +67,13 @@ class Columns:
 
     def members(self, channel: str) -> Sequence[str]:
         """List the robot's contacts or its joints, whichever a channel has a column for."""
-        if not self.robot:
-            return ()
-        return self.robot.contacts if channel in OF_CONTACTS else self.robot.joints
+        return CHANNELS[channel].members(self._joints, self._contacts)
 
     def member(self, channel: str, name: str) -> str | None:
         """Find the robot's joint or contact that the recording calls by this name, if any."""
-        renamed = self._joints.get(name, name) if channel in OF_JOINTS else name
-        return alike(renamed, self.members(channel))
+        if CHANNELS[channel].per == "joint":
+            name = self._renamed_joints.get(name, name)
+        return alike(name, self.members(channel))
 
     def named(self, text: str) -> str | None:
         """Find the column that a text names, however it is spelt; None if it names none.
@@ -79,15 +81,16 @@ class Columns:
         Raises:
             InputError: It is the column of a joint or a contact that the robot does not have.
         """
-        channel, _, name = (part.strip() for part in text.partition("."))
-        if (channel := plain(channel)) not in (*OF_JOINTS, *OF_CONTACTS) or not name:
+        prefix, _, name = (part.strip() for part in text.partition("."))
+        channel = channel_named(prefix)
+        if not (channel and channel.per and name):
             return self._fixed.get(plain(text))
         if not self.robot:
             return None
-        if (member := self.member(channel, name)) is None:
-            kind = "contact" if channel in OF_CONTACTS else "joint"
-            raise unknown(kind, self._joints.get(name, name), self.members(channel))
-        return f"{channel}.{member}"
+        if (member := self.member(channel.name, name)) is None:
+            renamed = self._renamed_joints.get(name, name)
+            raise unknown(channel.per, renamed, self.members(channel.name))
+        return f"{channel.name}.{member}"
 
     def matching(self, pattern: str) -> dict[str, tuple[str, ...]]:
         """Find the columns whose names fit a pattern, each with what its stars stand for."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from simbench.logs.channels import CHANNELS
 from simbench.logs.playback import HEIGHTS, READINGS
 from simbench.recordings.draft_log import ROWS, DraftLog
 from simbench.recordings.force_levels import WINDOW, ForceLevels, find_levels
@@ -11,7 +12,7 @@ from simbench.recordings.legs import FootTracker
 from simbench.robot.robot import Robot
 from simbench.signals import GRAVITY, Array, Flags
 
-_FORCES, _FLAGS = "sensors/contact_forces", "sensors/in_contact"
+_FORCES, _FLAGS = CHANNELS["force"].stream, CHANNELS["contact"].stream
 _TOUCH, _RELEASE = 0.4, 0.2  # of a foot's share of the weight
 _NEAR_THE_FLOOR = 0.02  # m
 _STILL = 0.3  # m/s, relative to the lowest foot

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from simbench.errors import InputError
+from simbench.logs.channels import CHANNELS
 from simbench.logs.log import Log
 from simbench.recordings.checks.health import Health
 from simbench.recordings.checks.plausibility import check_plausible
@@ -82,7 +83,7 @@ def _check_channels(recording: Recording) -> None:
         recording.remarks.append(
             f"Joints not recorded, and held at the posture: {', '.join(unrecorded)}.{warning}"
         )
-    for channel in filter(recording.__contains__, ("force", "contact")):
+    for channel in (n for n, c in CHANNELS.items() if c.per == "contact" and n in recording):
         for contact in recording.unrecorded(channel):
             name = recording.columns.of_channel[channel][contact]
             raise NeedsMapping(f"column '{name}' is missing; each contact needs one, or none does")

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import Field, field_validator
 
 from simbench.errors import InputError
+from simbench.logs.channels import Channel
 from simbench.settings import Settings, Vector3, validate
 from simbench.textfiles import read_toml
 
@@ -36,18 +37,11 @@ class Units(Settings):
     position: Literal["m", "cm", "mm"] | None = None
     angles: Literal["rad", "deg"] | None = None
 
-    def of(self, channel: str) -> str | None:
+    def of(self, channel: Channel) -> str | None:
         """Return the unit that is given for a channel, if any."""
-        return {
-            "time": self.time,
-            "gyro": self.gyro,
-            "accel": self.accel,
-            "q": self.joints,
-            "dq": self.joints and f"{self.joints}/s",
-            "truth_position": self.position,
-            "truth_velocity": self.position and f"{self.position}/s",
-            "truth_rpy": self.angles,
-        }.get(channel)
+        key, slash, denominator = channel.mapping_unit.partition("/")
+        unit = getattr(self, key) if key else None
+        return unit and f"{unit}{slash}{denominator}"
 
 
 class Topics(Settings):

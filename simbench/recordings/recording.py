@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from simbench.errors import InputError
-from simbench.recordings.clocks import rounding, usual_period
+from simbench.recordings.clocks import TRUTH_GAP, rounding, usual_period
 from simbench.recordings.columns import Columns
 from simbench.recordings.draft_log import ROWS
+from simbench.recordings.interpolation import interpolated
 from simbench.recordings.mapping import Mapping
 from simbench.robot.robot import Robot
 from simbench.signals import Array
@@ -136,6 +137,11 @@ class SampleSeries:
             return values[in_step], times[in_step]  # one row to each time, so nothing to search
         latest = np.maximum(np.searchsorted(times, time, side="right") - 1, 0)
         return values[latest], times[latest]
+
+    def interpolated(self, time: Array, quaternions: bool) -> Array:
+        """Interpolate the rows at some rising times. The result is NaN in gaps and outside."""
+        times, values = self.around(time[0], time[-1])
+        return interpolated(times, values, time, TRUTH_GAP * self.period(), quaternions)
 
     def period(self) -> float:
         """Return the usual time between the first 20,000 rows, s; 0 if time does not move."""

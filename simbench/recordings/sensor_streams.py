@@ -1,10 +1,11 @@
-"""A recording's sensors on one clock. Each holds its last sample, and none looks ahead."""
+"""A recording's sensors on the clock of the log's ticks, each resampled as its channel says."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from simbench.logs.channels import CHANNELS, Channel
 from simbench.logs.playback import READINGS
 from simbench.maths.compiled import lean_kernel
 from simbench.recordings.clocks import GAP
@@ -41,43 +42,56 @@ class SensorStreams:
         """
         if "q" not in self._recording or not (robot := self._recording.robot):
             return None
-        unrecorded = np.isnan((held := self._held("q", time))[0])
+        unrecorded = np.isnan((held := self._resampled("q", time))[0])
         q = np.where(unrecorded, robot.standing[7:], held)
         return np.where(unrecorded, robot.with_mimics(q.T).T, q)
 
     def at(self, time: Array) -> Streams:
         """Return every sensor's stream at the next ticks, whose times are given, s."""
-        recording = self._recording
         streams: Streams = {}
-        if "gyro" in recording:
-            gyro, accel = self._held("gyro", time), self._held("accel", time)
-            imu = np.hstack([gyro, accel])
-            streams["sensors/gyro"], streams["sensors/accel"] = (gyro, "rad/s"), (accel, "m/s^2")
+        for name, channel in CHANNELS.items():
+            if not channel.is_truth and (values := self._values(channel, time)) is not None:
+                if name == "force":  # `add_contacts` converts these readings to newtons later
+                    streams[READINGS] = values, "1"
+                else:
+                    streams[channel.stream] = values, channel.unit
+        if "gyro" in self._recording:
+            imu = np.hstack(
+                [streams[CHANNELS[name].stream][0] for name in ("gyro", "accel")], dtype=float
+            )
             streams["sensors/imu_is_fresh"] = _differs(imu, self._last_imu), "1"
             self._last_imu = imu[-1]
-        if "force" in recording:
-            streams[READINGS] = self._held("force", time), "1"
-        if "contact" in recording:
-            streams["sensors/in_contact"] = self._held("contact", time) > 0.5, "1"
-        if "torque" in recording:
-            streams["sensors/joint_torques"] = np.nan_to_num(self._held("torque", time)), "N m"
-        if (joints := self.joints(time)) is not None:
-            streams["sensors/joint_positions"] = joints, "rad"
-            streams["sensors/joint_velocities"] = self._velocities(time), "rad/s"
         return streams
 
-    def _held(self, channel: str, time: Array) -> Array:
-        width = len(self._recording.columns.of_channel[channel])
-        values = np.full((len(time), width), np.nan)
+    def _values(self, channel: Channel, time: Array) -> Array | Flags | None:
+        """A channel's rows for the log, or None if the log is not to have it."""
+        if channel.name == "q":
+            return self.joints(time)
+        if channel.name == "dq":
+            return self._velocities(time) if "q" in self._recording else None
+        if channel.name not in self._recording:
+            return None
+        values = self._resampled(channel.name, time)
+        if channel.resampling == "flag":
+            return values > 0.5
+        return np.nan_to_num(values) if channel.per == "joint" else values
+
+    def _resampled(self, channel: str, time: Array) -> Array:
+        """All of a channel's columns at some rising times, with NaN in those not recorded."""
+        resampling = CHANNELS[channel].resampling
+        values = np.full((len(time), len(self._recording.columns.of_channel[channel])), np.nan)
         for series in self._recording.series.get(channel, ()):
-            held, taken_at = series.held(time)
-            _fill(values, np.array(series.columns), held)
-            if (np.abs(time - taken_at) > max(GAP * series.period(), 0.1)).any():
-                self.stale.add(channel)
+            if resampling in ("linear", "quaternion"):
+                samples = series.interpolated(time, resampling == "quaternion")
+            else:
+                samples, taken_at = series.held(time)
+                if (np.abs(time - taken_at) > max(GAP * series.period(), 0.1)).any():
+                    self.stale.add(channel)
+            _fill(values, np.array(series.columns), samples)
         return values
 
     def _velocities(self, time: Array) -> Array:
-        robot, dq = self._recording.robot, self._held("dq", time)
+        robot, dq = self._recording.robot, self._resampled("dq", time)
         assert robot is not None
         dq[:, self._idle] = np.nan
         for series in self._recording.series["q"]:

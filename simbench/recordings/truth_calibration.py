@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 from vqf import VQF
 
+from simbench.logs.channels import CHANNELS
 from simbench.maths.quaternions import compose, of_matrices, rotate
 from simbench.recordings.clocks import GAP, TRUTH_GAP
 from simbench.recordings.legs import imu_in_base
@@ -50,7 +51,7 @@ def calibrate(recording: Recording, sensors: SensorStreams, pace: str) -> Calibr
         The calibration, which changes nothing if there is no truth.
     """
     mapping, result = recording.mapping, Calibration()
-    truths = [recording[name] for name in recording.series if name.startswith("truth")]
+    truths = [recording[name] for name in recording.series if CHANNELS[name].is_truth]
     if not truths:
         return result
     start, end, clock = min(s.start for s in truths), max(s.end for s in truths), recording[pace]

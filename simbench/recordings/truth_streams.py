@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from simbench.logs.channels import CHANNELS
 from simbench.maths.quaternions import compose
-from simbench.recordings.clocks import TRUTH_GAP
-from simbench.recordings.interpolation import interpolated
 from simbench.recordings.legs import imu_in_base
 from simbench.recordings.recording import Recording
 from simbench.recordings.sensor_streams import Streams
@@ -93,10 +92,8 @@ class TruthStreams:
     def _sampled(self, channel: str, time: Array) -> Array | None:
         if channel not in self._recording:
             return None
-        series = self._recording[channel]
-        times, values = series.around(time[0], time[-1])
-        longest = TRUTH_GAP * series.period()
-        return interpolated(times, values, time, longest, channel == "truth_quat")
+        is_quaternion = CHANNELS[channel].resampling == "quaternion"
+        return self._recording[channel].interpolated(time, is_quaternion)
 
     def _check_velocity(self) -> None:
         recording, series = self._recording, self._recording["truth_velocity"]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 import simbench
-from simbench.recordings.columns import VECTORS
+from simbench.logs.channels import CHANNELS
 from simbench.recordings.importer import import_recording
 from simbench.recordings.mapping import read_mapping
 from tests.helpers import write
@@ -96,12 +96,12 @@ def read(files, mapping="", with_robot=True, knee="revolute"):
 
 def assert_is_the_trot(log, columns, atol=1e-6):
     names = {
-        "sensors/gyro": VECTORS["gyro"],
-        "sensors/accel": VECTORS["accel"],
+        "sensors/gyro": CHANNELS["gyro"].columns,
+        "sensors/accel": CHANNELS["accel"].columns,
         "sensors/joint_positions": [f"q.{joint}" for joint in log.metadata["joints"]],
         "sensors/contact_forces": [f"force.{foot}" for foot in FEET],
-        "truth/base_position": VECTORS["truth_position"],
-        "truth/base_quat_xyzw": VECTORS["truth_quat"],
+        "truth/base_position": CHANNELS["truth_position"].columns,
+        "truth/base_quat_xyzw": CHANNELS["truth_quat"].columns,
     }
     assert_allclose(log.time - log.time[0], columns["time"], atol=atol)
     for stream, headings in names.items():

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError
+from simbench.logs.channels import CHANNELS
 from simbench.recordings.recording import Recording
 from simbench.signals import GRAVITY, Array
 
@@ -83,7 +84,8 @@ def _check_clocks_agree(recording: Recording, pace: str) -> None:
                     " if its time is in ms, us or ns, give its units.time under [files] in a"
                     " --mapping file"
                 )
-            if "truth" not in channel and (series.start > clock.end or series.end < clock.start):
+            is_disjoint = series.start > clock.end or series.end < clock.start
+            if is_disjoint and not CHANNELS[channel].is_truth:
                 raise InputError(
                     f"{series.source} begins at {series.start:.3f} s and {clock.source} at"
                     f" {clock.start:.3f} s, and they do not overlap; give one of them offsets.time"

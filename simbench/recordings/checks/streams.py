@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from simbench.logs.channels import CHANNELS
 from simbench.recordings.checks.health import Health
 from simbench.recordings.clocks import GAP, TRUTH_GAP, respaced, survey
-from simbench.recordings.columns import VECTORS
 from simbench.recordings.recording import Recording, SampleSeries
 
 _LEAST_RANGE = {"gyro": 2.0, "accel": 15.0}  # rad/s and m/s²: no common sensor's range is smaller
@@ -20,10 +20,11 @@ def check_clocks(recording: Recording, pace: str, health: Health) -> None:
         health: What to add to.
     """
     rows, bursty, respace = [], [], recording.mapping.respace
-    for channel in sorted(recording.series, key=list(recording.columns.of_channel).index):
+    for channel in sorted(recording.series, key=list(CHANNELS).index):
         for index, series in enumerate(recording.series[channel]):
             period, is_pace = series.period(), series is recording[pace]
-            found = survey(series.blocks(), period or 1.0, TRUTH_GAP if "truth" in channel else GAP)
+            gap = TRUTH_GAP if CHANNELS[channel].is_truth else GAP
+            found = survey(series.blocks(), period or 1.0, gap)
             # A late sample that the next one follows closely is only jitter, unless it is the rule.
             has_bursts = found.largest_burst > 3 or found.bursts > series.rows / 10
             if has_bursts:
@@ -66,7 +67,7 @@ def check_saturation(recording: Recording, health: Health) -> None:
         series = recording[channel]
         peaks = np.maximum(series.highest, -series.lowest)
         counts = _clipped(series, _LEAST_RANGE[channel])
-        for name, peak, count in zip(VECTORS[channel], peaks, counts, strict=True):
+        for name, peak, count in zip(CHANNELS[channel].columns, peaks, counts, strict=True):
             rows.append([name, f"{peak:.4g} {_UNITS[channel]}", f"{count:,}" if count else "none"])
             if count:
                 health.remarks.append(

@@ -13,7 +13,8 @@ import h5py
 import numpy as np
 
 from simbench.errors import InputError
-from simbench.recordings.columns import CLOCKS, OF_CONTACTS, OF_JOINTS, plain
+from simbench.logs.channels import CHANNELS
+from simbench.recordings.columns import CLOCKS, plain
 from simbench.recordings.draft_log import ROWS
 from simbench.recordings.mapping import FileMapping
 from simbench.recordings.readers.table import Block, SourceTable
@@ -56,7 +57,8 @@ class _ArrayTable(SourceTable):
 
     def name(self, column: int) -> str:
         *groups, name = self.headings[column].split("/")
-        return f"{groups[-1]}.{name}" if groups and groups[-1] in OF_JOINTS + OF_CONTACTS else name
+        channel = CHANNELS.get(groups[-1]) if groups else None
+        return f"{channel.name}.{name}" if channel and channel.per else name
 
     def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
         places = [self._places[column] for column in columns.values()]

@@ -51,6 +51,10 @@ class Bag:
         """Return what reads a topic from its start."""
         return partial(self._read, topic)
 
+    def first_message(self, topic: str) -> Any:
+        """Read a topic's first message."""
+        return next(self._read(topic))[1]
+
     def _read(self, topic: str) -> Iterator[tuple[int, Any]]:
         connections = [c for c in self._reader.connections if c.topic == topic]
         if (kind := connections[0].msgtype) not in self._reader.typestore.types:

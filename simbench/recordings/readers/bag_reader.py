@@ -4,6 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from simbench.errors import InputError, unknown
+from simbench.logs.channels import (
+    CHANNELS,
+    FORCE_TOPIC,
+    JOINTS_TOPIC,
+    RosField,
+    ros_fields,
+    ros_topics,
+)
 from simbench.recordings.columns import plain
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers.bag import Bag
@@ -13,7 +21,6 @@ from simbench.recordings.readers.selection import requests
 from simbench.recordings.readers.table import NeedsMapping, SourceTable
 from simbench.recordings.recording import Recording
 
-_IMU = {"gyro": "angular_velocity", "accel": "linear_acceleration"}
 _POSE = {"truth_position": "pose.pose.position", "truth_quat": "pose.pose.orientation"}
 _TRUTH = {
     "Odometry": _POSE | {"truth_velocity": "twist.twist.linear"},
@@ -27,7 +34,7 @@ _TRUTH = {
 }
 _TREES = ("TFMessage", "tfMessage")
 _GUESSED = ("Odometry", "PoseWithCovarianceStamped", "PoseStamped", "TransformStamped")
-STANDARD_TYPES = ("Imu", "JointState", "WrenchStamped", *_TRUTH, *_TREES)
+STANDARD_TYPES = (*(topic.type_name for topic in ros_topics()), *_TRUTH, *_TREES)
 
 
 class BagReader:
@@ -70,7 +77,9 @@ class BagReader:
             InputError: A topic is unknown or ambiguous, or the bag is damaged.
         """
         bag, robot = self._bag, self._recording.robot
-        self._choose_imu()
+        for channel in CHANNELS.values():
+            if channel.ros and not channel.per:
+                self._choose_sensor(channel.name, channel.ros)
         joints = self._choose_joints() if robot else []
         if robot and "force" not in self._mapped:
             self._choose_forces(robot.contacts)
@@ -81,8 +90,8 @@ class BagReader:
             )
             yield TransformTable(tree, bag.messages(tree), static, self._mapping.topics, frame)
         for topic in dict.fromkeys([*self._layouts, *joints]):
-            first = next(bag.messages(topic)())[1]
-            if bag.types[topic] == "JointState" and len(first.name):
+            first = bag.first_message(topic)
+            if bag.types[topic] == JOINTS_TOPIC.type_name and len(first.name):
                 yield from self._joint_tables(topic, first.name, topic in joints)
                 continue
             table = FieldTable(topic, bag.messages(topic))
@@ -103,35 +112,38 @@ class BagReader:
                 raise NeedsMapping.like(unknown(f"{types[0]} topic", name, topics.values(), key))
         return [topics[name.lstrip("/")] for name in given]
 
-    def _choose_imu(self) -> None:
-        given = self._mapping.topics.imu
-        topics = self._of_type("Imu") if given is None else self._given("imu", given, "Imu")
-        firsts = {topic: next(self._bag.messages(topic)())[1] for topic in topics}
-        for channel, field in _IMU.items():
-            measuring = [topic for topic in topics if not is_absent(firsts[topic], (field,))]
-            if channel not in self._mapped and (topic := _only("imu", measuring or topics)):
-                self._layouts[topic][channel] = field
+    def _choose_sensor(self, channel: str, ros: RosField) -> None:
+        """Choose the topic of a channel with fixed columns, preferring those that measure it."""
+        key, kind = ros.topic.mapping_key, ros.topic.type_name
+        given = getattr(self._mapping.topics, key, None)
+        topics = self._of_type(kind) if given is None else self._given(key, given, kind)
+        path = tuple(ros.path.split("."))
+        measuring = [t for t in topics if not is_absent(self._bag.first_message(t), path)]
+        if channel not in self._mapped and (topic := _only(key, measuring or topics)):
+            self._layouts[topic][channel] = ros.path
 
     def _choose_joints(self) -> list[str]:
         if (given := self._mapping.topics.joints) is not None:
-            return self._given("joints", given, "JointState")
-        return [] if "q" in self._mapped else self._of_type("JointState")
+            return self._given("joints", given, JOINTS_TOPIC.type_name)
+        return [] if "q" in self._mapped else self._of_type(JOINTS_TOPIC.type_name)
 
     def _choose_forces(self, contacts: Sequence[str]) -> None:
-        wrenches, given = self._of_type("WrenchStamped"), {}
+        wrenches, given = self._of_type(FORCE_TOPIC.type_name), {}
         for name, topic in self._mapping.topics.forces.items():
             try:
                 column = self._recording.columns.named(f"force.{name}")
             except InputError as error:
                 raise error.found_in("the mapping's topics.forces") from None
-            given[column] = self._given(f"forces.{name}", topic, "WrenchStamped")
+            given[column] = self._given(f"forces.{name}", topic, FORCE_TOPIC.type_name)
         for contact in contacts:
             named = [topic for topic in wrenches if plain(contact) in plain(topic)]
             if wrenches and not named and f"force.{contact}" not in given:
                 raise _ambiguous(f"forces.{contact}", wrenches)
             if found := _only(f"forces.{contact}", given.get(f"force.{contact}", named)):
-                axis = self._mapping.force_axis[-1]
-                self._layouts[found][f"force.{contact}"] = f"wrench.force.{axis}"
+                vector = ros_fields(FORCE_TOPIC)["force"].path.removesuffix(".z")
+                self._layouts[found][f"force.{contact}"] = (
+                    f"{vector}.{self._mapping.force_axis[-1]}"
+                )
 
     def _choose_truth(self) -> str | None:
         """Returns the topic if it is a tree of transforms, which has a table of its own."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from simbench.errors import InputError
+from simbench.logs.channels import JOINTS_TOPIC, ros_fields
 from simbench.recordings.readers.table import Block, SourceTable
 
 Messages = Callable[[], Iterator[tuple[int, Any]]]
@@ -16,7 +17,7 @@ Messages = Callable[[], Iterator[tuple[int, Any]]]
 
 FieldPath = tuple[str | int, ...]
 
-JOINT_FIELDS = {"q": "position", "dq": "velocity", "torque": "effort"}
+JOINT_FIELDS = {channel: ros.path for channel, ros in ros_fields(JOINTS_TOPIC).items()}
 _BLOCK = 2000  # messages
 _LONGEST_ARRAY = 200  # a longer one is an image or the like
 

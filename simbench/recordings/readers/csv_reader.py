@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from simbench.recordings.columns import CHANNELS, VECTORS, Columns, plain
+from simbench.logs.channels import CHANNELS
+from simbench.recordings.columns import Columns, plain
 from simbench.recordings.mapping import FileMapping
 from simbench.recordings.readers.selection import requests
 from simbench.recordings.readers.table import SourceTable
@@ -18,7 +19,7 @@ _EUROC = {
         ("truth_quat", "q_RS"),
         ("truth_velocity", "v_RS_R"),
     )
-    for name, axis in zip(VECTORS[channel], "xyzw", strict=False)
+    for name, axis in zip(CHANNELS[channel].columns, "xyzw", strict=False)
 }
 _TUM = ["timestamp", "tx", "ty", "tz", "qx", "qy", "qz", "qw"]
 
@@ -41,7 +42,7 @@ def open_csv(path: Path, mapping: FileMapping, columns: Columns) -> SourceTable:
     sought = {plain(item) for item in items if isinstance(item, str) and not item.isdecimal()}
     sought |= {plain(name) for name in (*_EUROC, *_EUROC.values(), *columns.places, "tx")}
     sought -= {"time"}  # titles hold that word too
-    prefixes = tuple(f"{channel}." for channel in CHANNELS if channel not in VECTORS)
+    prefixes = tuple(f"{plain(name)}." for name, channel in CHANNELS.items() if channel.per)
 
     def is_known(cell: str) -> bool:
         name = plain(split_unit(cell)[0])
@@ -55,7 +56,7 @@ def open_csv(path: Path, mapping: FileMapping, columns: Columns) -> SourceTable:
     elif names == _TUM or (
         path.suffix.lower() == ".tum" and len(names) == 8 and not table.has_header
     ):
-        pose = (*VECTORS["truth_position"], *VECTORS["truth_quat"])
+        pose = (*CHANNELS["truth_position"].columns, *CHANNELS["truth_quat"].columns)
         table.layout, table.clock = dict(zip(pose, table.headings[1:], strict=True)), 0
         table.remarks.append("A trajectory in TUM's format is taken for the truth.")
     return table

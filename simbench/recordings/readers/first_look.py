@@ -11,6 +11,7 @@ import numpy as np
 import tomli_w
 
 from simbench.errors import InputError
+from simbench.logs.channels import ros_topics
 from simbench.recordings.readers.bag import Bag
 from simbench.recordings.readers.bag_reader import STANDARD_TYPES
 from simbench.recordings.readers.bag_topics import FieldTable
@@ -22,7 +23,7 @@ from simbench.signals import Array
 
 _MOST_COLUMNS = 300
 _MOST_LISTED = 60
-_ROLES = {"Imu": "imu", "JointState": "joints", "WrenchStamped": "forces"}
+_MAPPING_KEYS = {topic.type_name: topic.mapping_key for topic in ros_topics()}
 
 
 def first_look(paths: Sequence[Path], recording: Recording) -> str:
@@ -82,7 +83,7 @@ def _topics(bag: Bag, lines: list[str]) -> Iterator[SourceTable]:
         if kind in STANDARD_TYPES and kind != "JointState":
             continue
         try:
-            first = next(bag.messages(topic)())[1]
+            first = bag.first_message(topic)
             if kind == "JointState" and len(first.name):
                 lines += _wrapped(f"names: {', '.join(first.name)}")
             elif not re.search("Image|PointCloud|Scan|Log|CameraInfo|String", kind):
@@ -95,10 +96,10 @@ def _topics_to_choose(bag: Bag, recording: Recording) -> list[str]:
     """Comments, since only the user knows which of several topics is meant."""
     lines, contacts = [], recording.columns.members("force")
     for topic, kind in bag.types.items():
-        if (role := _ROLES.get(kind, "truth")) == "forces":
+        if (key := _MAPPING_KEYS.get(kind, "truth")) == "forces":
             lines += [f'# forces.{contact} = "{topic}"' for contact in contacts]
         elif kind in STANDARD_TYPES:
-            lines.append(f'# {role} = "{topic}"')
+            lines.append(f'# {key} = "{topic}"')
     return ["[topics]", *sorted(lines)] if lines else []
 
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from simbench.logs.channels import CHANNELS, TIME
 from simbench.recordings.clocks import usual_period
-from simbench.recordings.columns import OF_CONTACTS, VECTORS, Columns, plain
+from simbench.recordings.columns import Columns, plain
 from simbench.recordings.readers.table import SourceTable
 from simbench.recordings.readers.units import factor, split_unit
 from simbench.signals import GRAVITY, Array
@@ -56,7 +57,7 @@ def guess_columns(table: SourceTable, sample: Array, columns: Columns) -> Mappin
     """
     guesser = _Guesser(table, sample)
     guesser.clock()
-    for channel in ("dq", "torque", "q", *OF_CONTACTS):
+    for channel in ("dq", "torque", "q", "force", "contact"):
         guesser.members(channel, columns)
     guesser.attitude()
     guesser.imu()
@@ -87,7 +88,8 @@ class _Guesser:
         names = [heading.lower() for heading in headings]
         arrays = {re.sub(r"\[\d+\]", "[]", heading) for heading in headings}
         self._free = [column for column in self._free if column not in run]
-        if tuple(headings) == VECTORS.get(key, (key,)):  # simbench's own names need no line
+        own_names = CHANNELS[key].columns if key in CHANNELS else ()
+        if tuple(headings) == (own_names or (key,)):  # simbench's own names need no line
             return
         if len(run) > 1 and len(arrays) == 1 and (first := re.search(r"\[(\d+)\]", headings[0])):
             span = f"[{first[1]}:{int(first[1]) + len(run)}]"
@@ -118,12 +120,12 @@ class _Guesser:
             usual_period(self._sample[:, rising[0]]),
             self._table.units.get(rising[0], ""),
         )
-        unit = next((u for u in ("s", "ms", "us") if period * (factor("time", u) or 1) < 0.5), "ns")
-        if factor("time", stated):
+        unit = next((u for u in ("s", "ms", "us") if period * (factor(TIME, u) or 1) < 0.5), "ns")
+        if factor(TIME, stated):
             unit = stated
         elif unit != "s":
             self.draft.units["time"] = unit
-        rate = 1 / (period * (factor("time", unit) or 1))
+        rate = 1 / (period * (factor(TIME, unit) or 1))
         self.draft.observations.append(
             f"'{self._table.headings[rising[0]]}' rises like a time in {unit}, at {rate:.4g} Hz"
         )
@@ -155,12 +157,12 @@ class _Guesser:
         for name, run in arrays.items():
             if "[]" in name and 0 < len(members) <= len(run) and re.search(_WORDS[channel], name):
                 self.take(channel, run[: len(members)])
-                key = "contact_order" if channel in OF_CONTACTS else "joint_order"
-                self.draft.keys[key] = list(members) if channel in OF_CONTACTS else _by_leg(columns)
-                if (
-                    said := f"nothing shows the {key}: the draft's is a guess"
-                ) not in self.draft.observations:
-                    self.draft.observations.append(said)
+                per = CHANNELS[channel].per
+                key = f"{per}_order"
+                self.draft.keys[key] = list(members) if per == "contact" else _by_leg(columns)
+                warning = f"nothing shows the {key}: the draft's is a guess"
+                if warning not in self.draft.observations:
+                    self.draft.observations.append(warning)
                 break
 
     def attitude(self) -> None:

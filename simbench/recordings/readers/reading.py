@@ -6,7 +6,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from simbench.errors import InputError, unknown
-from simbench.recordings.columns import CHANNELS, OF_CONTACTS, OF_JOINTS, plain
+from simbench.logs.channels import CHANNELS
+from simbench.recordings.columns import needs_robot
 from simbench.recordings.mapping import names_file
 from simbench.recordings.readers.bag import Bag
 from simbench.recordings.readers.bag_reader import BagReader
@@ -115,12 +116,12 @@ class _Reader:
         columns = self._recording.columns
         for file in files:
             for request in requests(self._recording.mapping.of_file(file).columns, columns):
-                key, channel = request.key, plain(request.key).partition(".")[0]
+                key = request.key
                 if request.target and key not in self._found:
                     place = f"{files[0]}: " * (len(files) == 1) + f"the mapping's columns.{key}"
                     item = str(request.items[0])
                     raise NeedsMapping.like(unknown("column", item, set(self._headings), place))
-                if not request.target and channel not in (*OF_JOINTS, *OF_CONTACTS):
+                if not request.target and not needs_robot(key):
                     close = difflib.get_close_matches(key, [*columns.places, *CHANNELS], n=1)
                     hint = f" (did you mean '{close[0]}'?)" if close else ""
                     self._recording.remarks.append(

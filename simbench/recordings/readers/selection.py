@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from simbench.errors import InputError, unknown
-from simbench.recordings.columns import CHANNELS, CLOCKS, OF_JOINTS, VECTORS, Columns, plain
+from simbench.logs.channels import CHANNELS
+from simbench.recordings.columns import CLOCKS, Columns, channel_named, plain
 from simbench.recordings.mapping import FileMapping, Selector
 from simbench.recordings.readers.table import NeedsMapping, SourceTable
 from simbench.recordings.readers.units import split_unit
@@ -61,10 +62,9 @@ def requests(lines: dict[str, Selector], columns: Columns) -> list[Request]:
         try:
             if "*" in key:
                 patterns += list(_expanded(key, selector, columns))
-            elif channel := next((c for c in CHANNELS if plain(c) == plain(key)), None):
-                channels.append(
-                    Request(key, channel if columns.of_channel[channel] else "", selector)
-                )
+            elif channel := channel_named(key):
+                target = channel.name if columns.of_channel[channel.name] else ""
+                channels.append(Request(key, target, selector))
             else:
                 singles.append(Request(key, columns.named(key) or "", selector))
         except InputError as error:
@@ -172,16 +172,16 @@ class Chooser:
 
     def _may_skip(self, request: Request) -> bool:
         """An order that is shorter than an array names its first columns."""
-        if request.target not in CHANNELS or request.target in VECTORS:
-            return False
-        return request.target in OF_JOINTS or bool(self._mapping.contact_order)
+        per = CHANNELS[request.target].per if request.target in CHANNELS else None
+        return per == "joint" or (per == "contact" and bool(self._mapping.contact_order))
 
     def _order(self, request: Request, found: list[tuple[int, float]]) -> list[str]:
-        if (channel := request.target) in VECTORS:
-            return list(VECTORS[channel])
-        key = "joint_order" if channel in OF_JOINTS else "contact_order"
+        channel, per = request.target, CHANNELS[request.target].per
+        if not per:
+            return list(CHANNELS[channel].columns)
+        key = f"{per}_order"
         members, order = self._columns.members(channel), getattr(self._mapping, key)
-        if not order and channel in OF_JOINTS and len(members) > 1:
+        if not order and per == "joint" and len(members) > 1:
             raise NeedsMapping(
                 f"the {len(found)} columns of {request.selector!r} have no names; give joint_order"
                 f" in a --mapping file, from the joints {', '.join(members)}"
@@ -221,9 +221,13 @@ class Chooser:
 
     def _own_name(self, heading: str) -> str | None:
         name = split_unit(heading)[0]
-        channel, _, member = heading.partition(".")
-        if member and self._columns.member(plain(channel), member):  # as in q.joint_deg
-            name = heading
+        prefix, _, member = heading.partition(".")
+        if (
+            member
+            and (channel := channel_named(prefix))
+            and self._columns.member(channel.name, member)
+        ):
+            name = heading  # what looks like a unit is part of the joint's name, as in q.joint_deg
         try:
             return self._columns.named(name.lstrip("#%"))
         except InputError as error:

@@ -11,6 +11,7 @@ from typing import TextIO
 import numpy as np
 
 from simbench.errors import InputError
+from simbench.logs.channels import CHANNELS
 from simbench.recordings.readers import cells
 from simbench.recordings.readers.plain_rows import plain_rows
 from simbench.recordings.readers.table import Block, SourceTable
@@ -143,15 +144,15 @@ class TableFile(SourceTable):
                     return values
             except ValueError:
                 pass  # the loop below finds the cell, and says what is wrong with it
+        channel = CHANNELS.get(name.partition(".")[0])
+        may_be_flag = bool(channel and (channel.resampling == "flag" or channel.may_be_raw))
         values = np.empty(len(texts))
         for index, text in enumerate(texts):
             try:
                 if are_dates:
                     values[index] = cells.seconds(text, self._time_format)
                 else:
-                    values[index] = cells.number(
-                        text, self._decimal_mark, name.startswith(("contact", "force"))
-                    )
+                    values[index] = cells.number(text, self._decimal_mark, may_be_flag)
             except ValueError as error:
                 place = self.place(rows[index][0], column)
                 raise InputError(f"{place}: '{text.strip():.40}' {error}") from None

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError, unknown
-from simbench.recordings.columns import CHANNELS, VECTORS, Columns, plain
+from simbench.logs.channels import CHANNELS, TIME, Channel
+from simbench.recordings.columns import Columns, needs_robot
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers import units
 from simbench.recordings.readers.selection import Choice, Chooser, requests
@@ -37,7 +38,7 @@ def read_table(
     """
     chooser = Chooser(table, mapping, recording.columns)
     chosen = chooser.choose()
-    for names in (VECTORS["truth_rpy"], VECTORS["truth_velocity"]):
+    for names in (CHANNELS["truth_rpy"].columns, CHANNELS["truth_velocity"].columns):
         given = [chosen[name] for name in names if name in chosen]
         if 0 < len(given) < len(names) and not any(choice.key for choice in given):
             table.remarks.append(f"Some of {', '.join(names)} are missing, so none is used.")
@@ -46,7 +47,9 @@ def read_table(
         return None
     _check_complete(table, chosen, mapping, recording.columns)
     if "truth_qw" in chosen:
-        chosen = {name: c for name, c in chosen.items() if name not in VECTORS["truth_rpy"]}
+        chosen = {
+            name: c for name, c in chosen.items() if name not in CHANNELS["truth_rpy"].columns
+        }
     _read_rows(table, source, chosen, mapping, recording)
     used = {choice.column for choice in chosen.values()}
     ignored = [h for column, h in enumerate(table.headings) if h and column not in used]
@@ -61,8 +64,8 @@ def read_table(
 def _check_complete(
     table: SourceTable, chosen: dict[str, Choice], mapping: Mapping, columns: Columns
 ) -> None:
-    begun = [names for names in VECTORS.values() if chosen.keys() & set(names)]
-    missing = [name for names in [("time",), *begun] for name in names if name not in chosen]
+    begun = [c.columns for c in CHANNELS.values() if chosen.keys() & set(c.columns)]
+    missing = [name for names in [TIME.columns, *begun] for name in names if name not in chosen]
     for request in requests(mapping.columns, columns):
         if request.target in missing:
             key = f"the mapping's columns.{request.key}"
@@ -86,9 +89,12 @@ def _read_rows(
     positions = defaultdict(list)
     for position, name in enumerate(names[1:], 1):
         positions[columns.places[name][0]].append(position)
-    factors = np.array([_factor(table, columns.places[n][0], chosen[n], mapping) for n in names])
+    channels = [TIME, *(CHANNELS[columns.places[name][0]] for name in names[1:])]
+    factors = np.array(
+        [_factor(table, c, chosen[n], mapping) for c, n in zip(channels, names, strict=True)]
+    )
     scales, offsets = (_by_name(mapping, key, names, columns) for key in ("scales", "offsets"))
-    recording.stated_units |= {channel for channel in positions if mapping.units.of(channel)}
+    recording.stated_units |= {name for name in positions if mapping.units.of(CHANNELS[name])}
     clock, filled = chosen["time"].column, np.zeros(len(names), dtype=bool)
     for rows, cells in table.blocks({name: chosen[name].column for name in names}):
         factors[0] = 1.0 if table.times_are_seconds else factors[0]
@@ -104,26 +110,28 @@ def _read_rows(
             raise InputError(f"{table.place(rows[back[0]], clock)}: {problem}")
         for channel, where in positions.items():
             first = chosen[names[where[0]]]
-            values = _conformed(table, channel, (rows, cells[:, where]), first, mapping)
+            values = _conformed(table, CHANNELS[channel], (rows, cells[:, where]), first, mapping)
             if channel == "truth_rpy":
                 recording.add(source, "truth_quat", [0, 1, 2, 3], times, values)
             else:
                 indices = [columns.places[names[position]][1] for position in where]
                 recording.add(source, channel, indices, times, values)
     for channel, where in positions.items():
-        if channel in VECTORS and filled[where].any() and not filled[where].all():
+        if CHANNELS[channel].columns and filled[where].any() and not filled[where].all():
             heading = table.headings[chosen[names[where[filled[where].argmin()]]].column]
             raise InputError(f"column '{heading}': it holds no value, unlike the rest of {channel}")
 
 
-def _factor(table: SourceTable, channel: str, choice: Choice, mapping: Mapping) -> float:
-    sign = -choice.sign if channel == "force" and mapping.force_axis[0] == "-" else choice.sign
+def _factor(table: SourceTable, channel: Channel, choice: Choice, mapping: Mapping) -> float:
+    is_reversed = channel.name == "force" and mapping.force_axis[0] == "-"
+    sign = -choice.sign if is_reversed else choice.sign
     heading, stated = table.headings[choice.column], table.units.get(choice.column, "")
     if given := mapping.units.of(channel):
         if units.factor(channel, stated) not in (None, units.factor(channel, given)):
             table.remarks.append(f"The mapping's unit {given} overrides the file's {stated}.")
         stated = given
-    if (factor := units.factor(channel, stated)) is None and stated and units.has_unit(channel):
+    factor = units.factor(channel, stated)
+    if factor is None and stated and channel.to_si and not channel.may_be_raw:
         table.remarks.append(f"Column '{heading}' is taken to be SI: '{stated}' is no unit of it.")
     return sign * (factor or 1.0)
 
@@ -136,8 +144,7 @@ def _by_name(mapping: Mapping, key: str, names: list[str], columns: Columns) -> 
         try:
             meant = [*columns.matching(text), *columns.of_channel.get(text, ())]
             meant = meant or [name for name in ["*" not in text and columns.named(text)] if name]
-            is_of_robot = plain(text).partition(".")[0] in set(CHANNELS) - set(VECTORS)
-            if not meant and (columns.robot or not is_of_robot):
+            if not meant and (columns.robot or not needs_robot(text)):
                 raise unknown("column", text, columns.places)
         except InputError as error:
             raise error.found_in(f"the mapping's {key}.{text}") from None
@@ -146,19 +153,19 @@ def _by_name(mapping: Mapping, key: str, names: list[str], columns: Columns) -> 
 
 
 def _conformed(
-    table: SourceTable, channel: str, block: Block, first: Choice, mapping: Mapping
+    table: SourceTable, channel: Channel, block: Block, first: Choice, mapping: Mapping
 ) -> Array:
     """A channel's values, checked, with attitudes as xyzw quaternions."""
     rows, values = block
-    if channel == "contact" and len(odd := np.argwhere((values < 0) | (values > 1))):
+    if channel.name == "contact" and len(odd := np.argwhere((values < 0) | (values > 1))):
         raise InputError(
             f"{table.place(rows[odd[0, 0]])}: a contact flag is {values[tuple(odd[0])]:g}, not 0 or"
             " 1; name raw readings force.<contact>"
         )
-    if not channel.startswith("truth"):
+    if not channel.is_truth:
         return values
     values[np.isnan(values).any(axis=1)] = np.nan  # half a pose is no truth
-    if channel == "truth_rpy":
+    if channel.name == "truth_rpy":
         has_unit = mapping.units.angles or units.factor(channel, table.units.get(first.column, ""))
         if not has_unit and len(odd := np.argwhere(np.abs(values) > _WIDEST_ANGLE)):
             raise InputError(
@@ -167,7 +174,7 @@ def _conformed(
             )
         quats = Rotation.from_euler("xyz", np.nan_to_num(values)).as_quat()
         return np.where(np.isnan(values[:, :1]), np.nan, quats)
-    if channel == "truth_quat":
+    if channel.name == "truth_quat":
         if mapping.quaternion_order == "wxyz" and not first.by_layout:
             values = np.roll(values, -1, axis=1)
         lengths = np.linalg.norm(values, axis=1)

@@ -1,28 +1,10 @@
 """Units as people write them in headings, and the factors that turn them into SI."""
 
-import math
 import re
 from functools import lru_cache
 
-from simbench.signals import GRAVITY
+from simbench.logs.channels import CHANNELS, TIME, Channel
 
-_DEGREE = math.pi / 180
-_ANGLES = {"rad": 1.0, "mrad": 1e-3, "deg": _DEGREE}
-_LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
-_RATES = {f"{unit}/s": f for unit, f in _ANGLES.items()} | {"dps": _DEGREE, "rpm": 6 * _DEGREE}
-_SPEEDS = {f"{unit}/s": factor for unit, factor in _LENGTHS.items()}
-_TO_SI = {
-    "time": {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0},
-    "gyro": _RATES,
-    "accel": {"m/s2": 1.0, "g": GRAVITY, "mg": 1e-3 * GRAVITY},
-    "q": _ANGLES | _LENGTHS,
-    "dq": _RATES | _SPEEDS,
-    "torque": {"nm": 1.0, "mnm": 1e-3, "n": 1.0},
-    "force": {"n": 1.0, "kn": 1e3},
-    "truth_position": _LENGTHS,
-    "truth_rpy": _ANGLES,
-    "truth_velocity": _SPEEDS,
-}
 _SPELLINGS = (
     (r"[\s^*·.()\[\]]", ""),
     ("²", "2"),
@@ -39,20 +21,15 @@ _SPELLINGS = (
 _IN_BRACKETS = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
 
 
-def factor(channel: str, unit: str) -> float | None:
+def factor(channel: Channel, unit: str) -> float | None:
     """Return what turns a channel's values in this unit into SI; None if it is not its unit."""
-    return _TO_SI.get(channel, {}).get(_standard(unit))
+    return channel.to_si.get(_standard(unit))
 
 
 def is_unit(text: str) -> bool:
     """Say whether a text is the unit of any channel."""
     standard = _standard(text)
-    return any(standard in units for units in _TO_SI.values())
-
-
-def has_unit(channel: str) -> bool:
-    """Say whether a channel's unit must be known. A force's is found from the recording."""
-    return channel in _TO_SI and channel != "force"
+    return any(standard in channel.to_si for channel in (TIME, *CHANNELS.values()))
 
 
 def split_unit(heading: str) -> tuple[str, str]:

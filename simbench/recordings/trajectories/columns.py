@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from simbench.errors import InputError
-from simbench.recordings.columns import CLOCKS, VECTORS, plain
+from simbench.logs.channels import CHANNELS
+from simbench.recordings.columns import CLOCKS, plain
 from simbench.recordings.readers.table import Block, SourceTable
 from simbench.recordings.readers.units import split_unit
 
@@ -21,7 +22,7 @@ _NAMES = {
     "truth_velocity": ("xyz", rf"{_LEAD}v$|^(?!.*(ang|imu|body)).*vel(ocity)?$|^vrsr$"),
 }
 _AXIS = re.compile(r"(.*?)\.?(roll|pitch|yaw|[xyzw]|\[[0-3]\]|(?<=q)[0-3])")
-_POSE = (*VECTORS["truth_position"], *VECTORS["truth_quat"])
+_POSE = (*CHANNELS["truth_position"].columns, *CHANNELS["truth_quat"].columns)
 _EUROC = (*_POSE[:3], "truth_qw", *_POSE[3:6])
 
 
@@ -84,9 +85,11 @@ def pose_table(table: SourceTable, part: str, is_truth: bool, has_commas: bool) 
         for channel, found in groups.items():
             if found:  # of several, the one that stands nearest to the position
                 nearest = min(found, key=lambda columns: abs(columns[0] - positions[0][0]))
-                chosen |= dict(zip(VECTORS[channel], nearest, strict=True))
+                chosen |= dict(zip(CHANNELS[channel].columns, nearest, strict=True))
         if "truth_qw" in chosen:
-            chosen = {n: column for n, column in chosen.items() if n not in VECTORS["truth_rpy"]}
+            chosen = {
+                n: column for n, column in chosen.items() if n not in CHANNELS["truth_rpy"].columns
+            }
             if not names[chosen["truth_qw"]].endswith("w"):
                 remarks.append(f"'{table.headings[chosen['truth_qw']]}' is taken for qw.")
         if unused := [h for c, h in enumerate(table.headings) if c not in chosen.values()]:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError, unknown
+from simbench.logs.channels import TIME
 from simbench.logs.log import Log
 from simbench.recordings.clocks import TRUTH_GAP
 from simbench.recordings.given import is_log
@@ -212,7 +213,7 @@ def _fill(recording: Recording, source: Source, is_truth: bool) -> bool:
                     recording.remarks += poses.remarks
                     recording.remarks += [r for r in table.remarks if "for the truth" not in r]
                     is_in_seconds |= poses.times_are_seconds
-                    is_in_seconds |= bool(units.factor("time", poses.units[0]))
+                    is_in_seconds |= bool(units.factor(TIME, poses.units[0]))
     if "truth_position" not in recording:
         raise InputError(
             f"found no rows of positions under the headings {', '.join(headings):.200}. Name the"

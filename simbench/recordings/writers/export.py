@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from simbench.errors import InputError, unknown
+from simbench.logs.channels import CHANNELS, TIME
 from simbench.logs.log import Log
-from simbench.recordings.columns import VECTORS
 from simbench.recordings.writers.mcap import write_mcap
 from simbench.textfiles import spreadsheet_text
 
@@ -104,17 +104,10 @@ def _write_csv(log: Log, path: Path) -> None:
 
 def _columns(log: Log) -> Iterator[tuple[str, tuple[str, ...]]]:
     joints, contacts = log.metadata.get("joints", ()), log.metadata.get("contacts", ())
-    yield "time", ("time",)
-    yield "sensors/gyro", VECTORS["gyro"]
-    yield "sensors/accel", VECTORS["accel"]
-    for prefix, stream in (("q", "positions"), ("dq", "velocities"), ("torque", "torques")):
-        yield f"sensors/joint_{stream}", tuple(f"{prefix}.{joint}" for joint in joints)
-    yield "sensors/contact_forces", tuple(f"force.{contact}" for contact in contacts)
-    yield "sensors/in_contact", tuple(f"contact.{contact}" for contact in contacts)
     body = "base" if any(name.startswith("base") for name in log.members("truth")) else "imu"
-    yield f"truth/{body}_position", VECTORS["truth_position"]
-    yield f"truth/{body}_quat_xyzw", VECTORS["truth_quat"]
-    yield f"truth/{body}_velocity", VECTORS["truth_velocity"]
+    for channel in sorted((TIME, *CHANNELS.values()), key=lambda channel: channel.is_truth):
+        if channel.stream:
+            yield channel.stream.format(body=body), channel.column_names(joints, contacts)
     for label in log.labels:
         for name in log.members(f"estimates/{label}"):
             shape = np.shape(log.rows(stream := f"estimates/{label}/{name}", 0))
