@@ -1,9 +1,7 @@
 """Brings rows from one clock to another."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from simbench.maths.compiled import dot, lean_kernel
 from simbench.recordings.clocks import rounding
 from simbench.signals import Array
 
@@ -11,46 +9,24 @@ from simbench.signals import Array
 def interpolated(
     times: Array, values: Array, time: Array, longest_step: float, quaternions: bool = False
 ) -> Array:
-    """Interpolate rows linearly, but neither beyond their ends nor across a gap.
+    """Interpolate rows linearly from their rising `times` to the wanted `time`, both in s.
 
-    Args:
-        times: Those of the rows, rising, s, shape (n,).
-        values: The rows, shape (n, width).
-        time: The times at which they are wanted, s, shape (m,).
-        longest_step: A longer one is a gap, s.
-        quaternions: Whether a row and its negative are the same.
-
-    Returns:
-        Shape (m, width); NaN where the value is not known.
+    The result has a row for each wanted time. It is NaN beyond the ends and in gaps, which are
+    steps longer than `longest_step`, s. With `quaternions`, a row and its negative count as the
+    same, and the result is not normalised.
     """
-    slack, result = rounding(times[-1]), np.empty((len(time), values.shape[1]))
-    afters = np.minimum(np.searchsorted(times, time - slack), len(times) - 1)
-    times, values, time = (np.ascontiguousarray(a, dtype=float) for a in (times, values, time))
-    _interpolate(times, values, time, afters, slack, float(longest_step), quaternions, result)
-    return result
+    tolerance = rounding(times[-1])
+    after = np.minimum(np.searchsorted(times, time - tolerance), len(times) - 1)
+    before = np.maximum(after - 1, 0)
+    step, remaining = times[after] - times[before], times[after] - time
 
+    weight = np.full(len(time), np.nan)  # of the row before
+    is_between = (remaining > 0) & (remaining <= step) & (step <= longest_step)
+    np.divide(remaining, step, out=weight, where=is_between)
+    weight[np.abs(remaining) <= tolerance] = 0.0
 
-@lean_kernel
-def _interpolate(
-    times: Array,
-    values: Array,
-    time: Array,
-    afters: NDArray[np.intp],
-    slack: float,
-    longest_step: float,
-    quaternions: bool,
-    result: Array,
-) -> None:
-    for row in range(len(time)):
-        after, before = afters[row], max(afters[row] - 1, 0)
-        span, left = times[after] - times[before], times[after] - time[row]
-        if abs(left) <= slack:
-            share = 0.0
-        elif 0 < left <= span <= longest_step:
-            share = left / span
-        else:
-            share = np.nan
-        start, end = values[before], values[after]
-        sign = -1.0 if quaternions and dot(start, end) < 0 else 1.0
-        for i in range(len(end)):
-            result[row, i] = end[i] + share * (sign * start[i] - end[i])
+    start, end = values.take(before, axis=0), values.take(after, axis=0)
+    with np.errstate(invalid="ignore", over="ignore"):  # an estimate may have diverged
+        if quaternions:
+            start[np.einsum("ij,ij->i", start, end) < 0] *= -1
+        return end + weight[:, None] * (start - end)

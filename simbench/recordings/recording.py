@@ -130,13 +130,8 @@ class SampleSeries:
         """Return the latest row at each of some rising times, and when it was taken."""
         time = time + rounding(time[-1])
         times, values = self.around(time[0], time[-1])
-        first = max(int(np.searchsorted(times, time[0], side="right")) - 1, 0)
-        in_step = slice(first, first + len(time))
-        later = np.append(times[first + 1 : in_step.stop + 1], np.inf)[: len(time)]
-        if len(times) >= in_step.stop and ((times[in_step] <= time) & (time < later)).all():
-            return values[in_step], times[in_step]  # one row to each time, so nothing to search
         latest = np.maximum(np.searchsorted(times, time, side="right") - 1, 0)
-        return values[latest], times[latest]
+        return values.take(latest, axis=0), times[latest]
 
     def interpolated(self, time: Array, quaternions: bool) -> Array:
         """Interpolate the rows at some rising times. The result is NaN in gaps and outside."""

@@ -3,11 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from simbench.logs.channels import CHANNELS, Channel
 from simbench.logs.playback import READINGS
-from simbench.maths.compiled import lean_kernel
 from simbench.recordings.clocks import GAP
 from simbench.recordings.recording import Recording, SampleSeries
 from simbench.signals import Array, Flags
@@ -59,7 +57,8 @@ class SensorStreams:
             imu = np.hstack(
                 [streams[CHANNELS[name].stream][0] for name in ("gyro", "accel")], dtype=float
             )
-            streams["sensors/imu_is_fresh"] = _differs(imu, self._last_imu), "1"
+            previous = np.vstack([self._last_imu, imu[:-1]])
+            streams["sensors/imu_is_fresh"] = (imu != previous).any(axis=1), "1"
             self._last_imu = imu[-1]
         return streams
 
@@ -80,14 +79,15 @@ class SensorStreams:
         """All of a channel's columns at some rising times, with NaN in those not recorded."""
         resampling = CHANNELS[channel].resampling
         values = np.full((len(time), len(self._recording.columns.of_channel[channel])), np.nan)
-        for series in self._recording.series.get(channel, ()):
+        for series in reversed(self._recording.series.get(channel, ())):  # so that the first wins
             if resampling in ("linear", "quaternion"):
                 samples = series.interpolated(time, resampling == "quaternion")
             else:
                 samples, taken_at = series.held(time)
                 if (np.abs(time - taken_at) > max(GAP * series.period(), 0.1)).any():
                     self.stale.add(channel)
-            _fill(values, np.array(series.columns), samples)
+            for index in np.flatnonzero(np.isfinite(series.first)):
+                values[:, series.columns[index]] = samples[:, index]
         return values
 
     def _velocities(self, time: Array) -> Array:
@@ -101,21 +101,6 @@ class SensorStreams:
         unrecorded, dq = np.isnan(dq[0]), np.nan_to_num(dq)
         still = robot.with_mimics(np.zeros(len(robot.joints)))
         return np.where(unrecorded, robot.with_mimics(dq.T).T - still, dq)
-
-
-@lean_kernel
-def _fill(values: Array, columns: NDArray[np.intp], source: Array) -> None:
-    """Copy into some columns of `values` where they hold NaN; numpy is slow on rows so short."""
-    for row in range(len(values)):
-        for index in range(len(columns)):
-            if np.isnan(values[row, columns[index]]):
-                values[row, columns[index]] = source[row, index]
-
-
-def _differs(rows: Array, before: Array) -> Flags:
-    """Whether each row differs from the one before it."""
-    changes = np.vstack([before != rows[0], rows[1:] != rows[:-1]])
-    return np.einsum("ij->i", changes)
 
 
 def _differenced(series: SampleSeries, time: Array) -> Array:

@@ -55,11 +55,11 @@ class TruthStreams:
         attitudes = {}
         if quats is not None:
             blank = 0 * quats[:, :1]  # NaN where the attitude is not known
-            attitudes[given] = _times(
+            attitudes[given] = _product(
                 Rotation.from_quat(np.nan_to_num(quats, nan=0.5)), self._unmount
             )
             if robot:
-                attitudes[other] = _times(
+                attitudes[other] = _product(
                     attitudes[given], to_base if other == "imu" else to_base.inv()
                 )
                 if position is not None:
@@ -128,8 +128,12 @@ class TruthStreams:
             )
 
 
-def _times(a: Rotation, b: Rotation) -> Rotation:
-    """The product of many rotations with one or as many, ten times as fast as scipy's."""
+def _product(a: Rotation, b: Rotation) -> Rotation:
+    """Multiply many rotations by one, or by as many.
+
+    With scipy's `a * b`, a replay of a million rows with a true attitude takes 0.55 s longer, which
+    is over a fifth of its time.
+    """
     quats = a.as_quat()
     return Rotation.from_quat(
         compose(quats, np.broadcast_to(b.as_quat(), quats.shape).copy(), False)
