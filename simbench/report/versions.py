@@ -7,8 +7,12 @@ from importlib import metadata
 from simbench import __version__
 
 # The module of each library, by the usual name of its distribution.
-_LIBRARIES = {"pybullet": "pybullet", "pin": "pinocchio"} | {
-    n: n for n in ("numpy", "scipy", "numba")
+_LIBRARIES = {
+    "pybullet": "pybullet",
+    "pin": "pinocchio",
+    "numpy": "numpy",
+    "scipy": "scipy",
+    "numba": "numba",
 }
 
 
@@ -20,7 +24,7 @@ def versions() -> dict[str, str]:
 
 @cache
 def _version(name: str) -> str:
-    """Conda, or a fork with wheels, gives the module in a distribution of another name, or none."""
+    """Under conda or from a fork, a module's distribution may have another name, or be missing."""
     try:
         return metadata.version(name)
     except metadata.PackageNotFoundError:

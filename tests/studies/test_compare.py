@@ -92,7 +92,7 @@ def test_a_run_against_a_sweep_from_the_command_line(cli):
     assert (found.b, found.verdict) == (runs.loc[1, "tilt.tilt_rmse_rad"], "unclear")
 
     printed = cli("compare", "run", "sweep", "--out", "out")
-    assert (printed.status, "One seed gives no interval" in printed.out) == (0, True)
+    assert (printed.status, "One seed gives no confidence interval" in printed.out) == (0, True)
     assert "| estimators.tilt.beta | 0.5 | 2 |" in Path("out/settings.md").read_text("utf-8")
     sheet = pandas.read_csv("out/estimators.csv")
     column = sheet.filter(like="tilt RMSE").iloc[:, 0]

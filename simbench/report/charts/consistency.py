@@ -21,15 +21,11 @@ def of_a_run(log: Log) -> Iterator[Chart]:
 
 
 def against_bounds(totals: Mapping[str, Mapping[str, Any]], scope: str) -> Iterator[Chart]:
-    """Plot each filter's NEES and NIS per degree of freedom, with their 95% bounds.
+    """Yield a chart of each filter's NEES and NIS per degree of freedom, with their 95% bounds.
 
-    Args:
-        totals: By label, then by "nees" or "nis", shape (3, n): the times (s), the statistic summed
-            over the runs, and that sum's degrees of freedom.
-        scope: Words for the caption, such as "in this run".
-
-    Yields:
-        One chart, or none if no filter gave either.
+    `totals` holds, by label and then by "nees" or "nis", an array of shape (3, n): the times (s),
+    the statistic summed over the runs, and that sum's degrees of freedom. `scope` goes into the
+    caption.
     """
     panels = []
     for label, statistics in totals.items():
@@ -46,6 +42,7 @@ def against_bounds(totals: Mapping[str, Mapping[str, Any]], scope: str) -> Itera
                 panels.append(Panel(title, series, log_y=True))
     if panels:
         caption = (
-            f"Above the bounds a filter is too sure of itself {scope}, and below them too cautious."
+            f"NEES and NIS {scope}. Above the bounds a filter is overconfident, and below them"
+            " it is too cautious."
         )
         yield Chart("Consistency", caption, panels, columns=2, folded=True)

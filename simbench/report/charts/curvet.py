@@ -10,17 +10,13 @@ from simbench.report.charts.colors import SHADE, nth_color
 from simbench.scoring.curvet import pitch, single_supports
 from simbench.scoring.errors import comparable
 
-_COLUMNS, _MOST_PHASES = 5, 10
+_COLUMNS, _MAX_PHASES = 5, 10
 
 
 def sticks(log: Log) -> Iterator[Chart]:
     """Draw a planar walker from the side, at five moments around its first two single supports.
 
-    Args:
-        log: Its tracked frames are joined in the order in which the scenario lists them.
-
-    Yields:
-        One chart, or none without a single support and two tracked frames.
+    The tracked frames are joined in the order in which the scenario lists them.
     """
     frames, phases = log.setting("track", ()), single_supports(log)[:2]
     if len(frames) < 2 or not phases:
@@ -43,12 +39,13 @@ def sticks(log: Log) -> Iterator[Chart]:
             series = [floor, Series(x, z, "", "linked", nth_color(0))]
             panels.append(Panel(f"{name}, {log.time[row]:.2f} s", series, "x (m)", equal=True))
         began = stop
-    yield Chart("One step", "Its two halves, seen from the side, in metres.", panels, _COLUMNS)
+    caption = "The two halves of a gait cycle, seen from the side, in metres."
+    yield Chart("One step", caption, panels, _COLUMNS)
 
 
 def pitches(log: Log) -> Iterator[Chart]:
     """Yield a chart of true and estimated pitch in a log's first ten single supports, if any."""
-    phases = single_supports(log)[:_MOST_PHASES]
+    phases = single_supports(log)[:_MAX_PHASES]
     labels = [label for label in log.labels if comparable(log, label, "base_orientation")]
     labels = [label for label in labels if label not in log.metadata.get("broken", ())]
     if not phases or not labels:

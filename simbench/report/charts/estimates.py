@@ -1,4 +1,4 @@
-"""Plots of the estimates against the truth."""
+"""Plots of the estimates against the ground truth."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -14,7 +14,7 @@ from simbench.scoring.covariances import covariance_fault, states_of
 from simbench.scoring.errors import comparable, error, known, stream_of
 from simbench.signals import Array
 
-_MOST_STATES = 6
+_MAX_STATES = 6
 
 
 def tilt(log: Log) -> Iterator[Chart]:
@@ -23,7 +23,7 @@ def tilt(log: Log) -> Iterator[Chart]:
     if not labels or "sensors/gyro" not in log:
         return
     time, ups = clock(log), {label: stream(log, f"estimates/{label}/up_in_imu") for label in labels}
-    # The two components that move: the one along which the vertical mostly lies says little.
+    # The largest component of a unit vector hardly changes, so only the other two are shown.
     shown = sorted(np.argsort(np.abs(known(np.vstack(list(ups.values())))).sum(axis=0))[:2])
     panels = [
         Panel(f"vertical, IMU's {'xyz'[axis]}", [Series(time, ups[k][:, axis], k) for k in labels])
@@ -33,7 +33,7 @@ def tilt(log: Log) -> Iterator[Chart]:
         for panel, true in zip(panels, stream(log, "truth/up_in_imu").T[shown], strict=True):
             panel.series.append(truth(time, true))
         panels.append(_errors("tilt error (°)", log, labels, "up_in_imu", 180 / np.pi))
-    yield Chart("Tilt", "The unit vertical as the IMU sees it, by each estimator.", panels)
+    yield Chart("Tilt", "Each estimate of the upward unit vector, in the IMU's frame.", panels)
 
 
 def orientation(log: Log) -> Iterator[Chart]:
@@ -41,7 +41,7 @@ def orientation(log: Log) -> Iterator[Chart]:
     labels = [label for label in log.labels if comparable(log, label, "base_orientation")]
     if labels and "sensors/gyro" not in log and "sensors/joint_positions" not in log:
         panel = _errors("orientation error (°)", log, labels, "base_orientation", 180 / np.pi)
-        yield Chart("Orientation", "The angle between the estimate and the truth.", [panel])
+        yield Chart("Orientation", "The angle between estimate and ground truth.", [panel])
 
 
 def _errors(title: str, log: Log, labels: list[str], state: str, scale: float) -> Panel:
@@ -58,18 +58,14 @@ def _errors(title: str, log: Log, labels: list[str], state: str, scale: float) -
 
 
 def bands(log: Log) -> Iterator[Chart]:
-    """Plot each filter's states beside their errors, with the 3σ band that it claims.
+    """Yield a chart for each filter with a valid covariance: states, errors and 3σ bands.
 
-    Args:
-        log: The log to plot.
-
-    Yields:
-        A chart for each filter with a usable covariance, of its first six states that have a truth.
+    It shows the first six states that have a ground truth.
     """
     time = clock(log)
     for label in log.labels:
         logged = states_of(log, label)
-        states = [s for s in logged if comparable(log, label, s.partition(".")[0])][:_MOST_STATES]
+        states = [s for s in logged if comparable(log, label, s.partition(".")[0])][:_MAX_STATES]
         if not states or covariance_fault(log, label):
             continue
         sigmas = thinned(log, partial(_sigmas, log, label))
@@ -78,23 +74,23 @@ def bands(log: Log) -> Iterator[Chart]:
         true = {name: _components(log, "truth", name) for name in names}
         estimated = {name: _components(log, f"estimates/{label}", name) for name in names}
         panels = []
-        for state, miss in zip(states, 1e3 * errors.T, strict=True):
+        for state, state_error in zip(states, 1e3 * errors.T, strict=True):
             name, _, axis = state.partition(".")
             unit = log.unit(f"truth/{name}") if stream_of(name) == name else "rad"
             column, band = "xyz".index(axis), 3e3 * sigmas[:, logged.index(state)]
             left = [Series(time, estimated[name][column], label), truth(time, true[name][column])]
             right = [
                 Series(time, np.zeros(len(time)), label, "band", spread=band),
-                Series(time, miss, label, "thin"),
+                Series(time, state_error, label, "thin"),
             ]
-            sizes = known(np.maximum(band, np.abs(miss)))
-            reach = 1.3 * np.quantile(sizes, 0.97) + 1e-9 if len(sizes) else 1.0
+            sizes = known(np.maximum(band, np.abs(state_error)))
+            limit = 1.3 * np.quantile(sizes, 0.97) + 1e-9 if len(sizes) else 1.0
             milli = "thousandths" if unit in ("", "1") else f"m{unit}"
             panels += [
                 Panel(f"{state} ({unit})", left),
-                Panel(f"error and 3σ ({milli})", right, y_range=(-reach, reach)),
+                Panel(f"error and 3σ ({milli})", right, y_range=(-limit, limit)),
             ]
-        caption = "An honest filter's error stays inside its own 3σ band."
+        caption = "A consistent filter's error stays inside the 3σ band from its covariance."
         yield Chart(f"{label} against the truth", caption, panels, 2, 130, folded=True)
 
 

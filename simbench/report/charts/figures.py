@@ -62,7 +62,7 @@ def save_figure(chart: Chart, path: Path) -> None:
 
 
 def _draw(panel: Panel, axes: Axes) -> dict[str, Any]:
-    """Draw a panel, and return what stands for each label in a legend."""
+    """Draw a panel, and return the legend's handle for each label."""
     if panel.image:
         raw = base64.b64decode(panel.image.partition(",")[2])
         axes.imshow(np.asarray(Image.open(io.BytesIO(raw))), interpolation="nearest")
@@ -87,7 +87,7 @@ def _draw(panel: Panel, axes: Axes) -> dict[str, Any]:
 
 
 def _mark(series: Series, axes: Axes) -> Any:
-    """Draw a series, and return what stands for it in a legend."""
+    """Draw a series, and return its handle for the legend."""
     x, y, color, spread = series.x, series.y, series.color, series.spread
     if series.style == "band" and spread is not None:
         return axes.fill_between(x, y - spread, y + spread, color=color, alpha=0.28, lw=0)

@@ -10,15 +10,10 @@ from PIL import Image
 
 @dataclass(frozen=True)
 class Pictures:
-    """The rendered images of one case.
+    """The rendered images of one case."""
 
-    Attributes:
-        stills: Views of the robot, by time, s.
-        camera: The row of the log at which a frame's sightings arrived, and that frame; None if
-            there is no camera.
-    """
-
-    stills: Mapping[float, Image.Image] = field(default_factory=dict)
+    stills: Mapping[float, Image.Image] = field(default_factory=dict)  # of the robot, by time, s
+    # The row of the log at which the sightings of a camera frame arrived, and that frame.
     camera: tuple[int, Image.Image] | None = None
 
 

@@ -44,22 +44,16 @@ def contacts(log: Log) -> Iterator[Chart]:
         series = [Series(time, height, "height", "line", nth_color(0))]
         if flags is not None:
             down = half * flags[foot]
-            series.insert(0, Series(time, down, "flagged as down", "band", SHADE, down))
+            series.insert(0, Series(time, down, "flagged as in contact", "band", SHADE, down))
         panels.append(Panel(f"{name}, above the lowest foot (mm)", series))
-    caption = "A foot that is flagged as down should be among the lowest. Zoom in to see each step."
+    caption = "A foot that is flagged as in contact should be among the lowest. Zoom in for detail."
     yield Chart("Contacts", caption, panels, 1 + (len(panels) > 2), 130)
 
 
 def camera(log: Log, row: int, image: Image.Image) -> Chart:
-    """Mark the spheres that were found, and their ranges, on one frame of the camera.
+    """Mark the detected spheres and their ranges on a camera frame, whole and magnified.
 
-    Args:
-        log: A log with sightings.
-        row: The row at which the frame's sightings arrived.
-        image: The frame, rendered without noise.
-
-    Returns:
-        A chart of the whole frame beside a close view of the spheres.
+    `row` is where the frame's sightings arrived in the log, and `image` is rendered without noise.
     """
     pixels = known(log.rows("sensors/sightings/pixels", row))
     ranges = known(np.linalg.norm(log.rows("sensors/sightings/centers_in_camera", row), axis=1))
@@ -79,8 +73,8 @@ def camera(log: Log, row: int, image: Image.Image) -> Chart:
     )
     if len(pixels):
         u, v = (pixels.min(axis=0) + pixels.max(axis=0)) / 2
-        reach = np.ptp(pixels, axis=0).max() / 2 + 20
-        close.x_range, close.y_range = (u - reach, u + reach), (v + reach, v - reach)
+        radius = np.ptp(pixels, axis=0).max() / 2 + 20
+        close.x_range, close.y_range = (u - radius, u + radius), (v + radius, v - radius)
     taken_at = log.rows("sensors/sightings/taken_at", row)
     caption = f"The view at {taken_at:g} s, without noise, with the spheres found and their ranges."
     return Chart("The camera", caption, [whole, close], 2, 380)

@@ -29,7 +29,7 @@ def hand(logs: Mapping[str, Log]) -> Iterator[Chart]:
         least = min(known(line.y).max(initial=0.0) for line in series)
         close = replace(whole, title="magnified (mm)", y_range=(0, 2 * least + 1e-6))
         panels = [whole, close][: len(series)]
-        yield Chart("The hand", "Its true motion in the world.", panels, len(panels), 240)
+        yield Chart("The hand", "The hand's true motion in the world.", panels, len(panels), 240)
 
 
 def sway(logs: Mapping[str, Log]) -> Iterator[Chart]:
@@ -50,7 +50,8 @@ def sway(logs: Mapping[str, Log]) -> Iterator[Chart]:
     if "controller/com_reference" in first:
         reference = 1e3 * stream(first, "controller/com_reference")[:, 0]
         panels[-1].series.append(truth(clock(first), reference, "reference"))
-    yield Chart("The flexibility", "Its true deformation, and the centre of mass.", panels)
+    caption = "The true deflection of the springy ankles, and the centre of mass."
+    yield Chart("The flexibility", caption, panels)
 
 
 def pressure(log: Log) -> Iterator[Chart]:

@@ -9,21 +9,17 @@ from simbench.logs.log import Log
 from simbench.scoring.errors import known, spans
 from simbench.signals import Array
 
-MOST_POINTS = 4000
+MAX_POINTS = 4000
 _BLOCK = 20_000  # rows
-_MOST_SPANS = 100
+_MAX_SPANS = 100
 
 
 def peaks(values: Array, size: int) -> Array:
-    """Keep the lowest and the highest of each `size` rows, in the order in which they came.
+    """Keep the lowest and the highest of every `size` rows, in the order in which they came.
 
-    Args:
-        values: Shape (n, ...). Each column is thinned by itself.
-        size: The number of rows that become two. Up to 2, nothing is thinned.
-
-    Returns:
-        Two rows for each stretch, NaN where it has no finite value. Increasing values, such as
-        times, thus give each stretch's first and last.
+    Each column is thinned by itself, and gives NaN where it has no finite value. Increasing values,
+    such as times, give the first and the last of each stretch. Up to a size of 2, nothing is
+    thinned.
     """
     if size <= 2:
         return values
@@ -37,7 +33,7 @@ def peaks(values: Array, size: int) -> Array:
     return picked.reshape(2 * len(picked), *values.shape[1:])
 
 
-def stretch_for(rows: int, points: int = MOST_POINTS) -> int:
+def stretch_for(rows: int, points: int = MAX_POINTS) -> int:
     """Return the `size` with which `peaks` leaves at most `points` of this many rows."""
     return max(1, -(-rows // (points // 2)))
 
@@ -47,7 +43,7 @@ def thinned(log: Log, compute: Callable[[slice], Array]) -> Array:
     size = stretch_for(len(log.time))
     blocks = log.blocks(size * max(1, _BLOCK // size))
     parts = [peaks(np.asarray(compute(rows), dtype=float), size) for rows in blocks]
-    return _joined(np.concatenate(parts))
+    return _interpolated(np.concatenate(parts))
 
 
 def clock(log: Log) -> Array:
@@ -61,9 +57,9 @@ def stream(log: Log, name: str) -> Array:
 
 
 def evenly(points: Array) -> Array:
-    """Pick evenly among the known rows, up to the last, to plot one column against another."""
+    """Thin the finite rows evenly, keeping the last, to plot one column against another."""
     points = known(points)
-    return points[:: -(1 + len(points) // MOST_POINTS)][::-1]
+    return points[:: -(1 + len(points) // MAX_POINTS)][::-1]
 
 
 def pushes(log: Log) -> list[tuple[float, float, str]]:
@@ -71,11 +67,11 @@ def pushes(log: Log) -> list[tuple[float, float, str]]:
     if "truth/push_force" not in log:
         return []
     time, pushed = clock(log), stream(log, "truth/push_force").any(axis=1)
-    return [(time[start], time[stop - 1], "push") for start, stop in spans(pushed)[:_MOST_SPANS]]
+    return [(time[start], time[stop - 1], "push") for start, stop in spans(pushed)[:_MAX_SPANS]]
 
 
-def _joined(values: Array) -> Array:
-    """Join up the samples of a stream that is slower than the log: lone points draw no line."""
+def _interpolated(values: Array) -> Array:
+    """Interpolate a stream that is slower than the log, since isolated points draw no line."""
     for column in values.reshape(len(values), -1).T:
         given = np.flatnonzero(np.isfinite(column))
         if len(given) > 1 and (usual := np.median(steps := np.diff(given))) > 1:

@@ -23,10 +23,10 @@ from simbench.scoring.errors import spans
 from simbench.scoring.trajectory import paired_poses
 from simbench.signals import Array
 
-_SHORTEST_STANCE = 0.15  # s, of a footprint
-_MOST_FOOTPRINTS = 300  # of each foot
-_USUAL_STRIDE, _STRIDES = 1.6, (0.2, 3.0)  # s
-_CHATTER = 0.06  # s; a foot that is lifted for less has not stepped
+_SHORTEST_STANCE = 0.15  # s; a shorter stance leaves no footprint
+_MAX_FOOTPRINTS = 300  # of each foot
+_DEFAULT_STRIDE, _STRIDE_LIMITS = 1.6, (0.2, 3.0)  # s
+_SHORTEST_SWING = 0.06  # s; a foot that is lifted for less has not stepped
 
 
 def path(log: Log) -> Iterator[Chart]:
@@ -42,7 +42,7 @@ def path(log: Log) -> Iterator[Chart]:
     def line(label: str, x: Array, y: Array) -> Series:
         return truth(x, y) if label == "truth" else Series(x, y, label)
 
-    def miss(label: str, rows: slice) -> Array:
+    def position_error(label: str, rows: slice) -> Array:
         gap = log.rows(positions[label], rows) - log.rows(positions["truth"], rows)
         return np.linalg.norm(gap, axis=1).clip(1e-4)
 
@@ -52,17 +52,19 @@ def path(log: Log) -> Iterator[Chart]:
     above.equal = True
     if "truth" in paths and len(shown := paths["truth"][:, :2]):
         # Framed on the truth, because an estimate that drifts by metres would dwarf it.
-        (x, y), reach = (shown.min(0) + shown.max(0)) / 2, 0.6 * np.ptp(shown, axis=0).max() + 0.3
-        above.x_range, above.y_range = (x - reach, x + reach), (y - reach, y + reach)
+        (x, y), radius = (shown.min(0) + shown.max(0)) / 2, 0.6 * np.ptp(shown, axis=0).max() + 0.3
+        above.x_range, above.y_range = (x - radius, x + radius), (y - radius, y + radius)
     heights = [line(label, time, stream(log, positions[label])[:, 2]) for label in order]
     panels = [above, Panel("height (m)", heights)]
     if "truth" in paths and len(paths) > 1:
-        errors = [Series(time, thinned(log, partial(miss, label)), label) for label in order[:-1]]
-        blind = [(a, b, "blackout") for a, b in log.setting("sensors.camera.blackouts", ())]
-        panels.append(Panel("position error (m)", errors, spans=blind, log_y=True))
-    yield Chart(
-        "The path", "From above and over time, with no fit to the truth.", panels, len(panels), 340
-    )
+        errors = [
+            Series(time, thinned(log, partial(position_error, label)), label)
+            for label in order[:-1]
+        ]
+        blackouts = [(a, b, "blackout") for a, b in log.setting("sensors.camera.blackouts", ())]
+        panels.append(Panel("position error (m)", errors, spans=blackouts, log_y=True))
+    caption = "From above and over time. The estimates are not aligned to the ground truth."
+    yield Chart("The path", caption, panels, len(panels), 340)
 
 
 def drift(log: Log) -> Iterator[Chart]:
@@ -75,9 +77,9 @@ def drift(log: Log) -> Iterator[Chart]:
         if (paired := paired_poses(log, label)) and (found := stretches(*paired)):
             time, estimate, true = paired
             rows, distance = travelled(time, true[:, :3])
-            misses = np.linalg.norm((estimate - true)[rows, :3], axis=1)
-            shares = 100 * np.linalg.norm(found.errors, axis=1) / found.lengths
-            for panel, x, y in ((total, distance, misses), (local, found.starts, shares)):
+            errors = np.linalg.norm((estimate - true)[rows, :3], axis=1)
+            percents = 100 * np.linalg.norm(found.errors, axis=1) / found.lengths
+            for panel, x, y in ((total, distance, errors), (local, found.starts, percents)):
                 size = stretch_for(len(x))
                 panel.series.append(Series(peaks(x, size), peaks(y, size), label))
     if total.series:
@@ -92,7 +94,9 @@ def speeds(log: Log) -> Iterator[Chart]:
     """
     if "controller/velocity" not in log or "truth/base_velocity" not in log:
         return
-    if (asked := stream(log, "controller/velocity")).shape[1:] != (3,):  # a plug-in's own note
+    if (commanded := stream(log, "controller/velocity")).shape[1:] != (
+        3,
+    ):  # a plug-in's own stream
         return
     attitude = Rotation.from_quat(log["truth/base_quat_xyzw"])
     true = attitude.inv().apply(log["truth/base_velocity"])
@@ -103,9 +107,9 @@ def speeds(log: Log) -> Iterator[Chart]:
     means[(window + 1) // 2 :][: len(true) - window] = (sums[window:] - sums[:-window]) / window
     time, means, panels = clock(log), thinned(log, means.__getitem__), []
     for axis, title in enumerate(("forward (m/s)", "leftward (m/s)", "turning (rad/s)")):
-        reference = Series(time, asked[:, axis], "reference", color=nth_color(0))
+        reference = Series(time, commanded[:, axis], "reference", color=nth_color(0))
         panels.append(Panel(title, [reference, truth(time, means[:, axis])], spans=pushes(log)))
-    caption = f"What the gait was asked for, and the base's mean over {window * period:.2g} s."
+    caption = f"The commanded velocity, and the true one averaged over {window * period:.2g} s."
     yield Chart("Speeds", caption, panels, height=130)
 
 
@@ -132,10 +136,12 @@ def _goes_far(log: Log) -> bool:
 def _stride(log: Log) -> float:
     """The usual time from one lift of the first foot to its next, s."""
     if "sensors/in_contact" not in log or not (flags := log["sensors/in_contact"]).size:
-        return _USUAL_STRIDE
+        return _DEFAULT_STRIDE
     swings = ((log.time[start], log.time[stop - 1]) for start, stop in spans(flags[:, 0] == 0))
-    lifts = [start for start, end in swings if end - start > _CHATTER]
-    return float(np.clip(np.median(np.diff(lifts)), *_STRIDES)) if len(lifts) > 2 else _USUAL_STRIDE
+    lifts = [start for start, end in swings if end - start > _SHORTEST_SWING]
+    if len(lifts) <= 2:
+        return _DEFAULT_STRIDE
+    return float(np.clip(np.median(np.diff(lifts)), *_STRIDE_LIMITS))
 
 
 def _footprints(log: Log) -> list[Series]:
@@ -145,7 +151,7 @@ def _footprints(log: Log) -> list[Series]:
     places, quats = log["truth/contact_positions"], log["truth/contact_quats_xyzw"]
     outlines = []
     for foot, corners in enumerate(soles):
-        for start, stop in spans(places[:, foot, 2] < 0.002)[:_MOST_FOOTPRINTS] if corners else ():
+        for start, stop in spans(places[:, foot, 2] < 0.002)[:_MAX_FOOTPRINTS] if corners else ():
             if log.time[stop - 1] - log.time[start] >= _SHORTEST_STANCE:
                 row = (start + stop) // 2
                 turn = Rotation.from_quat(quats[row, foot]).as_matrix()[:2, :2]

@@ -20,7 +20,7 @@ def write_comparison(comparison: Comparison, path: Path) -> None:
     for pairing in comparison.pairings:
         page.labels += filter(None, pairing.by_label())
         if panels := list(_changes(pairing)):
-            caption = "B against A, with the 95% interval where there is one."
+            caption = "The change from A to B, with its 95% confidence interval if it has one."
             chart = Chart("Changes", caption, panels, min(2, len(panels)), 260)
             page.sections.append(Section(f"Case {pairing.place}", [chart]))
     write_page(page, path)

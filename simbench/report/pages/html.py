@@ -15,58 +15,36 @@ from simbench.report.tables.table import Table
 from simbench.report.versions import versions
 from simbench.whole_files import replacing
 
-_SIZE = 7_500_000  # characters; with the charts' own words, a page then stays under 8 MB
+_MAX_SIZE = 7_500_000  # characters; with the charts' labels on top, a page then stays under 8 MB
 _DATA = re.compile(r'<script id="data" type="application/json">(.*?)</script>')
 
 
 @dataclass
 class Section:
-    """A part of a page, such as one case.
-
-    Attributes:
-        title: Its heading.
-        charts: Its plots.
-        folded: Whether it is shown only on request.
-        lines: Sentences to begin with.
-        stills: Pictures as data URLs, by caption.
-        tables: Those above the plots.
-        appendix: Those below the plots, which are shown on request.
-    """
+    """A part of a page, such as one case."""
 
     title: str
     charts: list[Chart]
-    folded: bool = False
-    lines: list[str] = field(default_factory=list)
-    stills: dict[str, str] = field(default_factory=dict)
-    tables: list[Table] = field(default_factory=list)
-    appendix: list[Table] = field(default_factory=list)
+    folded: bool = False  # shown only on request
+    lines: list[str] = field(default_factory=list)  # sentences to begin with
+    stills: dict[str, str] = field(default_factory=dict)  # pictures as data URLs, by caption
+    tables: list[Table] = field(default_factory=list)  # above the charts
+    appendix: list[Table] = field(default_factory=list)  # below the charts, shown on request
 
 
 @dataclass
 class Page:
-    """A report: a summary, and then sections.
-
-    Attributes:
-        title: Its heading.
-        lead: A sentence on what was run.
-        facts: A few words each, to stand under the heading.
-        remarks: What the reader should know.
-        faults: What broke.
-        health: Tables on the state of a recording, which come first.
-        tables: Those of the summary, the main one first.
-        sections: What follows the summary.
-        labels: The estimators in the tables, which are given their colours.
-    """
+    """A report: a summary, and then sections."""
 
     title: str
-    lead: str
-    facts: list[str] = field(default_factory=list)
+    lead: str  # a sentence on what was run
+    facts: list[str] = field(default_factory=list)  # a few words each, under the title
     remarks: list[str] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
-    health: list[Table] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    health: list[Table] = field(default_factory=list)  # of a recording; shown first
+    tables: list[Table] = field(default_factory=list)  # of the summary, the main one first
     sections: list[Section] = field(default_factory=list)
-    labels: list[str] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)  # the tables' estimators, which get colours
 
 
 def write_page(page: Page, path: Path) -> None:
@@ -83,7 +61,7 @@ def write_page(page: Page, path: Path) -> None:
     )
     template = environment.get_template("page.html")
     values = {"page": page, "plotly": _plotly() if charts else "", "versions": versions()}
-    room = _SIZE - len(template.render(values, data={}))
+    room = _MAX_SIZE - len(template.render(values, data={}))
     data = pack(charts, room) | {"colors": list(colors.items()), "sections": places}
     text = template.render(values, data=data)
     with replacing(path) as draft:
@@ -91,18 +69,14 @@ def write_page(page: Page, path: Path) -> None:
 
 
 def charts_in(path: Path) -> list[tuple[str, Chart]]:
-    """Read the charts back from a page, each after the title of its section.
-
-    Raises:
-        InputError: If the file is not a page that `write_page` wrote.
-    """
+    """Read the charts back from a page that `write_page` wrote, each with its section's title."""
     try:
         data = json.loads(_DATA.findall(path.read_text(encoding="utf-8"))[0])
         return list(zip(data["sections"], unpack(data), strict=True))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     except (ValueError, LookupError, TypeError):
-        raise InputError(f"{path} is damaged, or its plots are pictures; run it again") from None
+        raise InputError(f"{path} is damaged, or holds no plot data; run it again") from None
 
 
 def _plotly() -> str:

@@ -44,16 +44,7 @@ def overview_charts(logs: Mapping[str, Log]) -> Iterator[Chart]:
 
 
 def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
-    """Describe the charts of one case.
-
-    Args:
-        log: The case's log.
-        pictures: What was rendered for it. Only the camera's view is used here.
-
-    Yields:
-        Each chart that the log has the streams for, in the page's order; none if it has fewer than
-        two rows.
-    """
+    """Yield each chart that a case's log has the streams for, in the page's order."""
     for charts in _OF_A_CASE if _has_rows(log) else ():
         yield from charts(log)
         if charts is walking_charts.speeds and pictures.camera:
@@ -62,19 +53,13 @@ def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
 
 @np.errstate(over="ignore", invalid="ignore")  # an estimate that diverges is still drawn
 def write_report(result: Result, path: Path, pictures: Mapping[str, Pictures]) -> None:
-    """Write the report of a run or a replay, as one self-contained HTML page.
-
-    Args:
-        result: What to report. Its logs must still be on disk.
-        path: The file to write or replace.
-        pictures: By case. A case that is not in it gets none.
-    """
+    """Write the page of a run or a replay, with each case's pictures. Its logs must be on disk."""
     page = Page(result.name, result.description, _facts(result), result.remarks)
     page.tables, page.health = list(result.tables.values()), _health(result.logs)
     if overview := list(overview_charts(result.logs)):
         page.sections.append(Section("The robot", overview))
     for number, (name, case) in enumerate(result.cases.items()):
-        page.faults += [f"{name}: {error}" for error in case.errors]
+        page.errors += [f"{name}: {error}" for error in case.errors]
         page.labels += case.log.labels
         rendered = pictures.get(name, Pictures())
         section = Section(f"Case {name}", list(case_charts(case.log, rendered)), folded=number > 0)

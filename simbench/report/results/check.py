@@ -7,8 +7,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from simbench.report.results.tabulated import Tabulated
 from simbench.report.tables.numbers import growth
-from simbench.report.tables.table import Table, Tabulated, text_table
+from simbench.report.tables.table import Table, text_table
 
 _WORST_FIRST = ("failed", "worse", "gone", "changed", "better")
 
@@ -21,7 +22,7 @@ class Finding:
         scenario: The scenario's name.
         case: The case's name; empty for a finding on the whole scenario.
         subject: "status", "baseline", a metric's name, or "expect " and a metric's name.
-        verdict: "met" or "failed" for a status or a bound; what is missing has also "failed".
+        verdict: "met" or "failed" for a status or a bound, and "failed" for anything missing.
             Against the baseline, a metric is the "same", "better", "worse" or "changed". The last
             is a move that is neither better nor worse, as of a metric that describes the scenario.
             "new" is a metric that the baseline lacks, and "gone" one that an update took out of it.
@@ -54,10 +55,10 @@ class CheckResult(Tabulated):
 
     Attributes:
         seeds: The number of seeds asked for.
-        findings: A `Finding` for everything that was checked, whether it held or not. Each names
+        findings: A `Finding` for everything that was checked, passed or not. Each names
             its `scenario`, `case` and `subject`, and gives a `verdict` and a `detail`.
         updated: The baselines that were written, with `update=True`.
-        changes: How those differ from the ones that they replaced. These fail nothing.
+        changes: How those differ from the baselines that they replaced. No change fails the check.
         remarks: What the reader should know, such as an estimator's gaps.
     """
 
@@ -74,12 +75,12 @@ class CheckResult(Tabulated):
 
     @property
     def passed(self) -> bool:
-        """Whether no finding fails the check. A metric that is better or new fails nothing."""
+        """Whether no finding fails the check. A better or a new metric does not fail it."""
         return not self.failures
 
     @property
     def tables(self) -> dict[str, Table]:
-        """The tables "scenarios" and "findings": what failed or moved, the worse first."""
+        """The tables "scenarios" and "findings": what failed or moved, the worst first."""
         scenarios = [
             (name, "FAIL" if any(f.failed for f in own) else "pass", scenario_summary(own))
             for name, own in by_scenario(self)
@@ -110,8 +111,8 @@ def by_scenario(result: CheckResult) -> Iterator[tuple[str, list[Finding]]]:
 
 def scenario_summary(findings: list[Finding]) -> str:
     """Say how many of a scenario's checks passed, and how small a regression they could detect."""
-    held = f"{sum(not finding.failed for finding in findings)} of {len(findings)} hold"
-    return "; ".join(filter(None, (held, _power(findings))))
+    passed = f"{sum(not finding.failed for finding in findings)} of {len(findings)} checks pass"
+    return "; ".join(filter(None, (passed, _sensitivity(findings))))
 
 
 def failed_or_moved(findings: list[Finding]) -> list[Finding]:
@@ -127,13 +128,13 @@ def check_summary(result: CheckResult) -> str:
     summary = (
         f"{len(result.failures)} of {len(result.findings)} checks failed"
         if result.failures
-        else "All checks hold"
+        else "All checks pass"
     )
     recorded = f", and {worse} got worse and are now the baseline" * bool(worse)
     return f"{summary} over {result.seeds} seed(s); {better} got better{recorded}."
 
 
-def _power(findings: list[Finding]) -> str:
+def _sensitivity(findings: list[Finding]) -> str:
     """How small a regression of an estimator's RMSE these comparisons could have caught."""
     factors = [1 + f.tolerance for f in findings if f.tolerance and "_rmse_" in f.subject]
     if not factors:

@@ -1,18 +1,26 @@
-"""What `compare` found, and its tables."""
+"""What `compare` returns, and its tables."""
 
 import math
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from simbench.report.results.tabulated import Tabulated
 from simbench.report.tables.numbers import growth
-from simbench.report.tables.scores import ROBOT, Entry, by_label, metric_table, tally, with_best
-from simbench.report.tables.table import Cell, Table, Tabulated, text_table
+from simbench.report.tables.scores import (
+    ROBOT,
+    Row,
+    by_label,
+    mark_best,
+    metric_table,
+    status_counts,
+)
+from simbench.report.tables.table import Cell, Table, text_table
 from simbench.scoring.names import Better, badness, better
 
-_ROUNDING = 1e-9  # a share of a value, below which a difference is none
-_MOST_NAMED = 4
-_NOTE = "B − A is given ± its 95% interval, where there are two seeds or more."
+_ROUNDING = 1e-9  # a difference below this share of the value is only rounding
+_MAX_NAMED = 4  # metrics in one sentence
+_NOTE = "With two seeds or more, B − A is given ± its 95% confidence interval."
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,7 @@ class Difference:
         point: The point of the grid, as text; empty if there is no grid.
         metric: The metric's name, after its estimator's label if it has one.
         a: Its mean in A; NaN if A lacks it.
-        b: Likewise in B.
+        b: Its mean in B; NaN if B lacks it.
         margin: Half of the 95% confidence interval of b − a; NaN with fewer than two seeds.
         pairs: The number of pairs of runs; 0 if they are not paired.
     """
@@ -44,14 +52,13 @@ class Difference:
 
     @property
     def verdict(self) -> Literal["same", "better", "worse", "changed", "unclear"]:
-        """How B stands to A.
+        """How B compares with A.
 
         It is "unclear" if the interval holds zero, or there is none. A clear move of a metric that
         only describes the scenario is "changed".
         """
-        if abs(self.difference) <= _ROUNDING * abs(self.a) and not self.margin > _ROUNDING * abs(
-            self.a
-        ):
+        rounding = _ROUNDING * abs(self.a)
+        if abs(self.difference) <= rounding and not self.margin > rounding:
             return "same"
         if not abs(self.difference) > self.margin:
             return "unclear"
@@ -68,7 +75,7 @@ class Pairing:
         case: The case's name.
         point: The point as text; empty if there is no grid.
         statuses_a: How each of A's runs ended.
-        statuses_b: Likewise for B.
+        statuses_b: How each of B's runs ended.
         differences: One for each metric that either side has.
     """
 
@@ -86,7 +93,7 @@ class Pairing:
     def by_label(self) -> dict[str, dict[str, Difference]]:
         """Sort the differences by estimator, or under `ROBOT`, and then by metric.
 
-        A coverage that is whole on both sides is left out.
+        A coverage that is 1 on both sides is left out.
         """
         shown = (
             d for d in self.differences if not (d.metric.endswith(".coverage") and d.a == d.b == 1)
@@ -100,8 +107,8 @@ class Comparison(Tabulated):
 
     Attributes:
         a: The first folder.
-        b: The second.
-        settings: Those that differ, by dotted key, as text for A and for B.
+        b: The second folder.
+        settings: The settings that differ, by dotted key, as text for A and for B.
         pairings: Each case and point that both sides have.
         remarks: What was left out, or could not be paired.
         folder: Where the report and the tables were written; None if they were not.
@@ -125,7 +132,7 @@ class Comparison(Tabulated):
         robot, estimators = [], []
         for pairing in self.pairings:
             scores, where = pairing.by_label(), (pairing.case, pairing.point)
-            runs = tally(pairing.statuses_a), tally(pairing.statuses_b)
+            runs = status_counts(pairing.statuses_a), status_counts(pairing.statuses_b)
             robot.append(_rows(where, scores.pop(ROBOT), [{"runs": cell} for cell in runs]))
             estimators += [_rows((*where, k), found, [{}, {}]) for k, found in scores.items()]
         keys, changed = ["case", "at"], [(key, *values) for key, values in self.settings.items()]
@@ -156,20 +163,21 @@ class Comparison(Tabulated):
         if not moved:
             return ["Every shared score is the same." if shared else "A and B share no score."]
         if all(math.isnan(d.margin) for d in moved):
-            return ["One seed gives no interval. To tell a change from chance, compare two sweeps."]
-        said = []
+            return ["One seed gives no confidence interval. Compare two sweeps to get one."]
+        sentences = []
         for verdict in ("worse", "better"):
             found = [d for d in moved if d.verdict == verdict]
             found.sort(key=lambda d: -abs(d.difference) / max(abs(d.a), abs(d.b)))
-            names = "; ".join(map(self._named, found[:_MOST_NAMED]))
-            more = f"; and {len(found) - _MOST_NAMED} more" * (len(found) > _MOST_NAMED)
-            said += [f"B is {verdict} in {len(found)} of {len(shared)}: {names}{more}."] * bool(
-                found
-            )
-        chance = "One in twenty scores that differ only by chance gets such a verdict."
-        return [*said, chance] if said else ["No score is clearly better or worse in B."]
+            names = "; ".join(map(self._describe, found[:_MAX_NAMED]))
+            more = f"; and {len(found) - _MAX_NAMED} more" * (len(found) > _MAX_NAMED)
+            if found:
+                sentences.append(
+                    f"B is {verdict} in {len(found)} of {len(shared)} scores: {names}{more}."
+                )
+        chance = "About one in twenty unchanged scores is called better or worse by chance."
+        return [*sentences, chance] if sentences else ["No score is clearly better or worse in B."]
 
-    def _named(self, d: Difference) -> str:
+    def _describe(self, d: Difference) -> str:
         place = f" ({', '.join(filter(None, (d.case, d.point)))})" * (len(self.pairings) > 1)
         return f"{d.metric}{place} {growth(d.b / d.a) if d.a > 0 else 'from zero'}"
 
@@ -184,13 +192,13 @@ class Comparison(Tabulated):
 
 def _rows(
     names: tuple[str, ...], found: dict[str, Difference], texts: list[dict[str, Cell]]
-) -> list[Entry]:
+) -> list[Row]:
     """The rows A, B and B − A; or one row, if the two are the same or one is missing."""
     a = texts[0] | {metric: Cell(d.a) for metric, d in found.items() if math.isfinite(d.a)}
     b = texts[1] | {metric: Cell(d.b) for metric, d in found.items() if math.isfinite(d.b)}
     if texts[0] == texts[1] and all(d.verdict == "same" for d in found.values()):
         return [((*names, "A = B"), a)]
-    rows = with_best([((*names, side), cells) for side, cells in (("A", a), ("B", b)) if cells])
+    rows = mark_best([((*names, side), cells) for side, cells in (("A", a), ("B", b)) if cells])
     changes = {
         metric: Cell(d.difference, d.margin, good={"better": True, "worse": False}.get(d.verdict))
         for metric, d in found.items()

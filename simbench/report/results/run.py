@@ -7,23 +7,24 @@ from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
 from simbench.logs.log import Log
+from simbench.report.results.tabulated import Tabulated
 from simbench.report.tables.scores import (
     ROBOT,
     by_label,
-    expectation,
+    expectation_cells,
+    mark_best,
     metric_table,
-    outcome,
-    with_best,
+    verdict_cell,
 )
-from simbench.report.tables.table import Cell, Table, Tabulated
+from simbench.report.tables.table import Cell, Table
 from simbench.report.versions import versions
 from simbench.scoring.expectations import Verdict
 from simbench.scoring.units import digits
 from simbench.whole_files import replacing
 
 FORMAT_VERSION = 1
-STATUS = "status"  # among a case's verdicts, beside the metrics
-KINEMATICS = "(kinematics)"  # among a case's timings, beside the estimators
+STATUS = "status"  # the key of the verdict on how a case ended
+KINEMATICS = "(kinematics)"  # the key of the forward kinematics among a case's timings
 Status: TypeAlias = Literal["ok", "fell", "interrupted", "error"]
 
 
@@ -72,7 +73,7 @@ class CaseResult(Tabulated):
         return [*self.errors, *self.remarks]
 
     def _scores(self) -> dict[str, dict[str, Cell]]:
-        """By label, and then by metric. An estimator that broke has a row with nothing in it."""
+        """The cells by label and then by metric. An estimator that broke has an empty row."""
         broken = self.log.metadata.get("broken", ())
         scores = by_label({name: Cell(value) for name, value in self.metrics.items()})
         for label, timing in self.timing.items():
@@ -135,11 +136,11 @@ class Result(Tabulated):
     def _expectations(self, name: str) -> list[list[Cell]]:
         case, rows = self.cases[name], []
         for metric in dict.fromkeys([*case.verdicts, *case.paper]):
-            verdict = case.verdicts.get(metric)
+            verdict, paper = case.verdicts.get(metric), case.paper.get(metric)
             if metric != STATUS:
-                cells = expectation(name, metric, verdict, case.paper.get(metric), self.metrics)
+                cells = expectation_cells(name, metric, verdict, paper, self.metrics)
             elif verdict and not case.status == verdict.expected == "ok":
-                cells = [Cell(case.status), Cell(verdict.expected), outcome(verdict), Cell("")]
+                cells = [Cell(case.status), Cell(verdict.expected), verdict_cell(verdict), Cell("")]
             else:
                 continue
             rows.append([Cell(name), Cell(metric), *cells])
@@ -166,7 +167,7 @@ class Result(Tabulated):
             "seed": self.seed,
             "versions": versions(),
             "remarks": self.remarks,
-            "cases": {name: _entry(case) for name, case in self.cases.items()},
+            "cases": {name: _as_json(case) for name, case in self.cases.items()},
         }
         with replacing(path) as draft:
             draft.write_text(json.dumps(document, indent=2) + "\n", encoding="utf-8")
@@ -177,12 +178,14 @@ def _score_tables(cases: dict[str, CaseResult]) -> dict[str, Table]:
     for name, case in cases.items():
         scores = case._scores()
         robot.append(((name,), scores.pop(ROBOT)))
-        estimators.append(with_best([((name, label), cells) for label, cells in scores.items()]))
+        estimators.append(mark_best([((name, label), cells) for label, cells in scores.items()]))
     shared = [case.timing[KINEMATICS] for case in cases.values() if KINEMATICS in case.timing]
     note = ""
     if shared:
         cost = digits(1e6 * shared[0]["step_median_s"])
-        note = f"A step leaves out the kinematics, which all share: {cost} µs a tick."
+        note = (
+            f"Step times exclude forward kinematics ({cost} µs a tick, shared by all estimators)."
+        )
     tables = {
         "estimators": metric_table("Estimators", ["case", "estimator"], estimators, note),
         "robot": metric_table("Robot", ["case"], [robot]),
@@ -190,7 +193,7 @@ def _score_tables(cases: dict[str, CaseResult]) -> dict[str, Table]:
     return {name: table for name, table in tables.items() if table.rows}
 
 
-def _entry(case: CaseResult) -> dict[str, Any]:
+def _as_json(case: CaseResult) -> dict[str, Any]:
     return {
         "status": case.status,
         "metrics": {name: v if math.isfinite(v) else None for name, v in case.metrics.items()},

@@ -31,7 +31,7 @@ class Statistics:
 
 
 def statistics(values: Array) -> Statistics:
-    """Compute the statistics of the finite values among some, shape (n,)."""
+    """Compute the statistics of the finite values in an array of shape (n,)."""
     values = values[np.isfinite(values)]
     if (count := len(values)) < 2:
         value = float(values[0]) if count else math.nan
@@ -42,28 +42,20 @@ def statistics(values: Array) -> Statistics:
 
 
 def wilson(events: int, trials: int) -> tuple[float, float]:
-    """Compute the 95% confidence interval of a rate (Wilson, 1927).
-
-    Args:
-        events: The number of trials in which the event happened.
-        trials: The number of trials, at least 1.
-
-    Returns:
-        The lower and the upper limit, as shares.
-    """
+    """Compute the 95% confidence interval of a rate, from at least one trial (Wilson, 1927)."""
     z2 = 1.96**2
+    center, total = events + z2 / 2, trials + z2
     spread = 1.96 * math.sqrt(events * (trials - events) / trials + z2 / 4)
-    return max((events + z2 / 2 - spread) / (trials + z2), 0.0), (events + z2 / 2 + spread) / (
-        trials + z2
-    )
+    return max((center - spread) / total, 0.0), (center + spread) / total
 
 
 def welch_margin(a: Array, b: Array) -> float:
     """Half the 95% interval of the difference between the means of two independent samples."""
     if min(len(a), len(b)) < 2:
         return math.nan
-    of_a, of_b = a.var(ddof=1) / len(a), b.var(ddof=1) / len(b)
-    if not (variance := of_a + of_b):
+    variance_a, variance_b = a.var(ddof=1) / len(a), b.var(ddof=1) / len(b)
+    if not (variance := variance_a + variance_b):
         return 0.0
-    freedom = 1 / ((of_a / variance) ** 2 / (len(a) - 1) + (of_b / variance) ** 2 / (len(b) - 1))
-    return float(stdtrit(freedom, 0.975) * math.sqrt(variance))
+    share_a, share_b = variance_a / variance, variance_b / variance
+    dof = 1 / (share_a**2 / (len(a) - 1) + share_b**2 / (len(b) - 1))
+    return float(stdtrit(dof, 0.975) * math.sqrt(variance))

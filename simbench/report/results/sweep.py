@@ -1,4 +1,4 @@
-"""The runs of a sweep, as columns of numbers and their statistics.
+"""What a sweep returns: its runs, as columns of numbers and their statistics.
 
 A point is one choice of values for the swept settings, and a run is one case at one point and seed.
 """
@@ -16,14 +16,15 @@ from typing import Any
 import numpy as np
 
 from simbench.report.results.statistics import Statistics, statistics, wilson
-from simbench.report.tables.scores import ROBOT, by_label, metric_table, tally, with_best
-from simbench.report.tables.table import Cell, Table, Tabulated
+from simbench.report.results.tabulated import Tabulated
+from simbench.report.tables.scores import ROBOT, by_label, mark_best, metric_table, status_counts
+from simbench.report.tables.table import Cell, Table
 from simbench.scoring.names import Better, badness, better
 from simbench.signals import Array
 
 _HEADLINE = ("hand_travel_m", "tilt_rmse_rad", "imu_position_rmse_m")
-_MOST_HEADLINES, _MOST_ERRORS = 8, 5
-_NOTE = "Means ± their 95% intervals, over the runs that neither fell nor broke."
+_MAX_HEADLINES, _MAX_ERRORS = 8, 5
+_NOTE = "Means ± their 95% confidence intervals, over the runs that neither fell nor broke."
 
 
 @dataclass(repr=False)
@@ -43,7 +44,7 @@ class CaseSummary(Tabulated):
         paper: The publication's figures, by metric.
         expected: The metrics that the scenario's `[expect]` bounds.
         grid: Each point with its own runs; empty if the sweep has no grid.
-        remarks: Those of the first run that had any.
+        remarks: The remarks of the first run that had any.
         seeds: Each run's seed.
     """
 
@@ -102,9 +103,9 @@ class CaseSummary(Tabulated):
             found = point.runs.statistics(metric)
             return -found.count / len(point.runs.statuses), badness(metric, found.mean)
 
-        return (
-            None if better(metric) is Better.UNCHANGED else min(self.grid, key=rank, default=None)
-        )
+        if better(metric) is Better.UNCHANGED:
+            return None
+        return min(self.grid, key=rank, default=None)
 
     @property
     def headlines(self) -> list[str]:
@@ -121,7 +122,7 @@ class CaseSummary(Tabulated):
         chosen = dict.fromkeys(
             [*(m for m in usual if m.startswith(swept)), *self.expected, *self.paper, *usual]
         )
-        return [metric for metric in chosen if metric in self.columns][:_MOST_HEADLINES]
+        return [metric for metric in chosen if metric in self.columns][:_MAX_HEADLINES]
 
     @property
     def falls(self) -> str:
@@ -151,10 +152,14 @@ class CaseSummary(Tabulated):
         for key, value in row["point"].items():
             is_number = type(value) in (int, float)
             self.points.setdefault(key, []).append(value if is_number else sys.intern(_text(value)))
-        if row["error"] and (row["error"] in self.errors or len(self.errors) < _MOST_ERRORS):
+        if row["error"] and (row["error"] in self.errors or len(self.errors) < _MAX_ERRORS):
             self.errors[row["error"]] += 1
         self.remarks = self.remarks or row["remarks"]
-        for label, samples in row["consistency"].items() if metrics and row["run"][1] == 0 else ():
+        if metrics and row["run"][1] == 0:  # only at the sweep's first point
+            self._add_consistency(row["consistency"])
+
+    def _add_consistency(self, by_label: Mapping[str, Any]) -> None:
+        for label, samples in by_label.items():
             totals = self.consistency.setdefault(label, {})
             for name, rows in samples.items():
                 if name in totals:
@@ -169,7 +174,7 @@ class GridPoint:
 
     Attributes:
         values: The settings' values, by dotted key.
-        runs: Those at every seed and every random draw.
+        runs: The runs at this point, over every seed and every random draw.
     """
 
     values: dict[str, Any]
@@ -235,15 +240,10 @@ class SweepResult(Tabulated):
 def summarise(
     rows: Iterable[Mapping[str, Any]], grid_keys: Sequence[str], samples: int
 ) -> dict[str, CaseSummary]:
-    """Gather the runs of a sweep by case, and within each, by point of the grid.
+    """Group the runs of a sweep by case, and within each case by point of the grid.
 
-    Args:
-        rows: The runs, as `CaseSummary.add` takes them, sorted by case, point and seed.
-        grid_keys: The dotted keys of the grid; empty if there is none.
-        samples: The number of random draws at each point of the grid; 1 with no random keys.
-
-    Returns:
-        The summaries, by the case's name.
+    The rows are as `CaseSummary.add` takes them, sorted by case, point and seed. `samples` is the
+    number of random draws at each point of the grid, or 1 if no key is random.
     """
     cases: dict[str, CaseSummary] = {}
     points: dict[tuple[str, int], GridPoint] = {}
@@ -259,14 +259,15 @@ def summarise(
 
 
 def _mean_tables(cases: Mapping[str, CaseSummary]) -> dict[str, Table]:
-    """Make a sweep's tables "estimators" and "robot", from its cases by name."""
     robot, estimators = [], []
     for name, case in cases.items():
         for at, runs in [(str(point), point.runs) for point in case.grid] or [("", case)]:
             found = {metric: runs.statistics(metric) for metric in runs.columns}
             scores = by_label({metric: Cell(s.mean, s.margin) for metric, s in found.items()})
-            robot.append(((name, at), {"runs": tally(runs.statuses)} | scores.pop(ROBOT, {})))
-            estimators.append(with_best([((name, at, k), cells) for k, cells in scores.items()]))
+            robot.append(
+                ((name, at), {"runs": status_counts(runs.statuses)} | scores.pop(ROBOT, {}))
+            )
+            estimators.append(mark_best([((name, at, k), cells) for k, cells in scores.items()]))
     keys = ["case", "at"] if any(case.grid for case in cases.values()) else ["case"]
     tables = {
         "estimators": metric_table("Estimators", ["case", "at", "estimator"], estimators, _NOTE),

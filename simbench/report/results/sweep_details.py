@@ -10,42 +10,30 @@ from simbench.report.tables.table import Cell, Table
 from simbench.scoring.units import unit_for
 
 
-def spreads(title: str, case: CaseSummary, metrics: Iterable[str]) -> Table:
-    """Make a table of the statistics of some metrics of one case.
+def statistics_table(title: str, case: CaseSummary, metrics: Iterable[str]) -> Table:
+    """Tabulate the statistics of some metrics, with a row for each at each point of the grid.
 
-    Args:
-        title: The table's.
-        case: The case's runs.
-        metrics: The names of the metrics to show.
-
-    Returns:
-        A row for each metric at each point, or a single one if the grid does not move it. The best
-        point is marked.
+    The best point is marked. A metric that is the same at every point gets a single row.
     """
-    at, groups = int(bool(case.grid)), []
+    keys = ["metric", "at", "unit"] if case.grid else ["metric", "unit"]
+    groups = []
     for metric in metrics:
         unit, rows = unit_for(metric, case.values(metric)), []
         for point, s, is_best in _at_points(case, metric):
             others = (s.deviation, s.low, s.high, case.paper.get(metric, math.nan))
             values = [Cell(s.mean, s.margin, is_best), *map(Cell, others)]
-            names = map(Cell, [metric, *[point] * at, unit.symbol])
-            rows.append([*names, *(in_unit(cell, unit) for cell in values), Cell(s.count)])
+            names = [metric, point, unit.symbol] if case.grid else [metric, unit.symbol]
+            rows.append(
+                [*map(Cell, names), *(in_unit(cell, unit) for cell in values), Cell(s.count)]
+            )
         groups.append(rows)
-    headings = ["unit", "mean ± 95% interval", "deviation", "lowest", "highest", "paper", "runs"]
-    groups = groups if at else [[row for rows in groups for row in rows]]
-    return Table(title, ["metric", *["at"] * at, *headings], groups, keys=2 + at)
+    headings = ["mean ± 95% interval", "deviation", "lowest", "highest", "paper", "runs"]
+    groups = groups if case.grid else [[row for rows in groups for row in rows]]
+    return Table(title, keys + headings, groups, len(keys))
 
 
 def conclusions(case: CaseSummary) -> Iterator[str]:
-    """Say what the grid of one case shows.
-
-    Args:
-        case: The case's runs.
-
-    Yields:
-        If any run fell, a sentence on the falls at each point. Then sentences that name the best
-        point for each main metric.
-    """
+    """Describe the falls at each point, if any run fell, and each main metric's best point."""
     for point in case.grid if "fell" in case.statuses else ():
         yield f"At {point}, {point.runs.falls}."
     winners: dict[str, list[str]] = {}

@@ -6,20 +6,12 @@ __all__ = ["digits", "growth", "quantity"]
 
 
 def quantity(metric: str, value: float | None) -> str:
-    """Format a metric's value with its unit, such as "12.3 mm".
-
-    Args:
-        metric: Its name, whose ending gives the unit.
-        value: In SI units.
-
-    Returns:
-        The text, in mm, mm/s, mrad or mrad/s for a small value; a dash for None or NaN.
-    """
+    """Format a metric's SI value in a unit that suits it, such as "12.3 mm"; a dash if missing."""
     return unit_for(metric, [value]).text(value)
 
 
 def growth(factor: float) -> str:
-    """Format a factor as a change, such as "+3.1%" or "−40%", or from ten times up, "×57"."""
+    """Format a factor as a change, such as "+3.1%" or "−40%", or as "×57" from a factor of 10."""
     if factor >= 10:
         return f"×{digits(factor)}"
     percent = 100 * (factor - 1)

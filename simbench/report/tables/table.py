@@ -1,28 +1,23 @@
-"""A table, and its forms as text, HTML, Markdown, CSV and LaTeX. In each, text stays text."""
+"""A table, and its forms as text, HTML, Markdown, CSV and LaTeX. Each escapes the text in it."""
 
 import csv
 import io
 import math
 import re
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from simbench.errors import InputError, unknown
+from simbench.errors import unknown
 from simbench.scoring.units import digits
 from simbench.textfiles import spreadsheet_text
 from simbench.whole_files import replacing
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-_ROUNDING = 1e-12  # a share of a value, below which a margin is none
+_ROUNDING = 1e-12  # a margin below this share of its value is only rounding, and is shown as 0
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
-    | {character: f"{{{character}}}" for character in "[]*"}  # not options of the `\\` before
+    | {character: f"{{{character}}}" for character in "[]*"}  # or a `\\` takes them as options
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": "$<$", ">": "$>$", "|": "$|$", "±": r"$\pm$", "≤": r"$\leq$", "≥": r"$\geq$"}
     | {"×": r"$\times$", "µ": r"$\mu$", "·": r"$\cdot$", "−": "$-$", "–": "--", "°": r"$^\circ$"}
@@ -36,7 +31,7 @@ class Cell:
     Attributes:
         value: Text, or a number in its column's unit. NaN is a value that is missing.
         margin: Half of the number's 95% confidence interval; NaN if it has none.
-        best: Whether it is the best among the rows that it competes with.
+        best: Whether it is the best of its column, within its group of rows.
         good: Whether it is good news or bad; None if it is neither.
     """
 
@@ -54,7 +49,7 @@ class Cell:
             return digits(self.value)
         if self.margin <= _ROUNDING * abs(self.value):
             return f"{digits(self.value)} ± 0"
-        # A narrow interval earns the value up to two more digits.
+        # A value with a narrow interval is shown with up to two more digits.
         extra = sum(self.margin < share * abs(self.value) < 1e3 * share for share in (2e-3, 2e-4))
         value = f"{self.value:.{3 + extra}g}" if extra else digits(self.value)
         return f"{value} ± {digits(float(f'{self.margin:.2g}'))}"
@@ -118,11 +113,11 @@ class Table:
     def to_markdown(self) -> str:
         """Return the table as GitHub's Markdown, with the best values in bold."""
 
-        def plain(text: str) -> str:
+        def escaped(text: str) -> str:
             return re.sub(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
 
         rule = ["---:" if self.is_numeric(n) else "---" for n in range(len(self.headings))]
-        head, *body = self._texts(plain, "**{}**")
+        head, *body = self._texts(escaped, "**{}**")
         return "".join(f"| {' | '.join(line)} |\n" for line in (head, rule, *body))
 
     def to_latex(self) -> str:
@@ -143,7 +138,7 @@ class Table:
             if not all(math.isnan(cell.margin) for cell in cells):
                 columns.append([f"{heading} 95% margin", *(cell.margin for cell in cells)])
         file = io.StringIO()
-        csv.writer(file).writerows(map(_for_a_sheet, line) for line in zip(*columns, strict=True))
+        csv.writer(file).writerows(map(_csv_field, line) for line in zip(*columns, strict=True))
         return file.getvalue()
 
     def _repr_html_(self) -> str:
@@ -168,20 +163,20 @@ class Table:
         body = ("  ".join(map(format, line, forms)).rstrip() for line in lines)
         return "\n".join(filter(None, [self.title, *body, self.note]))
 
-    def _texts(self, plain: Callable[[str], str], best: str) -> Iterator[list[str]]:
-        """The headings and then each row, made safe by `plain`. `best` formats the best cells."""
+    def _texts(self, escaped: Callable[[str], str], best: str) -> Iterator[list[str]]:
+        """The headings and then each row as escaped text. `best` formats the best cells."""
         for row in [list(map(Cell, self.headings)), *self.rows]:
-            yield [(best if cell.best else "{}").format(plain(str(cell))) for cell in row]
+            yield [(best if cell.best else "{}").format(escaped(str(cell))) for cell in row]
 
 
 def text_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> Table:
-    """Make a table of ready text. A short row is filled up with empty cells."""
+    """Make a table of text. A short row is padded with empty cells."""
     width = max(map(len, [headings, *rows]))
     head, *body = ([*map(str, row), *[""] * (width - len(row))] for row in [headings, *rows])
     return Table(title, head, [[list(map(Cell, row)) for row in body]])
 
 
-def _for_a_sheet(value: str | float) -> str:
+def _csv_field(value: str | float) -> str:
     if isinstance(value, str):
         return spreadsheet_text(value)
     return "" if math.isnan(value) else f"{value:.12g}"
@@ -192,44 +187,3 @@ def _html(cell: Cell) -> str:
     if cell.good is None:
         return text
     return f'<span style="color: {"#087a55" if cell.good else "#c0341d"}">{text}</span>'
-
-
-class Tabulated(ABC):
-    """A result that prints as its tables, shows them in Jupyter, and converts to a DataFrame."""
-
-    @property
-    @abstractmethod
-    def tables(self) -> dict[str, Table]:
-        """Its tables, by name. One that would be empty is left out."""
-
-    @abstractmethod
-    def _records(self) -> list[dict[str, Any]]:
-        """The rows of its DataFrame."""
-
-    def _lines(self) -> list[str]:
-        """What to say above the tables."""
-        return []
-
-    def to_dataframe(self) -> "DataFrame":
-        """Return the figures as a pandas DataFrame, unrounded and in SI units.
-
-        Raises:
-            InputError: If pandas is not installed.
-        """
-        try:
-            import pandas
-        except ImportError:
-            raise InputError("a DataFrame needs pandas: run pip install pandas") from None
-        return pandas.DataFrame(self._records())
-
-    def __repr__(self) -> str:
-        return "\n\n".join(
-            filter(None, ["\n".join(self._lines()), *map(repr, self.tables.values())])
-        )
-
-    def _repr_html_(self) -> str:
-        parts = [f"<p>{escape(line)}</p>" for line in self._lines()]
-        for table in self.tables.values():
-            parts += [table._repr_html_(), f"<p>{escape(table.note)}</p>" * bool(table.note)]
-        # The classes keep Jupyter from reading what lies between dollar signs as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

@@ -31,20 +31,20 @@ def print_findings(result: CheckResult, console: Console) -> None:
         failed = any(finding.failed for finding in findings)
         verdict = Text("FAIL", "bold red") if failed else Text("pass", "green")
         console.print(verdict, Text(f" {scenario}: {scenario_summary(findings)}"), soft_wrap=True)
-        _print_notable(findings, console)
+        _print_changes(findings, console)
     if result.changes:
-        console.print("The update changes these, the worse first:")
-        _print_notable(result.changes, console)
+        console.print("Changes from the previous baseline, the worst first:")
+        _print_changes(result.changes, console)
     for path in result.updated:
         console.print(Text(f"Wrote {path}"), soft_wrap=True)
     print_remarks(result.remarks, console)
     console.print(check_summary(result))
 
 
-def _print_notable(findings: list[Finding], console: Console) -> None:
+def _print_changes(findings: list[Finding], console: Console) -> None:
     if notable := failed_or_moved(findings):
         several = len({finding.scenario for finding in findings}) > 1
-        table = plain_table(["", *["scenario"] * several, "case", "", "over the seeds"])
+        table = plain_table(["", *["scenario"] * several, "case", "subject", "detail"])
         for f in notable:
             cells = [*[f.scenario] * several, f.case, f.subject, f.detail]
             table.add_row(Text(f.verdict, _STYLES[f.verdict]), *map(Text, cells))

@@ -8,7 +8,7 @@ from rich.text import Text
 from simbench.report.results.comparison import Comparison
 from simbench.report.results.run import Result
 from simbench.report.results.sweep import SweepResult
-from simbench.report.results.sweep_details import conclusions, spreads
+from simbench.report.results.sweep_details import conclusions, statistics_table
 from simbench.report.tables.table import Table
 from simbench.report.terminal.tables import print_table
 
@@ -25,15 +25,15 @@ def print_result(result: Result, console: Console) -> None:
 
 
 def print_sweep(result: SweepResult, console: Console) -> None:
-    """Print each case's falls, main metrics and errors, and what remains of the sweep to do."""
+    """Print each case's falls, main metrics and errors, and how many runs remain."""
     for name, case in result.cases.items():
         console.print(Text(f"{result.name}, {name}: ", "bold") + Text(case.falls))
-        tables = [spreads("Main metrics", case, case.headlines)] * bool(case.headlines)
+        tables = [statistics_table("Main metrics", case, case.headlines)] * bool(case.headlines)
         if not case.grid and (estimators := case.tables.get("estimators")):
             tables.insert(0, estimators)
         _print_tables(tables, console)
-        for said in conclusions(case):
-            console.print(Text(said), soft_wrap=True)
+        for sentence in conclusions(case):
+            console.print(Text(sentence), soft_wrap=True)
         for error, count in case.errors.items():
             console.print(Text(f"{count} failed: {error}", "red"), soft_wrap=True)
     print_remarks(result.remarks, console)
@@ -47,11 +47,11 @@ def print_sweep(result: SweepResult, console: Console) -> None:
 
 
 def print_comparison(comparison: Comparison, console: Console) -> None:
-    """Print the two sides' names, their tables, and what the differences amount to."""
+    """Print the two sides' names, their tables, and the conclusions."""
     console.print(Text(f"A: {comparison.a}\nB: {comparison.b}", "bold"), soft_wrap=True)
     _print_tables(comparison.tables.values(), console)
-    for said in comparison.conclusions:
-        console.print(Text(said), soft_wrap=True)
+    for sentence in comparison.conclusions:
+        console.print(Text(sentence), soft_wrap=True)
     print_remarks(comparison.remarks, console)
 
 

@@ -37,23 +37,20 @@ def print_table(table: Table, console: Console) -> None:
                 block.add_row()
             for row in group:
                 block.add_row(*(_text(row[n]) for n in columns))
-        console.print(*[""] * bool(number), block)
+        console.print(*[""] * bool(number), block)  # with an empty line between blocks
     best = "* marks the best." * table.has_best
     if note := f"{best} {table.note}".strip():
         console.print(Text(f" {note}", "dim"))
 
 
 def _blocks(table: Table, width: int) -> Iterator[list[int]]:
-    """Share the columns out among blocks that fit. Each repeats those that name the rows."""
+    """Split the columns into blocks that fit. Each repeats the columns that name the rows."""
     keys = list(range(table.keys))
     room = max(width - sum(_width(table, n) + _GAP for n in keys), width // 2)
     block: list[int] = []
     for n in range(table.keys, len(table.headings)):
-        if (
-            block
-            and table.is_numeric(n)
-            and sum(_width(table, m) + _GAP for m in [*block, n]) > room
-        ):
+        needed = sum(_width(table, m) + _GAP for m in [*block, n])
+        if block and table.is_numeric(n) and needed > room:
             yield keys + block
             block = []
         block.append(n)

@@ -1,4 +1,4 @@
-// Turns a panel, as charts.py describes it, into plotly's traces and layout.
+// Turns a panel, as charts/chart.py describes it, into plotly's traces and layout.
 "use strict";
 
 const data = JSON.parse(document.getElementById("data").textContent);
@@ -12,7 +12,7 @@ function numbers(index) {
   return decoded.get(index);
 }
 
-// Plotly reads tags and mathematics in text, and a user's text must stay text.
+// Escapes a user's text, in which Plotly would read tags and mathematics.
 const plain = (text) => text.replace(/[&<>$%]/g, (character) => `&#${character.charCodeAt(0)};`);
 
 const STYLES = {
