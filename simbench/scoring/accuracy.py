@@ -1,13 +1,13 @@
-"""How far each estimator is from the truth, with no alignment."""
+"""How far each estimator is from the ground truth, with no alignment."""
 
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.scoring.coverage import charged_errors
+from simbench.scoring.coverage import penalised_errors
 from simbench.scoring.errors import comparable, known, rms, scored
 
-# The first state of each that both truth and estimate have is the one that is scored. An estimate
-# with an attitude has been completed, so only one without falls back on a later state.
+# Each metric scores the first of its states that both truth and estimate have. An estimate with an
+# attitude has had its other fields filled in, so only one without falls back on a later state.
 _ERRORS = {
     "tilt_rmse_rad": ("up_in_imu",),
     "orientation_rmse_rad": ("base_orientation", "imu_orientation"),
@@ -34,7 +34,7 @@ def accuracy(log: Log, label: str, only: str | None = None) -> dict[str, float]:
         state = next((state for state in states if comparable(log, label, state)), None)
         if state is None or (only and only.split("_")[0] != metric.split("_")[0]):
             continue
-        errors = charged_errors(log, label, state)
+        errors = penalised_errors(log, label, state)
         if len(counted := known(errors[rows])):
             metrics[metric] = rms(counted)
             if state == "up_in_imu":

@@ -15,7 +15,7 @@ _SAMPLES = 80
 
 
 def observable_states(log: Log, label: str) -> list[str]:
-    """List the states that the labelled filter can observe and the log has the truth of."""
+    """List the states that a filter can observe, and whose ground truth is in the log."""
     return [
         state
         for state in states_of(log, label)
@@ -27,15 +27,8 @@ def observable_states(log: Log, label: str) -> list[str]:
 def state_errors(log: Log, label: str, states: list[str], rows: slice = slice(None)) -> Array:
     """Compute a filter's errors, estimate minus truth, in the coordinates of its covariance.
 
-    Args:
-        log: The log to read.
-        label: The filter's label.
-        states: One or more, such as "base_position.x", each with an estimate and a truth.
-        rows: The rows of the log to read.
-
-    Returns:
-        Shape (rows, len(states)), in each state's unit; NaN where a value is missing. A rotation's
-        error is a rotation vector in the world, and that of `up_in_imu` is by component.
+    The shape is (rows, len(states)), in each state's unit, with NaN where a value is missing. The
+    error of a rotation is a rotation vector in the world, and that of `up_in_imu` is by component.
     """
     parts = [state.partition(".") for state in states]
     errors = {name: _error(log, label, name, rows) for name in {name for name, _, _ in parts}}
@@ -49,16 +42,10 @@ def _error(log: Log, label: str, state: str, rows: slice) -> Array:
 
 
 def nees(log: Log, label: str) -> Array:
-    """Compute a filter's NEES, eᵀP⁻¹e, with e the error of its observable states.
+    """Compute a filter's NEES at each row: eᵀP⁻¹e, over its observable states.
 
-    P is its covariance of those states.
-
-    Args:
-        log: The log to read.
-        label: A filter with at least one of `observable_states`, and no `covariance_fault`.
-
-    Returns:
-        Shape (rows,); NaN at a row that is not scored or lacks a value.
+    The filter must have such a state, and no `covariance_fault`. A row that is not scored, or lacks
+    a value, is NaN.
     """
     states = observable_states(log, label)
     chosen = [states_of(log, label).index(state) for state in states]
@@ -73,16 +60,10 @@ def nees(log: Log, label: str) -> Array:
 
 
 def consistency(log: Log, label: str) -> dict[str, float]:
-    """Score a filter's claims about its own error.
+    """Score a filter's covariance by `nees_ratio`, `nis_ratio` and `final_yaw_sigma_rad`.
 
-    Args:
-        log: The log to score.
-        label: The filter's label.
-
-    Returns:
-        `nees_ratio` and `nis_ratio`, which are near 1 for a consistent filter and above it for an
-        overconfident one, and `final_yaw_sigma_rad`, each if the log has its streams. Nothing if
-        there is a `covariance_fault`.
+    The ratios are near 1 for a consistent filter, and above 1 for an overconfident one. A filter
+    with a `covariance_fault` gets no scores.
     """
     if covariance_fault(log, label):
         return {}
@@ -90,9 +71,8 @@ def consistency(log: Log, label: str) -> dict[str, float]:
     if (states := observable_states(log, label)) and len(values := known(nees(log, label)[rows])):
         metrics["nees_ratio"] = float(values.mean() / len(states))
     if f"{group}/nis" in log and f"{group}/nis_dof" in log:
-        nis, dof = known(np.column_stack([log[f"{group}/nis"], log[f"{group}/nis_dof"]])[rows]).sum(
-            0
-        )
+        updates = np.column_stack([log[f"{group}/nis"], log[f"{group}/nis_dof"]])
+        nis, dof = known(updates[rows]).sum(axis=0)
         if dof:
             metrics["nis_ratio"] = float(nis / dof)
     for yaw in ("flexibility.z", "base_orientation.z", "imu_orientation.z"):
@@ -103,23 +83,19 @@ def consistency(log: Log, label: str) -> dict[str, float]:
 
 
 def samples(log: Log) -> dict[str, dict[str, list[list[float]]]]:
-    """Take up to 80 samples of each filter's NEES and NIS.
+    """Take up to 80 samples of the NEES and the NIS of each filter with no `covariance_fault`.
 
-    The scored rows are cut into equal stretches, and each gives its first value: samples that far
+    The scored rows are cut into equal stretches, and each gives its first value. Samples that far
     apart are nearly independent, and those of different seeds can be added up.
 
-    Args:
-        log: The log to read.
-
-    Returns:
-        By label, then by "nees" or "nis", three lists: when each stretch starts (s from the log's
-        start), the value, and its degrees of freedom. The last two are zero for a stretch with no
-        value. A filter with a `covariance_fault` is left out.
+    By label, and then by "nees" or "nis", there are three lists: when each stretch starts (s from
+    the log's start), the value, and its degrees of freedom. The last two are zero for a stretch
+    with no value.
     """
     result: dict[str, dict[str, list[list[float]]]] = {}
-    rows = (
-        np.flatnonzero(scored(log)) if "time" in log and len(log.time) else np.empty(0, dtype=int)
-    )
+    if "time" not in log or not len(log.time):
+        return result
+    rows = np.flatnonzero(scored(log))
     stretches = [stretch for stretch in np.array_split(rows, _SAMPLES) if len(stretch)]
     for label in log.labels if stretches else ():
         if covariance_fault(log, label):

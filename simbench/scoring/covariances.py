@@ -1,4 +1,4 @@
-"""The covariances in a log: which states they describe, and whether they are covariances at all."""
+"""The covariances in a log: which states they describe, and whether they are valid."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from simbench.maths.compiled import kernel
 from simbench.scoring.errors import is_known, scored, stream_of
 from simbench.signals import Array
 
-_ASYMMETRY = 1e-6  # of a correlation, beyond what rounding explains
+_ASYMMETRY = 1e-6  # the most by which rounding may make a correlation differ from its transpose
 _DOUBTFUL = 1e-4  # a share of unexplained variance, below which a matrix is looked at closely
 _SINGULAR = 1e-14  # an eigenvalue of the correlations that rounding cannot tell from zero
 
@@ -22,16 +22,11 @@ def states_of(log: Log, label: str) -> list[str]:
 
 @once_per_log
 def covariance_fault(log: Log, label: str) -> str | None:
-    """Say why an estimator's claims about its own error cannot be scored.
+    """Say why an estimator's covariance or NIS cannot be scored, as a clause for the user.
 
-    Args:
-        log: The log to read.
-        label: The estimator's label.
-
-    Returns:
-        A clause for the user, if the covariance's rows are misnamed, or if on a scored row it is
-        not symmetric and positive definite, or `nis` or `nis_dof` is negative. Otherwise None, also
-        for an estimator that makes no such claims.
+    The covariance's rows may be misnamed. Or, on a scored row, it is not symmetric and positive
+    definite, or `nis` or `nis_dof` is negative. With no such fault, or no covariance and no NIS,
+    the result is None.
     """
     if fault := log.metadata.get("covariances", {}).get(label, {}).get("fault"):
         return str(fault)
@@ -97,8 +92,8 @@ def _first_fault(matrices: Array, states: list[str]) -> tuple[int, str] | None:
         return index, f"the variance in the covariance's row '{states[row]}' is {kind}"
     deviations = np.sqrt(variances)
     correlations = matrices / deviations[:, :, None] / deviations[:, None, :]
-    lopsided = np.abs(correlations - correlations.transpose(0, 2, 1)) > _ASYMMETRY
-    for index, row, column in np.argwhere(lopsided)[:1]:
+    asymmetric = np.abs(correlations - correlations.transpose(0, 2, 1)) > _ASYMMETRY
+    for index, row, column in np.argwhere(asymmetric)[:1]:
         between = f"'{states[row]}' and '{states[column]}'"
         return index, f"the covariance is not symmetric between the rows {between}"
     for index in np.flatnonzero(~(np.linalg.eigvalsh(correlations)[:, 0] > _SINGULAR))[:1]:

@@ -1,4 +1,4 @@
-"""The ticks at which an estimator gave nothing, and how they count against it."""
+"""Gaps: the ticks at which an estimator gave nothing, and how they count against it."""
 
 from collections.abc import Iterator
 from dataclasses import fields
@@ -10,46 +10,32 @@ from simbench.logs.memo import once_per_log
 from simbench.scoring.errors import difference, is_known, known, lengths, scored, stream_of
 from simbench.signals import Array, Estimate, Flags
 
-# A filter has these only on some ticks, such as those with an update.
-_OCCASIONAL = ("nis", "nis_dof", "covariance")
+_OCCASIONAL = ("nis", "nis_dof", "covariance")  # given only on some ticks, as at an update
 _STATES = [field.name for field in fields(Estimate) if field.name not in _OCCASIONAL]
 
 
 @once_per_log
 def coverage(log: Log, label: str) -> dict[str, float]:
-    """Score the share of the scored ticks at which an estimator gave all that it ever gives.
+    """Score the share of the scored ticks at which an estimator gave all the fields it ever gives.
 
-    Its covariance and its innovation statistics do not count: a filter has them only on some ticks.
-
-    Args:
-        log: The log to score.
-        label: The estimator's label.
-
-    Returns:
-        `coverage`, from 0 to 1; nothing if no row is scored.
+    Its covariance and its NIS do not count, since a filter has them only on some ticks.
     """
     if not (rows := scored(log)).any():
         return {}
     streams = [name for state in _STATES if (name := f"estimates/{label}/{state}") in log]
-    whole = np.full(len(rows), bool(streams))
+    complete = np.full(len(rows), bool(streams))
     for stream in streams:
         for block in log.blocks():
-            whole[block] &= is_known(log.rows(stream, block))
-    return {"coverage": float(whole[rows].mean())}
+            complete[block] &= is_known(log.rows(stream, block))
+    return {"coverage": float(complete[rows].mean())}
 
 
-def held(log: Log, stream: str) -> Iterator[tuple[slice, Array, Flags]]:
+def gaps_filled(log: Log, stream: str) -> Iterator[tuple[slice, Array, Flags]]:
     """Read an estimator's stream in blocks, with each gap filled by the last value before it.
 
-    Before the first value, that is the starting guess, or NaN if the guess lacks the field.
-
-    Args:
-        log: The log to read.
-        stream: The full name of a stream of vectors, such as "estimates/inekf/base_position".
-
-    Yields:
-        The block's rows in the log, the values, shape (n, width), and whether the estimator gave
-        each itself, shape (n,).
+    Before the first value, that is the starting guess, or NaN if the guess lacks the field. Each
+    block comes as its rows in the log, the values, shape (n, width), and whether the estimator gave
+    each itself, shape (n,).
     """
     guess = f"guess/{stream.rpartition('/')[2]}"
     last = log[guess] if guess in log else np.full_like(log.rows(stream, 0), np.nan)
@@ -62,32 +48,25 @@ def held(log: Log, stream: str) -> Iterator[tuple[slice, Array, Flags]]:
         yield rows, values, given
 
 
-def charged_errors(log: Log, label: str, state: str, axis: int | None = None) -> Array:
-    """Compute the size of an estimator's error at each row, with its gaps counted against it.
+def penalised_errors(log: Log, label: str, state: str, axis: int | None = None) -> Array:
+    """Compute the size of an estimator's error at each row, with a penalty for its gaps.
 
-    A gap is charged the error of the last estimate before it, and at least the largest error that
-    the estimator made on the scored rows where it did answer. So leaving out a hard tick cannot
-    pay.
+    A gap gets the error of the last estimate before it, and at least the largest error that the
+    estimator made on the scored rows where it did answer. So skipping a hard tick never improves a
+    score.
 
-    Args:
-        log: The log to read.
-        label: The estimator's label.
-        state: One that both estimate and truth have, such as "base_orientation".
-        axis: 0, 1 or 2 for the size of that component alone; by default, the error's length.
-
-    Returns:
-        Shape (rows,), in the state's unit, or in rad for a tilt or a rotation; NaN where there is
-        no truth.
+    The size is the error's length or, with `axis`, that of one component. It is in the state's
+    unit, or in rad for a tilt or a rotation, and NaN where there is no ground truth.
     """
     name = stream_of(state)
     sizes = np.empty(len(log.time))
     answered, has_truth = np.empty((2, len(sizes)), dtype=bool)
-    for rows, estimate, given in held(log, f"estimates/{label}/{name}"):
+    for rows, estimate, given in gaps_filled(log, f"estimates/{label}/{name}"):
         truth = log.rows(f"truth/{name}", rows)
         errors = difference(state, estimate, truth)
         sizes[rows] = lengths(errors) if axis is None else np.abs(errors[:, axis])
         answered[rows], has_truth[rows] = given, is_known(truth)
-    if len(made := known(sizes[answered & scored(log)])):
+    if len(actual := known(sizes[answered & scored(log)])):
         gaps = has_truth & ~answered
-        sizes[gaps] = np.fmax(sizes[gaps], made.max())
+        sizes[gaps] = np.fmax(sizes[gaps], actual.max())
     return sizes

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.log import Log
-from simbench.scoring.coverage import charged_errors
+from simbench.scoring.coverage import penalised_errors
 from simbench.scoring.errors import comparable, spans
 from simbench.signals import Array
 
@@ -19,15 +19,10 @@ _SHORTEST_PHASE = 0.05  # s; anything briefer is a bounce
 
 @dataclass(frozen=True)
 class Phase:
-    """One single support: a stretch in which the feet do not both bear force.
-
-    Attributes:
-        rows: Its rows in the log.
-        stance: The index of the contact that bears force at its start.
-    """
+    """One single support: a stretch in which the feet do not both bear force."""
 
     rows: slice
-    stance: int
+    stance: int  # the index of the contact that bears force at its start
 
 
 def single_supports(log: Log) -> list[Phase]:
@@ -52,13 +47,8 @@ def pitch(quats_xyzw: Array) -> Array:
 def gait(log: Log) -> dict[str, float]:
     """Score a planar walker's true gait, over the whole log.
 
-    Args:
-        log: The log to score.
-
-    Returns:
-        By name, the number of cycles, the shortest and longest single support (s), the stance
-        foot's largest slip (m) and, after a whole cycle, the least advance in one (m). Nothing if
-        there is no single support.
+    The scores are the number of cycles, the shortest and the longest single support, the stance
+    foot's largest slip and, after a whole cycle, the least advance in one.
     """
     if not (phases := single_supports(log)):
         return {}
@@ -82,19 +72,10 @@ def gait(log: Log) -> dict[str, float]:
 
 
 def final_pitch(log: Log, label: str) -> dict[str, float]:
-    """Score an estimator's pitch at the last tick of each single support.
-
-    Args:
-        log: The log to score.
-        label: The estimator's label.
-
-    Returns:
-        By name, the largest and the median error, rad. Nothing if there is no single support, or no
-        estimate or truth of the base's orientation.
-    """
+    """Score an estimator's pitch error at the last tick of each single support."""
     if not comparable(log, label, "base_orientation") or not (phases := single_supports(log)):
         return {}
-    errors = charged_errors(log, label, "base_orientation", 1)[[p.rows.stop - 1 for p in phases]]
+    errors = penalised_errors(log, label, "base_orientation", 1)[[p.rows.stop - 1 for p in phases]]
     return {
         "final_pitch_error_max_rad": float(errors.max()),
         "final_pitch_error_median_rad": float(np.median(errors)),

@@ -18,29 +18,15 @@ _LONGEST_GAP = 1.0  # s without truth; beyond it, the length of the path is not 
 
 @dataclass(frozen=True)
 class Stretches:
-    """The stretches of 1 m along a true path, and an estimate's error over each.
+    """The n stretches of 1 m along a true path, and an estimate's error over each, all in m."""
 
-    Attributes:
-        starts: The horizontal distance travelled before each, m, shape (n,).
-        lengths: That of each: a metre, and as much more as it takes to reach a sample, m, (n,).
-        errors: The estimated displacement less the true one, in the world, m, shape (n, 3).
-    """
-
-    starts: Array
-    lengths: Array
-    errors: Array
+    starts: Array  # the horizontal distance travelled before each, shape (n,)
+    lengths: Array  # a metre, plus the distance to the next sample, shape (n,)
+    errors: Array  # the estimated minus the true displacement, in the world, shape (n, 3)
 
 
 def travelled(time: Array, positions: Array) -> tuple[NDArray[np.intp], Array]:
-    """Measure a horizontal path on samples that are 0.25 s apart.
-
-    Args:
-        time: Increasing, s, shape (n,).
-        positions: In the world, m, shape (n, 3).
-
-    Returns:
-        The rows that were sampled, and the distance travelled up to each, m.
-    """
+    """Sample a path every 0.25 s. Return those rows, and the horizontal distance up to each, m."""
     ticks = np.floor((time - time[0]) / _SAMPLING + 1e-6)
     rows = np.flatnonzero(np.diff(ticks, prepend=-1))
     steps = np.linalg.norm(np.diff(positions[rows, :2], axis=0), axis=1)
@@ -50,18 +36,13 @@ def travelled(time: Array, positions: Array) -> tuple[NDArray[np.intp], Array]:
 def stretches(time: Array, estimate: Array, truth: Array) -> Stretches | None:
     """Compare an estimated path with the true one over every stretch of 1 m.
 
-    Each estimated displacement is first turned about the vertical, so that the headings agree at
-    its start. Errors that would cancel over a loop or a reversal thus count in full.
+    The poses have shape (n, 7): a position in the world, m, and an xyzw quaternion. Each estimated
+    displacement is first turned about the vertical, so that the headings agree at its start. Errors
+    that would cancel over a loop or a reversal thus count in full. If the true quaternions are NaN,
+    the headings are the directions of the two paths over the metre before.
 
-    Args:
-        time: Increasing, s, shape (n,).
-        estimate: Poses in the world, shape (n, 7): a position, m, and an xyzw quaternion.
-        truth: The true poses, likewise. If their quaternions are NaN, the headings are made to
-            agree by the directions of the two paths over the metre before.
-
-    Returns:
-        One stretch for each sample at which one starts, except across a gap of more than 1 s.
-        None if there is none, or the path is shorter than 2 m.
+    A stretch starts at each sample, but none crosses a gap of more than 1 s. The result is None if
+    there is no stretch, or the path is shorter than 2 m.
     """
     rows, distance = travelled(time, truth[:, :3])
     last = np.searchsorted(distance, distance + STRETCH - 1e-9)
@@ -77,7 +58,7 @@ def stretches(time: Array, estimate: Array, truth: Array) -> Stretches | None:
         angles = 2 * np.arctan2(z, w)
     else:
         behind = rows[np.searchsorted(distance, distance[first] - STRETCH)]
-        angles = _between_courses(*((p[start] - p[behind])[:, :2] for p in (estimate, truth)))
+        angles = _course_differences(*((p[start] - p[behind])[:, :2] for p in (estimate, truth)))
     turn = Rotation.from_rotvec(np.outer(angles, (0, 0, 1)))
     errors = (
         turn.apply(estimate[end, :3] - estimate[start, :3]) - (truth[end] - truth[start])[:, :3]
@@ -85,24 +66,15 @@ def stretches(time: Array, estimate: Array, truth: Array) -> Stretches | None:
     return Stretches(distance[first], distance[last[first]] - distance[first], errors)
 
 
-def _between_courses(estimated: Array, true: Array) -> Array:
-    """The angle between two horizontal displacements. One too short to tell keeps the last."""
+def _course_differences(estimated: Array, true: Array) -> Array:
+    """The angles between horizontal displacements. A very short one keeps the previous angle."""
     angles = np.angle((true @ (1, 1j)) * (estimated @ (1, -1j)))
     is_clear = np.linalg.norm(true, axis=1) > STRETCH / 2
     return np.append(0.0, angles)[np.maximum.accumulate(is_clear * np.arange(1, len(angles) + 1))]
 
 
 def drift(log: Log, label: str) -> dict[str, float]:
-    """Score an estimator's drift per distance travelled, over the scored rows.
-
-    Args:
-        log: The log to score.
-        label: The estimator's label.
-
-    Returns:
-        `drift_ratio` and `height_drift_ratio`: the mean over the `stretches` of the error's
-        length, or of its vertical part, divided by the stretch's. Nothing for a path under 2 m.
-    """
+    """Score the mean error per metre over the `stretches`, in all and in height alone."""
     if (poses := paired_poses(log, label)) is None or (found := stretches(*poses)) is None:
         return {}
     return {

@@ -1,4 +1,4 @@
-"""Estimate against truth, row by row. A row that lacks either is NaN.
+"""Estimate against ground truth, row by row. A row that lacks either is NaN.
 
 A state is named as its stream is, such as `base_position`, except that a quaternion's state ends in
 `_orientation`. The state `flexibility` is the rotation vector of the deflection that the bushes
@@ -35,34 +35,17 @@ def scored(log: Log) -> Flags:
 
 
 def error(log: Log, label: str, state: str, rows: slice = slice(None)) -> Array:
-    """Compute the `difference` of a logged estimate from the logged truth.
-
-    Args:
-        log: The log to read.
-        label: The estimator's label.
-        state: One that is `comparable`.
-        rows: The rows of the log to read.
-
-    Returns:
-        One row for each, as from `difference`. The estimator's gaps stay NaN.
-    """
+    """Compute the `difference` of a logged estimate from the logged truth. Gaps stay NaN."""
     name = stream_of(state)
     estimate, truth = log.rows(f"estimates/{label}/{name}", rows), log.rows(f"truth/{name}", rows)
     return difference(state, estimate, truth)
 
 
 def difference(state: str, estimate: Array, truth: Array) -> Array:
-    """Compute estimate minus truth, in the way that suits the state.
+    """Compute estimate minus truth for rows of a state's stream, in the way that suits the state.
 
-    Args:
-        state: The state's name.
-        estimate: The values of its stream, shape (n, width).
-        truth: The true values, of the same shape.
-
-    Returns:
-        For `up_in_imu`, the angle between the two, rad, shape (n, 1). For an orientation or the
-        flexibility, the rotation vector of R_estimate R_truthᵀ, rad, in the world, shape (n, 3).
-        For any other state, the plain difference.
+    For `up_in_imu` that is the angle between the two, rad, shape (n, 1). For an orientation or the
+    flexibility it is the rotation vector of R_estimate R_truthᵀ, rad, in the world, shape (n, 3).
     """
     if state != "up_in_imu" and state != "flexibility" and stream_of(state) == state:
         return estimate - truth
@@ -99,6 +82,6 @@ def rms(values: Array) -> float:
 
 
 def spans(flags: Any) -> list[tuple[int, int]]:
-    """List the first row of each stretch of true flags, with the row after its last."""
+    """List each stretch of true flags as (start, stop), where stop is the row after its last."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))

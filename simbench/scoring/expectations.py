@@ -1,4 +1,4 @@
-"""A scenario's `[expect]`: bounds on metrics, and whether a run kept them."""
+"""A scenario's `[expect]`: bounds on metrics, and whether a run met them."""
 
 import math
 from collections.abc import Mapping
@@ -60,16 +60,9 @@ class Verdict:
 def judge(
     case: str, expected: Mapping[str, Expectation], metrics: Mapping[str, Mapping[str, float]]
 ) -> dict[str, Verdict]:
-    """Hold a case's metrics against its bounds.
+    """Check a case's metrics against its bounds, given the metrics of every case that ran.
 
-    Args:
-        case: The name of the case to judge.
-        expected: Its bounds, by metric.
-        metrics: Those of every case that ran, by case and then by name.
-
-    Returns:
-        The verdicts, by metric. A missing metric fails. A bound that refers to a case that did not
-        run is not judged, and is left out.
+    A missing metric fails. A bound that refers to a case that did not run is left out.
     """
     verdicts = {}
     for name, bound in expected.items():

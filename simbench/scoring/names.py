@@ -5,7 +5,7 @@ from enum import Enum, auto
 
 
 class Better(Enum):
-    """Which way a metric should move. `UNCHANGED` is for one that describes the scenario."""
+    """Which way a metric should move."""
 
     LOWER = auto()
     HIGHER = auto()
@@ -58,14 +58,13 @@ OF_AN_ESTIMATOR = {
 }
 
 
-# These are an error at a single tick, which luck can bring near zero.
 _OF_ONE_INSTANT = {
     *("com_error_m", "goal_distance_m", "goal_heading_error_rad", "tilt_error_at_rad"),
     *("final_drift_xy_m", "final_drift_z_m"),
     *("final_pitch_error_max_rad", "final_pitch_error_median_rad"),
 }
-_OVERCONFIDENT = 1.25  # a consistency ratio above this is more than 1 and chance
-_BEYOND_ANY_CAUTION = 1000.0  # more than the logarithm of any number
+_OVERCONFIDENT = 1.25  # a consistency ratio above this exceeds 1 by more than chance explains
+_OVERCONFIDENCE_PENALTY = 1000.0  # more than the logarithm of any float
 
 
 def better(metric: str) -> Better:
@@ -79,21 +78,14 @@ def is_of_one_instant(metric: str) -> bool:
 
 
 def badness(metric: str, value: float) -> float:
-    """Turn a metric's value into a number that is lower for the better of two values.
+    """Map a metric's value to a logarithmic scale on which lower is always better.
 
     An overconfident filter, with a consistency ratio above 1.25, is worse than any cautious one. A
     value that is not finite is worst of all.
-
-    Args:
-        metric: The metric's name, with or without an estimator's label.
-        value: Its value.
-
-    Returns:
-        A number on a logarithmic scale, to compare with others of the same metric.
     """
     if not math.isfinite(value):
         return 1e6
-    logarithm, sense = math.log(max(value, 1e-300)), better(metric)
-    if sense is Better.NEAR_ONE:
-        return abs(logarithm) + _BEYOND_ANY_CAUTION * (value > _OVERCONFIDENT)
-    return -logarithm if sense is Better.HIGHER else logarithm
+    logarithm, direction = math.log(max(value, 1e-300)), better(metric)
+    if direction is Better.NEAR_ONE:
+        return abs(logarithm) + _OVERCONFIDENCE_PENALTY * (value > _OVERCONFIDENT)
+    return -logarithm if direction is Better.HIGHER else logarithm

@@ -19,17 +19,10 @@ _OF_AN_ESTIMATOR = (accuracy, drift, trajectory, final_pitch, pressure, consiste
 
 
 def score(log: Log) -> dict[str, float]:
-    """Compute every metric that a log has the streams for.
+    """Compute the robot's metrics by name, and each estimator's as `<label>.<name>`, in SI units.
 
-    An estimator that broke gets no scores: those of half a run would flatter it.
-
-    Args:
-        log: The log to score. Rows after `scoring.end`, or after its metadata's `scored_rows`,
-            are left out.
-
-    Returns:
-        The robot's metrics by name, and each estimator's as `<label>.<name>`, in the SI unit in
-        which the name ends. Nothing for a log with no rows.
+    Rows after `scoring.end`, or after the metadata's `scored_rows`, are left out. An estimator that
+    broke gets no scores, since those of half a run would flatter it.
     """
     metrics: dict[str, float] = {}
     if (part := _scored_part(log)) is None:
@@ -71,8 +64,8 @@ def remarks(log: Log) -> list[str]:
     for label in _scored_labels(part):
         if (share := coverage(part, label).get("coverage", 1.0)) < 1:
             said.append(
-                f"Estimator '{label}' left out {100 * (1 - share):.3g}% of the scored ticks, and"
-                " each counts as at least its largest error."
+                f"Estimator '{label}' left out {100 * (1 - share):.3g}% of the scored ticks. Each"
+                " of those is scored with at least the largest error that it made on the others."
             )
         if fault := covariance_fault(part, label):
             said.append(f"Estimator '{label}' gets no consistency score: {fault}.")
@@ -89,6 +82,6 @@ def _scored_part(log: Log) -> Log | None:
 
 
 def _scored_labels(log: Log) -> list[str]:
-    """Those that never gave an estimate are among them."""
+    """The estimators that did not break, including any that never gave an estimate."""
     broken = log.metadata.get("broken", ())
     return [label for label in log.setting("estimators", log.labels) if label not in broken]

@@ -13,9 +13,11 @@ class Scoring(Settings):
 
     start: NonNegativeFloat = Field(0.0, description="time before which nothing is scored, s")
     end: PositiveFloat | None = Field(None, description="time after which nothing is scored, s")
-    tilt_error_at: NonNegativeFloat | None = Field(None, description="an instant to report, s")
-    settling: bool = Field(False, description="score how fast the flexibility comes to rest")
-    trajectory: bool = Field(False, description="score drift, ATE and RPE")
+    tilt_error_at: NonNegativeFloat | None = Field(
+        None, description="time at which to report the tilt error, s"
+    )
+    settling: bool = Field(False, description="score the settling time of the flexibility")
+    trajectory: bool = Field(False, description="score the final drift, the ATE and the RPE")
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:

@@ -9,11 +9,11 @@ from scipy.spatial import ConvexHull, QhullError
 from scipy.spatial.distance import cdist
 
 from simbench.logs.log import Log
-from simbench.scoring.coverage import charged_errors
+from simbench.scoring.coverage import penalised_errors
 from simbench.scoring.errors import comparable, rms, scored
 from simbench.signals import Array, Flags
 
-SETTLED = 0.005  # rad from the final flexibility
+SETTLED = 0.005  # rad; a flexibility this close to its final value has settled
 
 
 def diameter(points: Array) -> float:
@@ -45,15 +45,9 @@ def disturbance_end(log: Log) -> int:
 
 
 def standing(log: Log) -> dict[str, float]:
-    """Score the true motion of a standing robot.
+    """Score a standing robot's true motion: the hand's travel, and the flexibility's extent.
 
-    Args:
-        log: The log to score.
-
-    Returns:
-        By name, the hand's travel (m) and the flexibility's swing and peak (rad) over the scored
-        rows. With `scoring.settling`, and unless the robot fell or the run was interrupted, also
-        the settling time (s) and the centre of mass's error (m). Each needs its streams in the log.
+    With `scoring.settling`, the settling time and the centre of mass's error are scored too.
     """
     metrics, rows = {}, scored(log)
     if (hand := hand_path(log)) is not None and rows.any():
@@ -68,19 +62,11 @@ def standing(log: Log) -> dict[str, float]:
 
 
 def pressure(log: Log, label: str) -> dict[str, float]:
-    """Score an estimator's forward centre of pressure, once the last disturbance has ended.
-
-    Args:
-        log: The log to score.
-        label: The estimator's label.
-
-    Returns:
-        `cop_forward_rmse_m`, along the world's x; nothing if the estimate or the truth is missing.
-    """
+    """Score the estimated centre of pressure along the world's x, after the last disturbance."""
     if not comparable(log, label, "center_of_pressure"):
         return {}
     rows = scored(log) & (np.arange(len(log.time)) >= disturbance_end(log))
-    return {"cop_forward_rmse_m": rms(charged_errors(log, label, "center_of_pressure", 0)[rows])}
+    return {"cop_forward_rmse_m": rms(penalised_errors(log, label, "center_of_pressure", 0)[rows])}
 
 
 def _jumps(reference: Array) -> Flags:
@@ -99,8 +85,8 @@ def _settling(log: Log) -> dict[str, float]:
     }
     if "controller/com_reference" in log:
         reference = log["controller/com_reference"]
-        misses = np.linalg.norm(log["truth/com_position"][:, :2] - reference, axis=1)
+        errors = np.linalg.norm(log["truth/com_position"][:, :2] - reference, axis=1)
         # Just before each jump but the first, and at the end of the run.
         ends_of_holds = [*np.flatnonzero(_jumps(reference))[1:], -1]
-        metrics["com_error_m"] = float(misses[ends_of_holds].max())
+        metrics["com_error_m"] = float(errors[ends_of_holds].max())
     return metrics

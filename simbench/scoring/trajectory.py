@@ -7,23 +7,15 @@ import numpy as np
 
 from simbench.logs.log import Log
 from simbench.maths.quaternions import rotate
-from simbench.scoring.coverage import held
+from simbench.scoring.coverage import gaps_filled
 from simbench.scoring.errors import comparable, is_known, lengths, rms, scored
 from simbench.signals import Array
 
-_MOST_POSES = 200_000  # a longer path is thinned evenly
+_MAX_POSES = 200_000  # a longer path is thinned evenly
 
 
 def aligned(points: Array, onto: Array) -> Array:
-    """Rotate and translate points to fit others best, by least squares and with no scaling.
-
-    Args:
-        points: The points to move, shape (n, 3).
-        onto: The counterpart of each, shape (n, 3).
-
-    Returns:
-        The moved points, shape (n, 3).
-    """
+    """Rotate and translate points, shape (n, 3), onto others by least squares, with no scaling."""
     center, target = points.mean(axis=0), onto.mean(axis=0)
     U, _, Vt = np.linalg.svd((onto - target).T @ (points - center))
     U[:, 2] *= np.sign(np.linalg.det(U @ Vt))
@@ -31,23 +23,14 @@ def aligned(points: Array, onto: Array) -> Array:
 
 
 def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> Array:
-    """Compute how far apart the estimated and true motions end, over each stretch of time.
+    """Compute the distance, m, between the estimated and the true motion over each `span`, s.
 
-    Each motion is seen from its own first pose.
-
-    Args:
-        time: Increasing, s, shape (n,).
-        estimate: Poses in the world, shape (n, 7): a position, m, and an xyzw quaternion.
-        truth: The true poses, likewise.
-        span: The length of a stretch, s.
-
-    Returns:
-        A distance, m, for each row at which a whole stretch starts. One that a gap makes 10% longer
-        than `span`, or more, is left out.
+    The poses are as from `paired_poses`, and each motion is expressed in its own first pose. A
+    stretch starts at each row, but is left out if a gap in the truth lengthens it by 10% or more.
     """
     ends = np.searchsorted(time, time + span - 1e-9)
     starts = np.flatnonzero(ends < len(time))
-    starts = starts[time[ends[starts]] - time[starts] < 1.1 * span]  # not across a gap in the truth
+    starts = starts[time[ends[starts]] - time[starts] < 1.1 * span]
     if not len(starts):
         return np.empty(0)
     estimated, true = (
@@ -58,16 +41,10 @@ def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> 
 
 
 def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
-    """Read an estimator's path and the true one, at the scored rows that have both.
+    """Read the times, the estimated poses and the true poses, at the scored rows that have both.
 
-    Args:
-        log: The log to read. One of more than 200,000 rows is thinned evenly.
-        label: The estimator's label.
-
-    Returns:
-        The times, s, shape (n,), then the estimated and the true poses, each of shape (n, 7): a
-        position, m, and an xyzw quaternion. All quaternions are NaN if either has no
-        attitude. None if no row has both.
+    The poses have shape (n, 7): a position in the world, m, and an xyzw quaternion. All quaternions
+    are NaN if either side has no attitude. The result is None if no row has both.
     """
     bodies = [body for body in ("base", "imu") if comparable(log, label, f"{body}_position")]
     if not bodies:
@@ -76,9 +53,9 @@ def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
     names = (
         [f"{posed[0]}_position", f"{posed[0]}_quat_xyzw"] if posed else [f"{bodies[0]}_position"]
     )
-    stride = 1 + len(log.time) // _MOST_POSES
+    stride = 1 + len(log.time) // _MAX_POSES
     rows = slice((len(log.time) - 1) % stride, None, stride)
-    estimate = np.hstack([_held_rows(log, f"estimates/{label}/{name}", rows) for name in names])
+    estimate = np.hstack([_filled_rows(log, f"estimates/{label}/{name}", rows) for name in names])
     truth = np.hstack([log.rows(f"truth/{name}", rows) for name in names])
     valid = scored(log)[rows] & is_known(estimate) & is_known(truth)
     if not posed:
@@ -88,34 +65,27 @@ def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
 
 
 def trajectory(log: Log, label: str) -> dict[str, float]:
-    """Score an estimator's path over the scored rows. Across a gap, it stays where it last was.
+    """Score an estimator's path by its final drift, ATE and RPE, if `scoring.trajectory` is set.
 
-    Args:
-        log: The log to score.
-        label: The estimator's label.
-
-    Returns:
-        By name, in m: the final drift, horizontal and vertical, the ATE and, if the path is long
-        enough and both have an attitude, the RPE over 1 s. Nothing without
-        `scoring.trajectory`, or without both paths.
+    The RPE is over 1 s, so it needs a path that long, and an attitude on both sides.
     """
     if not log.setting("scoring.trajectory") or (poses := paired_poses(log, label)) is None:
         return {}
     time, estimate, truth = poses
     drift = estimate[-1, :3] - truth[-1, :3]
-    misses = aligned(estimate[:, :3], truth[:, :3]) - truth[:, :3]
+    residuals = aligned(estimate[:, :3], truth[:, :3]) - truth[:, :3]
     metrics = {
         "final_drift_xy_m": float(np.hypot(*drift[:2])),
         "final_drift_z_m": float(abs(drift[2])),
-        "ate_se3_rmse_m": rms(lengths(misses)),
+        "ate_se3_rmse_m": rms(lengths(residuals)),
     }
     if np.isfinite(truth).all() and len(errors := relative_errors(time, estimate, truth, 1.0)):
         metrics["rpe_1s_rmse_m"] = rms(errors)
     return metrics
 
 
-def _held_rows(log: Log, stream: str, rows: slice) -> Array:
+def _filled_rows(log: Log, stream: str, rows: slice) -> Array:
     """Across a gap, an estimated path stays where it last was."""
     wanted = np.zeros(len(log.time), dtype=bool)
     wanted[rows] = True
-    return np.concatenate([values[wanted[block]] for block, values, _ in held(log, stream)])
+    return np.concatenate([values[wanted[block]] for block, values, _ in gaps_filled(log, stream)])

@@ -1,4 +1,4 @@
-"""Scores of a gait on ball feet, by the truth: how far the feet slide, and the speed's error."""
+"""Scores of the true gait on ball feet: how far the feet slide, and the speed's error."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -7,20 +7,14 @@ from simbench.logs.log import Log
 from simbench.scoring.errors import rms, spans
 from simbench.signals import Array
 
-_LOADED = 0.2  # of a foot's mean force, above which it counts as standing
+_LOADED = 0.2  # a foot is in stance above this share of its mean force
 
 
 def slides(log: Log) -> list[Array]:
-    """Measure how far each ball foot slides in each of its stances.
+    """Measure, for each ball foot, the length of the path that it slides in each stance, m.
 
     A ball of radius r that turns by θ without sliding moves its centre by θ × r n, with n the
     ground's normal. The rest of its motion along the ground is sliding.
-
-    Args:
-        log: One of a simulated robot with ball feet.
-
-    Returns:
-        For each contact, the length of the path slid in each stance, m.
     """
     forces, result = log["truth/contact_forces"], []
     for foot, force in enumerate(forces.T):
@@ -37,22 +31,14 @@ def slides(log: Log) -> list[Array]:
 
 
 def trotting(log: Log) -> dict[str, float]:
-    """Score the true gait of a robot on ball feet that follows a velocity, over the whole log.
-
-    Args:
-        log: The log to score.
-
-    Returns:
-        By name, how far the feet slide in all and in the worst stance (m), and the RMSE of the
-        base's horizontal velocity against the controller's aim (m/s). Nothing for other robots.
-    """
+    """Score the feet's sliding, and the horizontal velocity against its command, over all rows."""
     if "truth/contact_normals" not in log or "controller/velocity" not in log or len(log.time) < 2:
         return {}
     stances = np.concatenate(slides(log))
     attitude = Rotation.from_quat(log["truth/base_quat_xyzw"])
-    miss = attitude.inv().apply(log["truth/base_velocity"]) - log["controller/velocity"]
+    error = attitude.inv().apply(log["truth/base_velocity"]) - log["controller/velocity"]
     return {
         "foot_slide_m": float(stances.sum()),
         "foot_slide_max_m": float(stances.max(initial=0.0)),
-        "speed_rmse_m_s": rms(np.hypot(miss[:, 0], miss[:, 1])),
+        "speed_rmse_m_s": rms(np.hypot(error[:, 0], error[:, 1])),
     }

@@ -20,15 +20,10 @@ _SPELLINGS = {"com": "CoM", "cop": "CoP"} | {word: word.upper() for word in _ABB
 
 @dataclass(frozen=True)
 class Unit:
-    """A unit to show values in.
+    """A unit to show values in."""
 
-    Attributes:
-        symbol: Such as "mm"; empty for a pure number.
-        factor: What an SI value is multiplied by.
-    """
-
-    symbol: str = ""
-    factor: float = 1.0
+    symbol: str = ""  # such as "mm"; empty for a pure number
+    factor: float = 1.0  # by which an SI value is multiplied
 
     def text(self, value: float | None) -> str:
         """Format an SI value with this unit, such as "12.3 mm"; a dash for None or NaN."""
@@ -39,14 +34,10 @@ class Unit:
 
 
 def unit_for(metric: str, values: Iterable[float | None]) -> Unit:
-    """Choose one unit for some values of a metric, to suit the middle one.
+    """Choose the unit in which the median of a metric's SI values reads best.
 
-    Args:
-        metric: Its name, whose ending gives the SI unit.
-        values: In that unit. None and what is not finite are ignored.
-
-    Returns:
-        The SI unit or, for small values, its thousandth. A drift is in %, and a step's time in µs.
+    That is the SI unit or, for small values, its thousandth. A drift is in %, and a step time in
+    µs. Values that are None or not finite are ignored.
     """
     if metric.endswith("drift_ratio"):
         return Unit("%", 100.0)

@@ -1,4 +1,4 @@
-"""Scores of a biped's walk, by the truth."""
+"""Scores of a biped's true walk."""
 
 import math
 
@@ -9,15 +9,10 @@ from simbench.logs.log import Log
 
 
 def walking(log: Log) -> dict[str, float]:
-    """Score a biped's true walk, over the whole log.
+    """Score a biped's walk over the whole log, if its controller logs `infeasible_qps`.
 
-    Args:
-        log: The log to score.
-
-    Returns:
-        By name, the distance walked (m) and how often the gait's quadratic program had no solution.
-        With pushes, also their impulse (N s), and with a goal, the base's final distance (m) and
-        heading error (rad) from it. Nothing unless the controller logs `infeasible_qps`.
+    The scores are the distance walked, how often the gait's quadratic program had no solution, the
+    impulse of any pushes, and the base's final distance and heading error from any goal.
     """
     if "controller/infeasible_qps" not in log or "truth/contact_positions" not in log:
         return {}

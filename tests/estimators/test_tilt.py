@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 import simbench
 from simbench import Estimate, InputError, Measurement
 from simbench.estimators.tilt import TiltObserver
-from simbench.scoring.coverage import charged_errors
+from simbench.scoring.coverage import penalised_errors
 from simbench.signals import GRAVITY as G
 from tests.helpers import estimates_of, generators, tiny_scenario
 
@@ -72,7 +72,7 @@ def test_on_the_simulated_pendulum_the_error_follows_eq_16():
     result = simbench.run(
         "pendulum-tilt", case="noise-free", overrides={"duration": 1.0}, report=False
     )
-    errors = charged_errors(result.logs["noise-free"], "tilt", "up_in_imu")[::250]
+    errors = penalised_errors(result.logs["noise-free"], "tilt", "up_in_imu")[::250]
     np.testing.assert_allclose(errors, np.arccos(1 - z2[2]), rtol=0.02, atol=1e-3)
 
 
