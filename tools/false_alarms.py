@@ -87,8 +87,8 @@ def findings(
     allowed, found = false_alarms_each(stored, runs), []
     for plan in plans:
         own = runs[plan.name]
-        found += [*verdicts.soundness(plan.name, own), *verdicts.expectations(plan, own)]
-        found += verdicts.regressions(plan.name, own, stored[plan.name], allowed)
+        found += [*verdicts.status_findings(plan.name, own), *verdicts.bound_findings(plan, own)]
+        found += verdicts.baseline_findings(plan.name, own, stored[plan.name], allowed)
     return found
 
 

@@ -31,8 +31,8 @@ def test_a_check_of_many_metrics_that_do_not_repeat_rarely_fails_and_still_sees_
     rng, metrics, trials = np.random.default_rng(0), 40, 150
 
     def fails(factor, allowed):
-        run, twin, now = np.exp(rng.normal(0, 0.05, (3, 6))) * rng.uniform(1, 2, 6)
-        (spread,) = rounding_spreads({RMSE: list(zip(run, twin, strict=True))}).values()
+        run, perturbed, now = np.exp(rng.normal(0, 0.05, (3, 6))) * rng.uniform(1, 2, 6)
+        (spread,) = rounding_spreads({RMSE: list(zip(run, perturbed, strict=True))}).values()
         return (
             compare(RMSE, dict(enumerate(run)), {0: factor * now[0]}, spread, allowed).change
             == "worse"
@@ -95,7 +95,7 @@ def test_rounding_in_a_value_that_is_as_good_as_zero_is_no_change():
     assert change("infeasible_qp_count", 0.0, 1.0, 0.0) == "worse"
 
 
-def test_a_maximum_that_no_twin_moved_gets_the_room_that_the_rest_of_its_walk_needs():
+def test_a_maximum_that_no_perturbation_moved_gets_the_room_that_the_rest_of_its_walk_needs():
     spreads = {"e.tilt_max_rad": 0.0, RMSE: 0.04, "e.position_rmse_m": 0.04, "e.coverage": 0.0}
     baseline = Baseline(format_version=1, seeds=[0, 1], cases={}, rounding={"main": spreads})
     assert baseline.spread("main", "e.tilt_max_rad") == 0.04

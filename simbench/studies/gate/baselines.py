@@ -3,7 +3,6 @@
 import json
 import math
 import re
-import statistics
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +11,7 @@ from pydantic import Field, NonNegativeFloat
 from simbench.errors import InputError
 from simbench.scoring.names import Better, better
 from simbench.settings import Settings, validate
+from simbench.studies.gate.tolerances import typical_spread
 from simbench.textfiles import read_text
 from simbench.whole_files import replacing
 
@@ -23,11 +23,11 @@ class Baseline(Settings):
     """What a scenario scored when its baseline was recorded.
 
     Attributes:
-        format_version: Of the file.
+        format_version: The version of the file's format.
         seeds: The seeds that were run; at least two.
         cases: For each case and metric, its value at each of `seeds`.
-        rounding: For each case, the metrics that do not repeat across machines, each with the share
-            by which rounding moves it. None if the file does not say.
+        rounding: For each case, the metrics that are not reproducible across machines, each with
+            the share by which rounding moves it. None if the file does not say.
     """
 
     format_version: Literal[1]
@@ -36,29 +36,19 @@ class Baseline(Settings):
     rounding: dict[str, dict[str, NonNegativeFloat]] | None = None
 
     def spread(self, case: str, metric: str) -> float | None:
-        """Return the share by which rounding moves a metric: None if it repeats, NaN if unknown."""
+        """Return a metric's rounding spread: None if it is reproducible, NaN if it is unknown."""
         if self.rounding is None:
             return math.nan
-        if (own := (spreads := self.rounding.get(case, {})).get(metric)) is None:
+        spreads = self.rounding.get(case, {})
+        if (own := spreads.get(metric)) is None:
             return None
-        # A few twins can miss a rare turn of events, such as one more step before the goal. The
-        # case's other metrics show how much such a thing may do.
-        typical = statistics.median([spread for spread in spreads.values() if spread] or [0.0])
-        return own if better(metric) is Better.HIGHER else math.hypot(own, typical)
+        # A few perturbed runs can miss a rare event, such as one more step before the goal. The
+        # case's other metrics show how much such an event may change.
+        return own if better(metric) is Better.HIGHER else math.hypot(own, typical_spread(spreads))
 
 
 def read_baseline(path: Path) -> Baseline:
-    """Read a baseline.
-
-    Args:
-        path: Its JSON file.
-
-    Returns:
-        The checked baseline, with one value of each metric for each seed.
-
-    Raises:
-        InputError: If the file cannot be read, or is not a baseline.
-    """
+    """Read and validate a baseline's JSON file."""
     text = read_text(path, _MAX_BYTES)
     try:
         baseline = validate(Baseline, json.loads(text))
@@ -79,15 +69,7 @@ def read_baseline(path: Path) -> Baseline:
 
 
 def write_baseline(path: Path, baseline: Baseline) -> None:
-    """Write a baseline with one line to a metric and four digits, so that a diff is easy to read.
-
-    Args:
-        path: The JSON file, which is replaced. Its folder is made if need be.
-        baseline: The scores to keep.
-
-    Raises:
-        InputError: If the file cannot be written. An earlier one is then as it was.
-    """
+    """Write a baseline with a line for each metric and four digits, so that diffs read well."""
 
     def on_one_line(match: re.Match[str]) -> str:
         values = json.loads(match[0])

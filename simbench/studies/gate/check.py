@@ -94,9 +94,11 @@ def check(
         if plans.setdefault(plan.name, plan) is not plan:
             raise InputError(f"two scenarios are called '{plan.name}', and would share a baseline")
         path = Path(BASELINES if baselines is None else baselines, f"{plan.name}.json")
-        is_ours = baselines is None and str(scenario) in bundled.scenarios()
+        is_bundled = baselines is None and str(scenario) in bundled.scenarios()
         paths[plan.name] = (
-            bundled.BASELINES / path.name if is_ours and not update and not path.exists() else path
+            bundled.BASELINES / path.name
+            if is_bundled and not update and not path.exists()
+            else path
         )
     stored = {name: read_baseline(path) for name, path in paths.items() if path.exists()}
     if junit is not None:
@@ -111,23 +113,25 @@ def check(
     result = CheckResult(count)
     false_alarms = false_alarms_each(stored, runs)
     for name, plan in plans.items():
-        broken = list(verdicts.soundness(name, runs[name]))
-        result.findings += [*broken, *verdicts.expectations(plan, runs[name])]
+        statuses = list(verdicts.status_findings(name, runs[name]))
+        result.findings += [*statuses, *verdicts.bound_findings(plan, runs[name])]
         result.remarks += [f"{name}: {remark}" for remark in plan.remarks]
         result.remarks += verdicts.remarks(name, runs[name])
-        if update and not any(finding.failed for finding in broken):
+        if update and not any(finding.failed for finding in statuses):
             result.changes += _changes(name, runs[name], stored.get(name))
             write_baseline(paths[name], _baseline_of(runs[name]))
             result.updated.append(paths[name])
         elif not update and name not in stored:
-            said = f"there is no baseline {paths[name]}; write one with --update"
-            result.findings.append(Finding(name, "", "baseline", "failed", said))
+            detail = f"there is no baseline {paths[name]}; write one with --update"
+            result.findings.append(Finding(name, "", "baseline", "failed", detail))
         elif not update:
-            result.findings += verdicts.regressions(name, runs[name], stored[name], false_alarms)
+            result.findings += verdicts.baseline_findings(
+                name, runs[name], stored[name], false_alarms
+            )
             if stored[name].rounding is None:
                 result.remarks.append(
-                    f"{paths[name]} does not say which metrics repeat, so its tolerances are the"
-                    " spread between seeds; --update sharpens them."
+                    f"{paths[name]} does not record how much rounding moves each metric, so the"
+                    " tolerances come from the spread between seeds; --update tightens them."
                 )
     if junit is not None:
         write_junit(result, Path(junit))
@@ -135,25 +139,18 @@ def check(
 
 
 def false_alarms_each(stored: Mapping[str, Baseline], runs: Runs) -> float:
-    """Share the whole check's chance of a false alarm among the comparisons that depend on chance.
+    """Divide the whole check's chance of a false alarm among the comparisons that involve chance.
 
-    Those are of metrics that are not known to repeat, or that have no seed in common with their
-    baseline.
-
-    Args:
-        stored: The baselines, by scenario.
-        runs: The new runs, by scenario and case.
-
-    Returns:
-        The chance to allow each comparison of failing on unchanged code.
+    Those are of metrics that are not known to be reproducible, or that have no seed in common with
+    their baseline.
     """
-    doubtful = sum(
+    uncertain = sum(
         baseline.spread(case, metric) is not None or own.runs.keys().isdisjoint(baseline.seeds)
         for scenario, baseline in stored.items()
         for case, own in runs[scenario].items()
         for metric in baseline.cases.get(case, ())
     )
-    return FALSE_ALARMS / max(doubtful, 1)
+    return FALSE_ALARMS / max(uncertain, 1)
 
 
 def _baseline_of(cases: verdicts.Cases) -> Baseline:
@@ -172,10 +169,12 @@ def _baseline_of(cases: verdicts.Cases) -> Baseline:
 
 
 def _changes(scenario: str, cases: verdicts.Cases, old: Baseline | None) -> list[Finding]:
-    """What a new baseline changes. Every metric is held as tightly as one that repeats."""
+    """What a new baseline changes, with every metric compared as if it were reproducible."""
     if old is None:
         return []
-    found = verdicts.regressions(scenario, cases, old.model_copy(update={"rounding": {}}), 0.25)
+    found = verdicts.baseline_findings(
+        scenario, cases, old.model_copy(update={"rounding": {}}), 0.25
+    )
     return [
         replace(finding, verdict="gone", detail="") if finding.verdict == "failed" else finding
         for finding in found

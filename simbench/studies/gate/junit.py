@@ -1,25 +1,20 @@
-"""What the regression check found, as JUnit XML. The file is whole or absent."""
+"""Writes what the regression check found as JUnit XML. The file is never left half written."""
 
-import itertools
 import re
 import tempfile
 from pathlib import Path
 from xml.etree import ElementTree
 
 from simbench.errors import InputError
-from simbench.report.results.check import CheckResult, Finding
+from simbench.report.results.check import CheckResult, Finding, by_scenario
 from simbench.whole_files import replacing
 
 
 def check_junit_path(path: Path) -> None:
     """Make sure that a JUnit file can be written, before the check spends time on its runs.
 
-    Args:
-        path: An earlier JUnit file or an empty file is removed, so that it cannot pass for this
-            check's, and nothing else may be there. Missing folders are made.
-
-    Raises:
-        InputError: The path cannot be written, or holds another kind of file.
+    An earlier JUnit file or an empty file is removed, so that it cannot be taken for this check's.
+    Any other file is refused. Missing folders are made.
     """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -43,23 +38,21 @@ def write_junit(result: CheckResult, path: Path) -> None:
     def counts(findings: list[Finding]) -> dict[str, str]:
         return {"tests": str(len(findings)), "failures": str(sum(f.failed for f in findings))}
 
-    def legal(text: str) -> str:
+    def valid_xml(text: str) -> str:
         return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", "?", text)
 
     root = ElementTree.Element("testsuites", counts(result.findings), name="simbench check")
-    for scenario, group in itertools.groupby(
-        result.findings, lambda finding: legal(finding.scenario)
-    ):
-        findings = list(group)
+    for name, findings in by_scenario(result):
+        scenario = valid_xml(name)
         suite = ElementTree.SubElement(root, "testsuite", counts(findings), name=scenario)
         for finding in findings:
             place = ".".join(filter(None, (scenario, finding.case)))
             test = ElementTree.SubElement(
-                suite, "testcase", classname=place, name=legal(finding.subject)
+                suite, "testcase", classname=place, name=valid_xml(finding.subject)
             )
             if finding.failed:
                 ElementTree.SubElement(
-                    test, "failure", type=finding.verdict, message=legal(finding.detail)
+                    test, "failure", type=finding.verdict, message=valid_xml(finding.detail)
                 )
     ElementTree.indent(root)
     with replacing(path) as draft:

@@ -1,7 +1,7 @@
-"""The runs of a check: every case at every seed and, for a new baseline, their twins.
+"""The runs of a check: every case at every seed and, for a new baseline, perturbed runs too.
 
-A *twin* is the same run with the robot's masses changed by one part in 10⁸. How far that moves a
-metric shows how far another machine's rounding would.
+A *perturbed* run repeats a run with the robot's masses changed by a few parts in 10⁸. How far that
+moves a metric shows how far another machine's rounding would.
 """
 
 import math
@@ -21,24 +21,17 @@ from simbench.studies.workers.jobs import Job, Outcome
 from simbench.studies.workers.pool import run_locally
 from simbench.studies.workers.watchdog import TIME_LIMIT
 
-# A twin's masses differ by a few times this share: more than rounding, and far less than matters.
-_TWIN_CHANGE = 1e-8
-_FIRST_TWINS = 2  # seeds, after which a case that repeats gets no more
+_PERTURBATION = 1e-8  # as a share of each mass: more than rounding, but physically negligible
+_FIRST_SEEDS = 2  # if a case is reproducible at these, its other seeds get no perturbed run
 
 
 @dataclass
 class CaseRuns:
-    """The outcomes of one case.
+    """The outcomes of one case's runs and perturbed runs, by seed."""
 
-    Attributes:
-        expected_status: How each run should end: "ok" or "fell".
-        runs: The outcomes, by seed.
-        twins: The outcomes of the twins, at the seeds that have one.
-    """
-
-    expected_status: str
+    expected_status: str  # "ok" or "fell"
     runs: dict[int, Outcome] = field(default_factory=dict)
-    twins: dict[int, Outcome] = field(default_factory=dict)
+    perturbed: dict[int, Outcome] = field(default_factory=dict)
 
     def values(self) -> dict[str, dict[int, float]]:
         """Return the scores by metric and seed; none for a case that is meant to fall."""
@@ -49,19 +42,15 @@ class CaseRuns:
         return dict(values)
 
     def rounding(self) -> dict[str, float]:
-        """Return the RMS share by which the twins moved each metric that does not repeat."""
-        return rounding_spreads(
-            {
-                metric: [
-                    (by_seed[seed], twin.metrics[metric])
-                    for seed, twin in self.twins.items()
-                    if math.isfinite(
-                        by_seed.get(seed, math.nan) + twin.metrics.get(metric, math.nan)
-                    )
-                ]
-                for metric, by_seed in self.values().items()
-            }
-        )
+        """Return the rounding spread of each metric that is not reproducible."""
+        pairs = {}
+        for metric, by_seed in self.values().items():
+            both = (
+                (by_seed.get(seed, math.nan), run.metrics.get(metric, math.nan))
+                for seed, run in self.perturbed.items()
+            )
+            pairs[metric] = [(a, b) for a, b in both if math.isfinite(a + b)]
+        return rounding_spreads(pairs)
 
 
 Runs = dict[str, dict[str, CaseRuns]]
@@ -77,15 +66,7 @@ def no_runs(plans: Sequence[Plan]) -> Runs:
 
 
 def with_mass_changed(table: Table, share: float) -> Table:
-    """Scale every mass of the simulated robot, and not those of the estimators' model.
-
-    Args:
-        table: A simulated case's full settings, from `Case.table`.
-        share: The masses are multiplied by 1 + share.
-
-    Returns:
-        A new table, with `plant.mass_scale` changed.
-    """
+    """Copy a case's settings with the simulated masses scaled by 1 + share, but not the model's."""
     plant = table["plant"]
     return table | {"plant": plant | {"mass_scale": plant["mass_scale"] * (1 + share)}}
 
@@ -93,28 +74,18 @@ def with_mass_changed(table: Table, share: float) -> Table:
 def run_cases(
     plans: Sequence[Plan],
     count: int,
-    twins: bool,
+    perturb: bool,
     processes: int,
     stop: threading.Event,
     progress: Progress | None,
     time_limit: float = TIME_LIMIT,
 ) -> Runs:
-    """Run every case of some scenarios at several seeds, in worker processes.
+    """Run every case at `count` seeds, counting up from its scenario's own, in worker processes.
 
-    A recorded case is replayed once, and that outcome serves every seed.
-
-    Args:
-        plans: The scenarios.
-        count: How many seeds to run, counting up from each scenario's own.
-        twins: Whether to run twins too, for each case that should end as "ok": at the first two
-            seeds, and then at the rest if a metric did not repeat.
-        processes: The number of worker processes.
-        stop: Once it is set, the runs that are not done are abandoned.
-        progress: Told of each finished run. The later twins are counted afresh.
-        time_limit: The longest that one call of an estimator or a controller may take, s.
-
-    Returns:
-        The outcomes, by scenario and then by case.
+    With `perturb`, each case that should end as "ok" also gets perturbed runs at the first two
+    seeds. If all its metrics are reproducible there, the other seeds skip them. Otherwise they
+    follow in a second batch, which `progress` counts afresh. Once `stop` is set, unfinished runs
+    are abandoned.
     """
     runs = no_runs(plans)
     cases = [
@@ -122,43 +93,47 @@ def run_cases(
         for plan in plans
         for name, case in plan.cases.items()
     ]
-    work: list[tuple[_Place, Job]] = []
-    for scenario, case, own, seeds in cases:
-        work += _work(scenario, case, own.runs, seeds, twin=False)
-        if twins and own.expected_status == "ok":
-            work += _work(scenario, case, own.twins, seeds[:_FIRST_TWINS], twin=True)
-    _carry_out(work, processes, stop, progress, time_limit)
+    work: list[tuple[_Destination, Job]] = []
+    for scenario, case, case_runs, seeds in cases:
+        work += _jobs(scenario, case, case_runs.runs, seeds, perturb=False)
+        if perturb and case_runs.expected_status == "ok":
+            work += _jobs(scenario, case, case_runs.perturbed, seeds[:_FIRST_SEEDS], perturb=True)
+    _run_jobs(work, processes, stop, progress, time_limit)
     work = []
-    for scenario, case, own, seeds in cases:
-        if own.rounding():
-            work += _work(scenario, case, own.twins, seeds[_FIRST_TWINS:], twin=True)
-    _carry_out(work, processes, stop, progress, time_limit)
+    for scenario, case, case_runs, seeds in cases:
+        if case_runs.rounding():
+            work += _jobs(scenario, case, case_runs.perturbed, seeds[_FIRST_SEEDS:], perturb=True)
+    _run_jobs(work, processes, stop, progress, time_limit)
     return runs
 
 
 @dataclass(frozen=True)
-class _Place:
-    """Where a run's outcome goes."""
+class _Destination:
+    """Where a run's outcome is stored: under each of these seeds."""
 
     scenario: str
     outcomes: dict[int, Outcome]
     seeds: range
 
 
-def _work(
-    scenario: str, case: AnyCase, outcomes: dict[int, Outcome], seeds: range, twin: bool
-) -> list[tuple[_Place, Job]]:
+def _jobs(
+    scenario: str, case: AnyCase, outcomes: dict[int, Outcome], seeds: range, perturb: bool
+) -> list[tuple[_Destination, Job]]:
     table = case.table()
-    if isinstance(case, RecordedCase):  # one run serves every seed, and its twin is a second run
-        return [(_Place(scenario, outcomes, seeds), Job(case.name, table))] if seeds else []
-    # Each seed's twin has another change, and all are towards 1, which keeps the scale in bounds.
-    change = twin * _TWIN_CHANGE * (-1) ** (case.scenario.plant.mass_scale >= 1)
+    if isinstance(case, RecordedCase):  # one replay serves every seed, and it has no masses
+        return [(_Destination(scenario, outcomes, seeds), Job(case.name, table))] if seeds else []
+    # The change varies with the seed, and is towards 1 so that the scale stays within its limits.
+    sign = -1 if case.scenario.plant.mass_scale >= 1 else 1
+    change = sign * _PERTURBATION if perturb else 0.0
     tables = {s: with_mass_changed(table, change * (1 + s % 7)) | {"seed": s} for s in seeds}
-    return [(_Place(scenario, outcomes, range(s, s + 1)), Job(case.name, tables[s])) for s in seeds]
+    return [
+        (_Destination(scenario, outcomes, range(s, s + 1)), Job(case.name, tables[s]))
+        for s in seeds
+    ]
 
 
-def _carry_out(
-    work: list[tuple[_Place, Job]],
+def _run_jobs(
+    work: list[tuple[_Destination, Job]],
     processes: int,
     stop: threading.Event,
     progress: Progress | None,
@@ -166,7 +141,7 @@ def _carry_out(
 ) -> None:
     work.sort(key=lambda item: -item[1].table.get("duration", 0))  # no long run is left for last
     with closing(run_locally(work, processes, stop, time_limit)) as outcomes:
-        for done, (place, outcome) in enumerate(outcomes, 1):
-            place.outcomes.update(dict.fromkeys(place.seeds, outcome))
+        for done, (destination, outcome) in enumerate(outcomes, 1):
+            destination.outcomes.update(dict.fromkeys(destination.seeds, outcome))
             if progress:
-                progress(place.scenario, done, len(work))
+                progress(destination.scenario, done, len(work))
