@@ -32,8 +32,8 @@ def compare(
     seeds, or Welch's if the two sides have none in common.
 
     Args:
-        a: An output folder, or the result that names it: the one to compare with.
-        b: Likewise, the one that is judged.
+        a: The reference: an output folder, or the result that names it.
+        b: The folder or result to judge against `a`.
         out: A folder for report.html and each table as .md, .csv and .tex; by default, nothing is
             written.
 
@@ -61,7 +61,7 @@ def compare(
     folders = [path if path.is_dir() else path.parent for path in paths]
     if out is not None and any(Path(out, name).exists() for name in ("metrics.json", "runs.jsonl")):
         raise InputError(f"{out} holds a run or a sweep, whose report would be lost", "--out")
-    comparison = Comparison(paths[0], paths[1], _changed(*map(read_settings, folders)))
+    comparison = Comparison(paths[0], paths[1], _changed_settings(*map(read_settings, folders)))
     if paths[0].samefile(paths[1]):
         comparison.remarks.append("A and B are one folder, which holds only its latest results.")
     for case, point, of_a, of_b in _matched(runs[0], runs[1], comparison.remarks):
@@ -72,7 +72,7 @@ def compare(
     return comparison
 
 
-def _changed(a: dict[str, str], b: dict[str, str]) -> dict[str, tuple[str, str]]:
+def _changed_settings(a: dict[str, str], b: dict[str, str]) -> dict[str, tuple[str, str]]:
     """The settings that differ. A table that one side lacks is named once, not key by key."""
     changed = {}
     for key in a | b if a and b else ():
@@ -105,7 +105,9 @@ def _matched(
         remarks.append(f"Cases that only one side has are left out: {', '.join(alone)}.")
     for name_a, name_b in cases:
         left, right = _by_point(a, name_a), _by_point(b, name_b)
-        matches = [(x, y) for x in left for y in right if _agree(x[0].point, y[0].point)]
+        matches = [
+            (x, y) for x in left for y in right if _same_on_shared_keys(x[0].point, y[0].point)
+        ]
         if len(left) == len(right) == 1:
             matches = [(left[0], right[0])]
         if not matches:
@@ -126,7 +128,7 @@ def _by_point(runs: list[SavedRun], case: str) -> list[list[SavedRun]]:
     return list(points.values())
 
 
-def _agree(a: dict[str, str], b: dict[str, str]) -> bool:
+def _same_on_shared_keys(a: dict[str, str], b: dict[str, str]) -> bool:
     return all(a[key] == b[key] for key in a.keys() & b.keys())
 
 
@@ -135,7 +137,7 @@ def _paired(
 ) -> Pairing:
     partners = {(run.seed, run.draw): run for run in b}
     pairs = [(run, partners[key]) for run in a if (key := (run.seed, run.draw)) in partners]
-    whole = [(x, y) for x, y in pairs if x.status == y.status == "ok"]
+    both_ok = [(x, y) for x, y in pairs if x.status == y.status == "ok"]
     if not pairs:
         remarks.append("A and B share no seed, or no random draw, so their runs are not paired.")
     elif len(pairs) < max(len(a), len(b)):
@@ -144,7 +146,7 @@ def _paired(
         remarks.append("Runs that fell or broke are left out of the means, with their partners.")
     differences = []
     for metric in dict.fromkeys(name for run in a + b for name in run.metrics):
-        both = [pair for pair in whole if all(_has(run, metric) for run in pair)]
+        both = [pair for pair in both_ok if all(_has(run, metric) for run in pair)]
         x, y = (_by_seed(runs, metric) for runs in (zip(*both, strict=True) if both else (a, b)))
         margin = statistics(y - x).margin if both else math.nan if pairs else welch_margin(x, y)
         if len(x) or len(y):

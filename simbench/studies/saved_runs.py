@@ -14,41 +14,25 @@ from simbench.report.results.run import FORMAT_VERSION
 from simbench.textfiles import read_text, read_toml
 
 _METRICS, _JOURNAL = "metrics.json", "runs.jsonl"
-_MOST_BYTES = 100_000_000
+_MAX_BYTES = 100_000_000
 
 
 @dataclass(frozen=True)
 class SavedRun:
-    """One case at one seed.
-
-    Attributes:
-        case: The case's name.
-        seed: None for a replay.
-        status: How it ended, such as "ok".
-        metrics: Its scores by name; NaN for one that was not finite.
-        point: Its values on a sweep's grid, as text by dotted key.
-        draw: Its values from a sweep's random ranges, as one text.
-    """
+    """One case at one seed."""
 
     case: str
-    seed: int | None
+    seed: int | None  # None for a replay
     status: str
-    metrics: dict[str, float]
-    point: dict[str, str]
-    draw: str
+    metrics: dict[str, float]  # NaN for one that was not finite
+    point: dict[str, str]  # its values on a sweep's grid, as text by dotted key
+    draw: str  # its values from a sweep's random ranges, as one text
 
 
 def read_runs(path: Path) -> list[SavedRun]:
-    """Read the runs of an output folder. It runs no plug-in, and changes nothing.
+    """Read at least one run from an output folder, or from the metrics.json or runs.jsonl in it.
 
-    Args:
-        path: The folder, or the metrics.json or runs.jsonl in it.
-
-    Returns:
-        At least one run. A sweep that is unfinished gives those that are done.
-
-    Raises:
-        InputError: If there are no scores, or their file is damaged or in a later format.
+    An unfinished sweep gives the runs that are done. No plug-in is run, and nothing is changed.
     """
     files = [f for n in (_METRICS, _JOURNAL) if (f := path / n).is_file()] or [path]
     if len(files) > 1:
@@ -81,29 +65,29 @@ def read_settings(folder: Path) -> dict[str, str]:
 
 
 def _of_a_run(file: Path) -> Iterator[SavedRun]:
-    document = _checked(json.loads(read_text(file, _MOST_BYTES)), file)
+    document = json.loads(read_text(file, _MAX_BYTES))
+    _check_version(document, file)
     for name, case in document["cases"].items():
         yield _run({"case": name, "seed": document["seed"], "point": {}} | case)
 
 
 def _of_a_sweep(file: Path) -> Iterator[SavedRun]:
     with file.open("rb") as lines:
-        _checked(json.loads(lines.readline()), file)
-        # A last line with no end was cut short, or is being written.
+        _check_version(json.loads(lines.readline()), file)
+        # A last line with no newline was cut short, or is being written.
         rows = (json.loads(line) for line in lines if line.endswith(b"\n") and line.strip())
         numbered = {tuple(row["run"]): _run(row) for row in rows}
     return (numbered[number] for number in sorted(numbered))
 
 
-def _checked(document: dict[str, Any], file: Path) -> dict[str, Any]:
+def _check_version(document: dict[str, Any], file: Path) -> None:
     if (version := int(document["format_version"])) != FORMAT_VERSION:
         raise InputError(f"{file}: format {version} needs a later simbench")
-    return document
 
 
 def _run(row: Mapping[str, Any]) -> SavedRun:
     values = {key: _text(value) for key, value in row["point"].items()}
-    # A journal that does not name its grid has each of its points taken by itself.
+    # If the journal does not name its grid's keys, every swept key counts as one.
     point = {key: values.pop(key) for key in row.get("grid", row["point"])}
     metrics = {name: math.nan if v is None else float(v) for name, v in row["metrics"].items()}
     seed = None if row["seed"] is None else int(row["seed"])

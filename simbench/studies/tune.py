@@ -16,8 +16,9 @@ from simbench.errors import InputError, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.recordings.given import Files, as_paths, is_log
+from simbench.report.results.tabulated import Tabulated
 from simbench.report.tables.scores import metric_table
-from simbench.report.tables.table import Cell, Table, Tabulated
+from simbench.report.tables.table import Cell, Table
 from simbench.scenario.labels import Chosen
 from simbench.scenario.layers import Overrides
 from simbench.scenario.log_code import Allowed

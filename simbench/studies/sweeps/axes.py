@@ -13,13 +13,7 @@ from simbench.sensors.noise import stream
 
 @dataclass(frozen=True)
 class Range:
-    """An interval from which a sweep draws values, in the swept key's unit.
-
-    Attributes:
-        low: The lower end.
-        high: The upper end.
-        logarithmic: Whether draws are uniform in the logarithm. `low` is then positive.
-    """
+    """An interval from which a sweep draws values, uniformly or uniformly in the logarithm."""
 
     low: float
     high: float
@@ -34,17 +28,11 @@ class Range:
 
 @dataclass(frozen=True)
 class Axes:
-    """The points of a sweep: each combination of the grid's values, with the same random draws.
-
-    Attributes:
-        grid: The values to try, by dotted key.
-        ranges: The intervals to draw from, by dotted key.
-        samples: The number of draws at each combination; 1 if there are no ranges.
-    """
+    """The points of a sweep: each combination of the grid's values, with the same random draws."""
 
     grid: dict[str, list[Any]]
     ranges: dict[str, Range]
-    samples: int
+    samples: int  # draws at each combination of the grid; 1 if there are no ranges
 
     @property
     def keys(self) -> list[str]:
@@ -57,14 +45,7 @@ class Axes:
         return math.prod(map(len, self.grid.values())) * self.samples
 
     def points(self, seed: int) -> Iterator[dict[str, Any]]:
-        """Go through the points, the draws changing fastest.
-
-        Args:
-            seed: Of the draws. Each key has a random stream of its own.
-
-        Yields:
-            The value of each swept key at one point.
-        """
+        """Yield each point's values, the draws changing fastest. Each key has its own generator."""
         for values in itertools.product(*self.grid.values()):
             draws = {key: stream(seed, f"sweep.{key}") for key in self.ranges}
             for _ in range(self.samples):
@@ -72,7 +53,7 @@ class Axes:
                 yield dict(zip(self.grid, values, strict=True)) | drawn
 
     def probes(self) -> Iterator[dict[str, Any]]:
-        """Yield a few points that between them show each grid value and each end of each range."""
+        """Yield a few points that together cover each grid value and each end of each range."""
         values = self.grid | {key: [span.low, span.high] for key, span in self.ranges.items()}
         first = {key: choices[0] for key, choices in values.items()}
         yield first
@@ -84,19 +65,9 @@ def axes_of(
     ranges: Mapping[str, Sequence[Any]] | Sequence[str],
     samples: int,
 ) -> Axes:
-    """Make a sweep's axes from mappings, or from texts as the command line takes them.
+    """Make a sweep's axes from the `grid`, `random` and `samples` that `sweep` takes.
 
-    Args:
-        grid: Lists of values by dotted key, or texts `KEY=A,B`.
-        ranges: `(low, high)` or `(low, high, "log")` by dotted key, or texts `KEY=LOW:HIGH[:log]`.
-        samples: The number of draws from the ranges.
-
-    Returns:
-        The axes. With no grid and no range, they have one empty point.
-
-    Raises:
-        InputError: If a key is swept twice, has no values or is `seed`, a range is malformed, or
-            `samples` is below 1.
+    With no grid and no range, the axes have one empty point.
     """
     lists = _entries(grid, "--grid", ",")
     spans = _entries(ranges, "--random", ":")

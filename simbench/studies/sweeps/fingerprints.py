@@ -1,4 +1,4 @@
-"""Digests of all that a sweep's numbers depend on, so that a resumed one mixes nothing."""
+"""Digests of all that a sweep's numbers depend on, so that it is never resumed after a change."""
 
 import hashlib
 import json
@@ -23,7 +23,7 @@ def of_simbench() -> str:
     """Return the SHA-256 digest of simbench's code and robots, and of its libraries' versions."""
     files = list(Path(simbench.__file__).parent.rglob("*.py"))
     files += [path for toml in bundled.robots().values() for path in toml.parent.iterdir()]
-    return _digest([versions(), _contents(files)])
+    return _digest([versions(), _file_digests(files)])
 
 
 def of_case(case: AnyCase) -> str:
@@ -34,19 +34,19 @@ def of_case(case: AnyCase) -> str:
     if isinstance(case, Case):
         classes.append(case.controller.cls)
     else:
-        # A recording may be too large to read through, so its size and time stand for it.
+        # A recording may be too large to read through, so its size and timestamp stand for it.
         read = [file for name in case.files for file in files_in(Path(name))]
         files = [path.stat() for file in read for path in sorted([file, *file.glob("*")])]
         parts += [[(file.st_size, file.st_mtime_ns) for file in files]]
-        parts += [_contents([Path(table["mapping"])] if "mapping" in table else [])]
+        parts += [_file_digests([Path(table["mapping"])] if "mapping" in table else [])]
     modules = (sys.modules[cls.__module__] for cls in classes)
-    parts += [_contents(file for m in modules for file in _native_twins(m.__file__ or "_"))]
+    parts += [_file_digests(file for m in modules for file in _native_files(m.__file__ or "_"))]
     packages = {cls.__module__.partition(".")[0] for cls in classes} - {"simbench"}
-    return _digest([*parts, _contents(file for name in packages for file in _sources(name))])
+    return _digest([*parts, _file_digests(file for name in packages for file in _sources(name))])
 
 
-def _native_twins(module_file: str) -> list[Path]:
-    """The source or the library that a plug-in wraps, if it has the name of the plug-in's file."""
+def _native_files(module_file: str) -> list[Path]:
+    """The C or C++ source or library that a plug-in may wrap: files named like the plug-in's."""
     return [Path(module_file).with_suffix(suffix) for suffix in _NATIVE]
 
 
@@ -59,7 +59,7 @@ def _sources(package: str) -> list[Path]:
     return found or [Path(file) for file in [module.__file__] if file]
 
 
-def _contents(files: Iterable[Path]) -> list[str]:
+def _file_digests(files: Iterable[Path]) -> list[str]:
     return [
         hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(files) if path.is_file()
     ]

@@ -13,7 +13,7 @@ from simbench.textfiles import spreadsheet_text
 from simbench.whole_files import replacing, writing
 
 FORMAT_VERSION = 1
-_ROW = {
+_ROW_TYPES = {
     "run": list,
     "case": str,
     "seed": int,
@@ -24,23 +24,15 @@ _ROW = {
 }
 
 Run = tuple[int, int, int]
-"""The numbers of its case and of its point on the axes, and its seed."""
+"""A run's identity: the index of its case, the index of its point, and its seed."""
 
 
 class Journal:
     """The file runs.jsonl of a sweep: a header, and then one line of JSON for each finished run.
 
-    Opening it makes the file or resumes it, and drops a last line that was cut short.
-    `run in journal` says whether a run is done, and iterating gives the rows. Only the place of
-    each run in the file is kept in memory.
-
-    Args:
-        path: The file.
-        fingerprint: A digest of the user's settings and files.
-        program: A digest of simbench and its libraries.
-
-    Raises:
-        InputError: If the file is damaged, or was begun with other digests or in another format.
+    Opening it makes the file or resumes it, and drops a last line that was cut short. It is resumed
+    only with the same digests: `fingerprint` of the user's settings and files, and `program` of
+    simbench and its libraries. Only each run's offset in the file is kept in memory.
     """
 
     def __init__(self, path: Path, fingerprint: str, program: str) -> None:
@@ -61,9 +53,9 @@ class Journal:
             offset = file.tell()
             for number, line in enumerate(file, 2):
                 if line.endswith(b"\n"):
-                    self._offsets[tuple(self._parsed(line, number, _ROW)["run"])] = offset
+                    self._offsets[tuple(self._parsed(line, number, _ROW_TYPES)["run"])] = offset
                     offset += len(line)
-            file.truncate(offset)  # a line that a kill cut short
+            file.truncate(offset)  # a killed sweep may have left half a line
 
     def __contains__(self, run: Run) -> bool:
         return run in self._offsets
@@ -76,32 +68,18 @@ class Journal:
                 yield json.loads(file.readline())
 
     def add(self, run: Run, row: Mapping[str, Any]) -> None:
-        """Append a finished run to the file.
-
-        Args:
-            run: The numbers of its case and of its point, and its seed.
-            row: Its "case", "seed" and "point", and the fields of its `Outcome`.
-        """
+        """Append a finished run: its "case", "seed", "point" and the fields of its `Outcome`."""
         with writing(self._path), self._path.open("ab") as file:
             self._offsets[run] = file.tell()
             file.write(json.dumps({"run": run, **row}).encode() + b"\n")
 
     def write_csv(self, path: Path, keys: Sequence[str]) -> None:
-        """Write one row for each run: case, seed, swept values, status, metrics and error.
-
-        Args:
-            path: The CSV file, which is replaced. A missing or NaN metric is an empty cell.
-            keys: The swept keys, in the order of their columns.
-        """
+        """Write a row for each run, with the swept `keys`. A missing or NaN metric is empty."""
         metrics = dict.fromkeys(metric for row in self for metric in row["metrics"])
         # Beyond ASCII, a spreadsheet needs the byte-order mark to know that this is UTF-8.
-        plain = all(
-            json.dumps(
-                [row["case"], row["point"], row["error"], *metrics], ensure_ascii=False
-            ).isascii()
-            for row in self
-        )
-        encoding = "utf-8" if plain else "utf-8-sig"
+        texts = ([row["case"], row["point"], row["error"], *metrics] for row in self)
+        is_ascii = all(json.dumps(text, ensure_ascii=False).isascii() for text in texts)
+        encoding = "utf-8" if is_ascii else "utf-8-sig"
         with replacing(path) as draft, draft.open("w", encoding=encoding, newline="") as file:
             writer = csv.writer(file)
             writer.writerow(map(_cell, ["case", "seed", *keys, "status", *metrics, "error"]))

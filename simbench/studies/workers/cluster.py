@@ -21,28 +21,20 @@ from simbench.robot.urdf_reader import MAX_URDF_BYTES
 from simbench.scenario.layers import merged
 from simbench.settings import validate
 from simbench.studies.workers.jobs import Job, Outcome
-from simbench.studies.workers.pool import Key, Worker, in_turn
+from simbench.studies.workers.pool import Key, Worker, submit_gradually
 from simbench.studies.workers.watchdog import TIME_LIMIT
 from simbench.textfiles import read_text, read_toml
 
-_AT_ONCE = 512
+_AT_ONCE = 512  # jobs submitted to the scheduler
 _COUNT_EVERY = 2.0  # s between two counts of the workers
 
 
 def with_files(job: Job) -> Job:
-    """Pack the user's robot and plug-in files into a job, so that another machine can run it.
+    """Copy a job with the user's robot and plug-in files packed in, for another machine to run.
 
-    The modules that a plug-in file imported from beside itself go too. Meshes do not, as they only
-    matter for looks, and nor do recordings or installed packages.
-
-    Args:
-        job: A job whose table names files on this machine, and whose plug-ins have been imported.
-
-    Returns:
-        A new job, whose table names those files by their keys in its `files`.
-
-    Raises:
-        InputError: If one of the files cannot be read.
+    The plug-ins must have been imported, since the modules that they imported from their own folder
+    go too. Meshes do not, as they only matter for looks, and nor do recordings or installed
+    packages.
     """
     table, files = merged(job.table, {}), {}
     if "robot" in table and table["robot"] not in bundled.robots():
@@ -89,22 +81,11 @@ def run_on_cluster(
     stop: threading.Event,
     time_limit: float = TIME_LIMIT,
 ) -> Generator[tuple[Key, Outcome], None, None]:
-    """Run jobs on a Dask cluster. Dask gives the runs of a worker that dies to the others.
+    """Do as `run_locally` does, on the Dask cluster whose scheduler is at `address`.
 
-    While the scheduler has no worker, it waits for one, and logs a warning that says so.
-
-    Args:
-        work: The jobs, each with a key of the caller's.
-        address: Of the Dask scheduler.
-        stop: Once it is set, the runs under way are abandoned.
-        time_limit: The longest that one call of an estimator or a controller may take, s.
-
-    Yields:
-        Each job's key and outcome, in the order in which they finish.
-
-    Raises:
-        InputError: If the extra `cluster` is not installed, or no scheduler answers within 10 s.
-        ConnectionError: If the cluster fails during the work.
+    Dask gives the runs of a worker that dies to the others. While there is no worker, this waits
+    and logs a warning. A scheduler that does not answer within 10 s raises `InputError`, and a
+    cluster that fails later raises `ConnectionError`.
     """
     try:
         import distributed
@@ -118,15 +99,20 @@ def run_on_cluster(
         ) from None
     with client:
         packed = ((key, with_files(job)) for key, job in work)
-        executor, run = client.get_executor(pure=False), partial(_run_apart, time_limit=time_limit)
+        executor, run = (
+            client.get_executor(pure=False),
+            partial(_run_isolated, time_limit=time_limit),
+        )
         try:
-            yield from in_turn(executor, run, packed, _AT_ONCE, stop, _RollCall(client, address))
+            yield from submit_gradually(
+                executor, run, packed, _AT_ONCE, stop, _NoWorkerWarning(client, address)
+            )
         except (CancelledError, distributed.KilledWorker, OSError, ImportError) as error:
             raise ConnectionError(f"the cluster failed: {type(error).__name__}: {error}") from error
 
 
-class _RollCall:
-    """When called, says so if the scheduler has been left with no worker."""
+class _NoWorkerWarning:
+    """When called, warns if the scheduler has been left with no worker."""
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
@@ -144,7 +130,7 @@ class _RollCall:
         self._due, self._had_workers = time.monotonic() + _COUNT_EVERY, has_workers
 
 
-def _run_apart(job: Job, time_limit: float) -> Outcome:
-    """In a process of its own, so that a crash does not take the Dask worker with it."""
+def _run_isolated(job: Job, time_limit: float) -> Outcome:
+    """Run a job in a process of its own, so that a crash does not kill the Dask worker."""
     with closing(Worker(time_limit)) as worker:
         return worker.run(job)

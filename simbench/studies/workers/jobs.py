@@ -24,20 +24,11 @@ STACKS = "stacks.txt"  # in the scratch folder, for the watchdog
 
 @dataclass(frozen=True)
 class Job:
-    """One run, as data that can be sent to another process as JSON.
-
-    Attributes:
-        case: The case's name.
-        table: Its full settings, the seed included.
-        files: By relative path, the text of the user's files that `table` refers to by that path.
-
-    Raises:
-        InputError: If it names a class that another process cannot import.
-    """
+    """One run, as data that can be sent to another process as JSON."""
 
     case: str
-    table: Table
-    files: dict[str, str] = field(default_factory=dict)
+    table: Table  # the case's full settings, the seed included
+    files: dict[str, str] = field(default_factory=dict)  # the text of files that `table` names
 
     def __post_init__(self) -> None:
         for entry in (self.table.get("controller"), *self.table.get("estimators", {}).values()):
@@ -52,36 +43,20 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What is kept of one run, as data that can be sent back as JSON.
+    """What is kept of one run, as data that can be sent back as JSON."""
 
-    Attributes:
-        status: "ok", "fell", "interrupted" or "error".
-        metrics: The scores, by name.
-        error: What broke, or "".
-        consistency: For each filter, samples over the run of its normalised estimation error and
-            innovation squared (NEES and NIS), from `simbench.scoring.consistency.samples`.
-        remarks: What a reader of the scores should know.
-    """
-
-    status: str
+    status: str  # "ok", "fell", "interrupted" or "error"
     metrics: dict[str, float] = field(default_factory=dict)
     error: str = ""
-    consistency: dict[str, Any] = field(default_factory=dict)
+    consistency: dict[str, Any] = field(default_factory=dict)  # `samples` of NEES and NIS
     remarks: list[str] = field(default_factory=list)
 
 
-def carry_out(job: Job, folder: Path) -> Outcome:
-    """Check and run one job in this process.
+def run_job(job: Job, folder: Path) -> Outcome:
+    """Validate and run one job in this process, with `folder` for its files and its log.
 
-    Args:
-        job: The run.
-        folder: A scratch folder, for the job's files and its log.h5.
-
-    Returns:
-        Its outcome. Bad input, or an exception during the run, gives the status "error".
-
-    Raises:
-        WriteError: If the scratch folder's disk is full, which says nothing about the run.
+    Bad input, or an exception during the run, gives the status "error". A full disk says nothing
+    about the run, so it raises `WriteError` instead.
     """
     for name, text in job.files.items():
         with writing(folder / name):
@@ -96,8 +71,8 @@ def carry_out(job: Job, folder: Path) -> Outcome:
     except WriteError:
         raise
     except Exception as error:
-        said = str(error) if isinstance(error, InputError) else describe_fault(error)
-        return Outcome("error", error=said)
+        message = str(error) if isinstance(error, InputError) else describe_fault(error)
+        return Outcome("error", error=message)
 
 
 def _serve(folder: Path) -> None:
@@ -109,7 +84,7 @@ def _serve(folder: Path) -> None:
             os.register_at_fork(after_in_child=lambda: os.dup2(2, answers.fileno()))
         for line in requests:
             try:
-                answer = asdict(carry_out(Job(**json.loads(line)), folder))
+                answer = asdict(run_job(Job(**json.loads(line)), folder))
             except WriteError as error:
                 answer = {"unwritten": [error.errno, error.strerror, error.filename]}
             print(json.dumps(answer), file=answers, flush=True)

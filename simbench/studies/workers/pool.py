@@ -35,14 +35,11 @@ def worker_environment() -> dict[str, str]:
 
 
 class Worker:
-    """A process that carries out jobs one at a time.
+    """A process that carries out jobs one at a time, under the watchdog's `time_limit`, s.
 
-    It is a plain subprocess: unlike `multiprocessing`, it asks nothing of the caller's script. It
-    starts with the first job, and is replaced when it dies and after every 100 runs. It does not
-    outlive the thread that gave it that job.
-
-    Args:
-        time_limit: The longest that one call of an estimator or a controller may take, s.
+    It is a plain subprocess: unlike `multiprocessing`, it needs no `__main__` guard in the caller's
+    script. It starts with the first job, and is replaced when it dies and after every 100 runs. It
+    does not outlive the thread that gave it that first job.
     """
 
     def __init__(self, time_limit: float = TIME_LIMIT) -> None:
@@ -53,17 +50,10 @@ class Worker:
         self._lock, self._closed, self._runs = threading.Lock(), False, 0
 
     def run(self, job: Job) -> Outcome:
-        """Carry out a job, and wait for it.
+        """Carry out a job, and wait for its outcome.
 
-        Args:
-            job: The run.
-
-        Returns:
-            Its outcome. The status is "error" if the process died or passed the time limit, and
-            "interrupted" if the worker had been closed already.
-
-        Raises:
-            WriteError: If the disk of the temporary folder is full.
+        The status is "error" if the process died or passed the time limit, and "interrupted" if the
+        worker was already closed. A full disk raises `WriteError`.
         """
         with self._lock:
             if self._closed:
@@ -84,8 +74,8 @@ class Worker:
                 raise WriteError(*unwritten)
             return Outcome(**parts)
         if call := where_stuck(self._stacks):
-            said = f"{call} did not return within the time limit of {self._time_limit:g} s"
-            return Outcome("error", error=said)
+            message = f"{call} did not return within the time limit of {self._time_limit:g} s"
+            return Outcome("error", error=message)
         code = process.returncode
         cause = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         return Outcome("error", error=f"the run's process died: {cause}")
@@ -121,17 +111,7 @@ class Worker:
 
 
 def process_count(asked: int | None) -> int:
-    """Choose the number of worker processes.
-
-    Args:
-        asked: The user's `--jobs`, or None.
-
-    Returns:
-        That number or, for None, one for each core that this process may use.
-
-    Raises:
-        InputError: If it is not from 1 to `MAX_PROCESSES`.
-    """
+    """Validate the user's `--jobs`. For None, return the number of cores that may be used."""
     if asked is None:
         return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     if not 1 <= asked <= MAX_PROCESSES:
@@ -145,16 +125,10 @@ def run_locally(
     stop: threading.Event,
     time_limit: float = TIME_LIMIT,
 ) -> Generator[tuple[Key, Outcome], None, None]:
-    """Run jobs in worker processes on this machine. Closing the generator ends the processes.
+    """Run jobs in worker processes, and yield each one's key and outcome as it finishes.
 
-    Args:
-        work: The jobs, each with a key of the caller's. They are taken only as they are needed.
-        processes: How many to run at once.
-        stop: Once it is set, the runs under way are abandoned.
-        time_limit: The longest that one call of an estimator or a controller may take, s.
-
-    Yields:
-        Each job's key and outcome, in the order in which they finish.
+    Jobs are taken from `work` only as they are needed. Once `stop` is set, those under way are
+    abandoned. Closing the generator ends the processes.
     """
     idle: queue.LifoQueue[Worker] = queue.LifoQueue()
 
@@ -168,10 +142,10 @@ def run_locally(
     with ThreadPoolExecutor(processes) as threads, ExitStack() as workers:
         for _ in range(processes):
             idle.put(workers.enter_context(closing(Worker(time_limit))))
-        yield from in_turn(threads, run, work, processes, stop)
+        yield from submit_gradually(threads, run, work, processes, stop)
 
 
-def in_turn(
+def submit_gradually(
     executor: Any,
     run: Any,
     work: Iterable[tuple[Key, Job]],
@@ -179,18 +153,9 @@ def in_turn(
     stop: threading.Event,
     meanwhile: Callable[[], None] | None = None,
 ) -> Generator[tuple[Key, Outcome], None, None]:
-    """Submit jobs a few at a time, so that memory does not grow with their number.
+    """Submit `run(job)` to an executor `at_once` jobs at a time, so that memory stays bounded.
 
-    Args:
-        executor: Has a `submit` like that of `concurrent.futures.Executor`.
-        run: The function to submit, which takes a job and returns its outcome.
-        work: The jobs, each with a key of the caller's.
-        at_once: How many to keep under way.
-        stop: Once it is set, no more are submitted or waited for.
-        meanwhile: Called before each wait, about ten times a second.
-
-    Yields:
-        Each job's key and outcome, in the order in which they finish.
+    It yields as `run_locally` does, and calls `meanwhile` about ten times a second while it waits.
     """
     waiting = iter(work)
     running: dict[Future[Outcome], Key] = {}

@@ -1,7 +1,7 @@
 """The time limit on each call of an estimator or a controller, in a check or a sweep.
 
-The limit is on one call and not on the run, so it need not grow with a scenario's duration. A look
-at the stack now and then shows whether the same call is still going on, which costs a tick nothing.
+The limit is on one call and not on the run, so it need not grow with a scenario's duration. The
+stack is sampled to see whether the same call is still running, which adds no work to a tick.
 """
 
 import faulthandler
@@ -26,7 +26,7 @@ from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import AnyCase, Plan, load
 
 TIME_LIMIT, MAX_TIME_LIMIT = 60.0, 1e6  # s
-_LOOK_EVERY = 0.25  # s
+_SAMPLING_PERIOD = 0.25  # s
 
 
 def check_time_limit(seconds: float) -> None:
@@ -38,23 +38,20 @@ def check_time_limit(seconds: float) -> None:
 
 
 def exit_when_stuck(time_limit: float, stacks: Path) -> None:
-    """From now on, end this process if its main thread stays in one call for too long.
+    """From now on, end this process if its main thread stays in one call for `time_limit` seconds.
 
-    It also ends a process that is stuck in compiled code, where no Python thread can run.
-
-    Args:
-        time_limit: The longest that a call may take, s.
-        stacks: A file that stays empty until then, for `where_stuck` to read.
+    It also ends a process that is stuck in compiled code, where no Python thread can run. The
+    tracebacks are then written to `stacks`, for `where_stuck` to read.
     """
     main = threading.get_ident()
 
     def watch() -> NoReturn:
-        calls = _Calls()
+        calls = _CallTracker()
         with stacks.open("w") as file:
             while True:
                 if calls.moved_on(sys._current_frames().get(main)):
                     faulthandler.dump_traceback_later(time_limit, exit=True, file=file)
-                time.sleep(_LOOK_EVERY)
+                time.sleep(_SAMPLING_PERIOD)
 
     threading.Thread(target=watch, daemon=True).start()
 
@@ -72,16 +69,10 @@ def where_stuck(stacks: Path) -> str | None:
 
 
 class Preparer:
-    """Loads scenarios as `dry_run.prepare` does, but gives up the dry runs once one is stuck.
+    """Loads scenarios as `dry_run.prepare` does, but skips the dry runs once one of them hangs.
 
-    The same call then sticks in the runs themselves, and fails those. Only the main thread can give
-    up, and not within compiled code.
-
-    Args:
-        time_limit: The longest that a call may take, s.
-
-    Raises:
-        InputError: If the time limit is out of range.
+    The same call then hangs in the real runs, and fails those. A dry run can be abandoned only on
+    the main thread, and not within compiled code.
     """
 
     def __init__(self, time_limit: float) -> None:
@@ -103,9 +94,9 @@ class Preparer:
         if sys.platform == "win32" or not on_main or any(signal.getitimer(signal.ITIMER_REAL)):
             yield  # there is no timer, or the caller is using it
             return
-        calls, since = _Calls(), time.monotonic()
+        calls, since = _CallTracker(), time.monotonic()
 
-        def look(number: int, frame: FrameType | None) -> None:
+        def sample(number: int, frame: FrameType | None) -> None:
             nonlocal since
             if calls.moved_on(frame):
                 since = time.monotonic()
@@ -113,8 +104,8 @@ class Preparer:
                 self._gave_up = True
                 raise _Stuck
 
-        previous = signal.signal(signal.SIGALRM, look)
-        signal.setitimer(signal.ITIMER_REAL, _LOOK_EVERY, _LOOK_EVERY)
+        previous = signal.signal(signal.SIGALRM, sample)
+        signal.setitimer(signal.ITIMER_REAL, _SAMPLING_PERIOD, _SAMPLING_PERIOD)
         try:
             yield
         finally:
@@ -126,14 +117,14 @@ class _Stuck(BaseException):
     """Not an `Exception`, which the stuck code might catch and carry on."""
 
 
-class _Calls:
+class _CallTracker:
     """Follows the outermost call of an estimator's or a controller's method on one stack."""
 
     def __init__(self) -> None:
         self._call: FrameType | None = None
 
     def moved_on(self, innermost: FrameType | None) -> bool:
-        """Say whether the call of the last look is over. Numba's compiling counts as moving on."""
+        """Say whether the call seen last time is over. Time in numba's compiler does not count."""
         before, self._call = self._call, None
         for frame, _ in traceback.walk_stack(innermost) if innermost else ():
             code = frame.f_code
