@@ -1,13 +1,15 @@
 """Plain functions and values that several folders of tests share."""
 
+import os
 import subprocess
 import sys
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from textwrap import dedent
 
 import numpy as np
+import psutil
 from hypothesis import strategies as st
 
 from simbench import Command, Log
@@ -81,11 +83,53 @@ def differences(function, size, step=1e-6):
     return np.column_stack([(function(d) - function(-d)) / (2 * step) for d in step * np.eye(size)])
 
 
-def wait_until(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
+def wait_until(condition, process=None, cpu_budget=600):
+    """Wait for as long as a process, by default this one, works towards a condition.
+
+    A busy machine or a cold cache makes any deadline too short. So this gives up only if the
+    process has ended, has all but stood still for two minutes, or has used `cpu_budget` seconds of
+    CPU time. What its children use counts as its own.
+    """
+    pid = process.pid if process else os.getpid()
+    at_start = at_last_progress = _cpu_time(pid)
+    idle_seconds = 0
+    while True:
+        had_ended = has_ended(pid)  # asked first, since it may meet the condition as it ends
+        for _ in range(20):
+            if condition():
+                return
+            time.sleep(0.05)
+        assert not had_ended, "the process has ended"
+        used, idle_seconds = _cpu_time(pid), idle_seconds + 1
+        if abs(used - at_last_progress) > 1:  # it falls when a child is orphaned
+            at_last_progress, idle_seconds = used, 0
+        assert idle_seconds < 120, "the process stands still"
+        assert used - at_start < cpu_budget, f"the process has used {cpu_budget} s of CPU time"
+
+
+def exit_status(process):
+    wait_until(lambda: has_ended(process.pid), process)
+    return process.wait()
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def _cpu_time(pid):
+    """The seconds that a process and its descendants have used, living or not."""
+    family, seconds = [], 0.0
+    with suppress(psutil.NoSuchProcess):
+        family = [process := psutil.Process(pid), *process.children(recursive=True)]
+    for member in family:
+        with suppress(psutil.NoSuchProcess):
+            used = member.cpu_times()
+            seconds += used.user + used.system + used.children_user + used.children_system
+    # The waiting itself is no progress.
+    return seconds - time.thread_time() if pid == os.getpid() else seconds
 
 
 @contextmanager

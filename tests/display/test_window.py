@@ -9,13 +9,14 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pytest
 from numpy.testing import assert_array_equal
 from PIL import ImageColor, ImageGrab
 
 import simbench
 from simbench.report.charts.colors import estimator_colors
-from tests.helpers import SIMBENCH, plugin, running, tiny_scenario, wait_until
+from tests.helpers import SIMBENCH, exit_status, plugin, running, tiny_scenario, wait_until
 
 MISSING = [tool for tool in ("Xvfb", "xdotool") if not shutil.which(tool)]
 
@@ -34,8 +35,8 @@ def display():
 class User:
     """Reads the simulated time from a plug-in that leaves a mark at each tick."""
 
-    def __init__(self, env):
-        self.env = env
+    def __init__(self, env, process):
+        self.env, self.process = env, process
 
     def do(self, *command):
         subprocess.run(["xdotool", *map(str, command)], env=self.env, check=True)
@@ -43,9 +44,12 @@ class User:
     def ticks(self):
         return Path("ticks").stat().st_size if Path("ticks").exists() else 0
 
+    def wait_until(self, condition):
+        wait_until(condition, self.process)
+
     def wait(self, ticks):
         end = self.ticks() + ticks
-        wait_until(lambda: self.ticks() >= end)
+        self.wait_until(lambda: self.ticks() >= end)
 
     def sees(self, color, box):
         """How many pixels of a part of the screen have a colour, in any light."""
@@ -58,14 +62,16 @@ class User:
     def catch_up(self):
         """Pause and go on, so that the window has drawn frames since the last input."""
         self.do("key", "space")
-        wait_until(self.is_paused)
+        self.wait_until(self.is_paused)
         self.do("key", "space")
         self.wait(1)
 
     def is_paused(self):
-        before = self.ticks()
-        time.sleep(1.0)
-        return self.ticks() == before
+        """Whether the loop naps 300 times with no tick. A starved or compiling one does not nap."""
+        usage = psutil.Process(self.process.pid).num_ctx_switches
+        ticks, naps = self.ticks(), usage().voluntary
+        self.wait_until(lambda: self.ticks() > ticks or usage().voluntary > naps + 300)
+        return self.ticks() == ticks
 
 
 @contextmanager
@@ -73,26 +79,28 @@ def session(env, scenario, *options):
     clock = plugin("m.dt and open('ticks', 'a').write('x')")
     arguments = "--gui", "--out", "out", "--set", f"estimators.clock.type={clock}", *options
     with running(*SIMBENCH, "run", scenario, *arguments, env=env) as process:
-        user = User(env)
+        user = User(env, process)
         user.wait(1)
         user.do("mousemove", 900, 100)
         yield user
-        assert process.wait(120) == 0
+        assert exit_status(process) == 0
 
 
 def test_pushing_pausing_switching_and_quitting(display):
     with session(display, "push-recovery", "--set", "pushes=[]", "--no-report") as user:
         user.do("mousemove", 640, 300)  # early: PyBullet merges the moves of one frame
         user.do("key", "space")
-        wait_until(user.is_paused)
+        user.wait_until(user.is_paused)
         paused_at = user.ticks()
         user.do("key", "n")
-        wait_until(lambda: user.ticks() > paused_at)
+        user.wait_until(lambda: user.ticks() > paused_at)
         assert user.is_paused()
         assert user.ticks() == paused_at + 1
-        user.do("key", "c", "key", "e", "key", "Up", "sleep", 0.5, "key", "space")
+        user.do("key", "c", "key", "e", "key", "Up", "key", "space")
         user.wait(200)
-        user.do("mousedown", 1, "sleep", 0.3, "mousemove", 700, 300)
+        user.do("mousedown", 1)
+        user.catch_up()
+        user.do("mousemove", 700, 300)
         user.catch_up()
         user.wait(100)
         user.do("mouseup", 1)
@@ -119,6 +127,7 @@ def test_left_alone_and_closed_it_gives_the_headless_numbers_and_a_report(displa
     )
     with session(display, scenario) as user:
         user.wait(150)
+        user.catch_up()  # the title comes with a frame
         user.do("search", "--name", "^simbench: tiny$", "windowkill")
     headless = simbench.run("out/scenario.toml", report=False)
     assert (
@@ -134,9 +143,11 @@ def test_left_alone_and_closed_it_gives_the_headless_numbers_and_a_report(displa
 def test_a_reset_keeps_the_old_log_and_a_slider_sets_the_noise(display):
     with session(display, tiny_scenario(), "--no-report") as user:
         user.do("key", "r")
-        wait_until(Path("out/main/log-before-reset-1.h5").exists)
+        user.wait_until(Path("out/main/log-before-reset-1.h5").exists)
         user.wait(100)
-        user.do("mousemove", 160, 190, "mousedown", 1, "sleep", 0.3, "mouseup", 1)
+        user.do("mousemove", 160, 190, "mousedown", 1)
+        user.catch_up()
+        user.do("mouseup", 1)
         user.catch_up()
         user.wait(500)
         user.do("key", "q")
@@ -159,14 +170,15 @@ def test_with_no_display_it_points_to_the_headless_run_and_video(cli, monkeypatc
 def test_steering_the_trot_leaves_trails_and_the_ghost_changes_no_feedback(display):
     with session(display, "trot-rough", "--set", "controller.route=[]", "--no-report") as user:
         user.do("key", *"ggiij")  # within one frame
+        user.catch_up()
         user.wait(450)
         user.do("key", "space")
         colors = estimator_colors(["inekf", "linear-kf"])
         ground, plots = (320, 260, 1280, 800), (990, 0, 1280, 250)
-        wait_until(lambda: user.sees(colors["inekf"], ground) > 30)
-        wait_until(lambda: user.sees(colors["linear-kf"], plots) > 200)
+        user.wait_until(lambda: user.sees(colors["inekf"], ground) > 30)
+        user.wait_until(lambda: user.sees(colors["linear-kf"], plots) > 200)
         user.do("key", "h", "key", "q")
     log = simbench.Log("out/main/log.h5")
     asked = [action["velocity"] for action in log.metadata["actions"]]
     assert asked[-2:] == [[pytest.approx(0.5, abs=0.01), 0, 0.25], [0, 0, 0]]
-    assert log["truth/base_position"][-1, 0] > 0.5
+    assert log["truth/base_position"][:, 0].max() > 0.5

@@ -1,15 +1,17 @@
 """The page in a real browser, which is shown nothing but files that these tests wrote."""
 
 import shutil
-from contextlib import contextmanager
+import threading
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import psutil
 import pytest
 
 from simbench.report.pages.run import write_report
-from tests.helpers import TIME
+from tests.helpers import TIME, wait_until
 from tests.report.walks import MARKUP, poses, result_of
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -18,9 +20,28 @@ pytestmark = pytest.mark.skipif(not shutil.which("chromium"), reason="needs chro
 
 @pytest.fixture(scope="module")
 def browser():
+    """Chromium with no deadlines. If it gets nowhere it is killed, which fails what waits."""
+    others, done = set(psutil.Process().children()), threading.Event()
     with playwright.sync_playwright() as driver:
+        (node,) = set(psutil.Process().children()) - others
+
+        def watch():
+            try:
+                wait_until(done.is_set, node, cpu_budget=120)
+            except AssertionError:
+                for process in node.children(recursive=True):
+                    with suppress(psutil.NoSuchProcess):
+                        process.kill()
+                raise
+
+        (watcher := threading.Thread(target=watch, daemon=True)).start()
+        playwright.expect.set_options(timeout=1e9)  # ms; here 0 would mean the default
         options = ["--disable-background-networking", "--disable-component-update"]
-        yield driver.chromium.launch(executable_path=shutil.which("chromium"), args=options)
+        yield driver.chromium.launch(
+            executable_path=shutil.which("chromium"), args=options, timeout=0
+        )
+        done.set()
+        watcher.join()
 
 
 @contextmanager
@@ -33,6 +54,7 @@ def opened(browser, width, height):
     result = result_of(streams, health=health, contacts=[MARKUP, *"abcdefg"])
     write_report(result, path := Path("report.html").resolve(), {})
     with browser.new_context(viewport={"width": width, "height": height}, offline=True) as context:
+        context.set_default_timeout(0)
         page, faults, requests = context.new_page(), [], []
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", faults.append)
@@ -54,7 +76,7 @@ def plot_of(page, title):
 def until(plot, condition):
     """Wait for a condition on a plot. The page's policy forbids the eval of `wait_for_function`."""
     poll = f"const poll = () => ({condition}) ? done() : setTimeout(poll, 20); poll()"
-    plot.evaluate(f"p => new Promise((done, fail) => {{ setTimeout(fail, 30000); {poll} }})")
+    plot.evaluate(f"p => new Promise(done => {{ {poll} }})")
 
 
 @pytest.mark.parametrize("size", [(390, 844), (1366, 768)], ids=["phone", "desktop"])
@@ -93,6 +115,7 @@ def test_plots_zoom_together_hide_series_and_are_saved(browser):
         texts = list(ElementTree.parse(saved.value.path()).getroot().itertext())
         assert {MARKUP, "height (m)", "time (s)"} <= set(texts) and "inekf" not in texts
 
+        page.clock.set_fixed_time("2100-01-01")  # so that no delay splits the double click
         height.locator(".nsewdrag").dblclick(force=True, delay=30)
         until(plot_of(page, "orientation error"), "p.layout.xaxis.range[1] > 9.9")
         with page.expect_download() as saved:

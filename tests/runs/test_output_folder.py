@@ -34,14 +34,15 @@ def files_of_at_most(size):
 
 
 def test_a_second_run_is_refused_and_a_killed_one_leaves_nothing_of_the_one_before(cli):
-    stall = plugin("if self.settings.knob and m.time > 0.1: open('there', 'w'); time.sleep(300)")
+    stall = plugin("if self.settings.knob and m.time > 0.1: open('there', 'w'); signal.pause()")
     scenario = tiny_scenario(f'estimators.mine.type = "{stall}"\ncases.other = {{}}')
     earlier = ["metrics.json", "report.html", "scenario.toml", "main/log.h5", "other/log.h5"]
     with output_folder("out", "", earlier):
         for name in earlier:
             write(f"out/{name}", "earlier")
-    with running(*SIMBENCH, "run", scenario, "--out", "out", "--set", "estimators.mine.knob=1"):
-        wait_until(Path("there").exists)
+    options = "--out", "out", "--set", "estimators.mine.knob=1"
+    with running(*SIMBENCH, "run", scenario, *options) as first:
+        wait_until(Path("there").exists, first)
         second = cli("run", scenario, "--out", "out")
         assert (second.status, "out is in use by another run" in second.err) == (2, True)
     assert files_in("out") == {"scenario.toml", "main/log.h5"}

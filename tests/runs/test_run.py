@@ -15,6 +15,7 @@ from tests.helpers import (
     EXAMPLES,
     SHORT_PUSH,
     SIMBENCH,
+    exit_status,
     plugin,
     running,
     tiny_scenario,
@@ -210,10 +211,11 @@ def test_a_signal_leaves_a_readable_log_up_to_that_moment(number):
     with running(
         *SIMBENCH, "run", scenario, "--out", "out", "--no-report", stderr=subprocess.PIPE
     ) as process:
-        wait_until(Path("started").exists)
+        wait_until(Path("started").exists, process)
         process.send_signal(number)
-        assert "Traceback" not in process.communicate(timeout=60)[1]
-    assert (process.returncode, saved_case()["status"]) == (1, "interrupted")
+        assert exit_status(process) == 1
+        assert "Traceback" not in process.stderr.read()
+    assert saved_case()["status"] == "interrupted"
     gyro = simbench.Log("out/main/log.h5")["sensors/gyro"]
     assert len(gyro) >= 30
     assert np.isfinite(gyro).all()

@@ -14,7 +14,7 @@ from simbench.scenario.loading import load
 from simbench.studies.workers.cluster import run_on_cluster
 from simbench.studies.workers.jobs import Job
 from simbench.studies.workers.pool import Worker
-from tests.helpers import SIMBENCH, plugin, running, tiny_scenario, wait_until, write
+from tests.helpers import SIMBENCH, has_ended, plugin, running, tiny_scenario, wait_until, write
 
 # It holds the interpreter's lock, as a compiled loop does, so no other Python thread runs.
 IN_COMPILED_CODE = "__import__('ctypes').PyDLL(None).sleep(600)"
@@ -51,17 +51,10 @@ def test_a_killed_check_leaves_no_worker_and_no_junit_file(monkeypatch, tmp_path
     hangs = plugin(f"if m.time > 0.1: os.mkdir(f'pid-{{os.getpid()}}'); {IN_COMPILED_CODE}")
     scenario = tiny_scenario(f'estimators.mine.type = "{hangs}"')
     junit = write("junit.xml", '<testsuites failures="0"/>')
-    with running(*SIMBENCH, "check", scenario, "--jobs", 1, "--junit", junit):
-        wait_until(lambda: any(Path().glob("pid-*")))
+    with running(*SIMBENCH, "check", scenario, "--jobs", 1, "--junit", junit) as check:
+        wait_until(lambda: any(Path().glob("pid-*")), check)
         worker = psutil.Process(int(next(Path().glob("pid-*")).name[4:]))
-
-    def is_dead():
-        try:
-            return worker.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    wait_until(is_dead, 30)
+    wait_until(lambda: has_ended(worker.pid), worker)
     assert not junit.exists()
 
 
@@ -78,7 +71,7 @@ def test_a_scheduler_with_no_workers_is_waited_for_aloud(caplog):
 
     def stop_once_told():
         try:
-            wait_until(lambda: "Waiting for a worker" in caplog.text, 60)
+            wait_until(lambda: "Waiting for a worker" in caplog.text, cpu_budget=10)
         finally:
             stop.set()
 

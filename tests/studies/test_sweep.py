@@ -14,7 +14,16 @@ from scipy import stats
 import simbench
 from simbench import InputError
 from simbench.report.results.statistics import wilson
-from tests.helpers import ROOT, SIMBENCH, plugin, running, tiny_scenario, wait_until, write
+from tests.helpers import (
+    ROOT,
+    SIMBENCH,
+    exit_status,
+    plugin,
+    running,
+    tiny_scenario,
+    wait_until,
+    write,
+)
 
 
 def rows(folder="out"):
@@ -64,14 +73,17 @@ def test_a_segfault_is_one_failed_row():
 
 
 def test_an_interrupted_sweep_resumes_without_repeating_a_run():
-    counter = plugin("time.sleep(0.005); m.time == 0.2 and open('runs', 'a').write('x')")
+    count = "m.time == 0.2 and open('runs', 'a').write('x')"
+    hang_in_the_fourth = "os.path.exists('hang') and os.path.getsize('runs') > 3 and signal.pause()"
+    counter, hang = plugin(f"{count} and {hang_in_the_fourth}"), write("hang", "")
     scenario = tiny_scenario(f'estimators.mine.type = "{counter}"')
     with running(
         *SIMBENCH, "sweep", scenario, "--seeds", 8, "--jobs", 1, "--out", "out", "--no-report"
     ) as process:
-        wait_until(lambda: finished() >= 2)
+        wait_until(lambda: finished() >= 2, process)
         process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 1
+        assert exit_status(process) == 1
+    hang.unlink()
     done = len(rows())
     Path("runs").unlink()
     result = simbench.sweep(scenario, seeds=8, jobs=1, out="out", report=False)
@@ -114,9 +126,9 @@ def test_dask_gives_the_same_numbers_with_no_shared_files_and_a_worker_killed():
                 running(dask, *command, *options, cwd="elsewhere", stderr=subprocess.DEVNULL)
             )
 
-        start("scheduler", "--port", 0)
+        scheduler = start("scheduler", "--port", 0)
         workers = [start("worker", "--nthreads", 1, "--no-nanny") for _ in range(2)]
-        wait_until(lambda: meeting.exists() and meeting.read_text().endswith("}"))
+        wait_until(lambda: meeting.exists() and meeting.read_text().endswith("}"), scheduler)
         address = json.loads(meeting.read_text())["address"]
 
         def sabotage(name, done, total):
