@@ -11,39 +11,29 @@ PositiveAxes = tuple[PositiveFloat, PositiveFloat, PositiveFloat]
 
 
 class AddedFrame(Settings):
-    """A `[frames.NAME]` table of robot.toml: a frame that the URDF lacks, or a link's other name.
+    """A `[frames.NAME]` table of robot.toml: a frame that the URDF lacks, or a link's alias."""
 
-    Attributes:
-        parent: The link, or the earlier frame, to which it is fixed.
-        position: Its origin in the parent, m.
-        rpy: Its roll, pitch and yaw about the parent's fixed axes, as in a URDF, rad.
-    """
-
-    parent: str
-    position: Vector3 = (0.0, 0.0, 0.0)
-    rpy: Vector3 = (0.0, 0.0, 0.0)
+    parent: str = Field(description="The link, or the earlier frame, to which it is fixed")
+    position: Vector3 = Field((0.0, 0.0, 0.0), description="Its origin in the parent, m")
+    rpy: Vector3 = Field(
+        (0.0, 0.0, 0.0),
+        description="Roll, pitch and yaw about the parent's fixed axes, as in a URDF, rad",
+    )
 
 
 class Soles(Settings):
-    """The `[soles]` table of robot.toml: a flat rectangle under each contact frame.
+    """The `[soles]` table of robot.toml: a flat rectangle under each contact frame."""
 
-    Attributes:
-        ahead: From the contact frame to the front edge, m.
-        behind: To the back edge, m.
-        outward: To the edge away from the robot's midline, m.
-        inward: To the edge towards the midline, m.
-    """
-
-    ahead: PositiveFloat
-    behind: PositiveFloat
-    outward: PositiveFloat
-    inward: PositiveFloat
+    ahead: PositiveFloat = Field(description="Distance from the contact frame to the front edge, m")
+    behind: PositiveFloat = Field(description="Distance to the back edge, m")
+    outward: PositiveFloat = Field(description="Distance to the edge away from the midline, m")
+    inward: PositiveFloat = Field(description="Distance to the edge towards the midline, m")
 
 
 class PointFeet(Settings):
     """The `[point_feet]` table of robot.toml: a ball centred on each contact frame."""
 
-    radius: PositiveFloat = Field(description="m")
+    radius: PositiveFloat = Field(description="Radius of each ball, m")
 
 
 class Bushes(Settings):
@@ -52,61 +42,72 @@ class Bushes(Settings):
     A bush is the elastic joint between a foot and its sole. Figures are for one foot.
     """
 
-    stiffness: PositiveAxes = Field(description="roll, pitch and yaw, N m/rad")
-    damping: PositiveAxes = Field((10.0, 10.0, 10.0), description="N m s/rad")
-    vertical_stiffness: PositiveFloat = Field(2.8e6, description="N/m")
-    vertical_damping: PositiveFloat = Field(8e3, description="N s/m")
-    height: NonNegativeFloat = Field(0.0, description="of its centre above the contact frame, m")
-    optional: bool = Field(False, description="made rigid for a gait that would fall on them")
+    stiffness: PositiveAxes = Field(description="Stiffness in roll, pitch and yaw, N m/rad")
+    damping: PositiveAxes = Field(
+        (10.0, 10.0, 10.0), description="Damping in roll, pitch and yaw, N m s/rad"
+    )
+    vertical_stiffness: PositiveFloat = Field(2.8e6, description="Vertical stiffness, N/m")
+    vertical_damping: PositiveFloat = Field(8e3, description="Vertical damping, N s/m")
+    height: NonNegativeFloat = Field(
+        0.0, description="Height of the bush's centre above the contact frame, m"
+    )
+    optional: bool = Field(
+        False,
+        description="Make them rigid for a gait that would fall on them, and do not refuse it",
+    )
 
 
 class ServoRatings(Settings):
-    """The `[servos]` table of robot.toml: torque limits (N m) and rotor inertias, by joint."""
+    """The `[servos]` table of robot.toml: the motors' torque limits and rotor inertias."""
 
-    torque_limit: PositiveFloat | None = Field(None, description="where the URDF has none, N m")
-    torque_limits: dict[str, PositiveFloat] = Field({}, description="in place of the URDF's")
-    rotor_inertias: dict[str, PositiveFloat] = Field({}, description="at the joint, kg m^2")
+    torque_limit: PositiveFloat | None = Field(
+        None, description="Torque limit of the joints whose URDF gives none, N m"
+    )
+    torque_limits: dict[str, PositiveFloat] = Field(
+        {}, description="Torque limit of each named joint, in place of the URDF's, N m"
+    )
+    rotor_inertias: dict[str, PositiveFloat] = Field(
+        {}, description="Rotor inertia of each named joint, as felt at the joint, kg m^2"
+    )
 
 
 class CameraMount(Settings):
     """The `[camera]` table of robot.toml: where the robot's camera is."""
 
-    frame: str = Field(description="optical frame: z along the view, x right and y down")
+    frame: str = Field(description="The optical frame: z along the view, x right and y down")
 
 
 class Description(Settings):
-    """The whole of a robot.toml: a URDF, and what a URDF cannot say.
+    """The whole of a robot.toml: a URDF, and what a URDF cannot say."""
 
-    Attributes:
-        format_version: The version of this schema.
-        description: Free text about the robot.
-        urdf: A path from the robot.toml's folder, or a `package://` address.
-        imu: The IMU's frame, or None if the robot has none.
-        contacts: One frame for each foot. Arrays over contacts follow this order.
-        mount: How the robot is held: "free"; "pivot", on a sprung ball joint at its one contact;
-            or "planar", in the x-z plane.
-        frames: The frames to add to the URDF's links, by name.
-        posture: Standing joint positions by name, rad or m. Others are 0, or their nearest limit.
-        soles: The shape of flat feet.
-        point_feet: The size of ball feet, in place of `soles`.
-        bushes: The springs between the feet and their soles, or the pivot's; None if rigid.
-        servos: Torque limits and rotor inertias.
-        camera: The camera's frame, if there is a camera.
-    """
-
-    format_version: Literal[1] = 1
-    description: str = ""
-    urdf: str
-    imu: str | None = None
-    contacts: tuple[str, ...] = ()
-    mount: Literal["free", "pivot", "planar"] = "free"
-    frames: dict[str, AddedFrame] = Field({})
-    posture: dict[str, float] = Field({}, description="standing joint positions, rad or m")
-    soles: Soles | None = None
-    point_feet: PointFeet | None = None
-    bushes: Bushes | None = None
-    servos: ServoRatings = ServoRatings()
-    camera: CameraMount | None = None
+    format_version: Literal[1] = Field(1, description="Version of this schema")
+    description: str = Field("", description="Free text about the robot")
+    urdf: str = Field(description="A path from the robot.toml's folder, or a package:// address")
+    imu: str | None = Field(None, description="The IMU's frame, if the robot has one")
+    contacts: tuple[str, ...] = Field(
+        (), description="One frame for each foot, in the order of every array over contacts"
+    )
+    mount: Literal["free", "pivot", "planar"] = Field(
+        "free",
+        description="Free, on a sprung ball joint at its one contact, or held in the x-z plane",
+    )
+    frames: dict[str, AddedFrame] = Field(
+        {}, description="Frames to add to the URDF's links, by name"
+    )
+    posture: dict[str, float] = Field(
+        {}, description="Standing joint positions, rad or m; others are 0, or their nearest limit"
+    )
+    soles: Soles | None = Field(None, description="The shape of flat feet")
+    point_feet: PointFeet | None = Field(
+        None, description="The size of ball feet, in place of `soles`"
+    )
+    bushes: Bushes | None = Field(
+        None, description="The springs between feet and soles, or in the pivot; rigid by default"
+    )
+    servos: ServoRatings = Field(ServoRatings(), description="Torque limits and rotor inertias")
+    camera: CameraMount | None = Field(
+        None, description="Where the camera is, if the robot has one"
+    )
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:

@@ -1,4 +1,8 @@
-"""The scenario's `[sensors]` tables. Noises are standard deviations per sample."""
+"""The scenario's `[sensors]` tables.
+
+Where a setting is the largest size of an error, each axis, joint or foot draws its own error once a
+run, uniformly within ± that size.
+"""
 
 from typing import Annotated, Literal, Self
 
@@ -13,47 +17,103 @@ Share = Annotated[float, Field(ge=0, le=1)]
 class ImuSettings(Settings):
     """The scenario's `[sensors.imu]` table: the IMU's errors, range, delay and rate."""
 
-    gyro_noise: NonNegativeFloat = Field(0.005, description="rad/s")
-    accel_noise: NonNegativeFloat = Field(0.05, description="m/s^2")
-    gyro_bias: NonNegativeFloat = Field(0.001, description="bound on each axis, rad/s")
-    accel_bias: NonNegativeFloat = Field(0.01, description="bound on each axis, m/s^2")
-    gyro_bias_walk: NonNegativeFloat = Field(0.0, description="rad/s per √s")
-    accel_bias_walk: NonNegativeFloat = Field(0.0, description="m/s^2 per √s")
-    gyro_scale_error: Share = Field(0.0, description="bound on each axis, as a share")
-    accel_scale_error: Share = Field(0.0, description="bound on each axis, as a share")
-    mounting_error: Vector3 = Field((0.0, 0.0, 0.0), description="rotation vector, rad")
-    gyro_range: PositiveFloat = Field(35.0, description="saturation, rad/s")
-    accel_range: PositiveFloat = Field(160.0, description="saturation, m/s^2")
-    gyro_resolution: NonNegativeFloat = Field(0.0, description="rad/s")
-    accel_resolution: NonNegativeFloat = Field(0.0, description="m/s^2")
-    delay: float = Field(0.0, ge=0, le=10, description="s")
-    dropout: Share = Field(0.0, description="probability that a sample is lost")
-    rate: PositiveFloat | None = Field(None, description="Hz; by default the control rate")
+    gyro_noise: NonNegativeFloat = Field(
+        0.005, description="Standard deviation of the gyro's noise per sample, rad/s"
+    )
+    accel_noise: NonNegativeFloat = Field(
+        0.05, description="Standard deviation of the accelerometer's noise per sample, m/s^2"
+    )
+    gyro_bias: NonNegativeFloat = Field(
+        0.001, description="Largest initial gyro bias on each axis, rad/s"
+    )
+    accel_bias: NonNegativeFloat = Field(
+        0.01, description="Largest initial accelerometer bias on each axis, m/s^2"
+    )
+    gyro_bias_walk: NonNegativeFloat = Field(
+        0.0, description="Random walk of the gyro's bias, rad/s per √s"
+    )
+    accel_bias_walk: NonNegativeFloat = Field(
+        0.0, description="Random walk of the accelerometer's bias, m/s^2 per √s"
+    )
+    gyro_scale_error: Share = Field(
+        0.0, description="Largest scale error on each gyro axis, as a fraction"
+    )
+    accel_scale_error: Share = Field(
+        0.0, description="Largest scale error on each accelerometer axis, as a fraction"
+    )
+    mounting_error: Vector3 = Field(
+        (0.0, 0.0, 0.0),
+        description="Rotation vector by which the IMU is turned from its nominal frame, rad",
+    )
+    gyro_range: PositiveFloat = Field(35.0, description="Rate at which the gyro saturates, rad/s")
+    accel_range: PositiveFloat = Field(
+        160.0, description="Reading at which the accelerometer saturates, m/s^2"
+    )
+    gyro_resolution: NonNegativeFloat = Field(
+        0.0, description="Quantisation step of the gyro, rad/s; 0 for none"
+    )
+    accel_resolution: NonNegativeFloat = Field(
+        0.0, description="Quantisation step of the accelerometer, m/s^2; 0 for none"
+    )
+    delay: float = Field(
+        0.0, ge=0, le=10, description="Time by which the readings lag the motion, s"
+    )
+    dropout: Share = Field(0.0, description="Probability that a sample is lost")
+    rate: PositiveFloat | None = Field(
+        None, description="Sample rate, Hz; by default the control rate"
+    )
 
 
 class EncoderSettings(Settings):
     """The scenario's `[sensors.encoders]` table: the errors of the joint encoders."""
 
-    resolution: NonNegativeFloat = Field(2e-6, description="at the joint, rad")
-    noise: NonNegativeFloat = Field(0.0, description="rad")
-    offset: NonNegativeFloat = Field(0.0, description="bound on each joint, rad")
+    resolution: NonNegativeFloat = Field(
+        2e-6, description="Quantisation step at the joint, rad; 0 for none"
+    )
+    noise: NonNegativeFloat = Field(
+        0.0, description="Standard deviation of the noise per sample, rad"
+    )
+    offset: NonNegativeFloat = Field(
+        0.0, description="Largest constant offset of each joint's reading, rad"
+    )
 
 
 class FeetSettings(Settings):
-    """The scenario's `[sensors.feet]` table: where contacts come from, and with what errors.
+    """The scenario's `[sensors.feet]` table: where contacts come from, and with what errors."""
 
-    Thresholds are shares of the load on one foot when all feet bear the weight equally.
-    """
-
-    source: Literal["sensor", "torques", "schedule"] = "sensor"
-    noise: NonNegativeFloat = Field(1.0, description="N")
-    offset: NonNegativeFloat = Field(0.0, description="bound on each foot, N")
-    gain_error: Share = Field(0.0, description="bound on each foot, as a share")
-    lag: NonNegativeFloat = Field(0.0, description="time constant, s")
-    touchdown_delay: float = Field(0.0, ge=-1, le=1, description="of the schedule's flags, s")
-    liftoff_delay: float = Field(0.0, ge=-1, le=1, description="likewise; negative is early")
-    touch: PositiveFloat = Field(0.4, description="load above which a foot is down")
-    release: NonNegativeFloat = Field(0.2, description="load below which it is up again")
+    source: Literal["sensor", "torques", "schedule"] = Field(
+        "sensor", description="Source of forces and flags: foot sensors, joint torques or the gait"
+    )
+    noise: NonNegativeFloat = Field(
+        1.0, description="Standard deviation of the force's noise per sample, N"
+    )
+    offset: NonNegativeFloat = Field(
+        0.0, description="Largest constant offset of each foot's force, N"
+    )
+    gain_error: Share = Field(
+        0.0, description="Largest gain error of each foot's force, as a fraction"
+    )
+    lag: NonNegativeFloat = Field(
+        0.0, description="Time constant of a first-order lag on the forces, s"
+    )
+    touchdown_delay: float = Field(
+        0.0,
+        ge=-1,
+        le=1,
+        description="How late the schedule flags a touchdown, s; negative for early",
+    )
+    liftoff_delay: float = Field(
+        0.0,
+        ge=-1,
+        le=1,
+        description="How late the schedule flags a lift-off, s; negative for early",
+    )
+    touch: PositiveFloat = Field(
+        0.4, description="Force above which a foot is down, as a fraction of the weight per foot"
+    )
+    release: NonNegativeFloat = Field(
+        0.2, description="Force below which it is up again, as a fraction of the weight per foot"
+    )
 
     @model_validator(mode="after")
     def _hysteresis(self) -> Self:
@@ -65,17 +125,27 @@ class FeetSettings(Settings):
 class CameraSettings(Settings):
     """The scenario's `[sensors.camera]` table: the RGBD camera's optics, timing and noise."""
 
-    width: int = Field(400, ge=16, le=2048, description="pixels")
-    height: int = Field(400, ge=16, le=2048, description="pixels")
-    field_of_view: float = Field(2.0944, gt=0.05, lt=3.0, description="top to bottom, rad")
-    near: PositiveFloat = Field(0.2, description="m")
-    far: PositiveFloat = Field(12.0, description="m")
-    rate: PositiveFloat = Field(10.0, description="Hz")
-    latency: float = Field(0.04, ge=0, le=2, description="s")
-    color_noise: NonNegativeFloat = Field(4.0, description="levels out of 255")
-    depth_noise: NonNegativeFloat = Field(0.001, description="at 1 m, growing as depth squared, m")
-    blackouts: tuple[tuple[float, float], ...] = Field((), description="[start, end] pairs, s")
-    log_frames: bool = Field(False, description="keep every image in the log")
+    width: int = Field(400, ge=16, le=2048, description="Width of the image, pixels")
+    height: int = Field(400, ge=16, le=2048, description="Height of the image, pixels")
+    field_of_view: float = Field(
+        2.0944, gt=0.05, lt=3.0, description="Angle from the top of the image to the bottom, rad"
+    )
+    near: PositiveFloat = Field(0.2, description="Least depth that is seen, m")
+    far: PositiveFloat = Field(12.0, description="Greatest depth that is seen, m")
+    rate: PositiveFloat = Field(10.0, description="Frame rate, Hz")
+    latency: float = Field(
+        0.04, ge=0, le=2, description="Time from taking a frame to delivering its sightings, s"
+    )
+    color_noise: NonNegativeFloat = Field(
+        4.0, description="Standard deviation of each colour's noise, in levels out of 255"
+    )
+    depth_noise: NonNegativeFloat = Field(
+        0.001, description="Standard deviation of the depth at 1 m, m; it grows as depth squared"
+    )
+    blackouts: tuple[tuple[float, float], ...] = Field(
+        (), description="The [start, end] of each time in which the camera sees nothing, s"
+    )
+    log_frames: bool = Field(False, description="Keep every image in the log")
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -89,7 +159,7 @@ class CameraSettings(Settings):
 class SensorSettings(Settings):
     """The scenario's `[sensors]` table, which holds one table for each kind of sensor."""
 
-    imu: ImuSettings = ImuSettings()
-    encoders: EncoderSettings = EncoderSettings()
-    feet: FeetSettings = FeetSettings()
-    camera: CameraSettings = CameraSettings()
+    imu: ImuSettings = Field(ImuSettings(), description="The gyro and the accelerometer")
+    encoders: EncoderSettings = Field(EncoderSettings(), description="The joint encoders")
+    feet: FeetSettings = Field(FeetSettings(), description="The foot forces and contact flags")
+    camera: CameraSettings = Field(CameraSettings(), description="The colour and depth camera")

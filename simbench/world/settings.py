@@ -19,11 +19,17 @@ class Physics(Settings):
     mounts that make the ankles springy).
     """
 
-    step: float = Field(0.001, ge=1e-5, le=0.01, description="the longest that is allowed, s")
-    solver: Literal["iterative", "direct"] = Field("iterative", description="direct needs bushes")
-    iterations: int = Field(50, ge=1, le=1000, description="of the iterative solver")
+    step: float = Field(
+        0.001, ge=1e-5, le=0.01, description="Longest physics step that is allowed, s"
+    )
+    solver: Literal["iterative", "direct"] = Field(
+        "iterative", description="Constraint solver; the direct one needs soles on bushes"
+    )
+    iterations: int = Field(
+        50, ge=1, le=1000, description="Iterations of the iterative solver in each physics step"
+    )
     weld_idle_joints: bool = Field(
-        False, description="make rigid the joints that no controller moves and no push loads"
+        False, description="Make rigid the joints that no controller moves and no push loads"
     )
 
     def substeps(self, period: float) -> int:
@@ -37,20 +43,45 @@ class Plant(Settings):
     Estimators and controllers get the model, without these differences.
     """
 
-    mass_scale: float = Field(1.0, ge=0.01, le=100, description="on every mass and inertia")
-    inertia_scale: dict[str, PositiveFloat] = Field({}, description="by link, masses unchanged")
-    stiffness_scale: PositiveFloat = Field(1.0, description="on the bushes")
-    damping_scale: PositiveFloat = Field(1.0, description="on the bushes")
-    rigid_bushes: bool | None = Field(None, description="true leaves the bushes out")
-    ground_friction: NonNegativeFloat = Field(0.8, description="Coulomb coefficient")
-    viscous_friction: NonNegativeFloat = Field(0.0, description="added to each joint, N m s/rad")
-    coulomb_friction: NonNegativeFloat = Field(0.0, description="added to each joint, N m")
-    joint_bandwidth: PositiveFloat | None = Field(None, description="first-order lag, Hz")
-    leg_length_scale: Scale | dict[str, Scale] = Field(1.0, description="for all, or by contact")
-    foot_radius_scale: float = Field(1.0, ge=0.1, le=10, description="on ball feet")
-    joint_backlash: float = Field(0.0, ge=0, le=0.5, description="from end to end, rad")
-    joint_stiffness: PositiveFloat | None = Field(None, description="of the gears, N m/rad")
-    joint_damping_ratio: float = Field(0.5, gt=0, le=1, description="of a rotor on its gear")
+    mass_scale: float = Field(1.0, ge=0.01, le=100, description="Factor on every mass and inertia")
+    inertia_scale: dict[str, PositiveFloat] = Field(
+        {}, description="Factor on each named link's rotational inertia; its mass is unchanged"
+    )
+    stiffness_scale: PositiveFloat = Field(1.0, description="Factor on the stiffness of the bushes")
+    damping_scale: PositiveFloat = Field(1.0, description="Factor on the damping of the bushes")
+    rigid_bushes: bool | None = Field(
+        None, description="Leave the bushes out of the simulated robot"
+    )
+    ground_friction: NonNegativeFloat = Field(
+        0.8, description="Coulomb friction coefficient between the feet and the ground"
+    )
+    viscous_friction: NonNegativeFloat = Field(
+        0.0, description="Viscous friction added to each joint, N m s/rad"
+    )
+    coulomb_friction: NonNegativeFloat = Field(
+        0.0, description="Coulomb friction added to each joint, N m"
+    )
+    joint_bandwidth: PositiveFloat | None = Field(
+        None, description="Bandwidth of a first-order lag on the commands, Hz; no lag by default"
+    )
+    leg_length_scale: Scale | dict[str, Scale] = Field(
+        1.0, description="Factor on the legs' length: one for all, or one for each named contact"
+    )
+    foot_radius_scale: float = Field(
+        1.0, ge=0.1, le=10, description="Factor on the radius of ball feet"
+    )
+    joint_backlash: float = Field(
+        0.0,
+        ge=0,
+        le=0.5,
+        description="Free play between each motor and its link, from end to end, rad",
+    )
+    joint_stiffness: PositiveFloat | None = Field(
+        None, description="Stiffness of the gear between each motor and its link, N m/rad"
+    )
+    joint_damping_ratio: float = Field(
+        0.5, gt=0, le=1, description="Damping ratio of a rotor on its gear's spring; 1 is critical"
+    )
 
     @property
     def has_play(self) -> bool:
@@ -59,34 +90,27 @@ class Plant(Settings):
 
 
 class Landmark(Settings):
-    """One of the scenario's `[[landmarks]]`: a coloured sphere whose place the estimators know.
+    """One of the scenario's `[[landmarks]]`: a coloured sphere whose place the estimators know."""
 
-    Attributes:
-        position: Its centre in the world, m.
-        color: Red, green and blue, each from 0 to 255.
-        radius: Its radius, m.
-    """
-
-    position: Vector3
-    color: tuple[Level, Level, Level]
-    radius: PositiveFloat = 0.1
+    position: Vector3 = Field(description="Centre of the sphere in the world, m")
+    color: tuple[Level, Level, Level] = Field(description="Red, green and blue, each from 0 to 255")
+    radius: PositiveFloat = Field(0.1, description="Radius of the sphere, m")
 
 
 class Push(Settings):
-    """One of the scenario's `[[pushes]]`: a force at a frame's origin and a torque on its link.
+    """One of the scenario's `[[pushes]]`: a force at a frame's origin and a torque on its link."""
 
-    Both are along the world's axes. `frame` names the frame, and `shape` is how they vary over
-    `duration`: as one half-wave of a sine, not at all, or as a sine of the given `frequency`.
-    """
-
-    frame: str
-    start: NonNegativeFloat = Field(0.0, description="s")
-    duration: PositiveFloat = Field(description="s")
-    force: Vector3 = Field((0.0, 0.0, 0.0), description="at the peak, N")
-    torque: Vector3 = Field((0.0, 0.0, 0.0), description="at the peak, N m")
-    shape: Literal["half-sine", "constant", "sine"] = "half-sine"
-    rise: NonNegativeFloat = Field(0.0, description="time to fade in, and to fade out, s")
-    frequency: PositiveFloat | None = Field(None, description="of the shape 'sine', Hz")
+    frame: str = Field(description="Name of the frame that is pushed")
+    start: NonNegativeFloat = Field(0.0, description="Time at which the push begins, s")
+    duration: PositiveFloat = Field(description="How long the push lasts, s")
+    force: Vector3 = Field((0.0, 0.0, 0.0), description="Peak force along the world's axes, N")
+    torque: Vector3 = Field((0.0, 0.0, 0.0), description="Peak torque about the world's axes, N m")
+    shape: Literal["half-sine", "constant", "sine"] = Field(
+        "half-sine",
+        description="Course over time: half a sine wave, constant, or a sine of `frequency`",
+    )
+    rise: NonNegativeFloat = Field(0.0, description="Time to fade in, and to fade out, s")
+    frequency: PositiveFloat | None = Field(None, description="Frequency of the shape 'sine', Hz")
 
     @model_validator(mode="after")
     def _frequency_fits_shape(self) -> Self:
@@ -95,13 +119,9 @@ class Push(Settings):
         return self
 
     def strength(self, time: float) -> float:
-        """Compute the share of the peak force and torque that acts at one moment.
+        """Return the share of the peak force and torque that acts at a simulated time in s.
 
-        Args:
-            time: The simulated time, s.
-
-        Returns:
-            From 0 to 1, or from −1 to 1 for the shape "sine". It is 0 before and after the push.
+        It is 0 before and after the push, and negative only for the shape "sine".
         """
         elapsed = time - self.start
         if not 0.0 <= elapsed < self.duration:

@@ -26,29 +26,33 @@ Interval = Annotated[tuple[float, float], AfterValidator(_ordered)]
 class Slope(Settings):
     """One of `terrain.slopes`: a ramp across the whole world, which climbs along x."""
 
-    x: Interval = Field(description="from and to, m")
-    angle: float = Field(ge=-1.0, le=1.0, description="negative to descend, rad")
+    x: Interval = Field(description="Where the ramp begins and ends along x, m")
+    angle: float = Field(
+        ge=-1.0, le=1.0, description="Angle at which it climbs along x, rad; negative to descend"
+    )
 
 
-class Step(Settings):
+class Ledge(Settings):
     """One of `terrain.steps`: a vertical edge across the whole world."""
 
-    x: float = Field(gt=-REACH, lt=REACH, description="m")
-    height: float = Field(ge=-10, le=10, description="gained along x; negative to descend, m")
+    x: float = Field(gt=-REACH, lt=REACH, description="Position of the edge along x, m")
+    height: float = Field(
+        ge=-10, le=10, description="Height gained along x, m; negative to descend"
+    )
 
 
 class Area(Settings):
     """A rectangle of the ground, seen from above."""
 
-    x: Interval = Field(description="from and to, m")
-    y: Interval = Field((-5.0, 5.0), description="likewise")
+    x: Interval = Field(description="Where the rectangle begins and ends along x, m")
+    y: Interval = Field((-5.0, 5.0), description="Where the rectangle begins and ends along y, m")
 
 
 class Rough(Area):
     """One of `terrain.rough`: random bumps on the ground, as triangles between a grid of knots."""
 
-    height: float = Field(gt=0, le=1, description="of the highest bumps, m")
-    spacing: PositiveFloat = Field(0.2, description="between the knots, m")
+    height: float = Field(gt=0, le=1, description="Height of the highest bumps, m")
+    spacing: PositiveFloat = Field(0.2, description="Distance between the grid's knots, m")
 
     @model_validator(mode="after")
     def _has_a_sane_grid(self) -> Self:
@@ -61,32 +65,40 @@ class Rough(Area):
 class Patch(Area):
     """One of `terrain.patches`: where the ground has a friction of its own."""
 
-    friction: NonNegativeFloat = Field(description="Coulomb coefficient")
+    friction: NonNegativeFloat = Field(description="Coulomb friction coefficient within the patch")
 
 
 class Terrain(Settings):
     """The scenario's `[terrain]` table. By default the ground is the hard plane z = 0."""
 
-    slopes: tuple[Slope, ...] = Field((), max_length=100)
-    steps: tuple[Step, ...] = Field((), max_length=100)
-    rough: tuple[Rough, ...] = Field((), max_length=10)
-    patches: tuple[Patch, ...] = Field((), max_length=100)
-    stiffness: PositiveFloat | None = Field(None, description="at each point of contact, N/m")
-    damping: PositiveFloat = Field(100.0, description="likewise, with stiffness, N s/m")
-    seed: int | None = Field(None, ge=0, description="of the bumps; by default the run's")
+    slopes: tuple[Slope, ...] = Field(
+        (), max_length=100, description="Ramps across the whole world"
+    )
+    steps: tuple[Ledge, ...] = Field(
+        (), max_length=100, description="Vertical edges across the whole world"
+    )
+    rough: tuple[Rough, ...] = Field((), max_length=10, description="Rectangles of random bumps")
+    patches: tuple[Patch, ...] = Field(
+        (), max_length=100, description="Rectangles with a friction of their own"
+    )
+    stiffness: PositiveFloat | None = Field(
+        None, description="Stiffness of soft ground at each point of contact, N/m; hard by default"
+    )
+    damping: PositiveFloat = Field(
+        100.0,
+        description="Damping of soft ground at each point of contact, N s/m; needs `stiffness`",
+    )
+    seed: int | None = Field(
+        None, ge=0, description="Random seed of the bumps; by default the run's"
+    )
 
 
 class Surface:
     """The ground that a terrain describes, with its bumps drawn. It is at z = 0 at the origin.
 
-    Args:
-        terrain: The scenario's table.
-        seed: The run's seed, for the bumps of a terrain that has no seed of its own.
-
-    Attributes:
-        terrain: As given.
-        edges: The x at which the slopes and steps bend or break the ground, in order, m.
-        grids: For each rough area, its knots' x (m), y (m) and heights (m, shape (x, y)).
+    `seed` is the run's, for a terrain that has none of its own. `edges` lists in order the x at
+    which slopes and steps bend or break the ground. `grids` holds each rough area's knots: their x,
+    their y and their heights, shape (x, y). All are in m.
     """
 
     def __init__(self, terrain: Terrain, seed: int) -> None:
