@@ -23,17 +23,10 @@ _AS_GOOD_AS_LOCKED = 1e9  # N m s/rad
 def split_damping(
     robot: Robot, plant: Plant, moving: Container[str], step: float
 ) -> tuple[Array, Array]:
-    """Decide how to apply each joint's damping: the URDF's plus the plant's.
+    """Split each joint's damping, the URDF's plus the plant's, into explicit and implicit parts.
 
-    Args:
-        robot: The rigid model.
-        plant: Gives `viscous_friction`, and the factors on masses and inertias.
-        moving: The names of the joints that are not welded.
-        step: The physics step, s.
-
-    Returns:
-        The damping to apply explicitly, and that to apply by a flywheel, each N m s/rad and of
-        shape (joints,). For any joint, one of them is zero.
+    Both are in N m s/rad, and for any joint one of them is zero. `moving` names the joints that are
+    not welded, and `step` is the physics step, s.
     """
     damping = np.minimum(robot.joint_damping + plant.viscous_friction, _AS_GOOD_AS_LOCKED)
     damping *= [joint in moving for joint in robot.joints]
@@ -42,10 +35,12 @@ def split_damping(
     model, rng = pin.Model(robot.model), np.random.default_rng(0)
     if plant.has_play:  # a link in the gap of its gear does not carry its rotor
         model.armature = np.zeros(model.nv)
-    data, q, mobility = model.createData(), robot.standing.copy(), np.zeros(len(damping))
+    data, q, inverse_inertia = model.createData(), robot.standing.copy(), np.zeros(len(damping))
     for _ in range(_POSTURES):
-        mobility = np.maximum(mobility, np.diag(pin.computeMinverse(model, data, q))[6:])
+        inverse_inertia = np.maximum(
+            inverse_inertia, np.diag(pin.computeMinverse(model, data, q))[6:]
+        )
         q[7:] = rng.uniform(-2, 2, len(damping)).clip(robot.lower_limits, robot.upper_limits)
-    lightest = plant.mass_scale * min([1.0, *plant.inertia_scale.values()])
-    stiff = damping * step * mobility > _MOST_SLOWING * lightest
-    return damping * ~stiff, damping * stiff
+    least_mass_scale = plant.mass_scale * min([1.0, *plant.inertia_scale.values()])
+    would_diverge = damping * step * inverse_inertia > _MOST_SLOWING * least_mass_scale
+    return damping * ~would_diverge, damping * would_diverge

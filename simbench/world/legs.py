@@ -13,20 +13,10 @@ from simbench.world.settings import Plant
 
 
 def as_built(robot: Robot, plant: Plant) -> Robot:
-    """Give a model the leg lengths, the foot radius and the bushes of the plant.
+    """Give a model the plant's leg lengths, foot radius and bushes, and stand it on the ground.
 
-    A leg is stretched about its first joint. Masses and inertias stay as they are.
-
-    Args:
-        robot: The rigid model.
-        plant: Gives `leg_length_scale`, `foot_radius_scale` and `rigid_bushes`.
-
-    Returns:
-        A robot with the same joints that stands on the ground; the same one if nothing differs.
-
-    Raises:
-        InputError: If a scale names an unknown contact, is for ball feet that the robot lacks, or
-            leaves its soles at different heights, or if a pivot is to be rigid.
+    A leg is stretched about its first joint. The joints, masses and inertias stay as they are. If
+    nothing differs, the same robot is returned.
     """
     robot = _resized(robot, plant)
     if plant.rigid_bushes and robot.description.bushes:

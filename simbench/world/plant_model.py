@@ -30,38 +30,17 @@ _CORNER_RADIUS = 0.005  # m
 
 @dataclass(frozen=True)
 class PlantModel:
-    """The bodies that PyBullet simulates, and how they relate to the robot's frames.
-
-    Attributes:
-        bodies: The rigid bodies to simulate.
-        homes: For each frame of the robot, its body and its placement in that body.
-        root: The placement of the first body in the world, at the start.
-        bush_joints: The names of the roll, pitch and yaw joints, for each contact in turn; empty
-            if there are no bushes.
-        feet: For each contact, the body that touches the ground; empty for a robot on a pivot.
-    """
+    """The rigid bodies to simulate, and how they relate to the robot's frames."""
 
     bodies: Tree
-    homes: dict[str, tuple[str, pin.SE3]]
-    root: pin.SE3
-    bush_joints: list[str]
-    feet: list[str]
+    homes: dict[str, tuple[str, pin.SE3]]  # each frame's body, and its placement in that body
+    root: pin.SE3  # the first body's placement in the world, at the start
+    bush_joints: list[str]  # roll, pitch and yaw for each contact in turn; empty with no bushes
+    feet: list[str]  # the body of each contact that touches the ground; empty on a pivot
 
 
 def check_simulable(robot: Robot, physics: Physics, plant: Plant, surface: Surface = FLAT) -> None:
-    """Refuse a robot that cannot be simulated with these settings.
-
-    Args:
-        robot: The rigid model.
-        physics: The scenario's `[physics]` table.
-        plant: The scenario's `[plant]` table.
-        surface: The ground.
-
-    Raises:
-        InputError: If the robot has neither a pivot nor feet with a shape, the direct solver is
-            asked for without soles on bushes or on soft ground, `plant` does not fit the robot, or
-            the ground is not level where the feet start.
-    """
+    """Refuse a robot that cannot be simulated with these settings, or on this ground."""
     description = robot.description
     if physics.solver == "direct" and plant.rigid_bushes:
         raise InputError(
@@ -102,7 +81,7 @@ def _check_feet_apart(robot: Robot) -> None:
 
 
 def joint_count(robot: Robot, plant: Plant, welded: Collection[str]) -> int:
-    """Count the joints that PyBullet would be given, with those of the mount and the bushes."""
+    """Count the joints that would be simulated, with those of the mount and the bushes."""
     d = robot.description
     on_bushes = d.bushes and d.mount != "pivot" and not plant.rigid_bushes
     added = 3 * (d.mount != "free") + 3 * len(robot.contacts) * bool(on_bushes)
@@ -110,21 +89,12 @@ def joint_count(robot: Robot, plant: Plant, welded: Collection[str]) -> int:
 
 
 def plant_model_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> PlantModel:
-    """Derive the bodies to simulate from a robot's rigid model.
+    """Add the mount, the bushes and the collision shapes to a robot that passes `check_simulable`.
 
-    Args:
-        robot: A robot that passes `check_simulable`.
-        plant: Gives the factors on masses and inertias.
-        welded: The joints to make rigid at their standing positions.
-
-    Returns:
-        The bodies, with the mount, the bushes and the collision shapes added.
-
-    Raises:
-        InputError: If a welded joint is unknown, or two contacts are on one rigid body.
+    The `welded` joints become rigid at their standing positions.
     """
     description = robot.description
-    tree = {name: _scaled(link, plant, name) for name, link in robot.tree.items()}
+    tree = {name: _with_mass_errors(link, plant, name) for name, link in robot.tree.items()}
     root, bush_joints = robot.placement(robot.base), []
     if description.mount != "free":
         tree, root = _mounted(tree, robot), pin.SE3.Identity()
@@ -161,12 +131,12 @@ def corner_spring(robot: Robot, plant: Plant) -> tuple[float, float]:
     )
 
 
-def _share(inertia: pin.Inertia, share: float, rotational: float = 1.0) -> pin.Inertia:
+def _scaled_inertia(inertia: pin.Inertia, share: float, rotational: float = 1.0) -> pin.Inertia:
     return pin.Inertia(share * inertia.mass, inertia.lever, share * rotational * inertia.inertia)
 
 
-def _scaled(link: Link, plant: Plant, name: str) -> Link:
-    inertia = _share(link.inertia, plant.mass_scale, plant.inertia_scale.get(name, 1.0))
+def _with_mass_errors(link: Link, plant: Plant, name: str) -> Link:
+    inertia = _scaled_inertia(link.inertia, plant.mass_scale, plant.inertia_scale.get(name, 1.0))
     return replace(link, inertia=inertia)
 
 
@@ -209,8 +179,10 @@ def _add_bush(
     contact_in_sole = pose(-robot.pivot_in_contact)
     inertia = center.actInv(bodies[foot].inertia)
     aside = inertia.lever * (1, 1, 0)
-    below = pose(-aside).act(_share(inertia, _SOLE_SHARE))
-    above = pose(aside * _SOLE_SHARE / (1 - _SOLE_SHARE)).act(_share(inertia, 1 - _SOLE_SHARE))
+    below = pose(-aside).act(_scaled_inertia(inertia, _SOLE_SHARE))
+    above = pose(aside * _SOLE_SHARE / (1 - _SOLE_SHARE)).act(
+        _scaled_inertia(inertia, 1 - _SOLE_SHARE)
+    )
     bodies[foot] = replace(bodies[foot], inertia=center.act(above), collisions=())
     bodies |= _gimbal(contact, foot, center)
     sole = f"{contact}.yaw"
@@ -223,7 +195,7 @@ def _add_bush(
 
 
 def _ground_shapes(robot: Robot, contact: str) -> list[Shape]:
-    """Balls, because each touches the ground at exactly one point, with a known stiffness."""
+    """Use balls, as each touches the ground at exactly one point, with a known stiffness."""
     if point_feet := robot.description.point_feet:
         return [Shape("sphere", (point_feet.radius,))]
     assert robot.description.soles is not None

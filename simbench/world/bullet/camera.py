@@ -12,19 +12,15 @@ from simbench.world.bullet.client import Client
 from simbench.world.bullet.meshes import add_landmarks
 from simbench.world.settings import Landmark
 
-_CUBE = np.array(list(itertools.product((-1.01, 1.01), repeat=3)))  # round a unit sphere
+_CUBE = np.array(list(itertools.product((-1.01, 1.01), repeat=3)))  # holds a unit sphere
 
 
 class CameraScene:
     """The landmarks in flat colours, in a scene of their own that no display can draw into.
 
     It holds nothing else, so neither the robot nor the floor hides a landmark. Close it after use.
-
-    Args:
-        landmarks: The coloured spheres.
-        size: The image's width and height, pixels.
-        field_of_view: From the top of the image to the bottom, rad.
-        depth_range: The least and the greatest depth that is seen, m.
+    `size` is the image's width and height in pixels, `field_of_view` is from its top to its bottom
+    in rad, and `depth_range` is the least and the greatest depth that is seen, m.
     """
 
     def __init__(
@@ -42,16 +38,11 @@ class CameraScene:
         self._cubes = np.multiply.outer([mark.radius for mark in landmarks], _CUBE)
 
     def render(self, position: Array, quat_xyzw: Array) -> CameraImage:
-        """Render the noise-free image from one pose of the camera.
+        """Render the noise-free image from a pose of the camera in the world.
 
-        The renderer's time goes by the pixel, so it gets only those that may show a sphere.
-
-        Args:
-            position: The camera's origin in the world, m, shape (3,).
-            quat_xyzw: The rotation from its frame (z along the view, x right, y down) to the world.
-
-        Returns:
-            The colours and depths. Where no sphere is seen, a pixel is white and its depth is 0.
+        The camera's z axis is along the view, x right and y down. Where no sphere is seen, a pixel
+        is white and its depth is 0. Rendering costs time for each pixel, so only the rectangle that
+        may show a sphere is rendered.
         """
         client, axes = self._client, matrix_from_quat(quat_xyzw)
         (width, height), (near, far) = self._size, self._range
@@ -62,7 +53,7 @@ class CameraScene:
             # The software renderer samples a pixel at its lower left corner, not at its centre.
             principal_point=(width / 2, height / 2 - 1),
         )
-        (left, top), (right, bottom) = self._occupied(position, axes)
+        (left, top), (right, bottom) = self._bounding_box(position, axes)
         if left >= right or top >= bottom:
             return image
         edges = np.array(
@@ -86,8 +77,8 @@ class CameraScene:
         image.color[top:bottom, left:right] = np.reshape(colors, (*shape, 4))[..., :3]
         return image
 
-    def _occupied(self, position: Array, axes: Array) -> list[list[int]]:
-        """The first column and row of a rectangle round the landmarks, and those after its last."""
+    def _bounding_box(self, position: Array, axes: Array) -> list[list[int]]:
+        """The (left, top) pixel of a box round the landmarks, and its exclusive (right, bottom)."""
         corners = ((self._centers + self._cubes - position) @ axes).reshape(-1, 3)
         pixels = self._focal_length * corners[:, :2] / np.maximum(corners[:, 2:], 1e-6)
         pixels += np.divide(self._size, 2)

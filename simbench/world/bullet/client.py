@@ -53,11 +53,8 @@ BulletError: type[Exception] = pybullet.error
 class Client:
     """PyBullet's functions and constants, bound to a connection of its own.
 
-    For example, `client.stepSimulation()` calls PyBullet's function with this connection's id.
-
-    Args:
-        window_options: PyBullet's options for a window, such as "--width=800". With None, no
-            window is opened.
+    For example, `client.stepSimulation()` calls PyBullet's function with this connection's id. A
+    window opens only if `window_options` are given, such as "--width=800".
     """
 
     def __init__(self, window_options: str | None = None) -> None:
@@ -75,18 +72,10 @@ class Client:
         return value
 
     def load(self, tree: Tree, root: pin.SE3, fixed: bool) -> int:
-        """Add a body, with none of PyBullet's default damping.
+        """Add a body with none of PyBullet's default damping, and return its id.
 
-        Args:
-            tree: Its links.
-            root: The placement of its root link in the world.
-            fixed: Whether the root link is fixed there.
-
-        Returns:
-            The body's id.
-
-        Raises:
-            BulletError: If PyBullet cannot load it, as when it cannot read a mesh.
+        `root` places its root link in the world, and `fixed` holds it there. A mesh that PyBullet
+        cannot read raises `BulletError`.
         """
         x, y, z, *quat_xyzw = pin.SE3ToXYZQUAT(root)
         with tempfile.TemporaryDirectory() as folder, silenced():
@@ -98,29 +87,16 @@ class Client:
         return int(body)
 
     def indices(self, body: int) -> tuple[dict[str, int], dict[str, int]]:
-        """Look up PyBullet's indices of a body's joints and links.
-
-        Args:
-            body: The body's id.
-
-        Returns:
-            The joints' indices by name, and the links' by name. The root link is -1.
-        """
+        """Return the indices of a body's joints, and of its links, by name. The root link is -1."""
         infos = [self.getJointInfo(body, index) for index in range(self.getNumJoints(body))]
         links = {self.getBodyInfo(body)[0].decode(): -1}
         links |= {info[12].decode(): info[0] for info in infos}
         return {info[1].decode(): info[0] for info in infos}, links
 
     def gear(self, follower: tuple[int, int], leader: tuple[int, int], ratio: float) -> int:
-        """Make one joint move at a multiple of another's speed.
+        """Make one joint move at `ratio` times another's speed, and return the constraint's id.
 
-        Args:
-            follower: The id of a body, and the index of its joint.
-            leader: Likewise.
-            ratio: The follower's speed over the leader's.
-
-        Returns:
-            The constraint's id.
+        Each joint is given as the id of its body and its index there.
         """
         origin = (0, 0, 0)
         gear = self.createConstraint(*follower, *leader, self.JOINT_GEAR, (1, 0, 0), origin, origin)

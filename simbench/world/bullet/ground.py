@@ -17,20 +17,11 @@ from simbench.world.terrain import Surface
 class Ground:
     """The ground under the robot, with the feet's friction and the sums of their contact forces.
 
-    On a robot with bushes (the rubber mounts that make the ankles springy), the soles' contacts
-    also get the bushes' vertical stiffness and damping.
+    `feet` holds, for each contact, the index of the link that touches the ground. On a robot with
+    bushes, the soles' contacts get the bushes' vertical stiffness and damping.
 
-    Args:
-        client: The connection to PyBullet.
-        body: The robot's id in it.
-        feet: For each contact, PyBullet's index of the link that touches the ground.
-        robot: Gives the kind of feet, and the bushes.
-        plant: Gives the coefficient of friction, and the factors on the bushes.
-        surface: The ground's shape, its patches and its softness.
-
-    Attributes:
-        has_impacts: Whether `feel` should follow every physics step. A point foot can strike and
-            bounce off within one period; a sole stays down.
+    A ball foot can strike and bounce off within one period, whereas a sole stays down. With ball
+    feet, `has_impacts` is therefore true, and `collect_contacts` should follow every physics step.
     """
 
     def __init__(
@@ -49,7 +40,7 @@ class Ground:
         self.has_impacts = robot.description.point_feet is not None
         # PyBullet multiplies two bodies' frictions. Among patches, each foot carries the ground's.
         terrain, self._friction = surface.terrain, plant.ground_friction
-        self._grips = dict.fromkeys(feet, self._friction if terrain.patches else 1.0)
+        self._foot_frictions = dict.fromkeys(feet, self._friction if terrain.patches else 1.0)
         for part in add_terrain(client, surface):
             client.changeDynamics(
                 part, -1, lateralFriction=1.0 if terrain.patches else self._friction
@@ -58,41 +49,41 @@ class Ground:
                 client.changeDynamics(
                     part, -1, contactStiffness=terrain.stiffness, contactDamping=terrain.damping
                 )
-        for foot, grip in self._grips.items():
+        for foot, friction in self._foot_frictions.items():
             # Without an anchor, a loaded sole creeps by millimetres. A rolling ball must have none.
             anchored = not self.has_impacts
-            client.changeDynamics(body, foot, lateralFriction=grip, frictionAnchor=anchored)
+            client.changeDynamics(body, foot, lateralFriction=friction, frictionAnchor=anchored)
             if robot.description.bushes:
                 stiffness, damping = corner_spring(robot, plant)
                 client.changeDynamics(
                     body, foot, contactStiffness=stiffness, contactDamping=damping
                 )
 
-    def grip(self, positions: Array) -> None:
+    def update_friction(self, positions: Array) -> None:
         """Give each foot the friction of the ground under its position, m, shape (contacts, 3)."""
         if not self._surface.terrain.patches:
             return
-        for (foot, old), (x, y, _) in zip(self._grips.items(), positions.tolist(), strict=True):
+        for (foot, old), (x, y, _) in zip(
+            self._foot_frictions.items(), positions.tolist(), strict=True
+        ):
             patch = self._surface.friction(x, y)
             if (new := self._friction if patch is None else patch) != old:
                 self._client.changeDynamics(self._body, foot, lateralFriction=new)
-                self._grips[foot] = new
+                self._foot_frictions[foot] = new
 
-    def feel(self) -> None:
+    def collect_contacts(self) -> None:
         """Keep the contacts of the last physics step, for `read` to average."""
         self._points += self._client.getContactPoints(bodyA=self._body)
         self._steps += 1
 
     def read(self) -> tuple[Array, Array, Array]:
-        """Average the steps that `feel` has kept since the last call, or else take the last step.
+        """Average the contacts collected since the last call, or else take the last step's.
 
-        Returns:
-            Each foot's normal force, N, shape (contacts,); the unit normal along which it acts, or
-            zero, shape (contacts, 3); and the centre of pressure in the world, m, shape (3,), which
-            is NaN if no foot bears a load.
+        Return each foot's normal force, N; the unit normal along which it acts, or zero, shape
+        (contacts, 3); and the centre of pressure in the world, m, which is NaN in flight.
         """
         if not self._steps:
-            self.feel()
+            self.collect_contacts()
         feet = self._contact_of_link
         forces, normals, x, y, z = [0.0] * len(feet), [(0.0, 0.0, 0.0)] * len(feet), 0.0, 0.0, 0.0
         strongest = forces.copy()
@@ -108,17 +99,12 @@ class Ground:
 
 
 def solve_directly(client: Client, robot: Robot, plant: Plant, step: float) -> None:
-    """Switch to Dantzig's solver, which leaves no hidden spring behind at a longer step.
+    """Switch to Dantzig's solver, for a robot with soles on bushes.
 
-    The hidden spring is the iterative solver's remaining error, which softens the bushes. Dantzig's
-    ignores a contact's own softness, and has only one softness for all constraints. Set to the
-    spring of the soles' corners, that is the implicit step of the same spring and damper.
-
-    Args:
-        client: The connection to PyBullet.
-        robot: A robot with soles on bushes.
-        plant: Gives the factors on the bushes' stiffness and damping.
-        step: The physics step, s.
+    The iterative solver's remaining error acts as a hidden spring, which softens the bushes at a
+    longer step. Dantzig's leaves none, but it ignores a contact's own softness, and has only one
+    softness for all constraints. Set to the spring of the soles' corners, that is the implicit step
+    of the same spring and damper.
     """
     stiffness, damping = corner_spring(robot, plant)
     with silenced():

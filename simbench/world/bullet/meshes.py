@@ -1,4 +1,7 @@
-"""Shapes that are only seen, by the robot's camera or by people, and take no part in physics."""
+"""Shapes that are only seen, by the robot's camera or by people, and take no part in physics.
+
+Each function returns the ids of what it adds. Lengths are in m, and `rgba` is from 0 to 1.
+"""
 
 from collections.abc import Sequence
 
@@ -14,24 +17,12 @@ _RINGS = 12  # of a ball, from pole to pole
 
 
 def add_ball(client: Client, radius: float, rgba: Sequence[float], at: ArrayLike) -> int:
-    """Add a finely meshed ball.
-
-    PyBullet's own sphere is so coarse that a depth camera finds it 6% too small.
-
-    Args:
-        client: The connection to PyBullet.
-        radius: The mean radius of its surface, m.
-        rgba: Its colour and opacity, each from 0 to 1.
-        at: Its centre in the world, m.
-
-    Returns:
-        The body's id.
-    """
+    """Add a finely meshed ball. A depth camera finds PyBullet's coarse one 6% too small."""
     latitude = np.linspace(-np.pi / 2, np.pi / 2, _RINGS + 1)
     outline = np.column_stack([np.cos(latitude), np.sin(latitude)])
-    # The corners stand a little proud, so that the flat faces have the right mean radius.
-    proud = radius * (1 + (np.pi / _RINGS) ** 2 / 7)
-    ball = add_revolved(client, proud * outline, outline, rgba)
+    # The vertices lie a little outside the sphere, so the flat faces have the right mean radius.
+    vertex_radius = radius * (1 + (np.pi / _RINGS) ** 2 / 7)
+    ball = add_revolved(client, vertex_radius * outline, outline, rgba)
     client.resetBasePositionAndOrientation(ball, at, (0, 0, 0, 1))
     return ball
 
@@ -39,14 +30,8 @@ def add_ball(client: Client, radius: float, rgba: Sequence[float], at: ArrayLike
 def add_revolved(client: Client, outline: Array, normals: Array, rgba: Sequence[float]) -> int:
     """Add the solid that an outline sweeps about the z axis, at the origin.
 
-    Args:
-        client: The connection to PyBullet.
-        outline: The radius and height of each point, from the bottom up, m, shape (points, 2).
-        normals: The radial and vertical parts of the outward normal at each, shape (points, 2).
-        rgba: Its colour and opacity, each from 0 to 1.
-
-    Returns:
-        The body's id.
+    `outline` holds each point's radius and height, from the bottom up, and `normals` the radial and
+    vertical parts of its outward normal. Both have the shape (points, 2).
     """
     angles, count = np.linspace(0, 2 * np.pi, 2 * _RINGS + 1)[:, None], len(outline)
     vertices, normals = (
@@ -68,16 +53,9 @@ def add_mesh(
 ) -> int:
     """Add a triangle mesh at the origin, with no mass and no collisions.
 
-    Args:
-        client: The connection to PyBullet.
-        vertices: In the body's frame, m, shape (..., 3).
-        normals: One for each vertex, or any shape that broadcasts to that of `vertices`.
-        triangles: Three indices into the flattened list of vertices for each triangle.
-        rgba: Its colour and opacity, each from 0 to 1.
-        uvs: Texture coordinates, which broadcast to shape (vertices, 2).
-
-    Returns:
-        The body's id.
+    `vertices` has the shape (..., 3), to which `normals` must broadcast. `triangles` holds three
+    indices into the flattened vertices for each triangle. The texture coordinates `uvs` broadcast
+    to (vertices, 2).
     """
     shape = client.createVisualShape(
         client.GEOM_MESH,

@@ -8,18 +8,11 @@ from simbench.robot.robot import Robot
 from simbench.signals import Array
 from simbench.world.bullet.client import Client
 
-_CORRECTION = 1.0  # on the solver's own share of a drift to remove in each step
+_CORRECTION = 1.0  # factor on the share of a gear's drift that the solver removes in each step
 
 
 def gear_mimics(client: Client, body: int, joint_ids: Mapping[str, int], robot: Robot) -> None:
-    """Tie each mimic joint to its leader, so that either moves and loads the other.
-
-    Args:
-        client: The connection to PyBullet.
-        body: The robot's id in it.
-        joint_ids: PyBullet's index of each joint, by name. Welded joints are absent.
-        robot: Gives the mimic joints.
-    """
+    """Tie each unwelded mimic joint to its leader, so that either moves and loads the other."""
     for index, _, mimic in robot.mimics:
         if (follower := joint_ids.get(robot.joints[index])) is not None:
             gear = client.gear((body, follower), (body, joint_ids[mimic.leader]), mimic.multiplier)
@@ -27,15 +20,9 @@ def gear_mimics(client: Client, body: int, joint_ids: Mapping[str, int], robot: 
 
 
 def servo_limits(robot: Robot) -> tuple[Array, Array]:
-    """Share each leader's servo among it and its mimics.
+    """Share each leader's servo with its mimics; return every joint's torque and speed limits.
 
     The solver holds a heavy mimic poorly through a light leader, so each has a part of the servo.
-
-    Args:
-        robot: The rigid model.
-
-    Returns:
-        The most torque (N m) and speed (rad/s) of each joint's part, each of shape (joints,).
     """
     torques, speeds = robot.torque_limits.copy(), robot.velocity_limits.copy()
     geared = [(i, leader, abs(m.multiplier)) for i, leader, m in robot.mimics if m.multiplier]

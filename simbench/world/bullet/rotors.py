@@ -13,10 +13,7 @@ from simbench.world.bullet.client import Client
 class Dampers:
     """The flywheels that damp joints implicitly; `simbench.world.damping` has the method.
 
-    Args:
-        client: The connection to PyBullet.
-        stand: The id of the body that holds the flywheels.
-        damping: That of each joint's flywheel, N m s/rad, by name, in the order of the joints.
+    `stand` is the body that holds them. `damping` is in N m s/rad, for every joint in order.
     """
 
     def __init__(self, client: Client, stand: int, damping: Mapping[str, float]) -> None:
@@ -24,16 +21,10 @@ class Dampers:
         ids = client.indices(stand)[0]
         self._flywheels = [ids[name] for name, c in damping.items() if c]
 
-    def unfelt(self, speeds: Array) -> Array:
-        """Find the damping that the solver left out of the servos' torques in the last step.
+    def missed_torques(self, speeds: Array) -> Array:
+        """Return the damping torques, N m, that the solver left out of the servos' last step.
 
-        Through a light link, it cannot bring a heavy flywheel up to the speed of a stiff servo.
-
-        Args:
-            speeds: Of the joints, rad/s, shape (joints,).
-
-        Returns:
-            The torques, N m, shape (joints,).
+        Through a light link, it cannot bring a heavy flywheel up to the `speeds` of stiff servos.
         """
         lag, states = speeds.copy(), self._client.getJointStates(self._stand, self._flywheels)
         lag[self._damping > 0] -= [state[1] for state in states]
@@ -47,20 +38,11 @@ def add_rotors(
     flywheels: Mapping[str, tuple[float, float]],
     step: float,
 ) -> Dampers | None:
-    """Gear joints one to one to flywheels on a fixed stand, as Pinocchio's armature does.
+    """Gear joints one to one to flywheels on a fixed stand, and return those that damp, if any.
 
-    Adding the inertia to the link instead would make it resist the parent's rotation too.
-
-    Args:
-        client: The connection to PyBullet.
-        body: The robot's id in it.
-        joint_ids: PyBullet's index of each joint, by name. Welded joints are absent.
-        flywheels: Each joint's rotor inertia (kg m²) and implicit damping (N m s/rad), by name. A
-            joint with neither gets no flywheel.
-        step: The physics step, s.
-
-    Returns:
-        The flywheels that damp, if any do.
+    This matches Pinocchio's armature. Adding the inertia to the link instead would make it resist
+    the parent's rotation too. `flywheels` holds each joint's rotor inertia (kg m²) and implicit
+    damping (N m s/rad). A joint with neither, or a welded one, gets no flywheel.
     """
     stand: Tree = {"stand": Link()}
     for name, (inertia, damping) in flywheels.items():

@@ -9,7 +9,7 @@ from simbench.signals import Array, Command
 from simbench.world.bullet.client import Client
 from simbench.world.bullet.gears import Gears
 from simbench.world.bullet.mimics import at_leaders, servo_limits
-from simbench.world.setpoints import Setpoints
+from simbench.world.setpoints import Rows, Setpoints
 from simbench.world.settings import Physics, Plant
 
 # The share of the position error that a motor removes in one step. The direct solver makes motors
@@ -21,16 +21,8 @@ _NO_LIMIT = 1e6  # N m or rad/s
 class Servos:
     """The joints' motors, which follow positions or apply torques.
 
-    Making them also puts the joints at their standing positions.
-
-    Args:
-        client: The connection to PyBullet.
-        body: The robot's id in it.
-        joint_ids: PyBullet's index of each joint, by name. Welded joints are absent, and undriven.
-        robot: Gives the order of the joints, their limits and friction, and the posture.
-        plant: Gives further friction, and the joints' bandwidth.
-        physics: Gives the solver and the length of a step.
-        period: The control period, s.
+    Making them also puts the joints at their standing positions. Welded joints are absent from
+    `joint_ids`, and have no motor.
     """
 
     def __init__(
@@ -50,38 +42,35 @@ class Servos:
             [i for i, j in enumerate(robot.joints) if j in joint_ids], dtype=int
         )
         self._ids = [joint_ids[robot.joints[index]] for index in self._driven]
-        self._limits = np.minimum(robot.torque_limits[self._driven], _NO_LIMIT)
+        self._torque_limits = np.minimum(robot.torque_limits[self._driven], _NO_LIMIT)
         self._gains = [_POSITION_GAINS[physics.solver]] * len(self._ids)
         self._friction = (robot.joint_friction + plant.coulomb_friction)[self._driven]
         self._has_friction = bool(self._friction.any())
-        self._strengths, self._top_speeds = (
+        self._servo_limits, self._top_speeds = (
             np.minimum(limits[self._driven], _NO_LIMIT) for limits in servo_limits(robot)
         )
-        self._forces = self._strengths.tolist()
+        self._motor_forces = self._servo_limits.tolist()
         # No servo goes faster than it can drag its joint against the friction.
         damping = (robot.joint_damping + plant.viscous_friction)[self._driven]
-        spare = np.maximum(self._strengths - self._friction, 0.0)
+        spare = np.maximum(self._servo_limits - self._friction, 0.0)
         self._top_speeds = np.minimum(self._top_speeds, spare / np.maximum(damping, 1e-12))
 
         start = robot.standing[7:][self._driven]
         self._setpoints = Setpoints(start, plant.joint_bandwidth, self._step, substeps)
-        # For each physics step of the period, a value for each joint:
-        self._positions: list[list[float]] = []
-        self._speeds: list[list[float]] = []
-        self._torques: list[list[float]] = []
+        self._positions: Rows = []
+        self._speeds: Rows = []
+        self._torques: Rows = []
         self._by_torque = False
         for joint, position in zip(self._ids, start, strict=True):
             client.resetJointState(body, joint, position)
-        self._applied: list[list[float]] = []
+        self._applied: Rows = []
         self._limit_speeds()
 
     def take(self, command: Command) -> None:
         """Plan the physics steps of one control period.
 
-        Args:
-            command: Torques (N m), which take precedence and are clipped to the limits; or
-                positions (rad), which are followed along a spline, half a period late. With
-                neither, the last target positions are held.
+        Torques take precedence, and are clipped to the limits. With neither torques nor positions,
+        the last target positions are held.
         """
         if command.joint_torques is not None:
             self._take_torques(command.joint_torques[self._driven])
@@ -99,9 +88,9 @@ class Servos:
             oldest, _, newest = setpoints.targets
             self._sliding = np.sign(newest - oldest) * (self._top_speeds > 0)
             helping = np.where(self._sliding, -self._friction, self._friction)
-            self._forces = (self._strengths + helping).tolist()
+            self._motor_forces = (self._servo_limits + helping).tolist()
 
-    def act(self, substep: int) -> None:
+    def before_step(self, substep: int) -> None:
         """Set the motors for the physics step of this index in the period, counted from 0."""
         client = self._client
         if not self._ids:
@@ -118,24 +107,21 @@ class Servos:
             client.POSITION_CONTROL,
             targetPositions=self._positions[substep],
             targetVelocities=self._speeds[substep],
-            forces=self._forces,
+            forces=self._motor_forces,
             positionGains=self._gains,
         )
 
-    def react(self, substep: int) -> None:
-        """Follow up the physics step of this index, by reading the torques that the servos used."""
+    def after_step(self, substep: int) -> None:
+        """Read the torques that the position servos used in the physics step."""
         if self._ids and not self._by_torque:
             states = self._client.getJointStates(self._body, self._ids)
             self._applied.append([state[3] for state in states])
 
-    def mean_torques(self, unfelt: Array | None = None) -> Array | None:
-        """Average the position servos' torques over the period. Call it once, at the period's end.
+    def mean_torques(self, missed_damping: Array | None = None) -> Array | None:
+        """Average the position servos' torques, N m. Call it once, at the period's end.
 
-        Args:
-            unfelt: Damping that they overcame and the solver left out, N m, shape (joints,).
-
-        Returns:
-            N m, shape (joints,), with zero for welded and mimic joints; None under torque control.
+        `missed_damping` is what they overcame and the solver left out. Welded and mimic joints get
+        zero. Under torque control the result is None.
         """
         if self._by_torque:
             return None
@@ -143,9 +129,9 @@ class Servos:
         if applied := self._applied:
             torques[self._driven] = self._with_friction(np.add.reduce(applied) / len(applied))
             applied.clear()
-        if unfelt is not None:
-            torques[self._driven] = (torques + unfelt)[self._driven].clip(
-                -self._strengths, self._strengths
+        if missed_damping is not None:
+            torques[self._driven] = (torques + missed_damping)[self._driven].clip(
+                -self._servo_limits, self._servo_limits
             )
         return at_leaders(self._robot, torques)
 
@@ -157,7 +143,7 @@ class Servos:
         """PyBullet's motor stands for the servo and the Coulomb friction together."""
         if not self._has_friction:
             return net
-        return (net + self._sliding * self._friction).clip(-self._strengths, self._strengths)
+        return (net + self._sliding * self._friction).clip(-self._servo_limits, self._servo_limits)
 
     def _limit_speeds(self) -> None:
         """The limits last until the motors leave position control."""
@@ -172,7 +158,7 @@ class Servos:
             self._client.setJointMotorControlArray(
                 self._body, self._ids, self._client.VELOCITY_CONTROL, forces=self._friction.tolist()
             )
-        wanted = np.minimum(np.maximum(torques, -self._limits), self._limits)
+        wanted = np.minimum(np.maximum(torques, -self._torque_limits), self._torque_limits)
         self._torques, self._by_torque = self._setpoints.torques(wanted), True
 
 
@@ -195,21 +181,21 @@ class GearedServos(Servos):
             client, body, self._ids, start, inertias, self._friction, plant, self._step
         )
 
-    def act(self, substep: int) -> None:
+    def before_step(self, substep: int) -> None:
         """Let the gears load the links."""
         self._gears.load_links()
 
-    def react(self, substep: int) -> None:
+    def after_step(self, substep: int) -> None:
         """Turn the rotors by the planned torques, or towards the planned positions."""
         gears = self._gears
-        gears.feel_links()
+        gears.read_links()
         if self._by_torque:
             torques = np.array(self._torques[substep])
         else:
             position, speed = self._positions[substep], self._speeds[substep]
             catching_up = _POSITION_GAINS["iterative"] * (position - gears.positions) / self._step
             speeds = (speed + catching_up).clip(-self._top_speeds, self._top_speeds)
-            torques = gears.torques_to_reach(speeds).clip(-self._strengths, self._strengths)
+            torques = gears.torques_to_reach(speeds).clip(-self._servo_limits, self._servo_limits)
             self._applied.append(torques.tolist())
         gears.turn_rotors(torques)
 
@@ -224,4 +210,4 @@ class GearedServos(Servos):
         return net
 
     def _limit_speeds(self) -> None:
-        """The rotors keep to the limits, in `react`."""
+        """The rotors keep to the limits, in `after_step`."""

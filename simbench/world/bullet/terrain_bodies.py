@@ -13,14 +13,9 @@ _BESIDE_EDGE = 1e-9  # m
 
 
 def add_terrain(client: Client, surface: Surface) -> list[int]:
-    """Add the ground: a plane, or a slab between each two edges; and a field for each rough area.
+    """Add the ground as fixed bodies, and return their ids.
 
-    Args:
-        client: The connection to PyBullet.
-        surface: The ground's shape.
-
-    Returns:
-        The ids of the fixed bodies.
+    It is a plane, or a slab between each two edges, with a height field for each rough area.
     """
     if surface.edges:
         spans = list(itertools.pairwise([-REACH, *surface.edges, REACH]))

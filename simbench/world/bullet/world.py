@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from types import TracebackType
 from typing import Self
 
 import numpy as np
@@ -30,30 +29,10 @@ from simbench.world.world import SETTLING_TIME, World
 class BulletWorld(World):
     """The simulated robot and its floor, to be used in a `with` block, which closes PyBullet.
 
-    The robot first stands for 0.2 s while its feet take its weight; the time is then zero. Each run
-    needs a world of its own: PyBullet does not repeat a run from a restored state.
-
-    Args:
-        robot: The rigid model from which the simulated robot is derived.
-        period: The control period, s.
-        physics: The solver and its step.
-        plant: How the simulated robot differs from the model.
-        pushes: The external forces and torques, each with its time.
-        tracked: The frames whose positions go into `Truth.frame_positions`.
-        welded: The joints to make rigid at their standing positions, with any that mimic them
-            or that they mimic. Locked joints always are.
-        surface: The ground; by default, a hard plane.
-
-    Attributes:
-        truth: The state at the current tick.
-        pushes: The pushes to apply; the window adds the user's to them.
-        surface: As given.
-        client: The connection to PyBullet.
-        body: The robot's id in PyBullet.
-
-    Raises:
-        InputError: If two contacts are on one rigid body, or there are too many joints.
-        RuntimeError: If PyBullet and Pinocchio disagree on the robot's mass.
+    Each run needs a world of its own: PyBullet does not repeat a run from a restored state.
+    `period` is the control period, s. The positions of the `tracked` frames go into
+    `Truth.frame_positions`. The `welded` joints are made rigid at their standing positions, with
+    any that mimic them or that they mimic. Locked joints always are.
     """
 
     def __init__(
@@ -82,8 +61,12 @@ class BulletWorld(World):
             numSolverIterations=physics.iterations,
             deterministicOverlappingPairs=True,
         )
-        unseen = {name: replace(link, visuals=()) for name, link in plant_model.bodies.items()}
-        self.body = client.load(unseen, plant_model.root, fixed=robot.description.mount != "free")
+        without_visuals = {
+            name: replace(link, visuals=()) for name, link in plant_model.bodies.items()
+        }
+        self.body = client.load(
+            without_visuals, plant_model.root, fixed=robot.description.mount != "free"
+        )
         joint_ids, link_ids = client.indices(self.body)
         self._check_mass(robot.mass * plant.mass_scale, link_ids.values())
         for joint in joint_ids.values():  # PyBullet locks every joint with a motor
@@ -105,7 +88,7 @@ class BulletWorld(World):
         self._servos = servos(client, self.body, joint_ids, robot, plant, physics, period)
         self._springs = self._add_springs(plant_model, joint_ids, robot, plant)
         self._readout = Readout(client, self.body, plant_model, robot, tracked, self._ground)
-        self._push_points: dict[str, tuple[int, pin.SE3]] = {}
+        self._located: dict[str, tuple[int, pin.SE3]] = {}
 
         self._ticks = -max(1, round(SETTLING_TIME / period))
         while self._ticks < 0:
@@ -113,35 +96,29 @@ class BulletWorld(World):
         self._standing_height = self.truth.com_position[2]
 
     def step(self, command: Command) -> Truth:
-        """Simulate one control period.
-
-        Args:
-            command: Joint positions or torques. With neither, the last target positions are held.
-
-        Returns:
-            The state at the end of the period, which is also kept in `truth`.
-        """
+        """Simulate one control period, and return the new `truth`."""
         start = self._ticks * self._period
         self._servos.take(command)
         acting = [p for p in self.pushes if -self._period < start - p.start < p.duration]
         force, torque = np.zeros(3), np.zeros(3)
         for substep in range(self._substeps):
-            self._servos.act(substep)
+            self._servos.before_step(substep)
             if self._springs:
                 self._springs.act()
             for push in acting:
                 self._apply(push, start + (substep + 0.5) * self._step, force, torque)
             self.client.stepSimulation()
-            self._servos.react(substep)
+            self._servos.after_step(substep)
             if self._ground and self._ground.has_impacts:
-                self._ground.feel()
+                self._ground.collect_contacts()
         self._ticks += 1
         self.truth = self._readout.read(round(self._ticks * self._period, 9), force, torque)
         self.truth.motor_positions = self._servos.motor_positions()
-        unfelt = self._dampers.unfelt(self.truth.joint_velocities) if self._dampers else None
-        self.truth.servo_torques = self._servos.mean_torques(unfelt)
+        speeds = self.truth.joint_velocities
+        missed = self._dampers.missed_torques(speeds) if self._dampers else None
+        self.truth.servo_torques = self._servos.mean_torques(missed)
         if self._ground:
-            self._ground.grip(self.truth.contact_positions)
+            self._ground.update_friction(self.truth.contact_positions)
         return self.truth
 
     def has_fallen(self) -> bool:
@@ -155,15 +132,13 @@ class BulletWorld(World):
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
+    def __exit__(self, *exception: object) -> None:
         self.client.close()
 
     def _locate(self, frame: str) -> tuple[int, pin.SE3]:
-        if frame not in self._push_points:
-            self._push_points[frame] = self._readout.locate(frame)
-        return self._push_points[frame]
+        if frame not in self._located:
+            self._located[frame] = self._readout.locate(frame)
+        return self._located[frame]
 
     def _apply(self, push: Push, time: float, mean_force: Array, mean_torque: Array) -> None:
         """Apply a push for one step, and add it to the period's means."""
