@@ -21,7 +21,8 @@ Renderer: TypeAlias = Callable[[Array, Array], CameraImage]
 class _PixelNoise:
     """Standard normal noise for each pixel of each frame, whatever the frame shows.
 
-    A fresh draw would cost more than the rendering, so a frame is a random stretch of a long one.
+    Drawing it afresh would cost more than the rendering, so each frame takes a random slice of one
+    long draw.
     """
 
     def __init__(self, generator: np.random.Generator, shape: tuple[int, ...]) -> None:
@@ -37,17 +38,8 @@ class _PixelNoise:
 class Camera:
     """A camera that delivers the spheres that it finds, as a vision process would, not the image.
 
-    Args:
-        settings: The scenario's `[sensors.camera]` table.
-        render: Gives the noise-free image from the camera's position (m) and xyzw quaternion in the
-            world.
-        colors: Each landmark's RGB colour, from 0 to 255, shape (landmarks, 3).
-        radii: Each landmark's radius, m, shape (landmarks,).
-        seed: The run's seed.
-
-    Attributes:
-        image: The latest image, with its noise, for displays and for the log; None at first.
-        taken_at: When it was taken, s.
+    `colors` holds each landmark's RGB, from 0 to 255, and `radii` its radius, m. The latest noisy
+    `image`, and the time it was `taken_at`, are kept for displays and for the log.
     """
 
     def __init__(
@@ -60,24 +52,19 @@ class Camera:
         self._color_noise.draws = np.rint(levels.clip(-255, 255)).astype(np.int16)
         self._depth_noise = _PixelNoise(stream(seed, "camera.depth_noise"), size)
         self._frames = 0
-        self._under_way: deque[Sightings] = deque()
+        self._in_transit: deque[Sightings] = deque()
         self.image: CameraImage | None = None
         self.taken_at = -np.inf
 
     def read(self, truth: Truth, into: Measurement) -> None:
-        """Take a frame if one is due, and deliver an earlier one whose latency has passed.
-
-        Args:
-            truth: Gives the time and the camera's pose.
-            into: Receives `sightings`, only on the tick at which a frame arrives.
-        """
+        """Take a frame if one is due, and set `into.sightings` when an earlier one arrives."""
         settings, time = self.settings, truth.time + 1e-9
         if time >= self._frames / settings.rate:
             self._frames += 1
             self.image, self.taken_at = self._expose(truth), truth.time
-            self._under_way.append(find_spheres(self.image, self._colors, self._radii, truth.time))
-        if self._under_way and time >= self._under_way[0].taken_at + settings.latency:
-            into.sightings = self._under_way.popleft()
+            self._in_transit.append(find_spheres(self.image, self._colors, self._radii, truth.time))
+        if self._in_transit and time >= self._in_transit[0].taken_at + settings.latency:
+            into.sightings = self._in_transit.popleft()
 
     def _expose(self, truth: Truth) -> CameraImage:
         assert truth.camera_position is not None and truth.camera_quat_xyzw is not None
@@ -87,6 +74,6 @@ class Camera:
             color, depth = np.zeros_like(color), np.zeros_like(depth)
         color = color + self._color_noise.next_frame()
         hit = np.divmod(np.flatnonzero(depth > 0), depth.shape[1])
-        spread = self.settings.depth_noise * depth[hit] ** 2
-        depth[hit] += spread * self._depth_noise.next_frame()[hit]
+        deviation = self.settings.depth_noise * depth[hit] ** 2
+        depth[hit] += deviation * self._depth_noise.next_frame()[hit]
         return replace(image, color=color.clip(0, 255, out=color).astype(np.uint8), depth=depth)

@@ -9,13 +9,7 @@ from simbench.signals import Array, Measurement, Truth
 
 
 class Encoders:
-    """Encoders that measure position alone: velocity is the difference of successive readings.
-
-    Args:
-        settings: The scenario's `[sensors.encoders]` table.
-        joints: The number of joints.
-        seed: The run's seed, from which the noise and each joint's constant offset are drawn.
-    """
+    """Encoders that measure position alone: velocity is the difference of successive readings."""
 
     def __init__(self, settings: EncoderSettings, joints: int, seed: int) -> None:
         self.settings = settings
@@ -24,12 +18,9 @@ class Encoders:
         self._previous: Array | None = None
 
     def read(self, truth: Truth, into: Measurement) -> None:
-        """Read the joints, adding the offsets and the noise and rounding to the resolution.
+        """Set the joint positions, with offsets, noise and quantisation, and the velocities.
 
-        Args:
-            truth: Gives the joint positions, or the motors' where the joints have play.
-            into: Gives `dt`, and receives `joint_positions` (rad) and `joint_velocities` (rad/s,
-                zero on the first tick), each of shape (joints,).
+        Where the joints have play, the encoders read the motors. The first velocities are zero.
         """
         motors = truth.joint_positions if truth.motor_positions is None else truth.motor_positions
         positions = motors + self._offsets

@@ -15,26 +15,15 @@ class ContactDetector:
     """Contact flags from foot forces, with hysteresis. Every foot starts down.
 
     There are two thresholds, because a single one chatters while weight passes from foot to foot.
-
-    Args:
-        settings: Gives `touch` and `release`, as shares of the robot's weight per foot.
-        robot: Gives the mass and the number of feet.
     """
 
     def __init__(self, settings: FeetSettings, robot: Robot) -> None:
-        fair_share = robot.mass * GRAVITY / max(len(robot.contacts), 1)
-        self._touch, self._release = settings.touch * fair_share, settings.release * fair_share
+        per_foot = robot.mass * GRAVITY / max(len(robot.contacts), 1)
+        self._touch, self._release = settings.touch * per_foot, settings.release * per_foot
         self._down = np.ones(len(robot.contacts), dtype=bool)
 
     def update(self, forces: Array) -> Flags:
-        """Decide which feet are down at this tick.
-
-        Args:
-            forces: The normal force on each foot, N, shape (contacts,).
-
-        Returns:
-            True for each foot that is down, shape (contacts,).
-        """
+        """Flag the feet that are down at this tick, from the normal force on each, N."""
         self._down = (forces > self._touch) | (self._down & (forces > self._release))
         return self._down
 
@@ -43,11 +32,6 @@ class FootForces:
     """The normal force on each foot, from a sensor under it or from the joint torques.
 
     The force is lagged and scaled by the gain error. The offset and white noise are then added.
-
-    Args:
-        settings: The scenario's `[sensors.feet]` table.
-        robot: Gives the mass and the number of feet, which scale the contact thresholds.
-        seed: The run's seed, from which the noise and each foot's offset and gain are drawn.
     """
 
     def __init__(self, settings: FeetSettings, robot: Robot, seed: int) -> None:
@@ -60,14 +44,7 @@ class FootForces:
         self._lagged: Array | None = None
 
     def read(self, truth: Truth, last_command: Command, into: Measurement) -> None:
-        """Read the forces, and detect contact from the readings.
-
-        Args:
-            truth: Gives the normal forces, to a robot with sensors under its feet.
-            last_command: Not used.
-            into: Gives the other sensors' readings, and receives `contact_forces` (N) and
-                `in_contact`, each of shape (contacts,).
-        """
+        """Set `contact_forces` and `in_contact`. The other sensors must have been read already."""
         forces = self._observer.forces(into) if self._observer else truth.contact_forces
         if self.settings.lag and self._lagged is not None:
             forces = forces + math.exp(-into.dt / self.settings.lag) * (self._lagged - forces)
@@ -80,9 +57,7 @@ class FootForces:
 class ScheduledContacts:
     """Contact flags that say when the gait means a foot to be down, whether or not it is.
 
-    Args:
-        settings: Gives `touchdown_delay` and `liftoff_delay`.
-        robot: Gives the weight, which is reported as shared equally among the flagged feet.
+    The forces are the robot's weight, shared equally among the flagged feet.
     """
 
     def __init__(self, settings: FeetSettings, robot: Robot) -> None:
@@ -92,13 +67,7 @@ class ScheduledContacts:
         self._last_liftoffs = np.full(len(robot.contacts), -math.inf)
 
     def read(self, truth: Truth, last_command: Command, into: Measurement) -> None:
-        """Set the flags by the clock.
-
-        Args:
-            truth: Not used.
-            last_command: Gives `stance_times`. Until one does, every foot is down.
-            into: Gives the time, and receives `contact_forces` (N) and `in_contact`.
-        """
+        """Set the flags from the command's `stance_times`. Until it has any, all feet are down."""
         if last_command.stance_times is not None:
             stances = last_command.stance_times + self._delays
             ended = stances[:, 0] > self._stances[:, 0]

@@ -14,11 +14,9 @@ class ForceObserver:
 
     With τ the motors' torques and J a foot's Jacobian, Jᵀ f = M q̈ + b − τ. Accelerations are
     differences of the measured rates, so the result needs a lag on a robot with coarse encoders;
-    with one, this is the momentum observer of De Luca and Mattone (2003). Nothing here is true
-    state: the model is the rigid one, and friction in the joints passes for force.
-
-    Args:
-        robot: The rigid model, whose IMU should be on the body that carries the legs.
+    with one, this is the momentum observer of De Luca and Mattone (2003). It uses no ground truth:
+    the model is the rigid one, and friction in the joints passes for force. The IMU should be on
+    the body that carries the legs.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -27,32 +25,28 @@ class ForceObserver:
         self._imu = robot.placement(robot.base).actInv(robot.placement(robot.imu))
         self._q, self._v = pin.neutral(robot.model), np.zeros(robot.model.nv)
         self._rows = 3 if robot.description.point_feet else 6  # a sole bears a torque too
-        self._pushes = np.empty(0)
+        self._last_inputs: Array | None = None
         self._at_rest = np.full(len(self._feet), robot.mass * GRAVITY / len(self._feet))
 
     def forces(self, measurement: Measurement) -> Array:
-        """Estimate the forces at one tick. Call it once for each measurement, in order.
+        """Estimate each foot's force along the base's z axis, N. Call it once a tick, in order.
 
-        Args:
-            measurement: Gives the IMU's readings, the encoders' and the joint torques.
-
-        Returns:
-            The force on each foot along the base's z axis, N, shape (contacts,). At the first
-            tick, which has no torques yet, the weight shared equally.
+        The first tick has no torques yet, and gets the weight shared equally.
         """
         model, data, m = self._model, self._data, measurement
-        spin, arm = self._imu.rotation @ m.gyro, self._imu.translation
-        v = np.concatenate([np.zeros(3), spin, m.joint_velocities])
-        before, self._v, self._q[7:] = self._v, v, m.joint_positions
+        omega, arm = self._imu.rotation @ m.gyro, self._imu.translation
+        v = np.concatenate([np.zeros(3), omega, m.joint_velocities])
+        v_before, self._v, self._q[7:] = self._v, v, m.joint_positions
         if not m.dt:
             return self._at_rest
-        # A difference of two mean rates is a mean over both periods, and so must the rest be.
-        pushes = np.concatenate([m.accel, m.joint_torques])
-        mean, self._pushes = (pushes + self._pushes) / 2 if len(self._pushes) else pushes, pushes
+        # The accelerations below span two periods, so the inputs are averaged over the same two.
+        inputs = np.concatenate([m.accel, m.joint_torques])
+        mean = inputs if self._last_inputs is None else (inputs + self._last_inputs) / 2
+        self._last_inputs = inputs
         # The base is taken upright and at rest, and its acceleration carries the true gravity.
-        a = (v - before) / m.dt
+        a = (v - v_before) / m.dt
         a[:3] = self._imu.rotation @ mean[:3] - np.cross(a[3:6], arm) - (0.0, 0.0, GRAVITY)
-        a[:3] -= np.cross(spin, np.cross(spin, arm))
+        a[:3] -= np.cross(omega, np.cross(omega, arm))
         unexplained = pin.rnea(model, data, self._q, v, a)[6:] - mean[3:]
         pin.computeJointJacobians(model, data, self._q)
         world = pin.LOCAL_WORLD_ALIGNED

@@ -4,13 +4,5 @@ import numpy as np
 
 
 def stream(seed: int, source: str) -> np.random.Generator:
-    """Make the random generator of one source of noise.
-
-    Args:
-        seed: The run's seed.
-        source: The source's name, such as "imu.noise".
-
-    Returns:
-        A new generator, which depends on nothing but the seed and the name.
-    """
+    """Return a generator that depends only on the run's seed and a name such as "imu.noise"."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=tuple(source.encode())))

@@ -14,17 +14,8 @@ _SILHOUETTE_TOLERANCE = 0.35  # share by which the apparent size may differ from
 def find_spheres(image: CameraImage, colors: Array, radii: Array, taken_at: float) -> Sightings:
     """Locate each landmark in an image, by its colour and by fitting a sphere to its depths.
 
-    A sphere that is cut by the border, partly hidden, too small or misshapen is not found.
-
-    Args:
-        image: The colours and depths, with the camera's intrinsics.
-        colors: Each landmark's RGB colour, from 0 to 255, shape (landmarks, 3).
-        radii: Each landmark's radius, m, shape (landmarks,).
-        taken_at: When the image was taken, s.
-
-    Returns:
-        For each landmark, its centroid in pixels, and the surface point seen there and its centre,
-        both in m in the camera's frame (z along the view, x right, y down). NaN if it is not found.
+    `colors` holds each landmark's RGB, from 0 to 255, and `radii` its radius, m. A sphere that is
+    cut by the border, partly hidden, too small or misshapen is not found, and its rows are NaN.
     """
     count = len(colors)
     found = Sightings(

@@ -14,17 +14,8 @@ from simbench.signals import Command, Measurement, Signal, Truth
 class SensorSuite:
     """The sensors that together turn each tick's `Truth` into a `Measurement`.
 
-    Args:
-        settings: The scenario's `[sensors]` table.
-        robot: The robot that carries them.
-        signals: What the run offers. It decides whether there is an IMU and whether torques are
-            reported; the encoders and the foot forces are always read.
-        period: The control period, s.
-        seed: The run's seed.
-        camera: The camera, if the run has one.
-
-    Attributes:
-        imu: The IMU, or None if `signals` has none.
+    `signals` decides whether there is an IMU and whether torques are reported. The encoders and the
+    foot forces are always read.
     """
 
     def __init__(
@@ -48,15 +39,10 @@ class SensorSuite:
         self._time: float | None = None
 
     def read(self, truth: Truth, last_command: Command) -> Measurement:
-        """Read every sensor. Call it once a tick.
+        """Read every sensor, once a tick. The measurement has no `kinematics` yet.
 
-        Args:
-            truth: The world's state at this tick.
-            last_command: What was commanded for the period that has just ended.
-
-        Returns:
-            The measurement, as yet without `kinematics`. Its `joint_torques` are the
-            commanded ones clipped to the limits, or under position control the servos' own.
+        Its `joint_torques` are those commanded for the period that has just ended, clipped to the
+        limits, or under position control the servos' own.
         """
         dt = 0.0 if self._time is None else truth.time - self._time
         measurement, self._time = Measurement(time=truth.time, dt=dt), truth.time
