@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import pinocchio as pin
+
 from simbench.errors import InputError, unknown
 from simbench.robot.description import Description
 from simbench.robot.mends import Mend, Mends
-from simbench.robot.tree import Joint, Link, Tree, merge, pose, small_inertia
+from simbench.robot.tree import Joint, Link, Tree, merge, pose
 
-_TOKEN_MASS = 1e-3  # kg
+_TOKEN_MASS, _TOKEN_RADIUS = 1e-3, 0.02  # kg and m, of a ball
 
 
 def with_frames(tree: Tree, description: Description) -> Tree:
@@ -28,5 +30,5 @@ def with_token_masses(tree: Tree, mends: Mends) -> Tree:
     bodies, _ = merge(tree, {})
     massless = [name for name, body in bodies.items() if body.inertia.mass <= 0]
     mends.add(Mend.MASSLESS, *massless)
-    token = small_inertia(_TOKEN_MASS)
+    token = pin.Inertia.FromSphere(_TOKEN_MASS, _TOKEN_RADIUS)
     return {n: replace(link, inertia=token) if n in massless else link for n, link in tree.items()}

@@ -12,14 +12,7 @@ _ON_THE_EDGE = 1e-3  # m
 
 
 def check_stands(robot: Robot) -> None:
-    """Refuse a posture that topples unless a controller balances it.
-
-    Args:
-        robot: The robot. One on a pivot always passes.
-
-    Raises:
-        InputError: If its centre of mass is not over its feet, or they are two balls.
-    """
+    """Refuse a posture that topples unless a controller balances it. A pivot always passes."""
     d = robot.description
     if d.mount == "pivot" or not robot.contacts:
         return
@@ -46,14 +39,9 @@ def check_stands(robot: Robot) -> None:
 
 
 def too_soft_for_one_foot(robot: Robot, scale: float = 1.0) -> str | None:
-    """Tell whether a robot would topple on the bush of one foot, as it must stand to walk.
+    """Say why a robot would topple on one foot's bush, as in walking; None if it would not.
 
-    Args:
-        robot: A robot of mass m, whose centre of mass stands h above its bushes, if it has any.
-        scale: A factor on their stiffness.
-
-    Returns:
-        The figures, in words, if one bush gives at most m g h in roll or pitch; otherwise None.
+    It would if that bush, with its stiffness times `scale`, gives at most m g h in roll or pitch.
     """
     if (bushes := robot.description.bushes) is None or robot.description.mount == "pivot":
         return None

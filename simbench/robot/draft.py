@@ -24,15 +24,7 @@ _NOTES = {
 
 
 def draft_for(urdf: Path, tree: Tree) -> str:
-    """Write the message for a URDF that was given in place of a robot.toml.
-
-    Args:
-        urdf: The file.
-        tree: Its links.
-
-    Returns:
-        What to do, a blank line, and then the draft.
-    """
+    """Write the message, with a draft, for a URDF that was given in place of a robot.toml."""
     return (
         f"{urdf}: give a robot.toml that names this URDF, not the URDF itself. Here is a draft,"
         f" guessed from its names and shapes. Check it, and save it as robot.toml:\n\n"
@@ -41,31 +33,27 @@ def draft_for(urdf: Path, tree: Tree) -> str:
 
 
 def draft(urdf: Path, tree: Tree) -> str:
-    """Guess the robot.toml of a URDF.
-
-    Args:
-        urdf: The file, which the draft names as it is given.
-        tree: Its links.
-
-    Returns:
-        The TOML. Comments say what could not be guessed, and why.
-    """
-    lines = [f"urdf = {_value(urdf.as_posix())}"]
+    """Guess the robot.toml of a URDF. Its comments say what could not be guessed, and why."""
+    lines = [f"urdf = {_toml_value(urdf.as_posix())}"]
     if imu := _likely_imu(tree):
-        lines.append(f"imu = {_value(imu)}")
+        lines.append(f"imu = {_toml_value(imu)}")
     else:
-        lines.append(f"imu = {_value(next(iter(tree)))} # the base, as no link is named as an IMU")
+        lines.append(
+            f"imu = {_toml_value(next(iter(tree)))} # the base, as no link is named as an IMU"
+        )
     if not (feet := likely_feet(tree)):
         return "\n".join([*lines, "# No legs were found, so there are no contacts to stand on."])
     try:
         feet, tables = _standing_tables(tree, feet)
     except InputError as error:
-        return "\n".join([*lines, f"contacts = {_value(feet)}", f"# It cannot stand: {error}."])
-    lines.append(f"contacts = {_value(feet)}")
+        return "\n".join(
+            [*lines, f"contacts = {_toml_value(feet)}", f"# It cannot stand: {error}."]
+        )
+    lines.append(f"contacts = {_toml_value(feet)}")
     for name, table in tables.items():
         if table:
             lines += ["", f"[{name}] # {_NOTES[name]}"]
-            lines += [f"{_key(key)} = {_value(value)}" for key, value in table.items()]
+            lines += [f"{_toml_key(key)} = {_toml_value(value)}" for key, value in table.items()]
     return "\n".join(lines)
 
 
@@ -104,15 +92,15 @@ def _standing_tables(tree: Tree, feet: list[str]) -> tuple[list[str], dict[str, 
     return contacts, {"frames": frames, "posture": posture, "soles" if flat else "point_feet": size}
 
 
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+def _toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml_value(name)
 
 
-def _value(value: Any) -> str:
+def _toml_value(value: Any) -> str:
     if isinstance(value, str):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {_value(v)}" for key, v in value.items()) + " }"
+        return "{ " + ", ".join(f"{key} = {_toml_value(v)}" for key, v in value.items()) + " }"
     if isinstance(value, list | np.ndarray):
-        return f"[{', '.join(map(_value, value))}]"
+        return f"[{', '.join(map(_toml_value, value))}]"
     return str(round(float(value), 4) + 0.0)

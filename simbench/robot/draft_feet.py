@@ -20,17 +20,10 @@ _BALL_RADIUS, _ANKLE_HEIGHT, _HALF_SOLE = 0.05, 0.08, (0.14, 0.06)
 
 
 def likely_feet(tree: Tree) -> list[str]:
-    """Name one link for each foot, by the links' names or else as the lowest ends of limbs.
-
-    Args:
-        tree: The links.
-
-    Returns:
-        Two names or more, or none.
-    """
+    """Name two or more feet, or none, by the links' names or else as the lowest ends of limbs."""
     for kind in _FOOT_WORDS:
         named = sorted((name for name in tree if words(name) & set(kind)), key=len)
-        if len(feet := _ends(tree, named)) > 1:
+        if len(feet := _limb_ends(tree, named)) > 1:
             return feet
     at = placements(tree)
     limbs = [
@@ -38,13 +31,13 @@ def likely_feet(tree: Tree) -> list[str]:
         for name in sorted(tree, key=lambda name: at[name].translation[2])
         if not any(words(joint.name) & _NOT_LEGS for joint in chain(tree, name))
     ]
-    heights = {end: at[end].translation[2] for end in _ends(tree, limbs)}
+    heights = {end: at[end].translation[2] for end in _limb_ends(tree, limbs)}
     lowest = min(heights.values(), default=0.0)
     feet = [end for end, z in heights.items() if z < 0.8 * lowest < 0]
     return feet if len(feet) > 1 else []
 
 
-def _ends(tree: Tree, links: Sequence[str]) -> list[str]:
+def _limb_ends(tree: Tree, links: Sequence[str]) -> list[str]:
     """The first of these links on the last rigid body of each limb of two joints or more."""
     limbs = {name: [joint.name for joint in chain(tree, name)] for name in links}
     inner = {joint for limb in limbs.values() for joint in limb[1:]}
@@ -56,15 +49,7 @@ def _ends(tree: Tree, links: Sequence[str]) -> list[str]:
 
 
 def ball_of(tree: Tree, foot: str) -> tuple[pin.SE3 | None, dict[str, float]]:
-    """Guess the ball of a point foot.
-
-    Args:
-        tree: The links.
-        foot: The link that was taken for the foot.
-
-    Returns:
-        The ball's placement in that link, or None if it is at its origin; and `[point_feet]`.
-    """
+    """Guess a ball foot's placement in its link (None at the origin), and `[point_feet]`."""
     at, shapes = placements(tree)[foot], _shapes(tree, foot)
     radius, center = _BALL_RADIUS * _leg_length(tree, foot), at.translation
     joint = tree[foot].joint
@@ -72,7 +57,7 @@ def ball_of(tree: Tree, foot: str) -> tuple[pin.SE3 | None, dict[str, float]]:
     if balls := [s for s in shapes if s.kind == "sphere"]:
         ball = min(balls, key=lambda s: s.origin.translation[2] - s.size[0])
         radius, center = ball.size[0], ball.origin.translation
-    elif ends_in_shin and len(points := _points(shapes)):
+    elif ends_in_shin and len(points := _outline(shapes)):
         lowest = points[:, 2].min()
         if "wheel" in words(foot):
             radius = center[2] - lowest
@@ -84,15 +69,9 @@ def ball_of(tree: Tree, foot: str) -> tuple[pin.SE3 | None, dict[str, float]]:
 
 
 def sole_of(tree: Tree, foot: str, feet: Sequence[str]) -> tuple[pin.SE3 | None, dict[str, float]]:
-    """Guess the sole of a flat foot, which is level when every joint is at zero.
+    """Guess a sole's placement in its link (None if the link will do), and `[soles]`.
 
-    Args:
-        tree: The links.
-        foot: The link that was taken for the foot.
-        feet: Both feet.
-
-    Returns:
-        The sole's placement in that link, or None if the link will do; and `[soles]`.
+    The sole is taken to be level when every joint is at zero. `feet` names both feet.
     """
     at, length = placements(tree), _leg_length(tree, foot)
     is_sole = "sole" in words(foot) and at[foot].rotation[2, 2] > 1 - 1e-6
@@ -102,7 +81,7 @@ def sole_of(tree: Tree, foot: str, feet: Sequence[str]) -> tuple[pin.SE3 | None,
         x, y = 0.0, 1.0
     cos, sin = heading_of(at[foot]) if is_sole else (y, -x)
     sole = pose(at[foot].translation, (0.0, 0.0, np.arctan2(sin, cos)))
-    points = (_points(_shapes(tree, foot)) - sole.translation) @ sole.rotation
+    points = (_outline(_shapes(tree, foot)) - sole.translation) @ sole.rotation
     low, high = -length * np.array(_HALF_SOLE), length * np.array(_HALF_SOLE)
     depth = -_ANKLE_HEIGHT * length
     if len(points):
@@ -136,7 +115,7 @@ def _shapes(tree: Tree, foot: str) -> list[Shape]:
     return [Shape(s.kind, s.size, at * s.origin, s.mesh) for s in shapes]
 
 
-def _points(shapes: Sequence[Shape]) -> Array:
+def _outline(shapes: Sequence[Shape]) -> Array:
     """Points that outline the shapes, shape (points, 3)."""
     points, corners = [np.empty((0, 3))], np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
     for shape in shapes:

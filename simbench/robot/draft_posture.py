@@ -11,24 +11,22 @@ from simbench.signals import Array
 
 # How far below its hip a foot stands, as a share of the length of thigh and shin. Each is
 # tried in turn, until the joints' limits allow it.
-_ON_BALLS, _ON_SOLES = (0.75, 0.85, 0.95, 0.6), (0.94, 0.98)
-_LEVEL = 1e-3  # m
-_FLATNESS = 30.0  # m/rad: the weight of a sole's tilt against its place
-_STAYING = 1e-3  # m/rad: that of a joint's distance from zero
+_CROUCHES_ON_BALLS, _CROUCHES_ON_SOLES = (0.75, 0.85, 0.95, 0.6), (0.94, 0.98)
+_HEIGHT_TOLERANCE = 1e-3  # m
+_TILT_WEIGHT = 30.0  # m/rad, on a sole's tilt in the least squares
+_POSTURE_WEIGHT = 1e-3  # m/rad, on a joint's distance from zero
 
 
 class Crouch:
     """The search for a robot's standing posture, by inverse kinematics within the joints' limits.
 
-    Args:
-        tree: The links.
-        feet: The contact frames, each at the end of a leg of two joints or more.
-        sole_middle: How far ahead of its frame the middle of a sole is, m; None for ball feet.
+    Each of the `feet` ends a leg of two joints or more. `sole_middle` is how far ahead of its frame
+    the middle of a sole is, m, and None for ball feet.
     """
 
     def __init__(self, tree: Tree, feet: Sequence[str], sole_middle: float | None = None) -> None:
         self._model = model = pinocchio_model(tree)
-        self._data, self._middle = model.createData(), sole_middle
+        self._data, self._sole_middle = model.createData(), sole_middle
         self._frames = [model.getFrameId(foot, pin.FrameType.BODY) for foot in feet]
         self._legs = [[model.getJointId(j.name) for j in chain(tree, foot)][::-1] for foot in feet]
         self._lower, self._upper = np.clip(
@@ -41,7 +39,12 @@ class Crouch:
 
         It is empty if the joints' limits allow no crouch with the feet level.
         """
-        if not any(map(self._crouch, _ON_BALLS if self._middle is None else _ON_SOLES)):
+        if not any(
+            map(
+                self._crouch,
+                _CROUCHES_ON_BALLS if self._sole_middle is None else _CROUCHES_ON_SOLES,
+            )
+        ):
             return {}
         model, lower, upper = self._model, np.ceil(self._lower * 1e4), np.floor(self._upper * 1e4)
         q = np.clip(np.round(self._q * 1e4), lower, upper) / 1e4  # rounded within the limits
@@ -65,7 +68,9 @@ class Crouch:
                 self._reach(frame, leg, knee, target)
             x, y, _ = targets[0].translation - targets[1].translation
             ahead = np.array([y, -x, 0.0]) / (np.hypot(x, y) or 1.0)
-            middle = np.mean([t.act(np.array([self._middle or 0.0, 0, 0])) for t in targets], 0)
+            middle = np.mean(
+                [t.act(np.array([self._sole_middle or 0.0, 0, 0])) for t in targets], 0
+            )
             shift = ahead * (ahead @ (pin.centerOfMass(model, data, q) - middle))
             for target in targets:
                 target.translation = target.translation + shift
@@ -74,8 +79,8 @@ class Crouch:
             data.oMf[f].translation - t.translation
             for f, t in zip(self._frames, targets, strict=True)
         ]
-        aside = np.inf if self._middle is None else 10 * _LEVEL
-        return bool((np.abs(misses) < (aside, aside, _LEVEL)).all())
+        aside = np.inf if self._sole_middle is None else 10 * _HEIGHT_TOLERANCE
+        return bool((np.abs(misses) < (aside, aside, _HEIGHT_TOLERANCE)).all())
 
     def _aim(self, targets: Sequence[pin.SE3], share: float) -> list[int]:
         """Move the feet from their places at zero to where they should stand; return the knees."""
@@ -88,7 +93,7 @@ class Crouch:
             above, below = (np.linalg.norm(places - end, axis=1) for end in (places[0], foot))
             knee = int(np.minimum(above, below).argmax())
             hip = places[0]
-            if self._middle is not None:  # a biped's first joints may lie well above its thigh
+            if self._sole_middle is not None:  # a biped's first joints may lie well above its thigh
                 axis = self._axis(leg[knee])
                 parallel = (i for i in range(knee + 1) if abs(self._axis(leg[i]) @ axis) > 0.9)
                 hip = places[next(parallel)]
@@ -118,20 +123,22 @@ class Crouch:
         if not len(places) or (bounds[0] >= bounds[1]).any():
             return
 
-        def errors(positions: Array) -> Array:
+        def residuals(positions: Array) -> Array:
             q[places] = positions
             pin.forwardKinematics(model, data, q)
             foot = pin.updateFramePlacement(model, data, frame)
-            turn = pin.log3(target.rotation.T @ foot.rotation) * (self._middle is not None)
+            turn = pin.log3(target.rotation.T @ foot.rotation) * (self._sole_middle is not None)
             miss = foot.translation - target.translation
-            return np.concatenate([miss * (1, 1, 10), _FLATNESS * turn, _STAYING * positions])
+            return np.concatenate(
+                [miss * (1, 1, 10), _TILT_WEIGHT * turn, _POSTURE_WEIGHT * positions]
+            )
 
         inward = -target.translation * (1, 1, 0) if len(self._legs) > 2 else np.array([-1, 0, 0])
-        wanted = inward if self._middle is None else target.rotation[:, 0]
+        wanted = inward if self._sole_middle is None else target.rotation[:, 0]
         found = []
         for bend in (0.8, -0.8):
             start = np.clip(bend * (places == model.idx_qs[knee]), *bounds)
-            positions = least_squares(errors, start, bounds=bounds, max_nfev=60).x
-            miss = np.linalg.norm(errors(positions)[:6])
+            positions = least_squares(residuals, start, bounds=bounds, max_nfev=60).x
+            miss = np.linalg.norm(residuals(positions)[:6])
             found.append((round(miss, 2), -float(wanted @ data.oMi[knee].translation), positions))
         q[places] = min(found, key=lambda option: option[:2])[2]

@@ -13,19 +13,10 @@ _NEGLIGIBLE = 1e-9  # kg m²
 
 
 def physical_inertia(link: str, mass: float, tensor: Array, mends: Mends) -> pin.Inertia:
-    """Check a link's mass and inertia, and mend what can be.
+    """Mend a link's inertia so that no principal moment is negative or above the other two's sum.
 
-    Args:
-        link: The link's name.
-        mass: Its mass, kg.
-        tensor: Its rotational inertia about its centre of mass, kg m², shape (3, 3).
-        mends: Is told of any change.
-
-    Returns:
-        The inertia, with no principal moment negative or above the sum of the other two.
-
-    Raises:
-        InputError: If the mass is negative, or a moment is by more than rounding explains.
+    `tensor` is about the centre of mass, kg m². A negative mass is refused, and so is a moment that
+    is more negative than rounding explains.
     """
     if mass < 0:
         raise InputError(f"its mass is negative ({mass:g})")

@@ -72,13 +72,5 @@ def load_robot(name_or_path: str | Path) -> Robot:
 
 
 def urdf_path(robot_toml: Path, description: Description) -> Path:
-    """Locate the URDF that a robot.toml names.
-
-    Args:
-        robot_toml: The file's path.
-        description: Its content. `urdf` is a path from the file's folder, or `package://...`.
-
-    Returns:
-        The URDF's path. If none is found, the name joined to that folder, for the error to show.
-    """
+    """Locate the URDF that a robot.toml names, or else return a path for the error to show."""
     return find_file(description.urdf, robot_toml.parent) or robot_toml.parent / description.urdf

@@ -8,17 +8,9 @@ from simbench.robot.tree import Joint, Mimic
 
 
 def with_mimics_resolved(joints: dict[str, Joint], mends: Mends) -> dict[str, Joint]:
-    """Make each mimic joint follow the head of its chain of leaders.
+    """Make each mimic joint follow the head of its chain of leaders, or lock it if that is fixed.
 
-    Args:
-        joints: Every joint of a URDF, fixed ones included, by the name of its child link.
-        mends: Is told of the joints that follow a fixed one, and are locked.
-
-    Returns:
-        The same table, in which no leader follows another joint.
-
-    Raises:
-        InputError: If a leader is unknown, or a chain comes back on itself.
+    `joints` holds every joint of a URDF, fixed ones included, by the name of its child link.
     """
     by_name, resolved = {joint.name: joint for joint in joints.values()}, {}
     for child, joint in joints.items():

@@ -23,15 +23,7 @@ _ADVICE["mujocoinclude"] = _ADVICE["mujoco"]
 
 
 def other_format(path: Path, text: str) -> str | None:
-    """Tell whether a file is MJCF, SDF or xacro.
-
-    Args:
-        path: The file.
-        text: Its content.
-
-    Returns:
-        What it is and how to get a URDF, to follow its name in a message; None if it may be a URDF.
-    """
+    """If a file is MJCF, SDF or xacro, say so and how to get a URDF, to follow its name."""
     text = _without_comments(text)
     root = re.search(r"<([A-Za-z_][\w.-]*)", text)
     if root and root[1] in _ADVICE:

@@ -7,17 +7,10 @@ from pathlib import Path
 
 
 def find_file(name: str, folder: Path) -> Path | None:
-    """Find a file from the name that a URDF or a robot.toml gives it.
+    """Find a file from a path relative to `folder`, or a file://, package:// or model:// address.
 
-    A package is looked for in `folder` and those above it, on ROS_PACKAGE_PATH, and among the
-    data of installed Python packages such as example-robot-data.
-
-    Args:
-        name: A path, or an address that starts with `file://`, `package://` or `model://`.
-        folder: Where a relative path starts: the folder of the file that holds the name.
-
-    Returns:
-        The absolute path, or None if the file is nowhere to be found.
+    A package is looked for in `folder` and those above it, on ROS_PACKAGE_PATH, and among the data
+    of installed Python packages such as example-robot-data.
     """
     scheme, _, rest = name.replace("\\", "/").rpartition("://")
     found = filter(os.path.isfile, _places(rest, str(folder), scheme in ("package", "model")))

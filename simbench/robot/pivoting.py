@@ -17,14 +17,7 @@ class PivotingModel:
 
     q holds the robot's joint angles and then the pitch of its base about y. D is the mass matrix,
     with the rotors' inertias, H q̇ the Coriolis and centrifugal torques, and G those of gravity. B
-    maps the joint torques Γ onto q; no torque acts at the foot.
-
-    Args:
-        robot: A robot whose joints all turn about y.
-        foot: The contact frame about whose origin it pivots.
-
-    Raises:
-        InputError: If a joint does not turn about y, or there is no such frame.
+    maps the joint torques Γ onto q; no torque acts at the foot. Every joint must turn about y.
     """
 
     def __init__(self, robot: Robot, foot: str) -> None:
@@ -34,7 +27,7 @@ class PivotingModel:
             "ground.pivot": Link(Joint("ground.pivot", "revolute", "ground", axis=(0.0, 1.0, 0.0))),
         }
         mount = Joint("ground.foot", "fixed", "ground.pivot", pin.SE3(upright, np.zeros(3)))
-        tree = ground | _hung_from(robot.tree, foot, mount)
+        tree = ground | _rerooted(robot.tree, foot, mount)
         bare = {name: Link(link.joint, link.inertia) for name, link in tree.items()}
         self._model = model = pin.buildModelFromXML(urdf_text(bare))
         model.gravity.linear = np.array([0.0, 0.0, -GRAVITY])
@@ -54,24 +47,18 @@ class PivotingModel:
         model.armature = self._actuation @ robot.rotor_inertias
 
     def acceleration(self, q: Array, q_dot: Array, torques: Array) -> tuple[Array, Array]:
-        """Compute the forward dynamics and their derivatives.
+        """Return q̈ in rad/s², shape (n,), and its Jacobian with respect to (q, q̇), (n, 2n).
 
-        Args:
-            q: The joint angles and then the base's pitch, rad, shape (n,) with n = joints + 1.
-            q_dot: Their rates, rad/s, shape (n,).
-            torques: The joint torques Γ, N m, shape (joints,).
-
-        Returns:
-            q̈ in rad/s², shape (n,), and its Jacobian with respect to (q, q̇), shape (n, 2n).
+        Here n is one more than the number of joints, and `torques` is Γ, N m.
         """
         T, inverse = self._to_ours, self._from_ours
-        by_q, by_q_dot, _ = pin.computeABADerivatives(
+        da_dq, da_dv, _ = pin.computeABADerivatives(
             self._model, self._data, inverse @ q, inverse @ q_dot, self._actuation @ torques
         )
-        return T @ self._data.ddq, np.hstack([T @ by_q @ inverse, T @ by_q_dot @ inverse])
+        return T @ self._data.ddq, np.hstack([T @ da_dq @ inverse, T @ da_dv @ inverse])
 
 
-def _hung_from(tree: Tree, name: str, mount: Joint) -> Tree:
+def _rerooted(tree: Tree, name: str, mount: Joint) -> Tree:
     """The same robot with another link for its root. Each joint keeps its name and its sign."""
     result: Tree = {name: replace(tree[name], joint=mount)}
     while joint := tree[name].joint:

@@ -44,7 +44,7 @@ class Robot:
             position and xyzw quaternion, then one position for each of `joints`.
         standing: The configuration in which runs start, shape (7 + joints,).
         lower_limits: Of each joint's position, rad. Any limit is infinite where there is none.
-        upper_limits: Likewise, rad.
+        upper_limits: Of each joint's position, rad.
         velocity_limits: Of each joint, rad/s.
         torque_limits: Of each joint, N m.
         joint_damping: The URDF's viscous friction in each joint, N m s/rad.

@@ -13,33 +13,16 @@ from simbench.signals import GRAVITY, Array
 
 @dataclass(frozen=True)
 class Stance:
-    """A robot standing on its bushes (the rubber mounts that make its ankles springy).
+    """A robot standing on its bushes (the rubber mounts that make its ankles springy)."""
 
-    Attributes:
-        pivot: The mean of the bushes' centres, in the world, m, shape (3,).
-        height: Of the centre of mass above the pivot, m.
-        stiffness: Of all bushes together in roll, pitch and yaw, N m/rad, shape (3,).
-        damping: Likewise, N m s/rad.
-    """
-
-    pivot: Array
-    height: float
-    stiffness: Array
-    damping: Array
+    pivot: Array  # the mean of the bushes' centres in the world, m
+    height: float  # of the centre of mass above the pivot, m
+    stiffness: Array  # of all bushes together in roll, pitch and yaw, N m/rad
+    damping: Array  # about the same axes, N m s/rad
 
 
 def stance_of(robot: Robot) -> Stance:
-    """Combine a robot's bushes into one rotational spring and damper.
-
-    Args:
-        robot: The robot, taken in its standing configuration with every foot down.
-
-    Returns:
-        The stance. Its spring includes what the vertical springs of feet that stand apart add.
-
-    Raises:
-        InputError: If the robot has no `[bushes]`.
-    """
+    """Combine the bushes of a robot with every foot down into one rotational spring and damper."""
     bushes = robot.description.bushes
     if bushes is None:
         raise InputError(f"needs a robot with [bushes], and {robot.path} has none")
@@ -62,14 +45,7 @@ def stance_of(robot: Robot) -> Stance:
 
 
 def check_holds_up(robot: Robot) -> None:
-    """Refuse bushes that are softer than gravity's toppling stiffness m g h.
-
-    Args:
-        robot: The robot, of mass m, whose centre of mass stands h above its bushes.
-
-    Raises:
-        InputError: If it has no bushes, or together they give at most m g h in roll or in pitch.
-    """
+    """Refuse bushes that together are no stiffer than gravity's toppling stiffness m g h."""
     stance = stance_of(robot)
     toppling = robot.mass * GRAVITY * stance.height
     for axis, stiffness in zip(("roll", "pitch"), stance.stiffness, strict=False):

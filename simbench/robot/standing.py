@@ -34,14 +34,10 @@ def require_within_limits(joints: Sequence[Joint], posture: Array) -> None:
 
 
 def require_upright(com: Array, feet: Array) -> None:
-    """Refuse a model that lies on its side or its back when its base is upright.
+    """Refuse a model whose centre of mass is far from its feet, and chiefly not above them.
 
-    Args:
-        com: The centre of mass, along the base's axes, m, shape (3,).
-        feet: The feet likewise, shape (feet, 3).
-
-    Raises:
-        InputError: If the centre of mass is far from the feet, and chiefly not above them.
+    Such a model lies on its side or its back when its base is upright. `com` and `feet` are along
+    the base's axes, m, with the shapes (3,) and (feet, 3).
     """
     up = com - feet.mean(axis=0)
     axis = int(np.abs(up).argmax())
@@ -60,24 +56,12 @@ def standing_configuration(
     posture: Array,
     tied: Collection[str] = (),
 ) -> Array:
-    """Find the configuration in which a robot stands on the floor with its base upright.
+    """Find the configuration in which a robot stands in a posture with its base upright.
 
-    On soles with bushes, the legs are adjusted until the centre of mass is above the middle of the
-    feet. A robot with no feet has its base at the origin.
-
-    Args:
-        model: The Pinocchio model, with a free-flyer root.
-        description: The robot.toml, for its contacts, feet and bushes.
-        feet: The index in `model.frames` of each contact frame.
-        posture: The joint positions, rad or m, shape (joints,).
-        tied: The joints that cannot be adjusted on their own.
-
-    Returns:
-        The base's position (m) and xyzw quaternion, then the joint positions, shape (7 + joints,).
-
-    Raises:
-        InputError: If the soles are not flat and at one height, to within 2 mrad and 2 mm, or the
-            legs cannot bring the centre of mass over the bushes.
+    `feet` are indices in `model.frames`; with none, the base is at the origin. Soles must be flat
+    and at one height, to within 2 mrad and 2 mm. If they have bushes, the leg joints that are not
+    `tied` (locked or coupled) are adjusted until the centre of mass is above the middle of the
+    feet.
     """
     data = model.createData()
     q = np.concatenate([[0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0], posture])
@@ -127,7 +111,7 @@ def _balanced(
         directions.append(np.array([[y, -x]]) / (math.hypot(x, y) or 1.0))
     for along in directions:
         joints = [joint for joint in legs if joint > 1 and model.names[joint] not in tied]
-        while (slid := _slid(model, data, q, feet, planted, joints, along)) is not None:
+        while (slid := _slide_base(model, data, q, feet, planted, joints, along)) is not None:
             beyond = np.maximum(model.lowerPositionLimit - slid, slid - model.upperPositionLimit)
             within = [joint for joint in joints if beyond[model.idx_qs[joint]] < 1e-6]
             if within == joints:
@@ -136,7 +120,7 @@ def _balanced(
     raise InputError("the legs cannot bring the centre of mass over the bushes", "posture")
 
 
-def _slid(
+def _slide_base(
     model: pin.Model,
     data: pin.Data,
     start: Array,

@@ -20,68 +20,46 @@ Rgba: TypeAlias = tuple[float, ...]
 class Shape:
     """A visual or collision shape of a link.
 
-    Attributes:
-        kind: Which solid it is.
-        size: A box's three sides, a cylinder's radius and length, or a sphere's radius, m; or a
-            mesh's scale along each axis.
-        origin: Its placement in the link.
-        mesh: A mesh's file; None for other kinds, and if the file was not found.
-        rgba: Its colour and opacity, each from 0 to 1, if it has any.
+    `size` is a box's three sides, a cylinder's radius and length, or a sphere's radius, m; or a
+    mesh's scale along each axis. `origin` is the shape's placement in the link.
     """
 
     kind: Literal["box", "cylinder", "sphere", "mesh"]
     size: tuple[float, ...]
     origin: pin.SE3 = field(default_factory=pin.SE3.Identity)
-    mesh: Path | None = None  # None too for a mesh that is nowhere to be found
-    rgba: Rgba | None = None
+    mesh: Path | None = None  # None for other kinds, and if the file was not found
+    rgba: Rgba | None = None  # each from 0 to 1
 
 
 @dataclass(frozen=True)
 class Mimic:
-    """The rule by which a joint follows another: position = multiplier × leader's + offset.
-
-    Attributes:
-        leader: The name of the joint that is followed.
-        multiplier: The ratio of the two motions.
-        offset: The follower's position when the leader's is zero, rad or m.
-    """
+    """The rule by which a joint follows another: position = multiplier × leader's + offset."""
 
     leader: str
     multiplier: float
-    offset: float
+    offset: float  # rad or m
 
 
 @dataclass(frozen=True)
 class Joint:
     """The joint between a link and its parent.
 
-    Attributes:
-        name: Its name, as in the URDF.
-        kind: How it moves. A continuous joint is a revolute one whose limits are infinite.
-        parent: The name of the parent link.
-        origin: The child link's placement in the parent when the joint's position is zero.
-        axis: The unit vector about or along which it moves, in the child link's frame.
-        lower: Its least position, rad or m. Any limit is infinite where there is none.
-        upper: Its greatest position, rad or m.
-        effort: Its greatest torque or force, N m or N.
-        velocity: Its greatest speed, rad/s or m/s.
-        mimic: How it follows another joint, if it does. The leader follows no other.
-        damping: Its viscous friction, N m s/rad or N s/m.
-        friction: Its Coulomb friction, N m or N.
+    A limit is infinite where there is none, so a continuous joint is a revolute one with infinite
+    limits. For a prismatic joint, read m and N in place of rad and N m.
     """
 
     name: str
     kind: Literal["fixed", "revolute", "prismatic"]
     parent: str
-    origin: pin.SE3 = field(default_factory=pin.SE3.Identity)
-    axis: Vector3 = (1.0, 0.0, 0.0)
-    lower: float = -math.inf
-    upper: float = math.inf
-    effort: float = math.inf
-    velocity: float = math.inf
-    mimic: Mimic | None = None
-    damping: float = 0.0
-    friction: float = 0.0
+    origin: pin.SE3 = field(default_factory=pin.SE3.Identity)  # the child in the parent, at zero
+    axis: Vector3 = (1.0, 0.0, 0.0)  # a unit vector in the child's frame
+    lower: float = -math.inf  # position limit, rad
+    upper: float = math.inf  # position limit, rad
+    effort: float = math.inf  # torque limit, N m
+    velocity: float = math.inf  # speed limit, rad/s
+    mimic: Mimic | None = None  # its leader follows no other joint
+    damping: float = 0.0  # viscous friction, N m s/rad
+    friction: float = 0.0  # Coulomb friction, N m
 
     def placement(self, position: float) -> pin.SE3:
         """Return the child link's placement in the parent at a joint position in rad or m."""
@@ -93,17 +71,10 @@ class Joint:
 
 @dataclass(frozen=True)
 class Link:
-    """One link of a robot, with the joint that carries it.
-
-    Attributes:
-        joint: The joint to its parent; None for the root.
-        inertia: Its mass (kg), centre of mass (m) and rotational inertia (kg m²), in its own frame.
-        visuals: The shapes that are drawn.
-        collisions: The shapes that collide.
-    """
+    """One link of a robot, with the joint that carries it."""
 
     joint: Joint | None = None  # to the parent; the root has none
-    inertia: pin.Inertia = field(default_factory=pin.Inertia.Zero)
+    inertia: pin.Inertia = field(default_factory=pin.Inertia.Zero)  # in the link's frame
     visuals: tuple[Shape, ...] = ()
     collisions: tuple[Shape, ...] = ()
 
@@ -115,11 +86,6 @@ Tree: TypeAlias = dict[str, Link]
 def pose(position: Vector3 | Array = (0.0, 0.0, 0.0), rpy: Vector3 = (0.0, 0.0, 0.0)) -> pin.SE3:
     """Build a placement from a position (m) and a URDF's roll, pitch and yaw (rad)."""
     return pin.SE3(pin.rpy.rpyToMatrix(*map(float, rpy)), np.array(position, dtype=float))
-
-
-def small_inertia(mass: float, radius: float = 0.02) -> pin.Inertia:
-    """Return the inertia of a ball (kg, m), for links that exist only to carry a joint."""
-    return pin.Inertia.FromSphere(mass, radius)
 
 
 def moving_joints(tree: Tree) -> dict[str, Joint]:
@@ -151,15 +117,10 @@ def words(name: str) -> set[str]:
 
 
 def merge(tree: Tree, welded: Mapping[str, float]) -> tuple[Tree, dict[str, tuple[str, pin.SE3]]]:
-    """Fuse links into rigid bodies, across the fixed joints and the welded ones.
+    """Fuse links into rigid bodies, across the fixed joints and those `welded` at a position.
 
-    Args:
-        tree: The links. It is not changed.
-        welded: The moving joints to make rigid, each with the position that it keeps, rad or m.
-
-    Returns:
-        The tree of rigid bodies, each named after its link nearest the root; and for each former
-        link, the name of its body and its placement in that body.
+    Return a new tree of the bodies, each named after its link nearest the root; and for each former
+    link, the name of its body and its placement in that body.
     """
     bodies: Tree = {}
     homes: dict[str, tuple[str, pin.SE3]] = {}

@@ -28,9 +28,9 @@ MAX_URDF_BYTES = 20_000_000
 MAX_LINKS = 2000
 
 _Locate = Callable[[str], Path | None]
-_TENSOR = ["i" + "".join(sorted(row + column)) for row in "xyz" for column in "xyz"]
-_WORLDS = ("world", "world_link", "world_frame", "map", "odom", "ground")
-_READ = {
+_INERTIA_KEYS = ["i" + "".join(sorted(row + column)) for row in "xyz" for column in "xyz"]
+_WORLD_LINKS = ("world", "world_link", "world_frame", "map", "odom", "ground")
+_SUPPORTED_TAGS = {
     "robot": ("link", "joint", "material"),
     "link": ("inertial", "visual", "collision"),
     "joint": ("parent", "child", "origin", "axis", "limit", "mimic", "dynamics"),
@@ -38,22 +38,11 @@ _READ = {
 
 
 def read_urdf(path: Path, mends: Mends | None = None) -> Tree:
-    """Read a URDF's links, joints, inertias and shapes.
+    """Read a URDF's links, joints, inertias and shapes, or raise `InputError`.
 
     A link with no inertial weighs nothing. A continuous joint becomes a revolute one with no
     limits, and a capsule a cylinder. If the root carries a floating joint, that joint's child
-    becomes the root. `Mend` lists the other changes.
-
-    Args:
-        path: The file, with any xacro already expanded. Meshes are looked for from its folder.
-        mends: Is told what was changed or left out.
-
-    Returns:
-        The links by name, the root first and each after its parent.
-
-    Raises:
-        InputError: If the file is unreadable, too large or of another format, its links do not
-            form one tree, or it holds an invalid name, number or type of joint.
+    becomes the root. `mends` is told of the other changes, which `Mend` lists.
     """
     # The text is decoded already, so the declaration's encoding no longer applies.
     text = re.sub(r"^\s*<\?xml[^>]*\?>", "", read_text(path, MAX_URDF_BYTES))
@@ -75,7 +64,7 @@ def _tree(robot: Element, folder: Path, mends: Mends) -> Tree:
     if robot.tag != "robot" or not 0 < len(elements) <= MAX_LINKS:
         raise InputError(f"a URDF is a <robot> with 1 to {MAX_LINKS} links")
     for holder in (robot, *robot.findall("link"), *robot.findall("joint")):
-        unread = (part.tag for part in holder if part.tag not in _READ[holder.tag])
+        unread = (part.tag for part in holder if part.tag not in _SUPPORTED_TAGS[holder.tag])
         mends.add(Mend.IGNORED, *(f"<{tag.rpartition('}')[2]}>" for tag in unread))
     joints: dict[str, Joint] = {}
     for name, element in _by_name(robot, "joint").items():
@@ -99,7 +88,7 @@ def _tree(robot: Element, folder: Path, mends: Mends) -> Tree:
     order = [name for name in elements if name not in joints]
     if len(order) != 1:
         raise InputError(f"expected one root link, found {', '.join(order) or 'none'}")
-    if order[0].lower() in _WORLDS:
+    if order[0].lower() in _WORLD_LINKS:
         mends.add(Mend.BOLTED, order[0])
     joints = with_mimics_resolved(joints, mends)
     tree: Tree = {}
@@ -187,7 +176,7 @@ def _link(
     inertia = pin.Inertia.Zero()
     if (inertial := element.find("inertial")) is not None:
         (mass,) = _numbers(inertial.find("mass"), "value", (0.0,))
-        tensor = [_numbers(inertial.find("inertia"), entry, (0.0,)) for entry in _TENSOR]
+        tensor = [_numbers(inertial.find("inertia"), entry, (0.0,)) for entry in _INERTIA_KEYS]
         inertia = _origin(inertial).act(
             physical_inertia(name, mass, np.reshape(tensor, (3, 3)), mends)
         )

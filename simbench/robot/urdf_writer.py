@@ -15,17 +15,10 @@ _UNBOUNDED = 1e9
 
 
 def principal_axes(inertia: pin.Inertia) -> tuple[Array, pin.SE3]:
-    """Diagonalise a body's rotational inertia.
+    """Return a body's principal moments, kg m², and their frame in the link.
 
-    Moments that no real body has are raised to the nearest that one could have, because
-    PyBullet would replace them by zero.
-
-    Args:
-        inertia: The body's inertia, in its link's frame.
-
-    Returns:
-        The principal moments, kg m², shape (3,); and the placement in the link of the frame in
-        which they hold, whose origin is the centre of mass.
+    The frame's origin is the centre of mass. Moments that no real body has are raised to the
+    nearest that one could have, because PyBullet would replace them by zero.
     """
     moments, axes = np.diag(inertia.inertia), np.eye(3)
     if np.abs(inertia.inertia - np.diag(moments)).max() > 1e-14:
@@ -38,17 +31,9 @@ def principal_axes(inertia: pin.Inertia) -> tuple[Array, pin.SE3]:
 
 
 def urdf_text(tree: Tree, name: str = "robot", digits: int = 17) -> str:
-    """Write a tree as the text of a URDF.
+    """Write a tree as a URDF, in which infinite limits are ±1e9 and mimic joints are independent.
 
-    Infinite limits become ±1e9, and mimic joints become independent ones.
-
-    Args:
-        tree: The links.
-        name: The name of the `<robot>` element.
-        digits: The most decimal places, and the most significant digits, that a number keeps.
-
-    Returns:
-        The XML.
+    A number keeps at most `digits` decimal places, and as many significant digits.
     """
     return _Writer(digits).robot(tree, name)
 
