@@ -24,17 +24,9 @@ class DisplayModel:
 
     A body whose mesh is missing or unreadable is drawn as the uniform box that has its inertia.
 
-    Args:
-        client: The connection to PyBullet in which to draw.
-        robot: The rigid model.
-        rgba: One colour and opacity for the whole robot, each from 0 to 1, as for the ghost (the
-            translucent copy that shows an estimate). Its shapes are then 5% larger. By default it
-            has the URDF's colours.
-        texture: The id of one that tints the whole robot. It can be changed in one call, where a
-            change of colour takes the window a frame for each link.
-
-    Attributes:
-        body: Its id in PyBullet.
+    `rgba` replaces the URDF's colours and makes the shapes 5% larger, for the ghost (the
+    translucent copy that shows an estimate). `texture` tints the whole robot. It can be changed in
+    one call, whereas a change of colour takes the window a frame for each link.
     """
 
     def __init__(
@@ -58,15 +50,10 @@ class DisplayModel:
     def pose(
         self, position: Array, quat_xyzw: Array, joints: Array, bush_angles: Array | None = None
     ) -> None:
-        """Move the drawn robot to a configuration.
+        """Move the drawn robot to a pose of its base in the scene, and to joint positions.
 
-        Args:
-            position: The base's origin in the scene, m, shape (3,).
-            quat_xyzw: The rotation from the base to the world.
-            joints: The joint positions, rad or m, shape (joints,).
-            bush_angles: The roll, pitch and yaw of each contact's bush (the rubber mount that makes
-                an ankle springy) in turn, rad. Zero by default, and ignored unless the robot is
-                free-standing and has bushes.
+        `bush_angles` holds the roll, pitch and yaw of each contact's bush in turn, rad. It is
+        ignored unless the robot is free-standing and has bushes.
         """
         angles = np.zeros(len(self._joints))
         given = np.concatenate([joints, () if bush_angles is None else bush_angles])[: len(angles)]
@@ -78,12 +65,12 @@ class DisplayModel:
 
 def _drawn(bodies: Tree, rgba: Rgba | None, meshes: bool) -> Tree:
     """Massless links, one for each colour of a body: the window paints a link in one colour."""
-    has_looks = any(body.visuals for body in bodies.values())
+    has_visuals = any(body.visuals for body in bodies.values())
     tree: Tree = {}
     extras: Tree = {}
     for name, body in bodies.items():
         shapes = [shape for shape in body.visuals if _is_drawable(shape, meshes)]
-        if (len(shapes) < len(body.visuals) or not has_looks) and body.inertia.mass > 0:
+        if (len(shapes) < len(body.visuals) or not has_visuals) and body.inertia.mass > 0:
             shapes.append(_equivalent_box(body.inertia))
         by_color = defaultdict(list)
         for shape in shapes:

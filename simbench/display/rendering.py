@@ -26,19 +26,12 @@ Picture = NDArray[np.uint8]
 
 @dataclass(frozen=True)
 class View:
-    """Where a camera looks from. Angles are in degrees, as PyBullet takes them.
+    """Where a camera looks from. Angles are in degrees, as PyBullet takes them."""
 
-    Attributes:
-        target: The point that it looks at, m, shape (3,).
-        distance: From the camera to that point, m.
-        yaw: About the vertical. At 0 the camera looks along +y, and at 90 along −x.
-        pitch: Negative to look down.
-    """
-
-    target: Array
-    distance: float
-    yaw: float
-    pitch: float
+    target: Array  # the point that it looks at, m
+    distance: float  # from that point, m
+    yaw: float  # at 0 the camera looks along +y, and at 90 along −x
+    pitch: float  # negative to look down
 
 
 def extent(robot: Robot) -> float:
@@ -62,15 +55,7 @@ def tile_side(robot: Robot) -> float:
 
 
 def add_floor(client: Client, robot: Robot) -> list[int]:
-    """Add a chequered floor at z = 0, against which motion shows.
-
-    Args:
-        client: The connection to PyBullet.
-        robot: Its size decides that of the tiles.
-
-    Returns:
-        The ids of two bodies, one for each colour.
-    """
+    """Add a chequered floor at z = 0, against which motion shows, as one body for each colour."""
     cells = np.array([(i, j, 0) for i in range(_TILES) for j in range(_TILES)])
     bodies = []
     for parity, color in enumerate(TILE_COLORS):
@@ -89,32 +74,13 @@ def add_texture(client: Client, size: tuple[int, int]) -> int:
 
 
 def add_board(client: Client, width: float, height: float) -> int:
-    """Add a rectangle for a texture. It faces along z, with its top left corner at its origin.
-
-    Args:
-        client: The connection to PyBullet.
-        width: Along x, m.
-        height: Along y, m.
-
-    Returns:
-        The body's id.
-    """
+    """Add a rectangle for a texture, m. It faces along z, with its origin at its top left."""
     vertices = (_SQUARE - (0, 1, 0)) * (width, height, 0.0)
     return add_mesh(client, vertices, np.eye(3)[2], TWO_TRIANGLES, (1, 1, 1, 1), uvs=_SQUARE[:, :2])
 
 
 def add_arrow(client: Client, length: float, radius: float, rgba: Sequence[float]) -> int:
-    """Add an arrow that points along z, with its tip at its origin.
-
-    Args:
-        client: The connection to PyBullet.
-        length: From tail to tip, m.
-        radius: Of the shaft, m. The head is three times as wide, and seven radii long.
-        rgba: Its colour and opacity, each from 0 to 1.
-
-    Returns:
-        The body's id.
-    """
+    """Add an arrow along z with its tip at its origin. `radius` is that of its shaft, m."""
     neck = -7 * radius
     outline = [(0, -length), (radius, -length), (radius, neck), (3 * radius, neck), (0, 0)]
     normals = [(0, -1), (1, 0), (1, 0), (0.9, 0.4), (0.9, 0.4)]
@@ -122,17 +88,7 @@ def add_arrow(client: Client, length: float, radius: float, rgba: Sequence[float
 
 
 def render(client: Client, view: View, width: int, height: int) -> Picture:
-    """Render a picture with the software renderer, which needs no display.
-
-    Args:
-        client: The connection to PyBullet that holds the scene.
-        view: Where the camera is.
-        width: Of the picture, pixels.
-        height: Likewise.
-
-    Returns:
-        The RGB picture, shape (height, width, 3), with `SKY` as its background.
-    """
+    """Render an RGB picture, (height, width, 3), in software, which needs no display."""
     _, _, colors, depths, _ = client.getCameraImage(
         width,
         height,

@@ -29,49 +29,36 @@ COLORS: dict[str, Rgba] = {
 }
 _GHOST = (1.0, 1.0, 1.0, 0.28)  # which its texture tints
 _TINT_SIZE = (4, 4)  # pixels
-_ARROWS = 8  # a shape cannot be stretched, so there are this many lengths
+_ARROW_LENGTHS = 8  # a shape cannot be stretched, so there are this many lengths
 _OUT_OF_SIGHT = np.array([0.0, 0.0, -100.0])
 _UP = np.array([0.0, 0.0, 1.0])
-_STAND_OFF = 0.14  # of an arrow from its point, which lies inside the body; in robot heights
+_STAND_OFF = 0.14  # robot heights from an arrow's tip to the pushed point, inside the body
 
 
 @dataclass
 class Snapshot:
     """What the scene shows at one moment. Points are in the world, m.
 
-    Attributes:
-        true_pose: The arguments of `DisplayModel.pose` for the true robot.
-        follow: The point on the floor that the camera keeps in the middle.
-        com: The centre of mass, which is marked on the floor below it.
-        center_of_pressure: NaN in flight, when its mark is hidden.
-        estimated_pose: As `true_pose`, for the ghost (the translucent robot that shows an
-            estimate). None hides it.
-        pushes: The point and the force (N, in the world) of each.
-        notes: The controller's, of which `hand_target`, `goal` and `planned_footsteps` are drawn.
-        ghost_color: Such as "#0072b2". With None it stays as it was.
+    Each pose holds the arguments of `DisplayModel.pose`. The estimated one is drawn as the ghost, a
+    translucent second robot. Of the controller's `notes`, `hand_target`, `goal` and
+    `planned_footsteps` are drawn.
     """
 
     true_pose: tuple[Array, ...]
-    follow: Array
-    com: Array
-    center_of_pressure: Array
-    estimated_pose: tuple[Array, ...] | None = None
-    pushes: list[tuple[Array, Array]] = field(default_factory=list)
+    follow: Array  # the point on the floor that the camera keeps in the middle
+    com: Array  # the centre of mass, which is marked on the floor below it
+    center_of_pressure: Array  # NaN in flight, which hides its mark
+    estimated_pose: tuple[Array, ...] | None = None  # None hides the ghost
+    pushes: list[tuple[Array, Array]] = field(default_factory=list)  # each point and force, N
     notes: Mapping[str, Array] = field(default_factory=dict)
-    ghost_color: str | None = None
+    ghost_color: str | None = None  # such as "#0072b2"; with None it stays as it was
 
 
 class Scene:
     """The bodies that are drawn: the floor, the landmarks, the robot, its ghost and the marks.
 
-    To follow a walk, everything is shifted and the camera stays: the user may be moving it.
-
-    Args:
-        client: The connection to PyBullet in which to draw.
-        robot: The rigid model, with at least one contact.
-        landmarks: The coloured spheres.
-        ghost: Whether to add a translucent second robot for `Snapshot.estimated_pose`.
-        surface: The ground; by default, a plain floor.
+    To follow a walk, everything is shifted and the camera stays: the user may be moving it. The
+    robot must have at least one contact.
     """
 
     def __init__(
@@ -102,7 +89,7 @@ class Scene:
                 ("target", 0.027),
             )
         )
-        self._arrows = [[self._new_arrow(length)] for length in range(_ARROWS)]
+        self._arrows = [[self._new_arrow(length)] for length in range(_ARROW_LENGTHS)]
         self._goal = rendering.add_arrow(client, 0.25 * size, 0.009 * size, COLORS["target"])
         corners = robot.sole_corners(robot.contacts[0]) or [(0.0, 0.0)]
         plate = Shape(
@@ -167,7 +154,10 @@ class Scene:
             marks[plate] = np.array([x, y, 0.001]), exp(yaw * _UP)
         for point, force in snapshot.pushes:
             if (size := math.hypot(*force)) > 1e-3 * self._weight:
-                length = min(int(_ARROWS * math.sqrt(size / (0.25 * self._weight))), _ARROWS - 1)
+                length = min(
+                    int(_ARROW_LENGTHS * math.sqrt(size / (0.25 * self._weight))),
+                    _ARROW_LENGTHS - 1,
+                )
                 if (arrows := self._arrows[length])[-1] in marks:
                     arrows.append(self._new_arrow(length))
                 marks[next(arrow for arrow in arrows if arrow not in marks)] = (

@@ -24,17 +24,7 @@ _OVERSAMPLING = 2  # the software renderer does not smooth edges itself
 def frames(
     case: Case, log: Log, rows: Iterable[int], size: tuple[int, int]
 ) -> Iterator[Image.Image]:
-    """Render the true robot at rows of a log, seen by a camera that follows it if it walks.
-
-    Args:
-        case: The case that was run, for its robot, landmarks and pushes.
-        log: Its log.
-        rows: The indices of the ticks to show.
-        size: The width and height of each picture, pixels.
-
-    Yields:
-        One RGB picture for each row.
-    """
+    """Render the true robot at rows of a log, seen by a camera that follows it if it walks."""
     with closing(Client()) as client:
         surface = case.surface
         scene = Scene(client, case.robot, case.scenario.landmarks, ghost=False, surface=surface)
@@ -53,7 +43,7 @@ def _snapshot(case: Case, surface: Surface, log: Log, row: int) -> Snapshot:
         name: log.rows(f"truth/{name}", row) for name in log.members("truth") if name != "frames"
     }
     pose = [truth[name] for name in ("base_position", "base_quat_xyzw", "joint_positions")]
-    # As far ahead as behind, or the camera would lag at the end of a fast walk.
+    # The feet are averaged over a centred window, or the camera would lag after a fast walk.
     reach = min(round(1 / case.scenario.control_period), row, len(log.time) - 1 - row)
     feet = log.rows("truth/contact_positions", slice(row - reach, row + reach + 1))
     return Snapshot(
@@ -74,15 +64,7 @@ def _snapshot(case: Case, surface: Surface, log: Log, row: int) -> Snapshot:
 
 
 def pictures_of(case: Case, log: Log) -> Pictures:
-    """Render the pictures for a case's report.
-
-    Args:
-        case: The case that was run.
-        log: Its log.
-
-    Returns:
-        Up to four stills by time, and one view from the robot's camera if the log has sightings.
-    """
+    """Render a report's stills, and a view from the robot's camera if the log has sightings."""
     with log.kept_open():
         return Pictures(_stills(case, log), _camera_view(case, log))
 

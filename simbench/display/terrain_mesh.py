@@ -23,28 +23,22 @@ _CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 0), (1, 1), (0, 1)])
 
 
 def add_terrain_mesh(client: Client, surface: Surface, tile: float) -> tuple[list[int], float]:
-    """Add the looks of a terrain. Patches of another friction are blue, and bumps are sandy.
+    """Draw a terrain in tiles of side `tile`, m. Patches are blue, and bumps are sandy.
 
-    Args:
-        client: The connection to PyBullet in which to draw.
-        surface: The ground.
-        tile: The side of a tile, m.
-
-    Returns:
-        The ids of the bodies, which belong at the origin, and the height of the lowest point, m.
-        There are none for a plain floor.
+    Return the ids of the bodies, which belong at the origin, and the height of the lowest point, m.
+    A plain floor needs no bodies.
     """
     areas = (*surface.terrain.rough, *surface.terrain.patches)
     if not (surface.edges or areas):
         return [], 0.0
     steps = np.array([step.x for step in surface.terrain.steps])
     risers = np.add.outer(steps, (-_EDGE, -_RISER, _EDGE)).ravel()
-    x = _lines([*surface.edges, *risers, *(x for area in areas for x in area.x)], tile)
-    y = _lines([y for area in areas for y in area.y], tile)
+    x = _grid_lines([*surface.edges, *risers, *(x for area in areas for x in area.x)], tile)
+    y = _grid_lines([y for area in areas for y in area.y], tile)
     for knots_x, knots_y, _ in surface.grids:
         finer = np.union1d(x, knots_x.round(9)), np.union1d(y, knots_y.round(9))
         x, y = finer if max(map(len, finer)) <= _MOST_LINES else (x, y)
-    if surface.edges:  # the floor is no stand-in for ground that is raised
+    if surface.edges:  # raised ground must reach the horizon, as the flat floor does
         x, y = (np.concatenate([v[0] - _SKIRT[::-1], v, v[-1] + _SKIRT]) for v in (x, y))
     z = np.array([[surface.height(a, b) for b in y] for a in x])
     i, j = (np.indices((len(x) - 1, len(y) - 1)).reshape(2, -1, 1) + _CORNERS.T[:, None]).astype(
@@ -68,7 +62,7 @@ def add_terrain_mesh(client: Client, surface: Surface, tile: float) -> tuple[lis
     return bodies, float(z.min())
 
 
-def _lines(features: list[float], tile: float) -> Array:
+def _grid_lines(features: list[float], tile: float) -> Array:
     """The tiles' edges along one axis, with one more at each feature."""
     low, high = min([0.0, *features]) - _MARGIN, max([0.0, *features]) + _MARGIN
     tile *= 1 + 2 * int((high - low) / tile / _MOST_TILES)  # odd, so that the colours alternate

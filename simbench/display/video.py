@@ -25,16 +25,7 @@ _LONGEST_GIF = 300.0  # s; its frames are all held in memory
 
 
 def check_video(path: Path, duration: float) -> None:
-    """Refuse, before the run, a video that could not be written.
-
-    Args:
-        path: The file to write, ending in .mp4 or .gif.
-        duration: The length of the run, s.
-
-    Raises:
-        InputError: If the suffix is another, the file exists, its folder cannot be written, a GIF
-            would last over 300 s, or MP4 is asked for without the `video` extra.
-    """
+    """Refuse, before a run of `duration` seconds, a video that could not be written."""
     suffix = path.suffix.lower()
     if suffix not in _RATES:
         raise unknown("suffix", suffix, _RATES, "--video")
@@ -52,14 +43,9 @@ def check_video(path: Path, duration: float) -> None:
 def write_video(
     case: Case, log: Log, path: Path, stop: threading.Event, progress: Progress | None
 ) -> None:
-    """Render a log as a film that plays in real time.
+    """Render a log of one row or more as a film that plays in real time.
 
-    Args:
-        case: The case that was run.
-        log: Its log, with at least one row.
-        path: A file that has passed `check_video`. Missing folders are made.
-        stop: Once it is set, rendering ends and the film so far is kept.
-        progress: If given, called after each frame with "video", its index and the frame count.
+    `path` must have passed `check_video`. Once `stop` is set, the film so far is kept.
     """
     suffix = path.suffix.lower()
     rate, size = _RATES[suffix], _SIZES[suffix]

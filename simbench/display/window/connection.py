@@ -33,52 +33,33 @@ _NO_DISPLAY = (
 
 @dataclass(frozen=True)
 class Action:
-    """One thing that the user did in the window.
+    """A key press, a move of a slider, or a drag on the robot with the mouse.
 
-    Attributes:
-        kind: A key press, a move of a slider, or a drag on the robot with the mouse.
-        name: That of the key, of the slider, or of the frame that is dragged.
-        value: None for a key, and the new value for a slider. For a drag, a vector in the world, of
-            length 1 for a third of the window's height; None when the drag ends.
+    A slider's `value` is its new one. A drag's is a vector in the world, of length 1 for a third of
+    the window's height, and None when the drag ends.
     """
 
     kind: Literal["key", "slider", "drag"]
-    name: str
+    name: str  # of the key, the slider, or the frame that is dragged
     value: Any = None
 
 
 @dataclass(frozen=True)
 class Frame:
-    """All that the window shows at one moment.
-
-    Attributes:
-        snapshot: The scene.
-        panel: The text and the sliders.
-        plots: From top to bottom.
-        steps: What the trails have gained since the frame before.
-        is_first: Whether a run begins with it, so that the trails so far must go.
-    """
+    """All that the window shows at one moment."""
 
     snapshot: Snapshot
     panel: SidePanel
-    plots: list[Plot] = field(default_factory=list)
-    steps: list[TrailStep] = field(default_factory=list)
-    is_first: bool = False
+    plots: list[Plot] = field(default_factory=list)  # from top to bottom
+    steps: list[TrailStep] = field(default_factory=list)  # added since the frame before
+    is_first: bool = False  # a run begins with it, so the trails so far must go
 
 
 class Window:
     """The loop's handle on the window. Making one starts its process and waits until it is drawn.
 
-    Args:
-        robot: The robot to draw. The process loads it again from its path, with the same posture.
-        landmarks: The coloured spheres.
-        surface: The ground.
-
-    Attributes:
-        is_open: False after `close`, or once `exchange` has found that the window is gone.
-
-    Raises:
-        InputError: If the window does not open, as when there is no display with OpenGL.
+    The process loads the robot again from its path, with the same posture. `is_open` turns false on
+    `close`, or once `exchange` has found that the window is gone.
     """
 
     def __init__(self, robot: Robot, landmarks: Sequence[Landmark], surface: Surface) -> None:
@@ -101,13 +82,9 @@ class Window:
         self._requests.put(first)
 
     def exchange(self, frame: Callable[[], Frame]) -> list[Action]:
-        """Send a frame if the window is ready for one. This never waits for it to become ready.
+        """If the window is ready, make and send a frame, and return what the user did meanwhile.
 
-        Args:
-            frame: Makes what is to be drawn. It is called only if the window is ready.
-
-        Returns:
-            What the user did since the last frame; empty if the window is busy or gone.
+        This never waits for it to become ready.
         """
         if self._requests.empty():
             return []

@@ -22,7 +22,7 @@ _DIRECTIONS = {"up": (1, 0, 0), "down": (-1, 0, 0), "left": (0, 1, 0), "right": 
 _STEERING = {"i": (1, 0, 0), "k": (-1, 0, 0), "u": (0, 1, 0), "o": (0, -1, 0)}
 _STEERING |= {"j": (0, 0, 1), "l": (0, 0, -1), "h": (0, 0, 0)}
 _PRESSES = 4  # from standing to the top speed
-_KEY_PUSH = 0.5  # s
+_KEY_PUSH_TIME = 0.5  # s
 _STRONGEST_DRAG = 3.0  # times the slider's strength
 _GOAL = {
     "goal x": (4.0, "{:.2f} m"),
@@ -35,23 +35,17 @@ _NOISES = {
 }
 
 
-def _after(present: str | None, choices: Sequence[str | None]) -> str | None:
-    """The next in a ring, or the first if the present one is not in it."""
+def _next_in_cycle(present: str | None, choices: Sequence[str | None]) -> str | None:
+    """The first choice also follows one that is not among them."""
     return choices[(choices.index(present) + 1) % len(choices) if present in choices else 0]
 
 
 class Controls:
     """The keys, sliders and drags that push the robot or change settings during a run.
 
-    Args:
-        loop: The running loop, which actions change in place.
-        robot: Its rigid model, which sets the pushes' strength and where the arrow keys push.
-
-    Attributes:
-        shown: The label of the estimator whose ghost (a translucent robot in the estimated pose) is
-            drawn; None for no ghost. It starts as the controller's feedback, where there is one,
-            and so may be "truth".
-        history: Each action that changed the run, with its time in s.
+    `shown` is the label of the estimator whose ghost (a translucent robot in the estimated pose) is
+    drawn, or None. It starts as the controller's feedback, where there is one, and so may be
+    "truth". `history` lists each action that changed the run, with its time in s.
     """
 
     def __init__(self, loop: Loop, robot: Robot) -> None:
@@ -70,13 +64,13 @@ class Controls:
         controller = self._loop.controller
         keys = {"drag": "push the part under the mouse", "arrows": "push the trunk"}
         if controller.top_speeds:
-            forward, left, turn = self._steered()
+            forward, left, turn = self._commanded_velocity()
             keys["I K, U O"] = f"ahead {forward:.2f}, left {left:.2f} m/s"
             keys["J L, H"] = f"turn {turn:.2f} rad/s, halt"
         if switch := controller.switch:
             state = "on" if getattr(controller.settings, switch) else "off"
             keys["C"] = f"{switch.replace('_', ' ')}: {state}"
-        if self._loop.feedback and len(self._candidates()) > 1:
+        if self._loop.feedback and len(self._feedback_choices()) > 1:
             keys["E"] = f"feedback: {self._loop.feedback}"
         if self._loop.estimators.labels:
             keys["G"] = f"ghost: {self.shown if self.shown not in (None, TRUTH) else 'none'}"
@@ -100,46 +94,48 @@ class Controls:
     def apply(self, action: Action) -> None:
         """Carry out an action, and add it to `history` if it changes the run.
 
-        Args:
-            action: A drag pushes its frame until it ends, and a slider sets its value. An arrow key
-                pushes for 0.5 s, relative to the robot's heading. "c" toggles the controller's
-                `switch` setting, and "e" moves any feedback, and `shown` with it, to the next
-                estimator. "g" moves only `shown`. The steering keys replace the route. Other keys
-                are ignored.
+        A drag pushes its frame until it ends. An arrow key pushes for 0.5 s, relative to the
+        robot's heading, and the steering keys replace the route. "c" toggles the controller's
+        `switch` setting. "e" moves any feedback, and `shown` with it, to the next estimator, and
+        "g" moves only `shown`. Other keys are ignored.
         """
         loop = self._loop
         if action.kind == "drag":
-            self._hold(action.name, action.value)
+            self._set_drag(action.name, action.value)
         elif action.kind == "slider":
             self._slide(action.name, float(action.value))
         elif action.name in _DIRECTIONS:
             facing = exp(
                 np.array([0.0, 0.0, heading(matrix_from_quat(loop.world.truth.base_quat_xyzw))])
             )
-            self._push(self._frame, self._strength * facing @ _DIRECTIONS[action.name], _KEY_PUSH)
+            self._push(
+                self._frame, self._strength * facing @ _DIRECTIONS[action.name], _KEY_PUSH_TIME
+            )
         elif action.name in _STEERING and (top := loop.controller.top_speeds):
             change = np.multiply(_STEERING[action.name], top) / _PRESSES
-            self._steer((self._steered() + change).clip(np.negative(top), top) * change.any())
+            self._steer(
+                (self._commanded_velocity() + change).clip(np.negative(top), top) * change.any()
+            )
         elif action.name == "c" and (switch := loop.controller.switch):
             self._set_controller(switch, not getattr(loop.controller.settings, switch))
         elif action.name == "g":
-            self.shown = _after(self.shown, [*loop.estimates, None])
-        elif action.name == "e" and (labels := self._candidates()):
-            self.shown = _after(loop.feedback or self.shown, labels)
+            self.shown = _next_in_cycle(self.shown, [*loop.estimates, None])
+        elif action.name == "e" and (labels := self._feedback_choices()):
+            self.shown = _next_in_cycle(loop.feedback or self.shown, labels)
             if loop.feedback:
                 loop.feedback = self.shown
-                self._note("set", key="controller.feedback", value=self.shown)
+                self._record("set", key="controller.feedback", value=self.shown)
 
-    def _steered(self) -> Array:
+    def _commanded_velocity(self) -> Array:
         return velocity_at(self._loop.controller.settings.route, self._loop.world.truth.time)
 
     def _steer(self, velocity: Array) -> None:
         """Replace the rest of the route by one velocity."""
         leg, controller = Leg(time=0.0, velocity=velocity.round(6).tolist()), self._loop.controller
         controller.settings = controller.settings.model_copy(update={"route": (leg,)})
-        self._note("steer", velocity=leg.velocity)
+        self._record("steer", velocity=leg.velocity)
 
-    def _candidates(self) -> list[str]:
+    def _feedback_choices(self) -> list[str]:
         loop = self._loop
         fit = [
             label for label, e in loop.estimates.items() if not missing_feedback(loop.controller, e)
@@ -154,12 +150,12 @@ class Controls:
             self._set_controller("goal", tuple(goal.values()))
         elif name in _NOISES and (imu := self._loop.sensors.imu):
             imu.settings = imu.settings.model_copy(update={_NOISES[name][0]: value})
-            self._note("set", key=f"sensors.imu.{_NOISES[name][0]}", value=value)
+            self._record("set", key=f"sensors.imu.{_NOISES[name][0]}", value=value)
         else:
             self._strength = value
 
     def _set_controller(self, key: str, value: Any) -> None:
-        """A setting may need feedback that was not needed before; if there is none, it stays."""
+        """Change a setting, unless it needs feedback that no estimator can give."""
         loop = self._loop
         settings = loop.controller.settings.model_copy(update={key: value})
         trial = built_on_copies(
@@ -171,16 +167,16 @@ class Controls:
             if not fit:
                 return
             loop.feedback = self.shown = self.shown if self.shown in fit else fit[0]
-            self._note("set", key="controller.feedback", value=self.shown)
+            self._record("set", key="controller.feedback", value=self.shown)
         loop.controller.settings, loop.controller.feedback_needs = settings, trial.feedback_needs
-        self._note("set", key=f"controller.{key}", value=value)
+        self._record("set", key=f"controller.{key}", value=value)
 
-    def _hold(self, frame: str, drag: Array | None) -> None:
+    def _set_drag(self, frame: str, drag: Array | None) -> None:
         if self._drag:
             self._loop.world.pushes.remove(self._drag)
             self._drag = None
         if drag is None:
-            self._note("release", frame=frame)
+            self._record("release", frame=frame)
         else:
             force = self._strength * drag / max(math.hypot(*drag) / _STRONGEST_DRAG, 1.0)
             self._drag = self._push(frame, force, MAX_DURATION)
@@ -195,8 +191,8 @@ class Controls:
             shape="constant",
         )
         world.pushes.append(push)
-        self._note("push" if duration < MAX_DURATION else "drag", frame=frame, force=push.force)
+        self._record("push" if duration < MAX_DURATION else "drag", frame=frame, force=push.force)
         return push
 
-    def _note(self, action: str, **details: Any) -> None:
+    def _record(self, action: str, **details: Any) -> None:
         self.history.append({"time": self._loop.world.truth.time, "action": action, **details})

@@ -21,15 +21,7 @@ _TILT, _POSITION, _HAND = "tilt error", "position error", "hand from its target"
 
 
 class History:
-    """Samples a running loop, in bounded memory.
-
-    Args:
-        loop: The loop, which is only read.
-        robot: Its rigid model.
-
-    Attributes:
-        colors: That of each estimator by its label, and the truth's, such as "#0072b2".
-    """
+    """Samples a running loop, in bounded memory. `colors` has each estimator's and the truth's."""
 
     def __init__(self, loop: Loop, robot: Robot) -> None:
         self._loop, self._due = loop, 0.0
@@ -43,7 +35,7 @@ class History:
         self._steps: deque[TrailStep] = deque(maxlen=_MOST_STEPS)
 
     def sample(self) -> None:
-        """Take note of the present tick, if it is time to."""
+        """Record the errors and positions of the present tick, if a sample is due."""
         loop, truth = self._loop, self._loop.world.truth
         if truth.time < self._due:
             return
@@ -72,8 +64,8 @@ class History:
             labels = sorted((k for t, k in self._errors if t == title), key=lambda k: k == chosen)
             lines = [(self.colors[k], np.array(self._errors[title, k])) for k in labels]
             if lines:
-                stressed = labels[-1] == chosen or title == _HAND
-                plots.append(Plot(title, unit, self._loop.world.truth.time, lines, stressed))
+                highlight_last = labels[-1] == chosen or title == _HAND
+                plots.append(Plot(title, unit, self._loop.world.truth.time, lines, highlight_last))
         return plots
 
     def _extend(self, label: str, position: Array) -> None:
@@ -96,7 +88,7 @@ def errors(estimate: Estimate, truth: Truth) -> Mapping[str, float]:
 
 
 def error_text(estimate: Estimate | None, truth: Truth) -> str:
-    """Put an estimate's present errors in a few characters. None is one that broke."""
+    """Put an estimate's present errors in a few characters. None means that its estimator broke."""
     if estimate is None:
         return "broke"
     sizes = errors(estimate, truth).items()

@@ -25,42 +25,26 @@ TrailStep = tuple[str, Array, Array]
 class ViewCamera:
     """The window's camera as it is now. Screen positions are pixels from the top left.
 
-    Args:
-        client: The connection to PyBullet that owns the window.
-
-    Attributes:
-        width: Of the window, pixels.
-        height: Likewise.
-        axes: The camera's right, up and backward directions in the scene, as columns, shape (3, 3).
-        eye: Its position in the scene, m.
-        focal_length: In pixels.
-        panel_scale: The window's pixels for each pixel of the panel.
+    `eye` is its position in the scene, m, and the columns of `axes` are its right, up and backward
+    directions. `focal_length` is in pixels, and `panel_scale` in window pixels per panel pixel.
     """
 
     def __init__(self, client: Client) -> None:
         self.width, self.height, view, projection, *_ = client.getDebugVisualizerCamera()
         to_world = np.linalg.inv(np.reshape(view, (4, 4)).T)
-        self.axes, self.eye = to_world[:3, :3].copy(), to_world[:3, 3]  # right, up and backward
+        self.axes, self.eye = to_world[:3, :3].copy(), to_world[:3, 3]
         self.focal_length = projection[5] * self.height / 2
         self.panel_scale = self.height / panel.HEIGHT
 
     def on_screen(self, points: Array) -> Array:
         """Project points of the scene (m, shape (n, 3)) to pixels across and down, shape (n, 2)."""
         x, y, z = ((points - self.eye) @ self.axes).T
-        return np.column_stack([x / -z, y / z]) * self.focal_length + (
-            self.width / 2,
-            self.height / 2,
-        )
+        center = self.width / 2, self.height / 2
+        return np.column_stack([x / -z, y / z]) * self.focal_length + center
 
 
 class Board:
-    """A picture that hangs flat in front of the eye, at the scale of the panel.
-
-    Args:
-        client: The connection to PyBullet that owns the window.
-        camera: The window's camera.
-        size: The picture's width and height, pixels.
-    """
+    """A picture of `size` pixels that hangs flat in front of the eye, at the panel's scale."""
 
     def __init__(self, client: Client, camera: ViewCamera, size: tuple[int, int]) -> None:
         self._client, self._pixel = client, _BOARD_DISTANCE / camera.focal_length
@@ -87,9 +71,6 @@ class Trails:
 
     PyBullet takes a frame to add a line, but no time to replace one. So all are added at the start,
     which should be while rendering is off.
-
-    Args:
-        client: The connection to PyBullet that owns the window.
     """
 
     def __init__(self, client: Client) -> None:

@@ -23,51 +23,29 @@ _MOST_ESTIMATORS = 7
 
 @dataclass(frozen=True)
 class Slider:
-    """One slider of the panel.
+    """One slider of the panel."""
 
-    Attributes:
-        name: Its label, by which actions also name it.
-        value: Its present value.
-        low: The value at its left end.
-        high: The value at its right end.
-        text: A format for the value, with its unit, such as "{:.0f} N".
-    """
-
-    name: str
+    name: str  # its label, by which actions also name it
     value: float
     low: float
     high: float
-    text: str
+    text: str  # a format for the value, such as "{:.0f} N"
 
 
 @dataclass
 class SidePanel:
-    """What the panel shows at one moment.
-
-    Attributes:
-        title: The first line.
-        state: The second line: the case, the time and the speed.
-        alert: A highlighted warning, or nothing.
-        errors: Each estimator's present error as text, by label. Seven are shown, with the
-            chosen one among them.
-        colors: Each estimator's, by label.
-        chosen: The label of the estimator whose ghost is drawn, which is highlighted.
-        sliders: From top to bottom.
-        keys: Each key and what it does.
-        marks: The names of the marks in the scene, from `COLORS`, for the legend.
-        camera: The RGB image from the robot's camera, if there is one.
-    """
+    """What the panel shows at one moment. It has room for seven estimators, with the chosen one."""
 
     title: str
-    state: str
-    alert: str = ""
-    errors: dict[str, str] = field(default_factory=dict)
-    colors: dict[str, str] = field(default_factory=dict)
-    chosen: str | None = None
+    state: str  # the case, the time and the speed
+    alert: str = ""  # a highlighted warning
+    errors: dict[str, str] = field(default_factory=dict)  # by estimator
+    colors: dict[str, str] = field(default_factory=dict)  # by estimator
+    chosen: str | None = None  # the estimator whose ghost is drawn, which is highlighted
     sliders: list[Slider] = field(default_factory=list)
-    keys: dict[str, str] = field(default_factory=dict)
-    marks: list[str] = field(default_factory=list)
-    camera: Picture | None = None
+    keys: dict[str, str] = field(default_factory=dict)  # what each key does
+    marks: list[str] = field(default_factory=list)  # names in `COLORS`, for the legend
+    camera: Picture | None = None  # from the robot's camera
 
 
 def slider_value(slider: Slider, x: float) -> float:
@@ -77,15 +55,7 @@ def slider_value(slider: Slider, x: float) -> float:
 
 
 def draw_panel(panel: SidePanel) -> tuple[Image.Image, dict[str, range]]:
-    """Draw the panel.
-
-    Args:
-        panel: What it shows.
-
-    Returns:
-        The RGB picture, `WIDTH` by `HEIGHT` pixels; and for each slider by name, the rows of pixels
-        in which a click takes hold of it.
-    """
+    """Return the panel's picture, and the rows of pixels in which a click takes each slider."""
     image = Image.new("RGB", (WIDTH, HEIGHT), _BACKGROUND)
     pen, y, right = ImageDraw.Draw(image), 12, WIDTH - _MARGIN
 

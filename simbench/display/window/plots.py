@@ -19,21 +19,13 @@ _LARGEST = 1e12  # an estimate may diverge
 
 @dataclass(frozen=True)
 class Plot:
-    """The size of an error over the last `SPAN` seconds.
-
-    Attributes:
-        title: What it is.
-        unit: "mm" or "°".
-        now: The run's time, s.
-        lines: The colour of each, and its times (s) and values, shape (n, 2).
-        stressed: Whether the last line is drawn thicker, with its latest value written out.
-    """
+    """The size of an error over the last `SPAN` seconds."""
 
     title: str
-    unit: str
-    now: float
-    lines: list[tuple[str, Array]]
-    stressed: bool
+    unit: str  # "mm" or "°"
+    now: float  # the run's time, s
+    lines: list[tuple[str, Array]]  # the colour of each, and its times (s) and values, shape (n, 2)
+    highlight_last: bool  # draw the last line thicker, and write out its latest value
 
 
 def with_unit(size: float, unit: str) -> str:
@@ -60,10 +52,10 @@ def draw_plot(plot: Plot) -> Image.Image:
     pen.text((_RIGHT, _BOTTOM + 2), f"{start + SPAN:.0f} s", NEUTRAL, small, anchor="ra")
     scale = np.array([(_RIGHT - _LEFT) / SPAN, (_TOP - _BOTTOM) / top])
     for number, (color, line) in enumerate(lines, 1):
-        is_stressed = plot.stressed and number == len(lines) and len(line) > 0
+        is_highlighted = plot.highlight_last and number == len(lines) and len(line) > 0
         pixels = (line - (start, 0.0)) * scale + (_LEFT, _BOTTOM)
-        pen.line(pixels.ravel().tolist(), color, 3 if is_stressed else 1)
-        if is_stressed:
+        pen.line(pixels.ravel().tolist(), color, 3 if is_highlighted else 1)
+        if is_highlighted:
             pen.text((_RIGHT, 5), with_unit(line[-1, 1], plot.unit), color, font(True), anchor="ra")
     return image
 

@@ -28,28 +28,19 @@ _KEYS = {
     "ctrl+drag": "turn the view; wheel zooms",
 }
 _FOLLOW_TIME = 0.7  # s in which the camera catches up with the feet
-_LATE = 0.1  # s behind the clock, beyond which the lost time is written off
+_MOST_LAG = 0.1  # s behind the clock, beyond which the loop does not try to catch up
 _NAP = 0.002  # s
 
 
 def run_in_window(
     name: str, case: Case, window: Window, log_path: Path, stop: threading.Event
 ) -> CaseResult:
-    """Simulate a case in real time under the user's control, and score its log.
+    """Simulate a case in real time under the user's control, and score it since the last reset.
 
-    The run goes on past the case's duration, and after a fall, until the user quits. If the user
-    changed nothing, only the rows that a headless run would have had are scored.
-
-    Args:
-        name: The title for the panel.
-        case: The case to simulate.
-        window: An open window, which the caller closes.
-        log_path: Where to write the log. Each reset starts a new one; the one before is kept beside
-            it, with the stem `log-before-reset-N`.
-        stop: Once it is set, the run ends as interrupted.
-
-    Returns:
-        The result of the run since the last reset.
+    The run goes on past the case's duration, and after a fall, until the user quits or `stop` is
+    set. If the user changed nothing, only the rows that a headless run would have had are scored.
+    Each reset starts a new log, and keeps the one before as `log-before-reset-N`. The caller closes
+    the window.
     """
     while True:
         session = _Session(name, case, window, stop)
@@ -63,10 +54,10 @@ def run_in_window(
 class _Session:
     def __init__(self, title: str, case: Case, window: Window, stop: threading.Event) -> None:
         self._title, self._case, self._window, self._stop = title, case, window, stop
-        self.wants_reset = self._wants_out = self._paused = False
-        self._speed, self._steps, self._is_unseen = 0, 0, True
+        self.wants_reset = self._wants_quit = self._paused = False
+        self._speed_index, self._single_steps, self._is_first_frame = 0, 0, True
         self._pace = 1.0  # what the loop achieves, as a share of the speed asked for
-        self._smoothed = np.zeros((2, 3))  # the point between the feet, once and twice
+        self._smoothed = np.zeros((2, 3))  # the feet's mean position, low-passed once and twice
 
     def run_ticks(self, loop: Loop) -> None:
         """Tick the loop in real time, until the user quits or resets, or `stop` is set."""
@@ -76,14 +67,14 @@ class _Session:
         loop.tick()
         self._history.sample()
         due = before = time.monotonic()
-        while self._window.is_open and not (self._wants_out or self.wants_reset):
+        while self._window.is_open and not (self._wants_quit or self.wants_reset):
             if self._stop.is_set():
                 loop.status = "interrupted"
                 break
             for action in self._window.exchange(self._frame):
-                self._obey(action)
-            now, interval = time.monotonic(), period / _SPEEDS[self._speed]
-            if loop.status == "error" or (self._paused and not self._steps):
+                self._apply(action)
+            now, interval = time.monotonic(), period / _SPEEDS[self._speed_index]
+            if loop.status == "error" or (self._paused and not self._single_steps):
                 due = before = now
             if now <= due:
                 time.sleep(_NAP)
@@ -92,7 +83,10 @@ class _Session:
             self._history.sample()
             if loop.status == "fell":
                 scored_rows = min(scored_rows, loop.ticks)
-            self._steps, due = max(self._steps - 1, 0), max(due + interval, now - _LATE)
+            self._single_steps, due = (
+                max(self._single_steps - 1, 0),
+                max(due + interval, now - _MOST_LAG),
+            )
             self._pace += interval - min(now - before, 1.0) * self._pace  # averaged over a second
             feet = loop.world.surface.below(loop.world.truth.contact_positions.mean(axis=0))
             self._smoothed += period / _FOLLOW_TIME * ([feet, self._smoothed[0]] - self._smoothed)
@@ -101,18 +95,18 @@ class _Session:
         if not self._controls.history:  # left alone, it is scored as the headless run would be
             loop.writer.describe({"scored_rows": scored_rows})
 
-    def _obey(self, action: Action) -> None:
+    def _apply(self, action: Action) -> None:
         match action.name if action.kind == "key" else None:
             case "space":
                 self._paused = not self._paused
             case "n":
-                self._paused, self._steps = True, self._steps + 1
+                self._paused, self._single_steps = True, self._single_steps + 1
             case "s":
-                self._speed = (self._speed + 1) % len(_SPEEDS)
+                self._speed_index = (self._speed_index + 1) % len(_SPEEDS)
             case "r":
                 self.wants_reset = True
             case "q":
-                self._wants_out = True
+                self._wants_quit = True
             case _:
                 self._controls.apply(action)
 
@@ -128,14 +122,14 @@ class _Session:
             follow=2 * self._smoothed[0] - self._smoothed[1],  # so that the lags cancel
             com=truth.com_position,
             center_of_pressure=truth.center_of_pressure,
-            estimated_pose=_ghost(shown, truth, loop.measurement.joint_positions, bushes)
+            estimated_pose=_ghost_pose(shown, truth, loop.measurement.joint_positions, bushes)
             if shown
             else None,
             pushes=[(loop.world.position(p.frame), s * np.array(p.force)) for p, s in pushes if s],
             notes=notes,
             ghost_color=history.colors.get(controls.shown or TRUTH),
         )
-        speed = "paused" if self._paused else f"{_SPEEDS[self._speed]:g} × real time"
+        speed = "paused" if self._paused else f"{_SPEEDS[self._speed_index]:g} × real time"
         marks = ["push", "centre of mass", "centre of pressure"]
         marks += ["target"] * bool(notes.keys() & {"hand_target", "goal"})
         marks += ["footsteps"] * ("planned_footsteps" in notes)
@@ -155,7 +149,7 @@ class _Session:
             marks=marks,
             camera=camera.image.color[::2, ::2] if camera and camera.image else None,
         )
-        is_first, self._is_unseen = self._is_unseen, False
+        is_first, self._is_first_frame = self._is_first_frame, False
         return Frame(snapshot, panel, history.plots(controls.shown), history.new_steps(), is_first)
 
     def _alert(self) -> str:
@@ -163,11 +157,11 @@ class _Session:
             cause = "The robot fell" if self._loop.status == "fell" else "The run broke"
             return f"{cause}: R starts again"
         if self._pace < 0.9 and not self._paused:
-            return f"Cannot keep up: {self._pace * _SPEEDS[self._speed]:.2f} × real time"
+            return f"Cannot keep up: {self._pace * _SPEEDS[self._speed_index]:.2f} × real time"
         return ""
 
 
-def _ghost(
+def _ghost_pose(
     estimate: Estimate, truth: Truth, joints: Array, bushes: Array
 ) -> tuple[Array, ...] | None:
     """The estimated pose. What the estimate leaves out is the truth's, turned about the feet."""

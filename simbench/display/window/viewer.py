@@ -25,19 +25,13 @@ from simbench.world.terrain import Surface
 
 _SIZE = (1280, 800)
 _FRAME_TIME, _PANEL_TIME = 1 / 30, 1 / 6  # s
-_PLOTS, _PLOT_GAP = 3, 8  # the most that there are, and the pixels round each
+_PLOTS, _PLOT_GAP = 3, 8  # the most plots that there can be, and the pixels round each
 _GRAB_RADIUS = 0.1  # of the window's height
 _BUTTON_EVENT, _LEFT_BUTTON = 2, 0
 
 
 class Viewer:
-    """PyBullet's window, with the scene and the panel. It opens on the standing robot.
-
-    Args:
-        robot: The robot to draw.
-        landmarks: The coloured spheres.
-        surface: The ground.
-    """
+    """PyBullet's window, with the scene and the panel. It opens on the standing robot."""
 
     def __init__(self, robot: Robot, landmarks: list[Landmark], surface: Surface) -> None:
         sky = " ".join(
@@ -68,8 +62,8 @@ class Viewer:
         client.configureDebugVisualizer(client.COV_ENABLE_RENDERING, True)
         self._boards: list[Board] = []
         self._drawn_at = -np.inf
-        self._tracks: dict[str, range] = {}
-        self._down: set[int] = set()
+        self._slider_rows: dict[str, range] = {}
+        self._keys_down: set[int] = set()
         self._slider: str | None = None
         self._grab: tuple[str, Array] | None = None
         # The first frame is slow, and the run should not start unseen.
@@ -78,14 +72,9 @@ class Viewer:
             self.show(Frame(Snapshot(standing, *np.zeros((3, 3))), panel.SidePanel("", "starting")))
 
     def show(self, frame: Frame) -> list[Action]:
-        """Draw one frame, and collect the user's input.
+        """Draw one frame; return the keys pressed, then the last move of each slider or drag.
 
-        Args:
-            frame: What to draw. The panel and the plots are redrawn at most six times a second,
-                unless a slider is being moved.
-
-        Returns:
-            The keys pressed since the last frame, then the last move of each slider or drag.
+        The panel and the plots are redrawn at most six times a second, unless a slider is moving.
         """
         client, camera = self._client, ViewCamera(self._client)
         snapshot, content = frame.snapshot, frame.panel
@@ -95,7 +84,7 @@ class Viewer:
             self._trails.clear()
         self._trails.extend(frame.steps, snapshot.follow)
         if time.monotonic() - self._drawn_at > _PANEL_TIME:
-            image, self._tracks = panel.draw_panel(content)
+            image, self._slider_rows = panel.draw_panel(content)
             images = [image, *map(plots.draw_plot, frame.plots)]
             for board, image in zip(self._boards, images, strict=False):
                 board.paint(image)
@@ -113,20 +102,20 @@ class Viewer:
         return [*actions, *moves.values()]
 
     def _pressed(self, keys: dict[int, int]) -> list[str]:
-        """X11 is asked if it can be: PyBullet makes one of a key's several taps within a frame."""
+        """Ask X11 if possible, as PyBullet merges several taps of a key within one frame."""
         if self._x11.is_attached:
             return list(self._x11.presses())
         # A quick tap shows only as a release, so a key counts when it was not down before.
-        pressed, released = keys.keys() - self._down, self._client.KEY_WAS_RELEASED
-        self._down = {code for code, state in keys.items() if not state & released}
+        pressed, released = keys.keys() - self._keys_down, self._client.KEY_WAS_RELEASED
+        self._keys_down = {code for code, state in keys.items() if not state & released}
         return [self._keys[code] for code in keys if code in pressed and code in self._keys]
 
     def _hang_boards(self, camera: ViewCamera, plot_count: int) -> None:
-        """The panel is at the window's left, and the plots at its right, or else beyond it."""
+        """Put the panel at the window's left, the plots at its right, and spare ones off screen."""
         client, scale = self._client, camera.panel_scale
         if not self._boards:
             sizes = [(panel.WIDTH, panel.HEIGHT), *[(plots.WIDTH, plots.HEIGHT)] * _PLOTS]
-            client.configureDebugVisualizer(client.COV_ENABLE_RENDERING, False)  # far sooner
+            client.configureDebugVisualizer(client.COV_ENABLE_RENDERING, False)  # it is faster
             self._boards = [Board(client, camera, size) for size in sizes]
             client.configureDebugVisualizer(client.COV_ENABLE_RENDERING, True)
         self._boards[0].hang(camera, 0.0, 0.0)
@@ -149,7 +138,7 @@ class Viewer:
                 self._slider = self._grab = None
                 if state & client.KEY_WAS_TRIGGERED and x < scale * panel.WIDTH:
                     self._slider = next(
-                        (n for n, rows in self._tracks.items() if int(y / scale) in rows), None
+                        (n for n, rows in self._slider_rows.items() if int(y / scale) in rows), None
                     )
                 elif state & client.KEY_WAS_TRIGGERED and not orbiting:
                     self._grab = self._body_at(pointer, camera, snapshot)
@@ -195,8 +184,7 @@ def _serve() -> None:
 
 
 if __name__ == "__main__":
-    with suppress(
-        BulletError, EOFError, BrokenPipeError
-    ):  # the window was closed, or the run ended
+    # These mean that the window was closed, or that the run has ended.
+    with suppress(BulletError, EOFError, BrokenPipeError):
         _serve()
     os._exit(0)  # PyBullet's threads can hang an orderly exit

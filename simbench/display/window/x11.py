@@ -6,7 +6,7 @@ from contextlib import suppress
 from ctypes import POINTER, byref, c_char_p, c_int, c_long, c_uint, c_ulong, c_void_p
 from typing import Any
 
-_BULLETS_TITLE = b"Bullet Physics"
+_PYBULLET_TITLE = b"Bullet Physics"
 _KEY_PRESS, _KEY_RELEASE, _FOCUS_OUT = 2, 3, 10
 _KEYS_AND_FOCUS = 1 << 0 | 1 << 1 | 1 << 21
 _Event = c_long * 24
@@ -45,7 +45,7 @@ class X11Window:
             x.XInitThreads()  # PyBullet draws from a thread of its own
             x.XSetErrorHandler(_IGNORE_ERRORS)
             self._display = x.XOpenDisplay(None)
-        self._others = self._bullets()
+        self._others = self._pybullet_windows()
 
     @property
     def is_attached(self) -> bool:
@@ -54,7 +54,7 @@ class X11Window:
 
     def attach(self) -> None:
         """Take hold of the window that PyBullet has opened since, unless there are several."""
-        if len(new := self._bullets() - self._others) == 1:
+        if len(new := self._pybullet_windows() - self._others) == 1:
             self._window = new.pop()
             self._x.XkbSetDetectableAutoRepeat(self._display, True, None)
             self._x.XSelectInput(self._display, self._window, _KEYS_AND_FOCUS)
@@ -81,14 +81,14 @@ class X11Window:
                     self._down.add(name)
                     yield name
 
-    def _bullets(self) -> set[int]:
+    def _pybullet_windows(self) -> set[int]:
         """The windows that have PyBullet's title."""
         x, display, found = getattr(self, "_x", None), self._display, set[int]()
         waiting = [x.XDefaultRootWindow(display)] if x and display else []
         while x and waiting:
             window, name, children, count = waiting.pop(), c_char_p(), _IDS(), c_uint()
             if x.XFetchName(display, window, byref(name)):
-                found |= {window} if (name.value or b"").startswith(_BULLETS_TITLE) else set()
+                found |= {window} if (name.value or b"").startswith(_PYBULLET_TITLE) else set()
                 x.XFree(name)
             if x.XQueryTree(display, window, _ID(), _ID(), byref(children), byref(count)):
                 waiting += children[: count.value]
