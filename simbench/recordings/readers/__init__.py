@@ -1,1 +1,1 @@
-"""Reads files of any format into a recording: each is opened as tables, which are mapped."""
+"""Reads files of any format: each is opened as tables, whose columns are mapped to channels."""

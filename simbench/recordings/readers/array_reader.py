@@ -23,7 +23,7 @@ from simbench.signals import Array
 
 SUFFIXES = (".mat", ".npz", ".npy", ".h5", ".hdf5", ".hdf")
 MAX_WHOLE_BYTES = 2e9  # of a format that is read whole
-_WIDEST = 1000  # columns; a wider matrix is an image or the like
+_MAX_WIDTH = 1000  # columns; a wider matrix is an image or the like
 
 
 @dataclass
@@ -66,28 +66,20 @@ class _ArrayTable(SourceTable):
         for start in range(0, self._length, ROWS):
             read = {name: m.rows(slice(start, start + ROWS)) for name, m in matrices.items()}
             values = np.column_stack([read[matrix.name][:, index] for matrix, index in places])
-            if len(odd := np.argwhere(np.isinf(values))):
-                place = self.place(start + 1 + odd[0, 0], list(columns.values())[odd[0, 1]])
+            if len(infinite := np.argwhere(np.isinf(values))):
+                place = self.place(
+                    start + 1 + infinite[0, 0], list(columns.values())[infinite[0, 1]]
+                )
                 raise InputError(f"{place}: the value is not a finite number")
             yield np.arange(len(values)) + start + 1, values
 
 
 def open_arrays(path: Path, mapping: FileMapping, stack: ExitStack) -> list[SourceTable]:
-    """Open a file of named arrays. A struct's or a group's arrays are named like `imu/gyro`.
+    """Open a MAT, NPZ, NPY or HDF5 file. A struct's or a group's arrays are named like `imu/gyro`.
 
-    A matrix may lie either way round. It belongs to the clock that has as many rows, and among
-    several to the one whose name is most like its own.
-
-    Args:
-        path: A MAT file of any version, an NPZ or NPY file, or an HDF5 file.
-        mapping: That of this file, which may name its clocks.
-        stack: Keeps an HDF5 file open, which is read a block at a time.
-
-    Returns:
-        A table for each clock, and one for each length of array that has no clock.
-
-    Raises:
-        InputError: The file is damaged or too large, or holds no array of numbers.
+    There is a table for each clock, and one for each length of array that has no clock. A matrix
+    may be transposed. It belongs to the clock that has as many rows, and among several to the one
+    whose name is most like its own. An HDF5 file is read in blocks, and `stack` keeps it open.
     """
     try:
         found = list(_arrays(path, stack))
@@ -97,7 +89,7 @@ def open_arrays(path: Path, mapping: FileMapping, stack: ExitStack) -> list[Sour
         kind = path.suffix.lstrip(".").upper() or "HDF5"
         raise InputError(f"cannot be read as {kind}: {type(error).__name__}: {error}") from error
     matrices = [m for m in found if 0 < len(m.shape) < 3 and max(m.shape) > 1 and min(m.shape) > 0]
-    if not (matrices := [m for m in matrices if len(m.shape) == 1 or min(m.shape) <= _WIDEST]):
+    if not (matrices := [m for m in matrices if len(m.shape) == 1 or min(m.shape) <= _MAX_WIDTH]):
         raise InputError(
             "holds no vector or matrix of numbers. Save objects, cells and MATLAB's tables or"
             " timeseries as plain arrays, or as a struct of them"
@@ -116,7 +108,7 @@ def open_arrays(path: Path, mapping: FileMapping, stack: ExitStack) -> list[Sour
     tables = defaultdict(list)
     for matrix in matrices:
         fitting = [clock for clock in clocks if max(clock.shape) in matrix.shape]
-        clock = max(fitting, key=lambda clock: _likeness(clock, matrix), default=None)
+        clock = max(fitting, key=lambda clock: _name_similarity(clock, matrix), default=None)
         length = max((clock or matrix).shape)
         if matrix.shape[matrix.axis] != length:
             matrix.axis = matrix.shape.index(length)
@@ -128,14 +120,14 @@ def _group(matrix: _Matrix) -> str:
     return matrix.name.rpartition("/")[0]
 
 
-def _likeness(clock: _Matrix, matrix: _Matrix) -> tuple[bool, float]:
+def _name_similarity(clock: _Matrix, matrix: _Matrix) -> tuple[bool, float]:
     ratio = difflib.SequenceMatcher(None, clock.name, matrix.name).ratio()
     return matrix.name.startswith(f"{_group(clock)}/"), ratio
 
 
 def _arrays(path: Path, stack: ExitStack) -> Iterator[_Matrix]:
     if h5py.is_hdf5(path) or path.suffix.lower() not in (".mat", ".npz", ".npy"):
-        yield from _of_hdf5(stack.enter_context(h5py.File(path, "r")))
+        yield from _hdf5_arrays(stack.enter_context(h5py.File(path, "r")))
     elif path.suffix.lower() == ".npy":
         yield from _unpacked(path.stem, np.load(path, mmap_mode="r"))
     elif path.suffix.lower() == ".npz":
@@ -174,16 +166,14 @@ def _unpacked(name: str, value: Any) -> Iterator[_Matrix]:
         yield _Matrix(name, value, value.shape, "s" if value.dtype.kind in "mM" else "")
 
 
-def _of_hdf5(file: h5py.File) -> Iterator[_Matrix]:
+def _hdf5_arrays(file: h5py.File) -> Iterator[_Matrix]:
     names: list[str] = []
     file.visit(names.append)
     for name in names:
         if name.startswith("#") or not isinstance(node := file[name], h5py.Dataset):
             continue  # MATLAB keeps its cells and objects in groups such as #refs#
-        unit, kind = (
-            _text(node.attrs.get("unit", node.attrs.get("units"))),
-            node.attrs.get("MATLAB_class"),
-        )
+        unit = _text(node.attrs.get("unit", node.attrs.get("units")))
+        kind = node.attrs.get("MATLAB_class")
         if node.shape is None or _text(kind) == "char" or "MATLAB_object_decode" in node.attrs:
             continue
         for field in node.dtype.names or ():

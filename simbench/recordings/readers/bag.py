@@ -14,20 +14,14 @@ SUFFIXES = (".bag", ".mcap", ".db3")
 
 
 class Bag:
-    """The topics of a bag, each of which can be read any number of times.
+    """The topics of a bag, which `stack` keeps open. Each can be read any number of times.
 
-    Args:
-        path: The file, or a ROS 2 bag's folder.
-        message_folders: Folders of .msg files, for types that the bag does not define.
-        stack: Keeps the bag open.
+    `message_folders` hold .msg files, for the types that the bag does not define.
 
     Attributes:
         types: The name of each topic's type, without its package. Empty topics are left out.
         counts: The number of messages, by topic.
-        duration: From the first message to the last, s.
-
-    Raises:
-        InputError: The extra `ros` is not installed, or the bag is damaged.
+        duration: The time from the first message to the last, s.
     """
 
     def __init__(self, path: Path, message_folders: Sequence[str], stack: ExitStack) -> None:
@@ -48,7 +42,7 @@ class Bag:
         self.duration = 1e-9 * self._reader.duration
 
     def messages(self, topic: str) -> Messages:
-        """Return what reads a topic from its start."""
+        """Return a function that reads a topic from its start."""
         return partial(self._read, topic)
 
     def first_message(self, topic: str) -> Any:

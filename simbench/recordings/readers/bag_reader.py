@@ -22,7 +22,7 @@ from simbench.recordings.readers.table import NeedsMapping, SourceTable
 from simbench.recordings.recording import Recording
 
 _POSE = {"truth_position": "pose.pose.position", "truth_quat": "pose.pose.orientation"}
-_TRUTH = {
+_TRUTH_FIELDS = {
     "Odometry": _POSE | {"truth_velocity": "twist.twist.linear"},
     "PoseWithCovarianceStamped": _POSE,
     "PoseStamped": {"truth_position": "pose.position", "truth_quat": "pose.orientation"},
@@ -32,20 +32,17 @@ _TRUTH = {
     },
     "PointStamped": {"truth_position": "point"},
 }
-_TREES = ("TFMessage", "tfMessage")
-_GUESSED = ("Odometry", "PoseWithCovarianceStamped", "PoseStamped", "TransformStamped")
-STANDARD_TYPES = (*(topic.type_name for topic in ros_topics()), *_TRUTH, *_TREES)
+_TF_TYPES = ("TFMessage", "tfMessage")
+_POSE_TYPES = ("Odometry", "PoseWithCovarianceStamped", "PoseStamped", "TransformStamped")
+STANDARD_TYPES = (*(topic.type_name for topic in ros_topics()), *_TRUTH_FIELDS, *_TF_TYPES)
 
 
 class BagReader:
-    """Opens as tables the topics that a mapping names, and those that their types give away.
+    """Opens as tables the topics that a mapping names, and those that are known by their types.
 
-    Args:
-        bag: The open bag.
-        mapping: That of its file.
-        recording: What is being filled. Joints and forces are read only if it has a robot.
-        guess_truth: Whether the only topic of poses is taken for the truth.
-        elsewhere: The topics of the recording's bags, which this one need not all have.
+    Joints and forces are read only if the recording has a robot. With `guess_truth`, the only topic
+    of poses is used as the ground truth. `all_topics` are those of all the recording's bags: the
+    mapping may name one that is in another bag.
     """
 
     def __init__(
@@ -54,9 +51,9 @@ class BagReader:
         mapping: Mapping,
         recording: Recording,
         guess_truth: bool,
-        elsewhere: set[str],
+        all_topics: set[str],
     ) -> None:
-        self._elsewhere = {"", *(topic.lstrip("/") for topic in elsewhere - bag.types.keys())}
+        self._in_other_bags = {"", *(topic.lstrip("/") for topic in all_topics - bag.types.keys())}
         self._bag, self._mapping, self._recording = bag, mapping, recording
         self._guess_truth = guess_truth
         self._layouts: dict[str, dict[str, str]] = defaultdict(dict)
@@ -67,15 +64,11 @@ class BagReader:
                 if topics := [t for t in bag.types if path.startswith(f"{plain(t)}.")]:
                     self._layouts.setdefault(max(topics, key=len), {})
                     channel = recording.columns.places.get(request.target, (request.target,))[0]
-                    is_a_joint = channel in JOINT_FIELDS  # the other joints may be elsewhere
+                    is_a_joint = channel in JOINT_FIELDS  # the other joints may be on another topic
                     self._mapped |= {request.target} if is_a_joint else {request.target, channel}
 
     def tables(self) -> Iterator[SourceTable]:
-        """Yield the tables. Each must be read before the next is asked for.
-
-        Raises:
-            InputError: A topic is unknown or ambiguous, or the bag is damaged.
-        """
+        """Yield the tables. Each must be read before the next is asked for."""
         bag, robot = self._bag, self._recording.robot
         for channel in CHANNELS.values():
             if channel.ros and not channel.per:
@@ -85,9 +78,9 @@ class BagReader:
             self._choose_forces(robot.contacts)
         if tree := self._choose_truth():
             static = bag.messages("/tf_static") if "/tf_static" in bag.types else None
-            frame = (
-                "" if not robot else robot.imu if self._mapping.truth_frame == "imu" else robot.base
-            )
+            frame = ""
+            if robot:
+                frame = robot.imu if self._mapping.truth_frame == "imu" else robot.base
             yield TransformTable(tree, bag.messages(tree), static, self._mapping.topics, frame)
         for topic in dict.fromkeys([*self._layouts, *joints]):
             first = bag.first_message(topic)
@@ -102,10 +95,10 @@ class BagReader:
     def _of_type(self, *types: str) -> list[str]:
         return [topic for topic, kind in self._bag.types.items() if kind in types]
 
-    def _given(self, key: str, names: str | list[str], *types: str) -> list[str]:
+    def _named_topics(self, key: str, names: str | list[str], *types: str) -> list[str]:
         topics = {topic.lstrip("/"): topic for topic in self._of_type(*types)}
         given = [names] if isinstance(names, str) else names
-        given = [name for name in given if name.lstrip("/") not in self._elsewhere]
+        given = [name for name in given if name.lstrip("/") not in self._in_other_bags]
         for name in given:
             if name.lstrip("/") not in topics:
                 key = f"the mapping's topics.{key}"
@@ -116,7 +109,7 @@ class BagReader:
         """Choose the topic of a channel with fixed columns, preferring those that measure it."""
         key, kind = ros.topic.mapping_key, ros.topic.type_name
         given = getattr(self._mapping.topics, key, None)
-        topics = self._of_type(kind) if given is None else self._given(key, given, kind)
+        topics = self._of_type(kind) if given is None else self._named_topics(key, given, kind)
         path = tuple(ros.path.split("."))
         measuring = [t for t in topics if not is_absent(self._bag.first_message(t), path)]
         if channel not in self._mapped and (topic := _only(key, measuring or topics)):
@@ -124,7 +117,7 @@ class BagReader:
 
     def _choose_joints(self) -> list[str]:
         if (given := self._mapping.topics.joints) is not None:
-            return self._given("joints", given, JOINTS_TOPIC.type_name)
+            return self._named_topics("joints", given, JOINTS_TOPIC.type_name)
         return [] if "q" in self._mapped else self._of_type(JOINTS_TOPIC.type_name)
 
     def _choose_forces(self, contacts: Sequence[str]) -> None:
@@ -134,7 +127,7 @@ class BagReader:
                 column = self._recording.columns.named(f"force.{name}")
             except InputError as error:
                 raise error.found_in("the mapping's topics.forces") from None
-            given[column] = self._given(f"forces.{name}", topic, FORCE_TOPIC.type_name)
+            given[column] = self._named_topics(f"forces.{name}", topic, FORCE_TOPIC.type_name)
         for contact in contacts:
             named = [topic for topic in wrenches if plain(contact) in plain(topic)]
             if wrenches and not named and f"force.{contact}" not in given:
@@ -146,26 +139,31 @@ class BagReader:
                 )
 
     def _choose_truth(self) -> str | None:
-        """Returns the topic if it is a tree of transforms, which has a table of its own."""
-        recording, trees = self._recording, [t for t in self._of_type(*_TREES) if "static" not in t]
+        """Choose the ground truth's topic. Return it only if it is a tree of transforms."""
+        recording, trees = (
+            self._recording,
+            [t for t in self._of_type(*_TF_TYPES) if "static" not in t],
+        )
         if (given := self._mapping.topics.truth) is not None:
-            topic = _only("truth", self._given("truth", given, *_TRUTH, *_TREES))
+            topic = _only("truth", self._named_topics("truth", given, *_TRUTH_FIELDS, *_TF_TYPES))
         elif self._mapping.topics.truth_child:
             return _only("truth", trees)
         elif not self._guess_truth or self._mapped & {"truth_position", "truth_quat", "truth_rpy"}:
             return None
         else:
-            poses = self._of_type(*_GUESSED)  # `simbench export` names it so, beside the estimates
+            poses = self._of_type(
+                *_POSE_TYPES
+            )  # `simbench export` names it so, beside the estimates
             if topic := _only("truth", ["/truth"] if "/truth" in poses else poses):
-                recording.remarks.append(f"The topic {topic} is taken for the truth.")
+                recording.remarks.append(f"The topic {topic} is used as the ground truth.")
             elif trees:
                 recording.remarks.append(
                     f'If {trees[0]} holds the truth, give topics.truth = "{trees[0]}" in a'
                     " --mapping file."
                 )
-        if topic is None or self._bag.types[topic] in _TREES:
+        if topic is None or self._bag.types[topic] in _TF_TYPES:
             return topic
-        self._layouts[topic] |= _TRUTH[self._bag.types[topic]]
+        self._layouts[topic] |= _TRUTH_FIELDS[self._bag.types[topic]]
         if self._bag.types[topic] == "Odometry" and "truth_velocity" not in self._mapped:
             recording.velocity_axes = self._mapping.truth_velocity_axes or "body"
         return None
@@ -173,11 +171,11 @@ class BagReader:
     def _joint_tables(
         self, topic: str, names: Sequence[str], are_read: bool
     ) -> Iterator[SourceTable]:
-        columns, taken, strangers = self._recording.columns, set(), []
+        columns, taken, unknown_names = self._recording.columns, set(), []
         while names:
             table = JointTable(topic, self._bag.messages(topic), names)
             joints = {name: columns.member("q", name) for name in names if are_read}
-            strangers += [name for name, joint in joints.items() if not joint]
+            unknown_names += [name for name, joint in joints.items() if not joint]
             table.layout = {
                 f"{channel}.{joint}": f"{topic}/{field}[{name}]"
                 for name, joint in joints.items()
@@ -187,15 +185,19 @@ class BagReader:
                 and channel not in self._mapped
             }
             yield table
-            if not table.others:  # it had nothing to read, so the other publishers are not known
+            if (
+                not table.name_lists
+            ):  # it had nothing to read, so the other publishers are not known
                 for _ in table.blocks({"time": 0}):
                     pass
             taken |= set(names)
-            left = ([name for name in met if name not in taken] for met in table.others)
+            left = (
+                [name for name in published if name not in taken] for published in table.name_lists
+            )
             names = next(filter(None, left), [])
-        if strangers:
+        if unknown_names:
             self._recording.remarks.append(
-                f"Names in {topic} that are not the robot's joints: {', '.join(strangers)}. The"
+                f"Names in {topic} that are not the robot's joints: {', '.join(unknown_names)}. The"
                 " mapping's [joints] can rename them, and its [columns] can reach their values."
             )
 

@@ -23,26 +23,23 @@ _LONGEST_ARRAY = 200  # a longer one is an image or the like
 
 
 def stamp_of(message: Any, received: int) -> float:
-    """Return a message's own stamp, s, or the time at which the bag received it if it has none."""
+    """Return a message's own timestamp, s, or if it has none, when the bag received it."""
     stamp = getattr(getattr(message, "header", message), "stamp", None)
     return 1e-9 * (getattr(stamp, "sec", 0) * 10**9 + getattr(stamp, "nanosec", 0) or received)
 
 
 def is_absent(message: Any, path: FieldPath) -> bool:
     """Say whether a field is marked as not measured, by a covariance that starts with -1."""
-    marks = getattr(message, f"{path[0]}_covariance", None)
-    if marks is None and len(path) > 1 and path[1] != "covariance":
-        marks = getattr(getattr(message, str(path[0])), "covariance", None)
-    return marks is not None and len(marks) > 0 and marks[0] == -1
+    covariance = getattr(message, f"{path[0]}_covariance", None)
+    if covariance is None and len(path) > 1 and path[1] != "covariance":
+        covariance = getattr(getattr(message, str(path[0])), "covariance", None)
+    return covariance is not None and len(covariance) > 0 and covariance[0] == -1
 
 
 class TopicTable(SourceTable):
-    """A topic, with a row for each message. Its first column is the messages' stamps.
+    """A topic, with a row for each message.
 
-    Args:
-        topic: Its name.
-        messages: Reads it.
-        fields: The names of the other columns, which follow the topic's in their headings.
+    Its first column is the timestamp. The others are `fields`, under headings like `topic/field`.
     """
 
     def __init__(self, topic: str, messages: Messages, fields: Sequence[str]) -> None:
@@ -70,7 +67,7 @@ class FieldTable(TopicTable):
     """A topic of any type, with the numbers that its first message has."""
 
     def __init__(self, topic: str, messages: Messages) -> None:
-        self._paths = list(_numbers(next(messages())[1], ()))
+        self._paths = list(_numeric_fields(next(messages())[1], ()))
         names = (
             "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in path)
             for path in self._paths
@@ -84,7 +81,10 @@ class FieldTable(TopicTable):
             absent = {field for field in fields if is_absent(message, field)}
             marked |= {str(field[0]) for field in absent}
             stamp = stamp_of(message, received)
-            row = [math.nan if p[:2] in absent else _at(message, p) if p else stamp for p in paths]
+            row = [
+                math.nan if p[:2] in absent else _field_value(message, p) if p else stamp
+                for p in paths
+            ]
             yield number, row
         self.remarks += [
             f"In {self.topic}, {field} is left out where a covariance of -1 marks it as absent."
@@ -96,29 +96,22 @@ class JointTable(TopicTable):
     """Some joints of a topic of `JointState` messages, with headings like `position[knee]`.
 
     Several publishers may share a topic, each with its own joints and clock. A table takes the
-    joints of one, and passes over the messages that have none of them.
-
-    Args:
-        topic: Its name.
-        messages: Reads it.
-        names: The joints to take.
-
-    Attributes:
-        others: Each list of names that has been met in the messages so far.
+    joints of one, and skips the messages that have none of them. `name_lists` collects every list
+    of names that has been read so far, with the index in it of each of this table's joints.
     """
 
     def __init__(self, topic: str, messages: Messages, names: Sequence[str]) -> None:
         self._fields = [(field, name) for field in JOINT_FIELDS.values() for name in names]
         super().__init__(topic, messages, [f"{field}[{name}]" for field, name in self._fields])
-        self.others: dict[tuple[str, ...], dict[str, int]] = {}
+        self.name_lists: dict[tuple[str, ...], dict[str, int]] = {}
 
     def _rows(self, columns: list[int]) -> Iterator[tuple[int, Sequence[float]]]:
         wanted = [self._fields[column - 1] if column else None for column in columns]
         own = {name for _, name in self._fields}
         for number, (received, message) in enumerate(self._messages(), 1):
-            if (names := tuple(message.name)) not in self.others:
-                self.others[names] = {name: i for i, name in enumerate(names) if name in own}
-            if not (index := self.others[names]):
+            if (names := tuple(message.name)) not in self.name_lists:
+                self.name_lists[names] = {name: i for i, name in enumerate(names) if name in own}
+            if not (index := self.name_lists[names]):
                 continue
             arrays = {field: getattr(message, field).tolist() for field in JOINT_FIELDS.values()}
             row = [stamp_of(message, received)] * len(wanted)
@@ -130,18 +123,18 @@ class JointTable(TopicTable):
             yield number, row
 
 
-def _numbers(value: Any, path: FieldPath) -> Iterator[FieldPath]:
+def _numeric_fields(value: Any, path: FieldPath) -> Iterator[FieldPath]:
     if dataclasses.is_dataclass(value):
         for field in dataclasses.fields(value):
-            yield from _numbers(getattr(value, field.name), (*path, field.name))
+            yield from _numeric_fields(getattr(value, field.name), (*path, field.name))
     elif isinstance(value, list | np.ndarray):
         for index, item in enumerate(value if len(value) <= _LONGEST_ARRAY else ()):
-            yield from _numbers(item, (*path, index))
+            yield from _numeric_fields(item, (*path, index))
     elif isinstance(value, int | float | np.number | np.bool_):
         yield path
 
 
-def _at(value: Any, path: FieldPath) -> float:
+def _field_value(value: Any, path: FieldPath) -> float:
     try:
         for part in path:
             value = value[part] if isinstance(part, int) else getattr(value, part)

@@ -12,24 +12,15 @@ from simbench.recordings.mapping import Topics
 from simbench.recordings.readers.bag_topics import Messages, TopicTable, stamp_of
 from simbench.recordings.readers.table import NeedsMapping
 
-_SURVEYED = 5000  # messages, in which the tree is looked for
+_SURVEYED_MESSAGES = 5000  # the tree's frames are collected from this many messages
 
 
 class TransformTable(TopicTable):
     """A frame's pose in a topic of `TFMessage`s, through every link between it and its parent.
 
     There is a row whenever the moving link that is nearest to the frame is published. The other
-    links hold their last values.
-
-    Args:
-        topic: Its name.
-        messages: Reads it.
-        static: Reads the transforms that never change, if the bag has any.
-        topics: May name the frame and its parent.
-        body: The frame to take if they do not, and the tree has it.
-
-    Raises:
-        InputError: A frame is unknown or ambiguous, or no link between the two moves.
+    links hold their last values, and `static` reads those that never change. The frame is the one
+    that `topics` names, or else `body` if the tree has it, or else the only one that moves.
     """
 
     def __init__(
@@ -42,7 +33,7 @@ class TransformTable(TopicTable):
         self._static = {
             _child(link): link for _, m in (static() if static else ()) for link in m.transforms
         }
-        first = itertools.islice(messages(), _SURVEYED)
+        first = itertools.islice(messages(), _SURVEYED_MESSAGES)
         moving = {_child(link): link for _, message in first for link in message.transforms}
         parents = {
             c: link.header.frame_id.lstrip("/") for c, link in (self._static | moving).items()
@@ -59,11 +50,11 @@ class TransformTable(TopicTable):
         if parent and above != parent:
             key = "the mapping's topics.truth_parent"
             raise unknown(f"frame above {child}", parent, [*chain[1:], above], key)
-        if not (paces := [frame for frame in chain if frame in moving]):
+        if not (moving_links := [frame for frame in chain if frame in moving]):
             raise NeedsMapping(f"{topic}: the frame {child} never moves in {above}")
-        self._chain, self._pace = chain, paces[0]
+        self._chain, self._trigger = chain, moving_links[0]
         self.remarks.append(
-            f"The pose of {child} in {above}, from {topic}, is taken for the truth."
+            f"The pose of {child} in {above}, from {topic}, is used as the ground truth."
         )
 
     def _rows(self, columns: list[int]) -> Iterator[tuple[int, Sequence[float]]]:
@@ -73,11 +64,11 @@ class TransformTable(TopicTable):
         for number, (received, message) in enumerate(self._messages(), 1):
             links = {_child(k): k for k in message.transforms if _child(k) in self._chain}
             latest |= {frame: _pose(link) for frame, link in links.items()}
-            if self._pace in links and len(latest) == len(self._chain):
+            if self._trigger in links and len(latest) == len(self._chain):
                 pose = pin.SE3.Identity()
                 for frame in self._chain:
                     pose = latest[frame] * pose
-                row = [stamp_of(links[self._pace], received), *pin.SE3ToXYZQUAT(pose)]
+                row = [stamp_of(links[self._trigger], received), *pin.SE3ToXYZQUAT(pose)]
                 yield number, [row[column] for column in columns]
 
 

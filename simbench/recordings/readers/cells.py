@@ -30,16 +30,8 @@ def is_value(cell: str) -> bool:
 def number(cell: str, decimal_mark: str, may_be_flag: bool = False) -> float:
     """Read a cell as a number, or as NaN if it is missing.
 
-    Args:
-        cell: Its text.
-        decimal_mark: The file's, or "" if that is not known yet.
-        may_be_flag: Whether "true" and "false" stand for 1 and 0.
-
-    Returns:
-        The value.
-
-    Raises:
-        ValueError: It is not a finite number. The message follows the cell's text.
+    `decimal_mark` is "" while the file's is not known. With `may_be_flag`, "true" and "false" stand
+    for 1 and 0. The message of a `ValueError` is worded to follow the cell's text.
     """
     text = cell.strip().replace("\u2212", "-")
     if text.casefold() in _MISSING:
@@ -58,17 +50,10 @@ def number(cell: str, decimal_mark: str, may_be_flag: bool = False) -> float:
 
 
 def seconds(cell: str, time_format: str | None) -> float:
-    """Read a date as Unix time, or a time of day as the time since midnight.
+    """Read a date as Unix time, a time of day as seconds since midnight, or a missing cell as NaN.
 
-    Args:
-        cell: Its text. A date with no time zone is taken to be in UTC.
-        time_format: As for `strptime`; None for ISO 8601.
-
-    Returns:
-        The time, s, or NaN if the cell is missing.
-
-    Raises:
-        ValueError: It is not written in that way. The message follows the cell's text.
+    `time_format` is as for `strptime`, or None for ISO 8601. A date with no time zone is in UTC.
+    The message of a `ValueError` is worded to follow the cell's text.
     """
     if is_missing(text := cell.strip()):
         return math.nan

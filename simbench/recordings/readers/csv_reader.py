@@ -25,18 +25,9 @@ _TUM = ["timestamp", "tx", "ty", "tz", "qx", "qy", "qz", "qw"]
 
 
 def open_csv(path: Path, mapping: FileMapping, columns: Columns) -> SourceTable:
-    """Open a text table.
+    """Open a text table, with the layout of EuRoC or TUM if it has their headings.
 
-    Args:
-        path: The file.
-        mapping: That of this file. Its headings help to find the header.
-        columns: Those that the recording can have.
-
-    Returns:
-        The table, with the layout of EuRoC or TUM if it has their headings.
-
-    Raises:
-        InputError: The file is not text, or holds no table.
+    The headings that the mapping names help to find the header.
     """
     items = (item for request in requests(mapping.columns, columns) for item in request.items)
     sought = {plain(item) for item in items if isinstance(item, str) and not item.isdecimal()}
@@ -58,5 +49,5 @@ def open_csv(path: Path, mapping: FileMapping, columns: Columns) -> SourceTable:
     ):
         pose = (*CHANNELS["truth_position"].columns, *CHANNELS["truth_quat"].columns)
         table.layout, table.clock = dict(zip(pose, table.headings[1:], strict=True)), 0
-        table.remarks.append("A trajectory in TUM's format is taken for the truth.")
+        table.remarks.append("A trajectory in TUM's format is used as the ground truth.")
     return table

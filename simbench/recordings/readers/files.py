@@ -15,21 +15,15 @@ from simbench.recordings.readers.table import SourceTable
 MAX_BYTES = 200e9
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tum", *array_reader.SUFFIXES, *bag.SUFFIXES)
 _EUROC_TRUTHS = ("state_groundtruth_estimate0", "mocap0", "vicon0", "leica0")  # the best first
-_OTHER_FORMATS = (".xlsx", ".xls", ".ods", ".parquet", ".zip", ".gz", ".pkl")
+_UNSUPPORTED_SUFFIXES = (".xlsx", ".xls", ".ods", ".parquet", ".zip", ".gz", ".pkl")
 
 
 def files_in(path: Path) -> list[Path]:
     """List what to read at a path.
 
-    Args:
-        path: A file or a folder.
-
-    Returns:
-        A file or a ROS 2 bag by itself; in EuRoC's layout, the IMU's file and the best truth; in
-        any other folder, the files of known formats and the ROS 2 bags that are directly in it.
-
-    Raises:
-        InputError: The folder holds none.
+    A file or a ROS 2 bag stands for itself. A folder in EuRoC's layout gives the IMU's file and the
+    best ground truth. Any other folder gives the files of known formats and the ROS 2 bags that are
+    directly in it.
     """
     if not path.is_dir() or is_bag(path):
         return [path]
@@ -54,23 +48,13 @@ def is_bag(path: Path) -> bool:
 def open_tables(
     path: Path, mapping: Mapping, columns: Columns, stack: ExitStack
 ) -> list[SourceTable]:
-    """Open a file that is not a bag.
+    """Open a file that is not a bag as one table for each clock, which `stack` keeps open.
 
-    Args:
-        path: The file. It is read as text unless its suffix or its content says otherwise.
-        mapping: That of this file.
-        columns: Those that the recording can have.
-        stack: Keeps the file open.
-
-    Returns:
-        Its tables, one for each clock.
-
-    Raises:
-        InputError: The file is too large, damaged, or of a format that is not read.
+    The file is read as text unless its suffix or its content says otherwise.
     """
     if path.stat().st_size > MAX_BYTES:
         raise InputError(f"larger than the limit of {MAX_BYTES / 1e9:g} GB")
-    if (suffix := path.suffix.lower()) in _OTHER_FORMATS:
+    if (suffix := path.suffix.lower()) in _UNSUPPORTED_SUFFIXES:
         raise InputError(f"{suffix} files are not read; unpack it, or save it as CSV or HDF5")
     if suffix in array_reader.SUFFIXES or h5py.is_hdf5(path):
         return array_reader.open_arrays(path, mapping, stack)

@@ -21,27 +21,22 @@ from simbench.recordings.readers.table import SourceTable
 from simbench.recordings.recording import Recording
 from simbench.signals import Array
 
-_MOST_COLUMNS = 300
-_MOST_LISTED = 60
+_MAX_COLUMNS = 300
+_MAX_LISTED = 60
 _MAPPING_KEYS = {topic.type_name: topic.mapping_key for topic in ros_topics()}
 
 
 def first_look(paths: Sequence[Path], recording: Recording) -> str:
-    """Describe some files, and guess their mapping from their names and their first rows.
+    """Describe some files for the user, and draft their mapping from names and first rows.
 
-    Args:
-        paths: Files and folders.
-        recording: Gives the robot, and the mapping so far.
-
-    Returns:
-        Lines for the user: each file's columns or topics, rates and likely units, and then TOML.
+    The text has each file's columns or topics, with their rates and likely units, and then TOML.
     """
     files = [file for path in paths for file in files_in(path)]
     lines: list[str] = []
     drafts: dict[Path, dict[str, Any]] = {}
     notes: list[str] = []
     for file in files:
-        mapping, guesses = recording.mapping.of_file(file), []
+        mapping, table_drafts = recording.mapping.of_file(file), []
         lines.append(f"{file} holds:")
         try:
             with ExitStack() as stack:
@@ -53,13 +48,13 @@ def first_look(paths: Sequence[Path], recording: Recording) -> str:
                     tables = iter(open_tables(file, mapping, recording.columns, stack))
                 for table in tables:
                     if (sample := _sample(table)) is not None:
-                        guesses.append(guess_columns(table, sample, recording.columns))
-                    lines += _described(table, None if sample is None else guesses[-1])
+                        table_drafts.append(guess_columns(table, sample, recording.columns))
+                    lines += _described(table, None if sample is None else table_drafts[-1])
         except (InputError, OSError) as error:
             lines.append(f"  nothing that can be read: {error}")
-        drafts[file] = _merged(guesses)
-    are_alike = len({file.name for file in files}) < len(files)
-    named = {"/".join(f.parts[-1 - are_alike :]): draft for f, draft in drafts.items() if draft}
+        drafts[file] = _merged(table_drafts)
+    names_repeat = len({file.name for file in files}) < len(files)
+    named = {"/".join(f.parts[-1 - names_repeat :]): draft for f, draft in drafts.items() if draft}
     draft = drafts[files[0]] if len(files) == 1 else {"files": named} if named else {}
     if text := "\n".join([_toml(draft), *notes]).strip():
         lines += ["", "A draft for --mapping, made of guesses. Check it, and edit it:", "", text]
@@ -67,7 +62,7 @@ def first_look(paths: Sequence[Path], recording: Recording) -> str:
 
 
 def _toml(draft: dict[str, Any]) -> str:
-    """With each list on one line."""
+    """Write a draft as TOML, with each list on one line."""
     return re.sub(r"\[\n((?: .*,\n)+)\]", _on_one_line, tomli_w.dumps(draft))
 
 
@@ -76,7 +71,7 @@ def _on_one_line(items: re.Match[str]) -> str:
 
 
 def _topics(bag: Bag, lines: list[str]) -> Iterator[SourceTable]:
-    """Lists every topic, and opens those whose types say nothing of what is in them."""
+    """Add a line for every topic, and open those whose type does not say what they hold."""
     for topic, kind in bag.types.items():
         rate = f", {(bag.counts[topic] - 1) / bag.duration:.4g} Hz" if bag.duration > 1e-6 else ""
         lines.append(f"  {topic}: {kind}, {bag.counts[topic]:,} messages{rate}")
@@ -93,7 +88,7 @@ def _topics(bag: Bag, lines: list[str]) -> Iterator[SourceTable]:
 
 
 def _topics_to_choose(bag: Bag, recording: Recording) -> list[str]:
-    """Comments, since only the user knows which of several topics is meant."""
+    """Offer `[topics]` as comments, since only the user knows which topic is meant."""
     lines, contacts = [], recording.columns.members("force")
     for topic, kind in bag.types.items():
         if (key := _MAPPING_KEYS.get(kind, "truth")) == "forces":
@@ -104,7 +99,7 @@ def _topics_to_choose(bag: Bag, recording: Recording) -> list[str]:
 
 
 def _sample(table: SourceTable) -> Array | None:
-    """The first rows of every column; NaN for one of text. A column of dates is in seconds."""
+    """Read the first rows of every column, with NaN for text, and seconds for dates."""
 
     def first_rows(columns: dict[str, int]) -> Array | None:
         try:
@@ -112,7 +107,8 @@ def _sample(table: SourceTable) -> Array | None:
         except InputError:
             return None
 
-    columns = range(min(len(table.headings), _MOST_COLUMNS))
+    # Under a contact's name, a column may hold "true" and "false" as well as numbers.
+    columns = range(min(len(table.headings), _MAX_COLUMNS))
     if (sample := first_rows({f"contact.{column}": column for column in columns})) is not None:
         return sample if len(sample) > 1 else None
     each = [first_rows({f"contact.{column}": column}) for column in columns]
@@ -123,18 +119,18 @@ def _sample(table: SourceTable) -> Array | None:
     return np.hstack([np.full((count, 1), np.nan) if v is None else v[:count] for v in each])
 
 
-def _described(table: SourceTable, guess: MappingDraft | None) -> list[str]:
+def _described(table: SourceTable, draft: MappingDraft | None) -> list[str]:
     names: dict[str, int] = {}
     for heading in table.headings[bool(table.topic) :]:
         name = re.sub(r"\[\d+\]", "[]", heading.removeprefix(f"{table.topic}/"))
         names[name] = names.get(name, 0) + 1
     listed = [name.replace("[]", f"[0:{count}]", 1) for name, count in names.items()]
-    more = f" and {len(listed) - _MOST_LISTED} more" if len(listed) > _MOST_LISTED else ""
+    more = f" and {len(listed) - _MAX_LISTED} more" if len(listed) > _MAX_LISTED else ""
     lines = _wrapped(
-        f"{'fields' if table.topic else 'columns'}: {', '.join(listed[:_MOST_LISTED])}{more}"
+        f"{'fields' if table.topic else 'columns'}: {', '.join(listed[:_MAX_LISTED])}{more}"
     )
     return lines + [
-        line for seen in (guess.observations if guess else ()) for line in _wrapped(seen)
+        line for text in (draft.observations if draft else ()) for line in _wrapped(text)
     ]
 
 
@@ -142,14 +138,14 @@ def _wrapped(text: str) -> list[str]:
     return textwrap.wrap(text, 100, initial_indent="    ", subsequent_indent="      ")
 
 
-def _merged(guesses: list[MappingDraft]) -> dict[str, Any]:
-    useful = [guess for guess in guesses if guess.columns.keys() - {"time"}]
+def _merged(table_drafts: list[MappingDraft]) -> dict[str, Any]:
+    useful = [part for part in table_drafts if part.columns.keys() - {"time"}]
     draft: dict[str, Any] = {}
-    for guess in reversed(useful):
-        draft |= guess.keys
-        for key, table in (("columns", guess.columns), ("units", guess.units)):
+    for part in reversed(useful):
+        draft |= part.keys
+        for key, table in (("columns", part.columns), ("units", part.units)):
             if table:
                 draft[key] = draft.get(key, {}) | table
-    if len(clocks := [guess.columns["time"] for guess in useful if "time" in guess.columns]) > 1:
+    if len(clocks := [part.columns["time"] for part in useful if "time" in part.columns]) > 1:
         draft["columns"]["time"] = clocks
     return draft

@@ -20,33 +20,26 @@ from simbench.whole_files import WriteError
 
 
 def read_files(paths: Sequence[Path], recording: Recording) -> None:
-    """Fill a recording's channels, each on the clock of its own file or topic.
+    """Fill a recording's channels from files and folders, each on its file's or topic's clock.
 
-    A file in a folder that holds nothing to read is passed over, with a remark.
-
-    Args:
-        paths: Files and folders.
-        recording: What to fill, which has the robot and the mapping.
-
-    Raises:
-        InputError: A file cannot be read or is malformed, two hold the same column, or the mapping
-            names what none has. It is a `NeedsMapping` if a mapping may be all that is amiss.
+    A file in a folder that holds nothing to read is skipped, with a remark. An error is a
+    `NeedsMapping` if a mapping file might fix it.
     """
     files = list(dict.fromkeys(file for path in paths for file in files_in(path)))
     for pattern in recording.mapping.files:
         if not any(names_file(pattern, file) for file in files):
             raise unknown("file", pattern, (file.name for file in files), "the mapping's files")
-    are_alike = len({file.name for file in files}) < len(files)
-    sources = {f: f"{f.parent.name}/{f.name}" if are_alike else f.name for f in files}
+    names_repeat = len({file.name for file in files}) < len(files)
+    sources = {f: f"{f.parent.name}/{f.name}" if names_repeat else f.name for f in files}
     if len(set(sources.values())) < len(files):
         sources = {file: str(file) for file in files}
-    reader = _Reader(recording, len(files) > 1, _topics_of([f for f in files if is_bag(f)]))
+    reader = _FileReader(recording, len(files) > 1, _topics_of([f for f in files if is_bag(f)]))
     unused = []
-    for file in sorted(files, key=is_bag):  # a bag's poses give way to a file of truth
+    for file in sorted(files, key=is_bag):  # bags last, so that a file of ground truth wins
         try:
             if not reader.read(file, sources[file], file not in paths):
                 unused.append(file)
-        except WriteError:  # of a scratch file
+        except WriteError:  # the fault is a scratch file's, and not this file's
             raise
         except InputError as error:
             raise type(error)(f"{file}: {error}") from None
@@ -66,22 +59,26 @@ def read_files(paths: Sequence[Path], recording: Recording) -> None:
 def _topics_of(bags: Sequence[Path]) -> set[str]:
     topics: set[str] = set()
     for path in bags if len(bags) > 1 else ():
-        with ExitStack() as stack, suppress(InputError):  # which reading it will raise again
+        with ExitStack() as stack, suppress(InputError):  # reading the bag reports the error
             topics |= Bag(path, (), stack).types.keys()
     return topics
 
 
-class _Reader:
-    def __init__(self, recording: Recording, is_several: bool, topics: set[str]) -> None:
-        self._recording, self._is_several, self._topics = recording, is_several, topics
-        self._found: set[str] = set()  # keys of the mapping's columns
+class _FileReader:
+    def __init__(self, recording: Recording, has_several_files: bool, topics: set[str]) -> None:
+        self._recording, self._has_several_files, self._topics = (
+            recording,
+            has_several_files,
+            topics,
+        )
+        self._found_keys: set[str] = set()  # of the mapping's [columns]
         self._headings: list[str] = []
         self._has_truth_file = False
 
     def read(self, file: Path, source: str, is_optional: bool) -> bool:
-        """Says whether the file held anything to read."""
+        """Read a file into the recording, and return whether it held anything to read."""
         recording, mapping = self._recording, self._recording.mapping.of_file(file)
-        is_used, passed_over = False, list[str]()
+        is_used, skipped = False, list[str]()
         with ExitStack() as stack:
             tables: Iterable[SourceTable]
             if is_bag(file):
@@ -99,12 +96,14 @@ class _Reader:
                 self._headings += table.headings
                 name = f"{source} {table.topic}".strip()
                 if (keys := read_table(table, name, mapping, recording)) is None:
-                    passed_over += [] if table.topic else table.headings
+                    skipped += [] if table.topic else table.headings
                     continue
-                is_used, self._found = True, self._found | keys
-                said = [f"{source}: {r}" if self._is_several else r for r in table.remarks]
-                recording.remarks += said
-        if is_used and (arrays := list(dict.fromkeys(h.partition("[")[0] for h in passed_over))):
+                is_used, self._found_keys = True, self._found_keys | keys
+                remarks = [
+                    f"{source}: {r}" if self._has_several_files else r for r in table.remarks
+                ]
+                recording.remarks += remarks
+        if is_used and (arrays := list(dict.fromkeys(h.partition("[")[0] for h in skipped))):
             listed = ", ".join(arrays[:8]) + " and more" * (len(arrays) > 8)
             recording.remarks.append(f"Arrays of {source} that are not used: {listed}.")
         if not is_bag(file):
@@ -112,12 +111,12 @@ class _Reader:
         return is_used
 
     def check_mapping(self, files: Sequence[Path]) -> None:
-        """A line of the mapping that fits no file is a mistake."""
+        """Report each line of the mapping's `[columns]` that matched nothing in any file."""
         columns = self._recording.columns
         for file in files:
             for request in requests(self._recording.mapping.of_file(file).columns, columns):
                 key = request.key
-                if request.target and key not in self._found:
+                if request.target and key not in self._found_keys:
                     place = f"{files[0]}: " * (len(files) == 1) + f"the mapping's columns.{key}"
                     item = str(request.items[0])
                     raise NeedsMapping.like(unknown("column", item, set(self._headings), place))
@@ -125,5 +124,5 @@ class _Reader:
                     close = difflib.get_close_matches(key, [*columns.places, *CHANNELS], n=1)
                     hint = f" (did you mean '{close[0]}'?)" if close else ""
                     self._recording.remarks.append(
-                        f"The mapping's columns.{key} is none of simbench's columns{hint}."
+                        f"The mapping's columns.{key} is not one of simbench's columns{hint}."
                     )

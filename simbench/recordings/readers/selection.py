@@ -15,7 +15,7 @@ _INDEXED = re.compile(r"(.*)\[\s*(?:(\d+)|\*|(\d*)\s*:\s*(\d*))\s*\](.*)")
 
 
 @dataclass(frozen=True)
-class Request:
+class ColumnRequest:
     """A line of a mapping's `[columns]`, or one of the lines that a pattern stands for.
 
     Attributes:
@@ -35,14 +35,14 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Choice:
+class ColumnChoice:
     """Where a table has one of simbench's columns.
 
     Attributes:
         column: The index among the table's headings.
         sign: -1 if the mapping put a minus before the heading.
         key: The mapping's key that chose it, if one did.
-        by_layout: Whether the format itself says so.
+        by_layout: Whether the file's format defines it, as EuRoC's does.
     """
 
     column: int
@@ -51,12 +51,8 @@ class Choice:
     by_layout: bool = False
 
 
-def requests(lines: dict[str, Selector], columns: Columns) -> list[Request]:
-    """Expand a mapping's `[columns]`, in such an order that the later line is the more exact.
-
-    Raises:
-        InputError: A key names an unknown joint or contact, or a pattern is malformed.
-    """
+def requests(lines: dict[str, Selector], columns: Columns) -> list[ColumnRequest]:
+    """Expand a mapping's `[columns]`. The more specific lines come later, so that they win."""
     patterns, channels, singles = [], [], []
     for key, selector in lines.items():
         try:
@@ -64,61 +60,51 @@ def requests(lines: dict[str, Selector], columns: Columns) -> list[Request]:
                 patterns += list(_expanded(key, selector, columns))
             elif channel := channel_named(key):
                 target = channel.name if columns.of_channel[channel.name] else ""
-                channels.append(Request(key, target, selector))
+                channels.append(ColumnRequest(key, target, selector))
             else:
-                singles.append(Request(key, columns.named(key) or "", selector))
+                singles.append(ColumnRequest(key, columns.named(key) or "", selector))
         except InputError as error:
             raise error.found_in(f"the mapping's columns.{key}") from None
     return [*patterns, *channels, *singles]
 
 
-def _expanded(key: str, selector: Selector, columns: Columns) -> Iterator[Request]:
+def _expanded(key: str, selector: Selector, columns: Columns) -> Iterator[ColumnRequest]:
     if not isinstance(selector, str) or selector.count("*") != key.count("*"):
         raise InputError("should be a heading with as many stars as the key has")
     if not (fits := columns.matching(key)) and columns.robot:
         raise unknown("pattern of columns", key, columns.places)
     for name, parts in fits.items():
         pieces = zip(selector.split("*"), (*parts, ""), strict=True)
-        yield Request(key, name, "".join(text + part for text, part in pieces))
+        yield ColumnRequest(key, name, "".join(text + part for text, part in pieces))
 
 
-class Chooser:
-    """Finds simbench's columns in one table.
-
-    Args:
-        table: The table.
-        mapping: That of its file.
-        columns: Those that the recording can have.
-    """
+class ColumnChooser:
+    """Finds simbench's columns in one table, with the mapping of that table's file."""
 
     def __init__(self, table: SourceTable, mapping: FileMapping, columns: Columns) -> None:
         self._table, self._mapping, self._columns = table, mapping, columns
         self._plain = [plain(heading) for heading in table.headings]
         self._names = [table.name(column) for column in range(len(table.headings))]
-        self._bare = [plain(split_unit(heading)[0]) for heading in table.headings]
+        self._without_units = [plain(split_unit(heading)[0]) for heading in table.headings]
 
-    def choose(self) -> dict[str, Choice]:
+    def choose(self) -> dict[str, ColumnChoice]:
         """Return a choice for each column that the table has, by simbench's name.
 
         The mapping comes first, then the format's own layout, then headings in simbench's names.
-
-        Raises:
-            InputError: Two headings name the same column, one names an unknown joint, or an array
-                does not have the columns of its channel.
         """
         table, mapped = self._table, {}
         for request in requests(self._mapping.columns, self._columns):
-            for name, (column, sign) in self._resolved(request):
-                mapped[name] = Choice(column, sign, request.key)
+            for name, (column, sign) in self._resolve(request):
+                mapped[name] = ColumnChoice(column, sign, request.key)
         taken = {choice.column for choice in mapped.values()}
-        chosen = {} if table.topic else self._own_names(taken, mapped)
+        chosen = {} if table.topic else self._standard_columns(taken, mapped)
         for target, heading in table.layout.items():
-            for name, (column, _) in self._resolved(Request(target, target, heading)):
+            for name, (column, _) in self._resolve(ColumnRequest(target, target, heading)):
                 if column not in taken:
-                    chosen[name] = Choice(column, by_layout=True)
+                    chosen[name] = ColumnChoice(column, by_layout=True)
         chosen |= mapped
-        if "time" not in chosen and (clock := self._clock(taken)) is not None:
-            chosen["time"] = Choice(clock)
+        if "time" not in chosen and (clock := self._time_column(taken)) is not None:
+            chosen["time"] = ColumnChoice(clock)
         return chosen
 
     def find(self, item: str | int) -> list[tuple[int, float]]:
@@ -137,7 +123,7 @@ class Chooser:
     def _by_name(self, text: str) -> list[int]:
         name = plain(text)
         indexed = _INDEXED.fullmatch(text)
-        for known in (self._plain, self._bare) if not indexed or indexed[2] else ():
+        for known in (self._plain, self._without_units) if not indexed or indexed[2] else ():
             if found := [column for column, heading in enumerate(known) if heading == name]:
                 return found
         if not indexed:  # an array or a message stands for all that is in it
@@ -150,7 +136,7 @@ class Chooser:
             return found[int(index) : int(index) + 1]
         return found[int(start or 0) : int(stop) if stop else None]
 
-    def _resolved(self, request: Request) -> list[tuple[str, tuple[int, float]]]:
+    def _resolve(self, request: ColumnRequest) -> list[tuple[str, tuple[int, float]]]:
         each = [self.find(item) for item in request.items]
         if request.target == "time":  # a list gives the clocks of several files
             each = [found for found in each if found][:1]
@@ -162,20 +148,26 @@ class Chooser:
                 raise NeedsMapping.like(unknown("column", str(item), self._table.headings, key))
         if not request.target:
             return []
-        names = [request.target] if request.target not in CHANNELS else self._order(request, found)
-        if len(found) < len(names) or (len(found) > len(names) and not self._may_skip(request)):
+        names = (
+            [request.target]
+            if request.target not in CHANNELS
+            else self._target_columns(request, found)
+        )
+        if len(found) < len(names) or (
+            len(found) > len(names) and not self._allows_extra_columns(request)
+        ):
             raise NeedsMapping(
                 f"{request.key} takes {len(names)} of the columns, but {request.selector!r} stands"
                 f" for {len(found)}; choose them by number, or as in name[0:3]"
             )
         return [(name, column) for name, column in zip(names, found, strict=False) if name]
 
-    def _may_skip(self, request: Request) -> bool:
-        """An order that is shorter than an array names its first columns."""
+    def _allows_extra_columns(self, request: ColumnRequest) -> bool:
+        """A `joint_order` or `contact_order` may name only the first columns of an array."""
         per = CHANNELS[request.target].per if request.target in CHANNELS else None
         return per == "joint" or (per == "contact" and bool(self._mapping.contact_order))
 
-    def _order(self, request: Request, found: list[tuple[int, float]]) -> list[str]:
+    def _target_columns(self, request: ColumnRequest, found: list[tuple[int, float]]) -> list[str]:
         channel, per = request.target, CHANNELS[request.target].per
         if not per:
             return list(CHANNELS[channel].columns)
@@ -188,25 +180,27 @@ class Chooser:
             )
         if not order:
             self._table.remarks.append(
-                f"The columns of {request.selector!r} are taken for {', '.join(members)}, in order."
+                f"The columns of {request.selector!r} are read as {', '.join(members)}, in order."
             )
         try:
             names = [m and self._columns.named(f"{channel}.{m}") for m in order or members]
         except InputError as error:
             raise error.found_in(f"the mapping's {key}") from None
-        if twice := [name for name in names if name and names.count(name) > 1]:
-            raise InputError(f"names {twice[0].partition('.')[2]} twice", f"the mapping's {key}")
+        if repeated := [name for name in names if name and names.count(name) > 1]:
+            raise InputError(f"names {repeated[0].partition('.')[2]} twice", f"the mapping's {key}")
         return [name or "" for name in names]
 
-    def _own_names(self, taken: set[int], mapped: dict[str, Choice]) -> dict[str, Choice]:
-        headings, chosen = self._table.headings, dict[str, Choice]()
+    def _standard_columns(
+        self, taken: set[int], mapped: dict[str, ColumnChoice]
+    ) -> dict[str, ColumnChoice]:
+        headings, chosen = self._table.headings, dict[str, ColumnChoice]()
         for column, heading in enumerate(headings):
-            name = None if column in taken else self._own_name(self._names[column])
+            name = None if column in taken else self._standard_name(self._names[column])
             if name in chosen and name not in mapped:
                 first = headings[chosen[name].column]
                 raise InputError(f"the header: '{first}' and '{heading}' are the same column")
             if name:
-                chosen[name] = Choice(column)
+                chosen[name] = ColumnChoice(column)
         for channel in CHANNELS:  # a matrix that has a channel's name
             names = self._columns.of_channel[channel]
             arrays = [
@@ -215,11 +209,11 @@ class Chooser:
                 if plain(n) == f"{plain(channel)}[0]"
             ]
             if len(arrays) == 1 and names and not (mapped | chosen).keys() & set(names):
-                found = self._resolved(Request(channel, channel, f"{arrays[0][:-3]}[:]"))
-                chosen |= {name: Choice(column) for name, (column, _) in found}
+                found = self._resolve(ColumnRequest(channel, channel, f"{arrays[0][:-3]}[:]"))
+                chosen |= {name: ColumnChoice(column) for name, (column, _) in found}
         return chosen
 
-    def _own_name(self, heading: str) -> str | None:
+    def _standard_name(self, heading: str) -> str | None:
         name = split_unit(heading)[0]
         prefix, _, member = heading.partition(".")
         if (
@@ -233,13 +227,13 @@ class Chooser:
         except InputError as error:
             raise error.found_in(f"the header, column '{heading}'") from None
 
-    def _clock(self, taken: set[int]) -> int | None:
+    def _time_column(self, taken: set[int]) -> int | None:
         if self._table.clock is not None:
             return self._table.clock
-        leaves = [plain(split_unit(name)[0]) for name in self._names]
+        names = [plain(split_unit(name)[0]) for name in self._names]
         for name in CLOCKS:
-            if name in leaves and (column := leaves.index(name)) not in taken:
+            if name in names and (column := names.index(name)) not in taken:
                 if name != "time":
-                    self._table.remarks.append(f"'{self._names[column]}' is taken for the time.")
+                    self._table.remarks.append(f"'{self._names[column]}' is used as the time.")
                 return column
         return None

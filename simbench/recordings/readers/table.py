@@ -10,15 +10,15 @@ from simbench.errors import InputError
 from simbench.signals import Array
 
 Block = tuple[NDArray[np.int64], Array]
-"""The numbers of some rows, as the user would count them, and their values."""
+"""The numbers of some rows, as an editor shows them, and their values."""
 
 
 class NeedsMapping(InputError):
-    """A file is sound, but it is not clear what is where in it. A first look at it would help."""
+    """A file is readable, but its columns are unclear. The user is shown a draft mapping."""
 
     @classmethod
     def like(cls, error: InputError) -> "NeedsMapping":
-        """Return another error as one of this kind."""
+        """Convert another error to this class."""
         return cls(error.problem, error.key)
 
 
@@ -28,11 +28,11 @@ class SourceTable(ABC):
     Attributes:
         headings: One for each column. That of a matrix's column is like `gyro[0]`.
         units: By column, the unit that the file states, if any.
-        layout: What the format itself says is where: headings, by simbench's column or channel.
+        layout: The headings that the format defines, keyed by simbench's column or channel.
         topic: The bag's topic, or "". In a topic only the layout and the mapping name columns.
         clock: The column that the format itself gives as the time, if any.
-        times_are_seconds: Whether `clock`, or else the time that was last read, needs no unit.
-        remarks: What was odd but usable, so far.
+        times_are_seconds: Whether the times last read are already in seconds, as dates are.
+        remarks: Warnings for the user, collected while reading.
     """
 
     def __init__(self, headings: list[str]) -> None:
@@ -46,17 +46,10 @@ class SourceTable(ABC):
 
     @abstractmethod
     def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
-        """Read the rows from the first on, in blocks of bounded size.
+        """Read some columns from the first row on, in blocks of bounded size.
 
-        Args:
-            columns: The indices in `headings` of the columns to read, by simbench's names.
-
-        Yields:
-            The rows' numbers, and their values, shape (rows, len(columns)); NaN where one is
-            missing.
-
-        Raises:
-            InputError: A row is malformed.
+        `columns` has their indices in `headings`, keyed by simbench's names. A block's values have
+        the shape (rows, len(columns)), with NaN where one is missing.
         """
 
     def name(self, column: int) -> str:

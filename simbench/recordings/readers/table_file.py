@@ -22,7 +22,7 @@ from simbench.textfiles import detect_encoding
 
 _HEADER_WITHIN = 220  # lines
 _LONGEST_LINE = 1_000_000
-_BLOCK = 2_000_000  # characters
+_BLOCK_CHARACTERS = 2_000_000
 
 
 def open_text(path: Path) -> TextIO:
@@ -36,18 +36,9 @@ class TableFile(SourceTable):
     """A text table whose header, delimiter and decimal mark are found from its content.
 
     Rows are numbered as an editor or a spreadsheet numbers them. Comments and blank rows are
-    passed over. A column with no heading has its number for one.
-
-    Args:
-        path: The file.
-        is_known: Says whether a cell is a heading that is looked for.
-        time_format: How the file writes dates, as for `strptime`; None for ISO 8601.
-
-    Attributes:
-        has_header: Whether any column has a heading of its own.
-
-    Raises:
-        InputError: The file is not text, or holds no table.
+    skipped. A column with no heading is named by its number, and `has_header` is false if all are.
+    `is_known` says whether a cell is a heading to look for. `time_format` is as for `strptime`, or
+    None for ISO 8601.
     """
 
     def __init__(
@@ -74,26 +65,25 @@ class TableFile(SourceTable):
         with open_text(self._path) as file:
             for _ in range(self._header.lines):
                 file.readline()
-            while start := file.read(_BLOCK):
+            while start := file.read(_BLOCK_CHARACTERS):
                 text = start + (rest := file.readline(_LONGEST_LINE))
-                while (
-                    rest and '"' in text and text.count('"') % 2 and len(text) < 2 * _BLOCK
-                ):  # in a quoted cell
-                    text += (
-                        rest := file.readline(_LONGEST_LINE) + file.read(1000) + file.readline()
-                    )
+                while rest and _ends_in_quotes(text) and len(text) < 2 * _BLOCK_CHARACTERS:
+                    rest = file.readline(_LONGEST_LINE) + file.read(1000) + file.readline()
+                    text += rest
                 _check_text(text, len(rest), line)
-                if (values := self._regular(text, list(columns.values()))) is not None:
+                if (values := self._parse_plain(text, list(columns.values()))) is not None:
                     yield np.arange(line, line + len(values)), values
-                elif rows := list(self._rows(text, line)):
-                    parsed = [self._column(rows, name, index) for name, index in columns.items()]
+                elif rows := list(self._split_rows(text, line)):
+                    parsed = [
+                        self._parse_column(rows, name, index) for name, index in columns.items()
+                    ]
                     yield np.array([number for number, _ in rows]), np.column_stack(parsed)
                 line += text.count("\n") if values is None else len(values)
         if not text.endswith("\n"):
             self.remarks.append("The last row has no line end: check that it was not cut short.")
 
-    def _regular(self, text: str, columns: list[int]) -> Array | None:
-        """Read quickly a block in which every line is a full row of plain numbers; or None."""
+    def _parse_plain(self, text: str, columns: list[int]) -> Array | None:
+        """Parse a block quickly if every line is a full row of plain numbers; else return None."""
         delimiter = self._header.delimiter
         if self._decimal_mark == "," and "." not in text and delimiter != ",":
             text = text.replace(",", ".")
@@ -107,7 +97,7 @@ class TableFile(SourceTable):
             self._decimal_mark = "."
         return values
 
-    def _rows(self, text: str, first: int) -> Iterator[tuple[int, list[str]]]:
+    def _split_rows(self, text: str, first: int) -> Iterator[tuple[int, list[str]]]:
         width, delimiter = len(self.headings), self._header.delimiter
         lines = ("" if COMMENT.match(line) else line for line in io.StringIO(text))
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -130,7 +120,7 @@ class TableFile(SourceTable):
         except csv.Error as error:
             raise InputError(f"row {first + reader.line_num - 1}: {error}") from None
 
-    def _column(self, rows: list[tuple[int, list[str]]], name: str, column: int) -> Array:
+    def _parse_column(self, rows: list[tuple[int, list[str]]], name: str, column: int) -> Array:
         texts = [row[column] for _, row in rows]
         if name == "time" and (self._time_format or cells.is_date(texts[0])):
             self.times_are_seconds = True
@@ -157,6 +147,10 @@ class TableFile(SourceTable):
                 place = self.place(rows[index][0], column)
                 raise InputError(f"{place}: '{text.strip():.40}' {error}") from None
         return values
+
+
+def _ends_in_quotes(text: str) -> bool:
+    return '"' in text and text.count('"') % 2 == 1
 
 
 def _check_text(text: str, longest: int, first: int) -> None:

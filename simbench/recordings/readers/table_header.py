@@ -11,37 +11,25 @@ from simbench.recordings.readers.units import is_unit
 _DELIMITERS = ",;\t| "
 _NUMBERS = re.compile(r"[-\d][-+\d.,;eE\s]*")  # a line that can hold no heading
 _AXES = ("x", "y", "z", "w")
-# A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and no comment.
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a cell and not a comment.
 COMMENT = re.compile(r"\s*(#(?!N/A\b|[A-Z/0]+[!?])|%|//)")
 
 
 @dataclass(frozen=True)
 class Header:
-    """How a text table begins.
-
-    Attributes:
-        delimiter: What parts its cells.
-        headings: One for each column; all empty if it has no header.
-        lines: How many lines come before its rows.
-    """
+    """How a text table begins."""
 
     delimiter: str
-    headings: list[str]
-    lines: int
+    headings: list[str]  # one for each column; all empty if there is no header
+    lines: int  # before the first row of data
 
 
 def find_header(lines: Sequence[str], is_known: Callable[[str], bool]) -> Header | None:
-    """Find the header among a file's first lines. Titles and comments above it are passed over.
+    """Find the header among a file's first lines, skipping titles and comments above it.
 
-    A second row under the headings is joined to them, as their units or as the rest of their names.
-
-    Args:
-        lines: The file's first lines.
-        is_known: Says whether a cell is a heading that is looked for. Failing any, the header is
-            what stands above the first row of numbers.
-
-    Returns:
-        The header; None if the lines hold neither a known heading nor a row of numbers.
+    The header is the line with a cell that `is_known`, or else the line above the first row of
+    numbers. A second row under the headings is joined to them, as their units or as the rest of
+    their names. The result is None if there is neither a known heading nor a row of numbers.
     """
     shape = _shape(lines)
     known = []
@@ -104,7 +92,7 @@ def _is_data(line: str, delimiter: str) -> bool:
 
 
 def _shape(lines: Sequence[str]) -> tuple[str, int] | None:
-    """The delimiter and the number of columns, by the last rows of numbers."""
+    """Find the delimiter and the number of columns from the last rows of numbers."""
     for delimiter in ";\t|, ":  # a comma may be a decimal mark, and a space may be padding
         if rows := [_cells(line, delimiter) for line in lines[-20:] if _is_data(line, delimiter)]:
             return delimiter, max(i + 1 for row in rows for i, cell in enumerate(row) if cell)
@@ -120,7 +108,7 @@ def _is_second_row(line: str, delimiter: str) -> bool:
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    """An empty cell of the upper row belongs to the one on its left, as merged cells do."""
+    """Join two rows of headings. An empty upper cell continues the one on its left (merged)."""
     headings, group = [], ""
     are_units = all(upper) and (any(map(is_unit, lower)) or all(c[:1] in "([-" for c in lower))
     for column in range(max(len(upper), len(lower))):

@@ -10,33 +10,24 @@ from simbench.logs.channels import CHANNELS, TIME, Channel
 from simbench.recordings.columns import Columns, needs_robot
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers import units
-from simbench.recordings.readers.selection import Choice, Chooser, requests
+from simbench.recordings.readers.selection import ColumnChoice, ColumnChooser, requests
 from simbench.recordings.readers.table import Block, NeedsMapping, SourceTable
 from simbench.recordings.recording import Recording
 from simbench.signals import Array
 
-_WIDEST_ANGLE = 6.5  # rad, a little more than a turn
+_MAX_ANGLE = 6.5  # rad, a little more than a turn
 
 
 def read_table(
     table: SourceTable, source: str, mapping: Mapping, recording: Recording
 ) -> set[str] | None:
-    """Add a table's columns to a recording. Those that are not used get a remark.
+    """Add a table's columns to a recording, with a remark on those that are not used.
 
-    Args:
-        table: What to read.
-        source: What to call it in messages.
-        mapping: That of its file.
-        recording: What to fill. Joints and contacts are read only if it has a robot.
-
-    Returns:
-        The keys of the mapping's `columns` that the table has; None if it has nothing to read.
-
-    Raises:
-        InputError: A column is missing or repeated or names an unknown joint or contact, a row is
-            malformed, or time runs backwards.
+    `source` is the table's name in messages, and `mapping` is that of its file. Joints and contacts
+    are read only if the recording has a robot. The result is the keys of the mapping's `[columns]`
+    that the table has, or None if it has nothing to read.
     """
-    chooser = Chooser(table, mapping, recording.columns)
+    chooser = ColumnChooser(table, mapping, recording.columns)
     chosen = chooser.choose()
     for names in (CHANNELS["truth_rpy"].columns, CHANNELS["truth_velocity"].columns):
         given = [chosen[name] for name in names if name in chosen]
@@ -57,15 +48,15 @@ def read_table(
         more = f" and {len(ignored) - 4} more" if len(ignored) > 4 else ""
         hint = "" if recording.robot else " (joints and forces need --robot)"
         table.remarks.append(f"Columns not used{hint}: {', '.join(ignored[:4])}{more}.")
-    asked = requests(mapping.columns, recording.columns)
-    return {request.key for request in asked if any(map(chooser.find, request.items))}
+    requested = requests(mapping.columns, recording.columns)
+    return {request.key for request in requested if any(map(chooser.find, request.items))}
 
 
 def _check_complete(
-    table: SourceTable, chosen: dict[str, Choice], mapping: Mapping, columns: Columns
+    table: SourceTable, chosen: dict[str, ColumnChoice], mapping: Mapping, columns: Columns
 ) -> None:
-    begun = [c.columns for c in CHANNELS.values() if chosen.keys() & set(c.columns)]
-    missing = [name for names in [TIME.columns, *begun] for name in names if name not in chosen]
+    started = [c.columns for c in CHANNELS.values() if chosen.keys() & set(c.columns)]
+    missing = [name for names in [TIME.columns, *started] for name in names if name not in chosen]
     for request in requests(mapping.columns, columns):
         if request.target in missing:
             key = f"the mapping's columns.{request.key}"
@@ -80,20 +71,22 @@ def _check_complete(
 def _read_rows(
     table: SourceTable,
     source: str,
-    chosen: dict[str, Choice],
+    chosen: dict[str, ColumnChoice],
     mapping: Mapping,
     recording: Recording,
 ) -> None:
-    columns, before = recording.columns, -np.inf
+    columns, last_time = recording.columns, -np.inf
     names = [name for name in columns.places if name in chosen]  # the time, then each channel's
     positions = defaultdict(list)
     for position, name in enumerate(names[1:], 1):
         positions[columns.places[name][0]].append(position)
     channels = [TIME, *(CHANNELS[columns.places[name][0]] for name in names[1:])]
     factors = np.array(
-        [_factor(table, c, chosen[n], mapping) for c, n in zip(channels, names, strict=True)]
+        [_si_factor(table, c, chosen[n], mapping) for c, n in zip(channels, names, strict=True)]
     )
-    scales, offsets = (_by_name(mapping, key, names, columns) for key in ("scales", "offsets"))
+    scales, offsets = (
+        _scales_or_offsets(mapping, key, names, columns) for key in ("scales", "offsets")
+    )
     recording.stated_units |= {name for name in positions if mapping.units.of(CHANNELS[name])}
     clock, filled = chosen["time"].column, np.zeros(len(names), dtype=bool)
     for rows, cells in table.blocks({name: chosen[name].column for name in names}):
@@ -102,15 +95,17 @@ def _read_rows(
         if not filled.all():
             filled |= ~np.isnan(cells).all(axis=0)
         times = cells[:, 0]
-        if len(timeless := np.flatnonzero(np.isnan(times))):
-            raise InputError(f"{table.place(rows[timeless[0]], clock)}: the cell holds no number")
-        steps, before = np.diff(times, prepend=before), times[-1]
-        if len(back := np.flatnonzero(steps < 0)):
-            problem = f"time runs backwards, by {-steps[back[0]]:.6g} s"
-            raise InputError(f"{table.place(rows[back[0]], clock)}: {problem}")
+        if len(missing := np.flatnonzero(np.isnan(times))):
+            raise InputError(f"{table.place(rows[missing[0]], clock)}: the cell holds no number")
+        steps, last_time = np.diff(times, prepend=last_time), times[-1]
+        if len(backwards := np.flatnonzero(steps < 0)):
+            problem = f"time runs backwards, by {-steps[backwards[0]]:.6g} s"
+            raise InputError(f"{table.place(rows[backwards[0]], clock)}: {problem}")
         for channel, where in positions.items():
             first = chosen[names[where[0]]]
-            values = _conformed(table, CHANNELS[channel], (rows, cells[:, where]), first, mapping)
+            values = _checked_values(
+                table, CHANNELS[channel], (rows, cells[:, where]), first, mapping
+            )
             if channel == "truth_rpy":
                 recording.add(source, "truth_quat", [0, 1, 2, 3], times, values)
             else:
@@ -122,7 +117,9 @@ def _read_rows(
             raise InputError(f"column '{heading}': it holds no value, unlike the rest of {channel}")
 
 
-def _factor(table: SourceTable, channel: Channel, choice: Choice, mapping: Mapping) -> float:
+def _si_factor(
+    table: SourceTable, channel: Channel, choice: ColumnChoice, mapping: Mapping
+) -> float:
     is_reversed = channel.name == "force" and mapping.force_axis[0] == "-"
     sign = -choice.sign if is_reversed else choice.sign
     heading, stated = table.headings[choice.column], table.units.get(choice.column, "")
@@ -132,12 +129,14 @@ def _factor(table: SourceTable, channel: Channel, choice: Choice, mapping: Mappi
         stated = given
     factor = units.factor(channel, stated)
     if factor is None and stated and channel.to_si and not channel.may_be_raw:
-        table.remarks.append(f"Column '{heading}' is taken to be SI: '{stated}' is no unit of it.")
+        table.remarks.append(
+            f"Column '{heading}' is read as SI: '{stated}' is not a known unit for it."
+        )
     return sign * (factor or 1.0)
 
 
-def _by_name(mapping: Mapping, key: str, names: list[str], columns: Columns) -> Array:
-    """The mapping's scale or offset for each column, or NaN. A column's own beats a pattern's."""
+def _scales_or_offsets(mapping: Mapping, key: str, names: list[str], columns: Columns) -> Array:
+    """The mapping's value for each column, or NaN. A line for one column overrides a pattern."""
     values = dict.fromkeys(names, np.nan)
     lines: dict[str, float] = getattr(mapping, key)
     for text in sorted(lines, key=lambda text: "*" not in text and text not in CHANNELS):
@@ -152,24 +151,24 @@ def _by_name(mapping: Mapping, key: str, names: list[str], columns: Columns) -> 
     return np.array(list(values.values()))
 
 
-def _conformed(
-    table: SourceTable, channel: Channel, block: Block, first: Choice, mapping: Mapping
+def _checked_values(
+    table: SourceTable, channel: Channel, block: Block, first: ColumnChoice, mapping: Mapping
 ) -> Array:
     """A channel's values, checked, with attitudes as xyzw quaternions."""
     rows, values = block
-    if channel.name == "contact" and len(odd := np.argwhere((values < 0) | (values > 1))):
+    if channel.name == "contact" and len(bad := np.argwhere((values < 0) | (values > 1))):
         raise InputError(
-            f"{table.place(rows[odd[0, 0]])}: a contact flag is {values[tuple(odd[0])]:g}, not 0 or"
+            f"{table.place(rows[bad[0, 0]])}: a contact flag is {values[tuple(bad[0])]:g}, not 0 or"
             " 1; name raw readings force.<contact>"
         )
     if not channel.is_truth:
         return values
-    values[np.isnan(values).any(axis=1)] = np.nan  # half a pose is no truth
+    values[np.isnan(values).any(axis=1)] = np.nan  # a partly missing vector is unusable
     if channel.name == "truth_rpy":
         has_unit = mapping.units.angles or units.factor(channel, table.units.get(first.column, ""))
-        if not has_unit and len(odd := np.argwhere(np.abs(values) > _WIDEST_ANGLE)):
+        if not has_unit and len(bad := np.argwhere(np.abs(values) > _MAX_ANGLE)):
             raise InputError(
-                f"{table.place(rows[odd[0, 0]])}: a true angle of {values[tuple(odd[0])]:.4g} may"
+                f"{table.place(rows[bad[0, 0]])}: a true angle of {values[tuple(bad[0])]:.4g} may"
                 ' be in degrees; give units.angles ("deg" or "rad") in a --mapping file'
             )
         quats = Rotation.from_euler("xyz", np.nan_to_num(values)).as_quat()
@@ -178,8 +177,8 @@ def _conformed(
         if mapping.quaternion_order == "wxyz" and not first.by_layout:
             values = np.roll(values, -1, axis=1)
         lengths = np.linalg.norm(values, axis=1)
-        values[lengths == 0] = np.nan  # how trackers mark a lost body
-        if len(bad := np.flatnonzero((lengths > 0) & (np.abs(lengths - 1) > 0.05))):
-            problem = f"the truth's quaternion has the length {lengths[bad[0]]:.3g}, not 1"
-            raise InputError(f"{table.place(rows[bad[0]])}: {problem}")
+        values[lengths == 0] = np.nan  # motion capture writes zeros when it loses the body
+        if len(bad_rows := np.flatnonzero((lengths > 0) & (np.abs(lengths - 1) > 0.05))):
+            problem = f"the truth's quaternion has the length {lengths[bad_rows[0]]:.3g}, not 1"
+            raise InputError(f"{table.place(rows[bad_rows[0]])}: {problem}")
     return values

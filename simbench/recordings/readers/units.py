@@ -1,4 +1,4 @@
-"""Units as people write them in headings, and the factors that turn them into SI."""
+"""Recognises units as people write them in headings."""
 
 import re
 from functools import lru_cache
@@ -22,21 +22,21 @@ _IN_BRACKETS = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])")
 
 
 def factor(channel: Channel, unit: str) -> float | None:
-    """Return what turns a channel's values in this unit into SI; None if it is not its unit."""
-    return channel.to_si.get(_standard(unit))
+    """Return the factor from a unit to SI, or None if the channel cannot have that unit."""
+    return channel.to_si.get(_standard_spelling(unit))
 
 
 def is_unit(text: str) -> bool:
     """Say whether a text is the unit of any channel."""
-    standard = _standard(text)
+    standard = _standard_spelling(text)
     return any(standard in channel.to_si for channel in (TIME, *CHANNELS.values()))
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """Part a heading such as "gyro_x (rad/s)" or "time_ns" into its name and its unit, or ""."""
+    """Split a heading such as "gyro_x (rad/s)" or "time_ns" into its name and its unit, or ""."""
     if found := _IN_BRACKETS.fullmatch(heading):
         unit = (found[2] or found[3] or "").strip()
-        if not unit.isdigit():  # which would be an index
+        if not unit.isdigit():  # a number in brackets is an index
             return found[1], unit.strip("-")
     if (found := re.fullmatch(r"(.+)[_ ]([^_ ]{2,}|s)", heading)) and is_unit(found[2]):
         return found[1], found[2]
@@ -44,7 +44,7 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 
 @lru_cache
-def _standard(unit: str) -> str:
+def _standard_spelling(unit: str) -> str:
     unit = unit.casefold()
     for spelling, standard in _SPELLINGS:
         unit = re.sub(spelling, standard, unit)

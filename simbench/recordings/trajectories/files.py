@@ -194,7 +194,7 @@ def _fill(recording: Recording, source: Source, is_truth: bool) -> bool:
         )
     if is_bag(source.path) or mapping.columns or mapping.files:
         read_files([source.path], recording)
-        recording.remarks = [r.replace("taken for the truth", "read") for r in recording.remarks]
+        recording.remarks = [r.replace("used as the ground truth", "read") for r in recording.remarks]
         return is_bag(source.path) or bool(mapping.units.time)
     headings, is_in_seconds = [], bool(mapping.units.time)
     sought = mapping.model_copy(update={"columns": {"truth_position": _HEADINGS}})
@@ -211,7 +211,7 @@ def _fill(recording: Recording, source: Source, is_truth: bool) -> bool:
                 if poses := pose_table(table, source.part, is_truth, _has_commas(file)):
                     read_table(poses, file.name, mapping, recording)
                     recording.remarks += poses.remarks
-                    recording.remarks += [r for r in table.remarks if "for the truth" not in r]
+                    recording.remarks += [r for r in table.remarks if "as the ground truth" not in r]
                     is_in_seconds |= poses.times_are_seconds
                     is_in_seconds |= bool(units.factor(TIME, poses.units[0]))
     if "truth_position" not in recording:
