@@ -46,16 +46,10 @@ def measurements(log: Log) -> Iterator[Measurement]:
 
 
 def blocks(log: Log, size: int) -> Iterator[Measurement]:
-    """Read a log's sensor streams, many ticks at a time.
+    """Read a log's sensor streams as measurements whose fields have up to `size` rows, one a tick.
 
-    Args:
-        log: The log to play back.
-        size: The number of rows in each block but the last.
-
-    Yields:
-        Measurements whose fields have a row for each tick. A `dt` is the time since the row before,
-        s, and zero at the first. Across a gap in a recording it is cut to the log's `longest_step`,
-        because one sample says nothing of a long time.
+    A `dt` is the time since the row before, s, and zero at the first. Across a gap in a recording
+    it is cut to the log's `longest_step`, so that one sample is not integrated over the whole gap.
     """
     longest = log.metadata.get("longest_step", np.inf)
     for rows in log.blocks(size):
@@ -64,19 +58,19 @@ def blocks(log: Log, size: int) -> Iterator[Measurement]:
         blank = Measurement(time=0.0, dt=0.0)
         values: dict[str, Any] = {
             name: np.full((len(time), *np.shape(v := getattr(blank, name))), v)
-            for name in _names(Measurement)
+            for name in _logged_fields(Measurement)
         }
-        values |= _streams(log, "sensors", Measurement, rows) | {
-            "time": time,
-            "dt": steps.clip(max=longest),
-        }
+        values |= _streams(log, "sensors", Measurement, rows)
+        values |= {"time": time, "dt": steps.clip(max=longest)}
         seen = _streams(log, "sensors/sightings", Sightings, rows)
         yield Measurement(**values, sightings=Sightings(**seen) if seen else None)
 
 
-def _names(signal: Any) -> list[str]:
+def _logged_fields(signal: Any) -> list[str]:
     return [field.name for field in fields(signal) if "unit" in field.metadata]
 
 
 def _streams(log: Log, group: str, signal: Any, rows: slice) -> dict[str, Any]:
-    return {n: log.rows(f"{group}/{n}", rows) for n in _names(signal) if f"{group}/{n}" in log}
+    return {
+        n: log.rows(f"{group}/{n}", rows) for n in _logged_fields(signal) if f"{group}/{n}" in log
+    }

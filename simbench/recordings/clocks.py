@@ -1,7 +1,7 @@
-"""Tells bursts from gaps in a stream's time stamps, and spaces bursts evenly again.
+"""Tells bursts from gaps in a stream's timestamps, and spaces bursts evenly again.
 
-A burst is a pause and then a run of samples with nearly one stamp, which makes up for the pause:
-they were taken at the usual rate, and stamped when they arrived. In a gap, samples are lost.
+A burst is a pause and then a run of samples with nearly the same timestamp: they were taken at the
+usual rate, but timestamped when they arrived. In a gap, samples are lost.
 """
 
 from collections.abc import Iterator
@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from simbench.signals import Array
 
-GAP = 10  # usual periods without a sample
-TRUTH_GAP = 3.5  # likewise for the truth, which is not interpolated across one
+GAP = 10  # a sensor's pause of more than this many periods is a gap
+TRUTH_GAP = 3.5  # the same limit for the ground truth, which is not interpolated across a gap
 _LONGEST_BURST = 100_000  # rows
 
 Blocks = Iterator[tuple[Array, Array]]
@@ -21,25 +21,17 @@ Blocks = Iterator[tuple[Array, Array]]
 
 @dataclass
 class Pauses:
-    """What is irregular in a stream's stamps.
-
-    Attributes:
-        gaps: The number of gaps.
-        longest_gap: In s.
-        bursts: The number of bursts.
-        largest_burst: In samples.
-        repeats: The number of samples that have the stamp of the one before.
-    """
+    """The irregularities of a stream's timestamps."""
 
     gaps: int = 0
-    longest_gap: float = 0.0
+    longest_gap: float = 0.0  # s
     bursts: int = 0
-    largest_burst: int = 0
-    repeats: int = 0
+    largest_burst: int = 0  # samples
+    repeats: int = 0  # samples that have the timestamp of the one before
 
 
 def rounding(time: float) -> float:
-    """Return by how much two clocks' stamps of one instant may differ in floating point, s."""
+    """Return how far rounding can put two timestamps of the same instant apart, s."""
     return 1e-9 + 2 * float(np.spacing(abs(time)))
 
 
@@ -54,9 +46,9 @@ def usual_period(times: Array) -> float:
 
 def survey(blocks: Blocks, period: float, gap: float) -> Pauses:
     """Count a stream's bursts, and its pauses of more than `gap` times its usual period."""
-    found, stamps_alone = Pauses(), ((times, values[:, :0]) for times, values in blocks)
-    for before, times, _ in _whole_runs(stamps_alone, period):
-        even, sizes = _even(before, times, period)
+    found, times_only = Pauses(), ((times, values[:, :0]) for times, values in blocks)
+    for before, times, _ in _whole_bursts(times_only, period):
+        even, sizes = _spread_bursts(before, times, period)
         steps = np.diff(even, prepend=before)
         gaps = steps[steps > gap * period]
         found.gaps, found.bursts = found.gaps + len(gaps), found.bursts + len(sizes)
@@ -67,28 +59,28 @@ def survey(blocks: Blocks, period: float, gap: float) -> Pauses:
 
 
 def respaced(blocks: Blocks, period: float) -> Blocks:
-    """Spread each burst back over the pause before it. Its last sample keeps its stamp."""
-    for before, times, values in _whole_runs(blocks, period):
-        yield _even(before, times, period)[0], values
+    """Spread each burst back over the pause before it. Its last sample keeps its timestamp."""
+    for before, times, values in _whole_bursts(blocks, period):
+        yield _spread_bursts(before, times, period)[0], values
 
 
-def _whole_runs(blocks: Blocks, period: float) -> Iterator[tuple[float, Array, Array]]:
-    """Blocks that end where no burst goes on, each with the time before it."""
-    before, waiting = np.nan, None
+def _whole_bursts(blocks: Blocks, period: float) -> Iterator[tuple[float, Array, Array]]:
+    """Cut the blocks anew so that no burst is split, and give each the time before it."""
+    before, pending = np.nan, None
     for times, values in blocks:
-        if waiting:
-            times, values = np.append(waiting[0], times), np.vstack([waiting[1], values])
+        if pending:
+            times, values = np.append(pending[0], times), np.vstack([pending[1], values])
         cut = np.flatnonzero(np.diff(times) >= period / 2).max(initial=-1) + 1
         cut = len(times) if len(times) - cut > _LONGEST_BURST else cut
         if cut:
             yield before, times[:cut], values[:cut]
             before = times[cut - 1]
-        waiting = times[cut:], values[cut:]
-    if waiting and len(waiting[0]):
-        yield before, *waiting
+        pending = times[cut:], values[cut:]
+    if pending and len(pending[0]):
+        yield before, *pending
 
 
-def _even(before: float, times: Array, period: float) -> tuple[Array, NDArray[np.int64]]:
+def _spread_bursts(before: float, times: Array, period: float) -> tuple[Array, NDArray[np.int64]]:
     """The times with their bursts respaced, and the size of each burst."""
     steps = np.diff(times, prepend=before)
     if (steps[1:] >= period / 2).all():

@@ -9,21 +9,21 @@ from simbench.logs.channels import CHANNELS, TIME, Channel
 from simbench.robot.robot import Robot
 
 CLOCKS = ("time", "timestamp", "timestamps", "stamp", "t")
-"""The headings that are taken for the time, the likeliest first."""
+"""The headings that are recognised as the time, the likeliest first."""
 
 
 @lru_cache(maxsize=4096)
 def plain(name: str) -> str:
-    """Return a name without what people vary.
+    """Normalise a name, so that its usual spellings compare equal.
 
-    That is letter case, spaces, underscores and hyphens, a comment mark in front, and whether the
-    parts of a path are joined by slashes, colons or dots.
+    This ignores letter case, spaces, underscores and hyphens, a comment mark in front, and whether
+    the parts of a path are joined by slashes, colons or dots.
     """
     return re.sub(r"[/:]+", ".", re.sub(r"[\s_\-]+", "", name)).lstrip("#%.").casefold()
 
 
-def alike(name: str, names: Sequence[str]) -> str | None:
-    """Find a name among others, exactly or else as the only one that is the same when `plain`."""
+def _find_name(name: str, names: Sequence[str]) -> str | None:
+    """Find a name among others: exactly, or else as the only one with the same `plain` form."""
     found = [name] if name in names else [known for known in names if plain(known) == plain(name)]
     return found[0] if len(found) == 1 else None
 
@@ -42,9 +42,8 @@ def needs_robot(text: str) -> bool:
 class Columns:
     """The columns that a recording of one robot can have.
 
-    Args:
-        robot: With None, there are only the time, the IMU and the truth.
-        joints: The robot's joints, by the recording's names for them.
+    With no robot, there are none for joints or contacts. `joints` gives the robot's name for each
+    joint that the recording names differently.
 
     Attributes:
         of_channel: The names of each channel's columns, in order.
@@ -73,13 +72,12 @@ class Columns:
         """Find the robot's joint or contact that the recording calls by this name, if any."""
         if CHANNELS[channel].per == "joint":
             name = self._renamed_joints.get(name, name)
-        return alike(name, self.members(channel))
+        return _find_name(name, self.members(channel))
 
     def named(self, text: str) -> str | None:
         """Find the column that a text names, however it is spelt; None if it names none.
 
-        Raises:
-            InputError: It is the column of a joint or a contact that the robot does not have.
+        The column of a joint or a contact that the robot does not have is an `InputError`.
         """
         prefix, _, name = (part.strip() for part in text.partition("."))
         channel = channel_named(prefix)

@@ -13,56 +13,48 @@ from simbench.robot.robot import Robot
 from simbench.signals import GRAVITY, Array, Flags
 
 _FORCES, _FLAGS = CHANNELS["force"].stream, CHANNELS["contact"].stream
-_TOUCH, _RELEASE = 0.4, 0.2  # of a foot's share of the weight
-_NEAR_THE_FLOOR = 0.02  # m
-_STILL = 0.3  # m/s, relative to the lowest foot
-_SPEED_OVER = 0.01  # s
-_ROWS_OF_A_WINDOW = 200
+_TOUCH, _RELEASE = 0.4, 0.2  # force thresholds, as fractions of a foot's share of the weight
+_MAX_STANCE_HEIGHT = 0.02  # m above the lowest foot
+_MAX_STANCE_SPEED = 0.3  # m/s, relative to the lowest foot
+_SPEED_INTERVAL = 0.01  # s over which a foot's speed is measured
+_ROWS_PER_WINDOW = 200  # a window with more is subsampled
 
 
 def add_contacts(log: DraftLog, robot: Robot, period: float) -> tuple[list[str], list[list[str]]]:
     """Give a log its contact flags, its forces in newtons, and its feet's heights.
 
-    Args:
-        log: It has the IMU and the joints, and the recording's own flags and `READINGS`, if any.
-        robot: The robot that was recorded, which has contacts.
-        period: The usual time between rows, s.
-
-    Returns:
-        Remarks on what was found or guessed, and for each foot its name and what it reads in the
-        air and under load. There are no such rows without forces.
-
-    Raises:
-        InputError: The forces point down.
+    The log has the IMU and the joints, and any flags and `READINGS` of the recording. The result is
+    the remarks on what was found or guessed, and the rows of the table of force levels, which is
+    empty without forces.
     """
     weight, guessed = robot.mass * GRAVITY, READINGS not in log and _FLAGS not in log
     if "sensors/joint_positions" in log:
-        for heights, still in _feet(log, robot, period, guessed):
+        for heights, still in _foot_motion(log, robot, period, guessed):
             log.append(HEIGHTS, heights, "m")
             if still is not None:
-                log.append(_FLAGS, still & (heights < _NEAR_THE_FLOOR), "1")
+                log.append(_FLAGS, still & (heights < _MAX_STANCE_HEIGHT), "1")
     if READINGS in log:
         levels = find_levels(_windows(log, period), weight)
-        _from_forces(log, levels, weight)
+        _add_forces_and_flags(log, levels, weight)
         return _remarks_on(levels, robot), _level_rows(levels, robot)
     if _FLAGS not in log:
         return [], []
     for rows in log.blocks():
-        log.append(_FORCES, _shared(weight, log.rows(_FLAGS, rows)), "N")
+        log.append(_FORCES, _share_weight(weight, log.rows(_FLAGS, rows)), "N")
     if not guessed:
         return ["There are flags and no forces, so the feet that are down share the weight."], []
     return [
         "There are no forces or flags, so contacts are guessed from the legs' motion: a foot is"
-        f" down if it is within {1000 * _NEAR_THE_FLOOR:g} mm of the lowest and moves with it. That"
-        " fails in flight and on steep ground."
+        f" down if it is within {1000 * _MAX_STANCE_HEIGHT:g} mm of the lowest and moves with it."
+        " That fails in flight and on steep ground."
     ], []
 
 
-def _feet(
+def _foot_motion(
     log: DraftLog, robot: Robot, period: float, with_motion: bool
 ) -> Iterator[tuple[Array, Flags | None]]:
     """Each foot's height above the lowest, and whether it moves with that one."""
-    tracker, lag = FootTracker(robot, period), max(round(_SPEED_OVER / period), 1)
+    tracker, lag = FootTracker(robot, period), max(round(_SPEED_INTERVAL / period), 1)
     before = None
     for rows in log.blocks():
         gyro, accel = (
@@ -76,13 +68,13 @@ def _feet(
             moves, before = path[lag:] - path[:-lag], path[-lag:]
             lowest = (path[lag:, :, 2] + path[:-lag, :, 2]).argmin(axis=1)
             relative = moves - moves[np.arange(len(moves)), lowest, None]
-            still = np.linalg.norm(relative, axis=2) < _STILL * lag * period
+            still = np.linalg.norm(relative, axis=2) < _MAX_STANCE_SPEED * lag * period
         yield heights, still
 
 
 def _windows(log: DraftLog, period: float) -> Iterator[tuple[float, Array, Array]]:
     size = max(round(WINDOW / period), 2)
-    stride = 1 + size // _ROWS_OF_A_WINDOW
+    stride = 1 + size // _ROWS_PER_WINDOW
     for rows in log.blocks(size * (1 + ROWS // size)):
         time, readings = (log.rows(name, rows)[::stride] for name in ("time", READINGS))
         heights = log.rows(HEIGHTS, rows)[::stride] if HEIGHTS in log else 0 * readings
@@ -92,7 +84,7 @@ def _windows(log: DraftLog, period: float) -> Iterator[tuple[float, Array, Array
             yield times.mean(), rest[0], rest[1]
 
 
-def _from_forces(log: DraftLog, levels: ForceLevels, weight: float) -> None:
+def _add_forces_and_flags(log: DraftLog, levels: ForceLevels, weight: float) -> None:
     has_flags, down = _FLAGS in log, np.ones(len(levels.gains), dtype=bool)
     for rows in log.blocks():
         forces = levels.newtons(log.rows("time", rows), log.rows(READINGS, rows))
@@ -100,9 +92,11 @@ def _from_forces(log: DraftLog, levels: ForceLevels, weight: float) -> None:
             flags = _with_hysteresis(forces * len(down) / weight, down)
             log.append(_FLAGS, flags, "1")
             down = flags[-1]
-        if not levels.change_nothing:
-            log.append(_FORCES, _shared(weight, forces > 0) if levels.are_flags else forces, "N")
-    if levels.change_nothing:
+        if not levels.are_newtons:
+            log.append(
+                _FORCES, _share_weight(weight, forces > 0) if levels.are_flags else forces, "N"
+            )
+    if levels.are_newtons:
         log.rename(READINGS, _FORCES, "N")
 
 
@@ -113,29 +107,29 @@ def _with_hysteresis(loads: Array, before: Flags) -> Flags:
     return np.take_along_axis(np.vstack([before, loads > _TOUCH]), latest, axis=0)
 
 
-def _shared(weight: float, down: Flags) -> Array:
+def _share_weight(weight: float, down: Flags) -> Array:
     return weight * down / np.maximum(down.sum(axis=1, keepdims=True), 1)
 
 
-def _in_the_air(offsets: Array, loaded: float) -> str:
+def _offset_text(offsets: Array, loaded: float) -> str:
     if not len(offsets):
         return "0"
-    creeps = np.ptp(offsets) > 0.05 * abs(loaded - np.median(offsets))
-    return f"{offsets.min():.4g} to {offsets.max():.4g}" if creeps else f"{np.median(offsets):.4g}"
+    drifts = np.ptp(offsets) > 0.05 * abs(loaded - np.median(offsets))
+    return f"{offsets.min():.4g} to {offsets.max():.4g}" if drifts else f"{np.median(offsets):.4g}"
 
 
 def _level_rows(levels: ForceLevels, robot: Robot) -> list[list[str]]:
     feet = zip(robot.contacts, levels.offsets, levels.loaded, levels.gains, strict=True)
     return [
-        [name, _in_the_air(offsets, loaded), f"{loaded:.4g}", f"{gain:.3g}"]
+        [name, _offset_text(offsets, loaded), f"{loaded:.4g}", f"{gain:.3g}"]
         for name, offsets, loaded, gain in feet
     ]
 
 
 def _remarks_on(levels: ForceLevels, robot: Robot) -> list[str]:
     if levels.are_flags:
-        return ["The forces are all 0 or 1, so they are taken for contact flags."]
-    if levels.change_nothing:
+        return ["The forces are all 0 or 1, so they are used as contact flags."]
+    if levels.are_newtons:
         return []
     found = "; ".join(f"{foot} {air}, {load}" for foot, air, load, _ in _level_rows(levels, robot))
     done = "The offsets are removed"

@@ -18,16 +18,12 @@ _CHUNK = 4096  # rows
 class DraftLog:
     """A new log.h5 whose streams can be read back while others are added. Close it when done.
 
-    Args:
-        path: The file to write. One that exists is replaced.
-
-    Raises:
-        WriteError: From any method that writes, if the disk is full.
+    An existing file is replaced. Any method that writes raises `WriteError` if the disk is full.
     """
 
     def __init__(self, path: Path) -> None:
-        self._room = ReservedFile(path)
-        self._file = self._room.hdf5
+        self._reserved = ReservedFile(path)
+        self._file = self._reserved.hdf5
         self._file.attrs["format_version"] = FORMAT_VERSION
         self._streams: dict[str, Stream] = {}
 
@@ -47,14 +43,14 @@ class DraftLog:
 
     def append(self, name: str, values: NDArray[Any], unit: str) -> None:
         """Add rows at the end of a stream, which is created with this unit on first use."""
-        self._room.reserve(values[0].nbytes * (len(values) + _CHUNK))
+        self._reserved.reserve(values[0].nbytes * (len(values) + _CHUNK))
         if name not in self._streams:
             self._streams[name] = Stream(self._file, name, unit, values[0], _CHUNK)
         self._streams[name].append(values)
 
     def rename(self, name: str, new_name: str, unit: str) -> None:
         """Give a stream another name and unit."""
-        self._room.reserve(0)
+        self._reserved.reserve(0)
         self._file.move(name, new_name)
         self._file[new_name].attrs["unit"] = unit
         self._streams[new_name] = self._streams.pop(name)
@@ -62,9 +58,9 @@ class DraftLog:
     def describe(self, metadata: Mapping[str, Any]) -> None:
         """Store facts about the whole recording, as `Log.metadata` gives them back."""
         for key, value in metadata.items():
-            self._room.reserve(len(text := json.dumps(value)))
+            self._reserved.reserve(len(text := json.dumps(value)))
             self._file.attrs[key] = text
 
     def close(self) -> None:
         """Close the file."""
-        self._room.close()
+        self._reserved.close()

@@ -10,9 +10,9 @@ from simbench.errors import InputError
 from simbench.signals import Array
 
 WINDOW = 2.0  # s, over which an offset is taken to be constant
-_LIFT = 0.01  # m by which a foot's height changes in a window in which it steps
-_NEGLIGIBLE = 0.05  # of a foot's share of the weight
-_NEWTONS = 0.6, 1.6  # the feet's total over the model's weight, if they are in N
+_MIN_STEP_HEIGHT = 0.01  # m by which a foot's height changes in a window in which it steps
+_NEGLIGIBLE_OFFSET = 0.05  # as a fraction of a foot's share of the weight
+_WEIGHT_RATIO_RANGE = 0.6, 1.6  # total force over the model's weight, for readings in N
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class ForceLevels:
     are_flags: bool = False
 
     @property
-    def change_nothing(self) -> bool:
+    def are_newtons(self) -> bool:
         """Whether the readings are in newtons already, with no offset that matters."""
         return bool((self.gains == 1).all()) and not any(map(len, self.offsets))
 
@@ -48,24 +48,17 @@ class ForceLevels:
 
 
 def find_levels(windows: Iterable[tuple[float, Array, Array]], weight: float) -> ForceLevels:
-    """Find each foot's offset, which may creep, and its gain.
+    """Find each foot's offset, which may drift, and its gain.
 
     A foot's offset is its lowest steady reading in each window in which it steps. The gains make
-    the feet bear the weight on average, and each foot that steps bear as much as the others.
+    the feet bear the robot's `weight`, N, on average, and each foot that steps bear as much as the
+    others. Readings that look like newtons keep a gain of 1.
 
-    Args:
-        windows: For each stretch of about `WINDOW`, its middle time, s, the readings, shape
-            (n, contacts), and the feet's heights above the lowest, m, of the same shape.
-        weight: The robot's, N.
-
-    Returns:
-        The levels. Readings that look like newtons keep a gain of 1.
-
-    Raises:
-        InputError: The forces point down.
+    A window lasts about `WINDOW`. It is given as its middle time, s, the readings, and the feet's
+    heights above the lowest, m, both of shape (n, contacts).
     """
     times, low, high, mean, steps, rise, binary = map(
-        np.array, zip(*((time, *_summary(*rest)) for time, *rest in windows), strict=True)
+        np.array, zip(*((time, *_window_statistics(*rest)) for time, *rest in windows), strict=True)
     )
     feet, share = range(low.shape[1]), weight / low.shape[1]
     if mean.mean() < -0.2 * share and not (steps.any() and rise[steps].mean() > 0):
@@ -74,35 +67,40 @@ def find_levels(windows: Iterable[tuple[float, Array, Array]], weight: float) ->
         if (swing := (high - low)[:, foot])[steps[:, foot]].any():
             steps[:, foot] &= swing > 0.4 * np.median(swing[steps[:, foot]])
     walking = steps.any(axis=1) if steps.any() else np.ones(len(times), dtype=bool)
-    seen = [times[steps[:, foot]] for foot in feet]
+    offset_times = [times[steps[:, foot]] for foot in feet]
     offsets = [median_filter(low[steps[:, foot], foot], 3, mode="nearest") for foot in feet]
-    loaded = np.array([np.median(high[steps[:, f] if len(seen[f]) else walking, f]) for f in feet])
-    nothing, ones = [np.empty(0)] * len(feet), np.ones(len(feet))
+    loaded = np.array(
+        [np.median(high[steps[:, f] if len(offset_times[f]) else walking, f]) for f in feet]
+    )
+    no_offsets, ones = [np.empty(0)] * len(feet), np.ones(len(feet))
     if binary.all():
-        return ForceLevels(nothing, nothing, share * ones, ones, are_flags=True)
+        return ForceLevels(no_offsets, no_offsets, share * ones, ones, are_flags=True)
 
-    net = ForceLevels(seen, offsets, ones, loaded).newtons(times, mean)[walking]
+    net = ForceLevels(offset_times, offsets, ones, loaded).newtons(times, mean)[walking]
     raw_total, total = (np.median(loads.sum(axis=1)) / weight for loads in (mean[walking], net))
     if abs(raw_total - 1) < 0.1 and total < 0.7:  # weight shifts between feet that stay down
-        return ForceLevels(nothing, nothing, ones, loaded)
-    may_hang = total <= 0 or (total < 1 and not steps.any())  # and the readings be only noise
-    if _NEWTONS[0] < total < _NEWTONS[1] or may_hang:
-        matter = [np.abs(offset).max(initial=0) > _NEGLIGIBLE * share for offset in offsets]
-        seen, offsets = (
-            [a if m else a[:0] for a, m in zip(x, matter, strict=True)] for x in (seen, offsets)
+        return ForceLevels(no_offsets, no_offsets, ones, loaded)
+    may_be_suspended = total <= 0 or (total < 1 and not steps.any())  # so only noise is read
+    if _WEIGHT_RATIO_RANGE[0] < total < _WEIGHT_RATIO_RANGE[1] or may_be_suspended:
+        is_significant = [
+            np.abs(offset).max(initial=0) > _NEGLIGIBLE_OFFSET * share for offset in offsets
+        ]
+        offset_times, offsets = (
+            [a if m else a[:0] for a, m in zip(x, is_significant, strict=True)]
+            for x in (offset_times, offsets)
         )
-        return ForceLevels(seen, offsets, ones, loaded)
+        return ForceLevels(offset_times, offsets, ones, loaded)
     gains = ones
-    if all(map(len, seen)):
+    if all(map(len, offset_times)):
         gains = 1 / np.array([np.median((high - low)[steps[:, foot], foot]) for foot in feet])
-    return ForceLevels(seen, offsets, gains * weight / np.median(net @ gains), loaded)
+    return ForceLevels(offset_times, offsets, gains * weight / np.median(net @ gains), loaded)
 
 
-def _summary(readings: Array, heights: Array) -> tuple[Array, ...]:
-    """For each foot: its low, high and mean readings, and what they say.
+def _window_statistics(readings: Array, heights: Array) -> tuple[Array, ...]:
+    """Summarise each foot's readings in a window.
 
-    That is whether it steps, how much more it reads when low than when lifted, and whether it
-    reads only 0 or 1.
+    The results are its low, high and mean readings, whether it steps, how much more it reads when
+    low than when lifted, and whether it reads only 0 or 1.
     """
     ordered, feet = np.sort(readings, axis=0), np.arange(readings.shape[1])
     floor, top = ordered[[len(ordered) // 50, -1 - len(ordered) // 10]]
@@ -113,7 +111,7 @@ def _summary(readings: Array, heights: Array) -> tuple[Array, ...]:
     # With no joints to show it, a step is a reading that returns again and again to a flat floor.
     repeats = (resting.mean(axis=0) > 0.25) & ((bearing[1:] != bearing[:-1]).sum(axis=0) > 3)
     repeats &= high - low > 0.25 * np.abs(high)
-    steps = ((np.ptp(heights, axis=0) > _LIFT) | repeats) & (top > floor)
+    steps = ((np.ptp(heights, axis=0) > _MIN_STEP_HEIGHT) | repeats) & (top > floor)
     mean = readings.mean(axis=0)
     rise = ((mean - readings) * heights).mean(axis=0)
     return low, high, mean, steps, rise, ((readings == 0) | (readings == 1)).all(axis=0)

@@ -30,25 +30,15 @@ from simbench.signals import Array
 
 
 def import_recording(path: Files, robot: Robot | None, mapping: Mapping, target: Path) -> Log:
-    """Convert a recording into a log, with a tick at each distinct time of the IMU's samples.
+    """Convert a recording into the log `target`, with a tick at each distinct time of the IMU.
 
     With no IMU, the joints' samples give the ticks. Other sensors hold their last sample, and the
-    truth is interpolated, but not across its gaps.
+    ground truth is interpolated, but not across its gaps. With no robot, only the IMU and the
+    ground truth are read. The target's folder must exist, and also takes the scratch files.
 
-    Args:
-        path: The recording's file, files or folder.
-        robot: The robot that was recorded, or None to read only the IMU and the truth.
-        mapping: How the recording's names and units differ from simbench's.
-        target: The log to write. Its folder must exist, and also takes the scratch files.
-
-    Returns:
-        The new log. What is odd but usable is told in its `metadata["remarks"]`, and
-        `metadata["health"]` has tables of its rates, gaps and levels.
-
-    Raises:
-        InputError: The recording is unreadable, too large, malformed, incomplete, or seems to be in
-            other units than the mapping says. If a mapping may help, the message shows what the
-            files hold, and a draft of one.
+    The log's `metadata["remarks"]` has the warnings, and `metadata["health"]` has tables of rates,
+    gaps and force levels. If a mapping might fix an `InputError`, its message shows what the files
+    hold, and a draft of one.
     """
     paths = as_paths(path)
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
@@ -67,12 +57,12 @@ def import_recording(path: Files, robot: Robot | None, mapping: Mapping, target:
 
 
 def _check_channels(recording: Recording) -> None:
-    robot, said = recording.robot, "".join(f" {remark}" for remark in recording.remarks)
+    robot, notes = recording.robot, "".join(f" {remark}" for remark in recording.remarks)
     if ("gyro" in recording) != ("accel" in recording):
         lacking = "accelerometer (accel_x|y|z)" if "gyro" in recording else "gyro (gyro_x|y|z)"
-        raise NeedsMapping(f"holds no samples of the IMU's {lacking}.{said}")
+        raise NeedsMapping(f"holds no samples of the IMU's {lacking}.{notes}")
     if "gyro" not in recording and "q" not in recording:
-        raise NeedsMapping(f"holds no samples of an IMU{' or of joints' * bool(robot)}.{said}")
+        raise NeedsMapping(f"holds no samples of an IMU{' or of joints' * bool(robot)}.{notes}")
     for channel in ("force", "truth_velocity"):
         recording.drop_if_zero(channel)
     if not robot:
@@ -91,14 +81,14 @@ def _check_channels(recording: Recording) -> None:
 
 def _write(recording: Recording, log: DraftLog) -> None:
     robot, health = recording.robot, Health()
-    pace = "gyro" if "gyro" in recording else "q"
-    check_clocks(recording, pace, health)
-    period, sensors = recording[pace].period(), SensorStreams(recording)
-    check_plausible(recording, pace)
+    tick_channel = "gyro" if "gyro" in recording else "q"
+    check_clocks(recording, tick_channel, health)
+    period, sensors = recording[tick_channel].period(), SensorStreams(recording)
+    check_plausible(recording, tick_channel)
     check_saturation(recording, health)
-    calibration = calibrate(recording, sensors, pace)
+    calibration = calibrate(recording, sensors, tick_channel)
     truth = TruthStreams(recording, calibration)
-    for time in _ticks(recording[pace]):
+    for time in _ticks(recording[tick_channel]):
         streams = sensors.at(time)
         joints, gyro = (
             np.asarray(streams[name][0], dtype=float) if name in streams else None
@@ -112,9 +102,9 @@ def _write(recording: Recording, log: DraftLog) -> None:
         f"The {n} samples pause or end early; the last is held." for n in sorted(sensors.stale)
     ]
     if robot and robot.contacts:
-        said, levels = add_contacts(log, robot, period)
+        notes, levels = add_contacts(log, robot, period)
         health.add("Foot forces", ("Foot", "In the air", "Under load", "N per unit"), levels)
-        remarks += said
+        remarks += notes
     health.add("Truth against the gyro", ("", "Estimated", "Applied"), calibration.rows)
     log.describe(
         {
@@ -128,10 +118,10 @@ def _write(recording: Recording, log: DraftLog) -> None:
     )
 
 
-def _ticks(pace: SampleSeries) -> Iterator[Array]:
+def _ticks(series: SampleSeries) -> Iterator[Array]:
     """The distinct times of a series, in blocks."""
     last = -np.inf
-    for times, _ in pace.blocks():
+    for times, _ in series.blocks():
         if len(distinct := times[np.diff(times, prepend=last) > 0]):
             yield distinct
         last = times[-1]

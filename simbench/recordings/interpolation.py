@@ -1,4 +1,4 @@
-"""Brings rows from one clock to another."""
+"""Resamples rows from one clock to another."""
 
 import numpy as np
 

@@ -19,15 +19,15 @@ class Units(Settings):
     """The mapping file's `[units]` table.
 
     A unit that is not given is the one in the column's heading, or else SI. The times, the IMU and
-    the angles are then checked for looking so.
+    the angles are then checked for being plausible in that unit.
 
     Attributes:
-        time: Of a time column. A bag's stamps and dates need none.
-        gyro: Of the angular velocity.
-        accel: Of the accelerometer's readings.
-        joints: Of the joints' positions and, per second, of their velocities.
-        position: Of the true position and, per second, of the true velocity.
-        angles: Of the true roll, pitch and yaw.
+        time: The unit of a time column. A bag's timestamps and dates need none.
+        gyro: The unit of the angular velocity.
+        accel: The unit of the accelerometer's readings.
+        joints: The unit of the joints' positions and, per second, of their velocities.
+        position: The unit of the true position and, per second, of the true velocity.
+        angles: The unit of the true roll, pitch and yaw.
     """
 
     time: Literal["s", "ms", "us", "ns"] | None = None
@@ -65,7 +65,7 @@ class Topics(Settings):
     truth: str | None = None
     truth_child: str | None = None
     truth_parent: str | None = None
-    forces: dict[str, str] = Field({}, description="by contact")
+    forces: dict[str, str] = Field({}, description="the topic of each contact's force")
 
 
 class FileMapping(Settings):
@@ -80,15 +80,17 @@ class FileMapping(Settings):
         offsets: What is added after that, in SI units.
         quaternion_order: What the columns `truth_qx` to `truth_qw` really hold.
         time_format: How dates are written, as for `strptime`, if not as in ISO 8601.
-        joint_order: The joint of each column of a matrix or an array; "" to pass one over.
-        contact_order: Likewise for contacts; by default, the order in robot.toml.
+        joint_order: The joint of each column of a matrix or an array; "" to skip a column.
+        contact_order: The contact of each such column; by default, the order in robot.toml.
     """
 
     columns: dict[str, Selector] = Field({}, description="the file's heading, by simbench's name")
     units: Units = Units()
     scales: dict[str, float] = Field({})
     offsets: dict[str, float] = Field({})
-    quaternion_order: Literal["xyzw", "wxyz"] = Field("xyzw", description="of truth_qx to truth_qw")
+    quaternion_order: Literal["xyzw", "wxyz"] = Field(
+        "xyzw", description="the order of the components in truth_qx to truth_qw"
+    )
     time_format: str | None = None
     joint_order: list[str] = Field([])
     contact_order: list[str] = Field([])
@@ -104,11 +106,11 @@ class Mapping(FileMapping):
         message_folders: Folders of .msg files, for a bag that does not define its own types.
         force_axis: The axis of a bag's wrenches that is normal to the ground. A minus sign reverses
             the forces, those of other files too.
-        respace: Whether samples that were stamped in bursts are spaced evenly.
+        respace: Whether samples that were timestamped in bursts are spaced evenly.
         truth_frame: The frame whose pose the truth gives. With no robot, it is always the IMU's.
         truth_velocity_axes: Along whose axes the true velocity is given. By default the world's,
             but the body's in an `Odometry` message.
-        truth_delay: By how much the truth's stamps are late, s, or "auto" to estimate it.
+        truth_delay: How late the ground truth's timestamps are, s, or "auto" to estimate it.
         truth_mounting: How the markers are turned from `truth_frame`, as a rotation vector in that
             frame, rad, or "auto" to estimate it.
     """
@@ -117,7 +119,9 @@ class Mapping(FileMapping):
     joints: dict[str, str] = Field({}, description="the robot's joint, by the recording's name")
     topics: Topics = Topics()
     message_folders: list[str] = Field([])
-    force_axis: Literal["x", "y", "z", "-x", "-y", "-z"] = Field("z", description="the normal")
+    force_axis: Literal["x", "y", "z", "-x", "-y", "-z"] = Field(
+        "z", description="the axis that is normal to the ground"
+    )
     respace: bool = False
     truth_frame: Literal["base", "imu"] = "base"
     truth_velocity_axes: Literal["world", "body"] | None = None
@@ -132,7 +136,7 @@ class Mapping(FileMapping):
         return files
 
     def of_file(self, path: Path) -> Self:
-        """Return the mapping with what `files` says of this file laid over it."""
+        """Return the mapping for one file, with its entries in `files` applied."""
         mapping = self
         for own in (own for pattern, own in self.files.items() if names_file(pattern, path)):
             changes = {key: getattr(own, key) for key in own.model_fields_set}
@@ -151,16 +155,9 @@ def names_file(pattern: str, path: Path) -> bool:
 
 
 def read_mapping(path: str | Path | None) -> Mapping:
-    """Read a mapping file. A key with a dot in it, such as `q.knee`, needs no quotes.
+    """Read a mapping file, or with None return the default: simbench's own names and SI units.
 
-    Args:
-        path: A TOML file, or None for simbench's own names and SI units.
-
-    Returns:
-        The mapping, with defaults for what the file leaves out.
-
-    Raises:
-        InputError: The file cannot be read, or has an unknown key or a bad value.
+    A key with a dot in it, such as `q.knee`, needs no quotes.
     """
     if path is None:
         return Mapping()

@@ -1,7 +1,4 @@
-"""A recording as channels, each at its own pace, kept on disk so that length costs no memory.
-
-A channel is one measured quantity, such as the gyro's rates or the joints' positions.
-"""
+"""A recording as channels, each at its own rate, kept on disk so that length costs no memory."""
 
 import bisect
 import itertools
@@ -22,45 +19,36 @@ from simbench.signals import Array
 from simbench.whole_files import writing
 
 MAX_ROWS = 500_000_000
-_SLOWER = 0.75  # of a table's rows; joints that fill fewer have a pace of their own
+_FULL_RATE = 0.75  # a joint that fills less than this share of a table's rows gets its own clock
 
 
 class SampleSeries:
-    """Some columns of a channel that share a clock. A value that a row lacks is the one before it.
+    """Some columns of a channel that share a clock, in a scratch file.
 
-    Args:
-        path: A scratch file for the rows, which does not exist yet.
-        columns: Their indices in the channel.
-        source: The file or the topic that they come from.
+    A value that is missing from a row repeats the one before it.
 
     Attributes:
-        first: Each column's first value, shape (columns,); NaN if it was never recorded.
-        lowest: Each column's least value, likewise.
-        highest: Each column's greatest value.
+        columns: Their indices in the channel.
+        source: The file or the topic that they come from.
+        first: Each column's first value; NaN if it was never recorded.
+        lowest: Each column's minimum.
+        highest: Each column's maximum.
         start: The time of the first row, s.
         end: The time of the last row, s.
         rows: The number of rows so far.
-        copies: The number of rows that were dropped as exact copies of the one before.
+        duplicates: The number of rows that were dropped as exact copies of the one before.
     """
 
     def __init__(self, path: Path, columns: Sequence[int], source: str) -> None:
         self._path, self.columns, self.source = path, list(columns), source
-        self._starts: list[tuple[float, int]] = []  # time and row of each block
+        self._block_starts: list[tuple[float, int]] = []  # time and row of each block
         self._last = self.first = self.lowest = self.highest = np.full(len(columns), np.nan)
         self.start = self.end = np.nan
-        self.rows = self.copies = 0
+        self.rows = self.duplicates = 0
         self._period: float | None = None
 
     def append(self, times: Array, values: Array) -> None:
-        """Add rows at the end. Those with no value at all are dropped.
-
-        Args:
-            times: In s, shape (n,), in order and none before the rows so far.
-            values: Shape (n, columns), with NaN for a missing value.
-
-        Raises:
-            InputError: There would be more than `MAX_ROWS` rows.
-        """
+        """Add later rows in time order, with NaN for a missing value. Empty rows are dropped."""
         values = np.asfortranarray(values)  # what follows works down the columns
         known = np.isfinite(values)
         if not (kept := known.any(axis=1)).any():
@@ -78,24 +66,19 @@ class SampleSeries:
         rows = np.column_stack([times, values])
         if (np.diff(times, prepend=self.end) == 0).any():
             rows = rows[np.diff(rows, axis=0, prepend=[[self.end, *self._last]]).any(axis=1)]
-        self._starts.append((times[0], self.rows))
+        self._block_starts.append((times[0], self.rows))
         self._period = None
-        self._last, self.start, self.end = values[-1], self._starts[0][0], times[-1]
-        self.rows, self.copies = self.rows + len(rows), self.copies + len(times) - len(rows)
+        self._last, self.start, self.end = values[-1], self._block_starts[0][0], times[-1]
+        self.rows, self.duplicates = self.rows + len(rows), self.duplicates + len(times) - len(rows)
         if self.rows > MAX_ROWS:
             raise InputError(f"more rows than the limit of {MAX_ROWS:,}")
         with writing(self._path), self._path.open("ab") as file:
             file.write(np.ascontiguousarray(rows).data)
 
     def read(self, start: int, count: int) -> tuple[Array, Array]:
-        """Read consecutive rows. Before a column's first value, that value stands in.
+        """Read the times, s, and the values of up to `count` rows, from row `start` on.
 
-        Args:
-            start: The number of the first row.
-            count: The most rows to read.
-
-        Returns:
-            The times, s, shape (n,), and the values, shape (n, columns).
+        Rows from before a column's first value are given that value.
         """
         width = 1 + len(self.columns)
         rows = np.fromfile(self._path, count=count * width, offset=8 * start * width)
@@ -110,20 +93,11 @@ class SampleSeries:
         return (self.read(start, ROWS) for start in range(0, self.rows, ROWS))
 
     def around(self, start: float, end: float) -> tuple[Array, Array]:
-        """Read the rows from before one time to after another, as far as there are any.
-
-        Args:
-            start: The earlier time, s.
-            end: The later time, s.
-
-        Returns:
-            Times and values, as from `read`. They may reach well beyond the two times.
-        """
-        first = max(
-            self._starts[max(bisect.bisect_left(self._starts, (start, 0)) - 1, 0)][1] - 1, 0
-        )
-        beyond = bisect.bisect_right(self._starts, (end, MAX_ROWS))
-        last = self._starts[beyond][1] + 1 if beyond < len(self._starts) else self.rows
+        """Read rows that enclose two times, as far as there are any. They may reach far beyond."""
+        block = max(bisect.bisect_left(self._block_starts, (start, 0)) - 1, 0)
+        first = max(self._block_starts[block][1] - 1, 0)
+        beyond = bisect.bisect_right(self._block_starts, (end, MAX_ROWS))
+        last = self._block_starts[beyond][1] + 1 if beyond < len(self._block_starts) else self.rows
         return self.read(first, last - first)
 
     def held(self, time: Array) -> tuple[Array, Array]:
@@ -146,23 +120,19 @@ class SampleSeries:
 
 
 class Recording:
-    """The channels that the readers fill, in SI units. `columns.py` names them.
+    """The channels that the readers fill, in SI units, with their files in the folder `scratch`.
 
     A true attitude is always in `truth_quat`, as xyzw. A channel of joints or contacts may have
     several series, each on its own clock. `name in recording` says whether a channel has any rows,
     and `recording[name]` gives its longest series.
 
-    Args:
-        scratch: An empty folder for the channels' files.
-        robot: The robot that was recorded, or None for an IMU alone.
-        mapping: How the recording's names and units differ from simbench's.
-
     Attributes:
-        columns: Those that it can have.
-        series: Those that have rows, by channel, once `join` has been called.
-        remarks: Sentences for the user on what is odd but usable.
+        robot: The robot that was recorded, or None for an IMU alone.
+        columns: The columns that it can have.
+        series: The series that have rows, by channel, once `join` has been called.
+        remarks: Warnings for the user.
         stated_units: The channels whose unit the mapping gives.
-        velocity_axes: Along whose axes the true velocity is: "world" or "body".
+        velocity_axes: The frame of the true velocity: "world" or "body".
     """
 
     def __init__(self, scratch: Path, robot: Robot | None, mapping: Mapping) -> None:
@@ -173,10 +143,12 @@ class Recording:
         self.stated_units: set[str] = set()
         self.velocity_axes: str = mapping.truth_velocity_axes or "world"
         self._paths = (scratch / str(number) for number in itertools.count())
-        self._read: dict[tuple[str, str, tuple[int, ...]], list[SampleSeries]] = {}
+        self._by_source: dict[tuple[str, str, tuple[int, ...]], list[SampleSeries]] = {}
 
     def __contains__(self, channel: str) -> bool:
-        return any(s.rows for key, parts in self._read.items() if key[0] == channel for s in parts)
+        return any(
+            s.rows for key, parts in self._by_source.items() if key[0] == channel for s in parts
+        )
 
     def __getitem__(self, channel: str) -> SampleSeries:
         return max(self.series[channel], key=lambda series: series.rows)
@@ -184,27 +156,19 @@ class Recording:
     def add(
         self, source: str, channel: str, columns: Sequence[int], times: Array, values: Array
     ) -> None:
-        """Append rows to some columns of a channel.
+        """Append rows from a file or a topic to some columns of a channel, given by their indices.
 
-        Args:
-            source: The file or the topic that they come from.
-            channel: The channel's name.
-            columns: The columns' indices in the channel.
-            times: In s, shape (n,).
-            values: In SI units, shape (n, len(columns)), with NaN for a missing value.
-
-        Raises:
-            InputError: There are too many rows.
+        `values` has the shape (len(times), len(columns)), with NaN for a missing value.
         """
-        if (key := (channel, source, tuple(columns))) not in self._read:
-            paces = defaultdict(list)
+        if (key := (channel, source, tuple(columns))) not in self._by_source:
+            by_clock = defaultdict(list)
             for column, known in zip(columns, np.isfinite(values).T, strict=True):
-                is_slower = channel == "q" and known.mean() < _SLOWER
-                paces[known.tobytes() if is_slower else b""].append(column)
-            self._read[key] = [
-                SampleSeries(next(self._paths), own, source) for own in paces.values()
+                is_slower = channel == "q" and known.mean() < _FULL_RATE
+                by_clock[known.tobytes() if is_slower else b""].append(column)
+            self._by_source[key] = [
+                SampleSeries(next(self._paths), own, source) for own in by_clock.values()
             ]
-        for series in self._read[key]:
+        for series in self._by_source[key]:
             series.append(times, values[:, [columns.index(column) for column in series.columns]])
 
     def rewritten(
@@ -214,16 +178,15 @@ class Recording:
         new = SampleSeries(next(self._paths), series.columns, series.source)
         for times, values in blocks:
             new.append(times, values)
-        new.copies += series.copies
+        new.duplicates += series.duplicates
         return new
 
     def join(self) -> None:
         """Fill in `series`. Sources that give the same columns one after another become one.
 
-        Raises:
-            InputError: Two sources give the same column at the same time.
+        Two sources that give the same column at the same time are an `InputError`.
         """
-        found = [(key[0], s) for key, parts in self._read.items() for s in parts if s.rows]
+        found = [(key[0], s) for key, parts in self._by_source.items() for s in parts if s.rows]
         for channel, series in sorted(found, key=lambda pair: pair[1].start):
             for other in self.series.setdefault(channel, []):
                 if other.columns == series.columns and other.end <= series.start:
@@ -246,8 +209,10 @@ class Recording:
         if not parts or any(series.lowest.any() or series.highest.any() for series in parts):
             return
         del self.series[channel]
-        self._read = {key: read for key, read in self._read.items() if key[0] != channel}
-        self.remarks.append(f"The {channel} columns are always 0, so they are taken for absent.")
+        self._by_source = {key: read for key, read in self._by_source.items() if key[0] != channel}
+        self.remarks.append(
+            f"The {channel} columns are always 0, so they are treated as not recorded."
+        )
 
     def unrecorded(self, channel: str) -> list[int]:
         """List the indices of a channel's columns that hold no value."""

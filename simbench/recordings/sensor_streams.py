@@ -13,17 +13,14 @@ from simbench.signals import Array, Flags
 Streams = dict[str, tuple[Array | Flags, str]]
 """Values and their unit, by the name of the log's stream."""
 
-_STILL = 1e-3  # rad or m; a joint that moves less may well have no velocity
+_MIN_JOINT_TRAVEL = 1e-3  # rad or m; a joint that moves less may really have zero velocity
 
 
 class SensorStreams:
     """Gives the sensors' streams of a log, block after block.
 
-    Args:
-        recording: One that has been read. Its wrapping joints are unwrapped, with a remark.
-
-    Attributes:
-        stale: The channels that have paused or ended early, in the blocks so far.
+    Joints that wrap around are unwrapped in the recording, with a remark. `stale` collects the
+    channels that have paused or ended early.
     """
 
     def __init__(self, recording: Recording) -> None:
@@ -31,7 +28,7 @@ class SensorStreams:
         self.stale: set[str] = set()
         if "q" in recording:
             recording.series["q"] = [_unwrapped(recording, s) for s in recording.series["q"]]
-        self._idle = _idle_velocities(recording)
+        self._unmeasured = _unmeasured_velocities(recording)
 
     def joints(self, time: Array) -> Array | None:
         """Return the joints' positions at some rising times, shape (n, joints), if there are any.
@@ -93,7 +90,7 @@ class SensorStreams:
     def _velocities(self, time: Array) -> Array:
         robot, dq = self._recording.robot, self._resampled("dq", time)
         assert robot is not None
-        dq[:, self._idle] = np.nan
+        dq[:, self._unmeasured] = np.nan
         for series in self._recording.series["q"]:
             if np.isnan(given := dq[:, series.columns]).any():
                 differenced = _differenced(series, time)
@@ -104,7 +101,7 @@ class SensorStreams:
 
 
 def _differenced(series: SampleSeries, time: Array) -> Array:
-    """Rates over one usual period, which jitter cannot shrink to nothing."""
+    """Difference over one usual period, because jitter can shrink a single step to nothing."""
     span = series.period() or 1.0
     now, taken_at = series.held(time)
     times, values = series.around(taken_at[0] - span, taken_at[-1])
@@ -117,24 +114,24 @@ def _unwrapped(recording: Recording, series: SampleSeries) -> SampleSeries:
     robot = recording.robot
     assert robot is not None
     reach = np.maximum(robot.upper_limits, -robot.lower_limits)[series.columns]
-    turning = {
+    revolute = {
         link.joint.name
         for link in robot.tree.values()
         if link.joint and link.joint.kind == "revolute"
     }
     names = np.array(robot.joints)[series.columns]
     span = series.highest - series.lowest
-    suspects = (
-        np.isin(names, list(turning)) & (reach > 3.14) & (span > np.pi) & (span < 2.01 * np.pi)
+    may_wrap = (
+        np.isin(names, list(revolute)) & (reach > 3.14) & (span > np.pi) & (span < 2.01 * np.pi)
     )
-    if not suspects.any():
+    if not may_wrap.any():
         return series
     wrapped = np.zeros(len(names), dtype=bool)
 
     def blocks() -> Iterator[tuple[Array, Array]]:
         last = series.first
         for times, values in series.blocks():
-            smooth = np.where(suspects, np.unwrap(np.vstack([last, values]), axis=0)[1:], values)
+            smooth = np.where(may_wrap, np.unwrap(np.vstack([last, values]), axis=0)[1:], values)
             wrapped[:] |= (np.abs(smooth - values) > np.pi).any(axis=0)
             last = smooth[-1]
             yield times, smooth
@@ -146,16 +143,18 @@ def _unwrapped(recording: Recording, series: SampleSeries) -> SampleSeries:
     return new
 
 
-def _idle_velocities(recording: Recording) -> list[int]:
+def _unmeasured_velocities(recording: Recording) -> list[int]:
     """Some drivers publish zeros for velocities that they do not measure."""
     zero, moving = set(), set()
     for series in recording.series.get("dq", ()):
         zero |= set(np.compress((series.lowest == 0) & (series.highest == 0), series.columns))
     for series in recording.series.get("q", ()):
-        moving |= set(np.compress(series.highest - series.lowest > _STILL, series.columns))
-    if idle := sorted(zero & moving):
-        listed = ", ".join(recording.columns.members("q")[joint] for joint in idle)
+        moving |= set(
+            np.compress(series.highest - series.lowest > _MIN_JOINT_TRAVEL, series.columns)
+        )
+    if unmeasured := sorted(zero & moving):
+        listed = ", ".join(recording.columns.members("q")[joint] for joint in unmeasured)
         recording.remarks.append(
             f"Velocities that are always 0 are replaced by differences of positions: {listed}."
         )
-    return idle
+    return unmeasured

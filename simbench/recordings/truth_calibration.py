@@ -15,11 +15,11 @@ from simbench.recordings.sensor_streams import SensorStreams
 from simbench.recordings.truth_fit import Attitudes, TruthFit, fit_truth
 from simbench.signals import Array
 
-_LONGEST_SAMPLE = 60.0  # s of the gyro
-_FURTHEST = 30.0  # s from the expected delay
+_FIT_DURATION = 60.0  # s of the gyro's readings that the fit uses
+_MAX_DELAY_ERROR = 30.0  # s to either side of the expected delay that are searched
 _NOTICEABLE_ANGLE = 0.003  # rad
 _NOTICEABLE_DELAY = 0.02  # s
-_FOLLOWS = 0.5  # the share of the rates' variance that a truth of the same motion explains
+_MIN_EXPLAINED = 0.5  # the share of the rates' variance that a truth of the same motion explains
 
 
 @dataclass
@@ -27,8 +27,8 @@ class Calibration:
     """What is applied to the truth, and what the user is told of it.
 
     Attributes:
-        delay: Taken from its stamps, s.
-        mounting: The markers' rotation vector, which is taken from its attitude, rad.
+        delay: Subtracted from its timestamps, s.
+        mounting: The markers' rotation vector, which is removed from its attitude, rad.
         remarks: What was applied, and what was found and matters.
         rows: For the recording's health: each quantity, its estimate, and what was applied.
     """
@@ -39,29 +39,23 @@ class Calibration:
     rows: list[list[str]] = field(default_factory=list)
 
 
-def calibrate(recording: Recording, sensors: SensorStreams, pace: str) -> Calibration:
-    """Estimate the truth's delay and mounting on the liveliest minute, and choose what to apply.
-
-    Args:
-        recording: One that has been read. Its mapping says what to apply.
-        sensors: Its sensors.
-        pace: The channel whose samples are the ticks.
-
-    Returns:
-        The calibration, which changes nothing if there is no truth.
-    """
+def calibrate(recording: Recording, sensors: SensorStreams, tick_channel: str) -> Calibration:
+    """Estimate the truth's delay and mounting, and choose by the mapping what to apply."""
     mapping, result = recording.mapping, Calibration()
     truths = [recording[name] for name in recording.series if CHANNELS[name].is_truth]
     if not truths:
         return result
-    start, end, clock = min(s.start for s in truths), max(s.end for s in truths), recording[pace]
+    start, end, clock = (
+        min(s.start for s in truths),
+        max(s.end for s in truths),
+        recording[tick_channel],
+    )
     expected = mapping.truth_delay if isinstance(mapping.truth_delay, float) else 0.0
     if not (start - expected <= clock.end and clock.start <= end - expected):
         expected = start - clock.start
-    fit = (
-        _fit(recording, sensors, expected) if "truth_quat" in recording and pace == "gyro" else None
-    )
-    if fit and fit.explained < _FOLLOWS:
+    can_fit = "truth_quat" in recording and tick_channel == "gyro"
+    fit = _fit(recording, sensors, expected) if can_fit else None
+    if fit and fit.explained < _MIN_EXPLAINED:
         fit = None
         result.remarks.append(
             "The truth does not turn as the gyro does at any delay: it is of another motion or in"
@@ -78,14 +72,14 @@ def calibrate(recording: Recording, sensors: SensorStreams, pace: str) -> Calibr
     if result.delay:
         result.remarks.append(f"The truth is corrected for a delay of {result.delay:.4f} s.")
     if result.mounting.any():
-        said = f"The truth is corrected for a mounting of {_vector(result.mounting)} rad."
-        result.remarks.append(said)
+        angles = _vector_text(result.mounting)
+        result.remarks.append(f"The truth is corrected for a mounting of {angles} rad.")
     if not (start - result.delay <= clock.end and clock.start <= end - result.delay):
         result.remarks.append(
             f"The truth runs from {start:.3f} to {end:.3f} s and the sensors from {clock.start:.3f}"
             f" to {clock.end:.3f} s, so nothing is scored. Check units.time, or give truth_delay."
         )
-    result.remarks += _left_over(fit, result) if fit else []
+    result.remarks += _uncorrected_errors(fit, result) if fit else []
     unknown = "needs a true attitude that turns with the gyro"
     result.rows = [
         [
@@ -95,48 +89,48 @@ def calibrate(recording: Recording, sensors: SensorStreams, pace: str) -> Calibr
         ],
         [
             "Mounting, rad",
-            _vector(fit.mounting) if fit else unknown,
-            _vector(result.mounting) if result.mounting.any() else "no",
+            _vector_text(fit.mounting) if fit else unknown,
+            _vector_text(result.mounting) if result.mounting.any() else "no",
         ],
     ]
     return result
 
 
-def _left_over(fit: TruthFit, applied: Calibration) -> list[str]:
-    said = []
+def _uncorrected_errors(fit: TruthFit, applied: Calibration) -> list[str]:
+    remarks = []
     late = fit.delay - applied.delay
     if abs(late) > _NOTICEABLE_DELAY or abs(late) * fit.rate > _NOTICEABLE_ANGLE:
-        said.append(
+        remarks.append(
             f"Against the gyro, the truth is {abs(late):.4f} s {'late' if late > 0 else 'early'},"
             f" and that delay counts in the scores. To correct it, give truth_delay ="
             f' {fit.delay:.4f} or "auto" in a --mapping file.'
         )
     turn = Rotation.from_rotvec(fit.mounting) * Rotation.from_rotvec(applied.mounting).inv()
     if (np.abs(turn.as_rotvec()) > np.maximum(3 * fit.mounting_error, _NOTICEABLE_ANGLE)).any():
-        said.append(
+        remarks.append(
             f"Against the gyro, the truth is mounted {turn.magnitude():.3f} rad"
             f" ({np.degrees(turn.magnitude()):.1f}°) askew, and that offset counts in the scores."
-            f' To correct it, give truth_mounting = {_vector(fit.mounting)} or "auto" in a'
+            f' To correct it, give truth_mounting = {_vector_text(fit.mounting)} or "auto" in a'
             " --mapping file."
         )
-    return said
+    return remarks
 
 
-def _vector(values: Array) -> str:
+def _vector_text(values: Array) -> str:
     return f"[{', '.join(f'{value:.4f}' for value in values.round(4) + 0.0)}]"
 
 
 def _fit(recording: Recording, sensors: SensorStreams, expected: float) -> TruthFit | None:
+    """Fit on the minute in which the gyro shows the most motion."""
     gyro, truth = recording["gyro"], recording["truth_quat"]
     period, best = gyro.period(), (-1.0, np.empty(0), np.empty(0))
-    size = max(round(_LONGEST_SAMPLE / period), 2)
+    size = max(round(_FIT_DURATION / period), 2)
     for start in range(0, gyro.rows, size):
         times, rates = gyro.read(start, size)
-        seen = (truth.start < times + expected) & (times + expected < truth.end)
-        if (liveliness := rates[seen].var(axis=0).sum() * seen.sum() if seen.any() else 0) > best[
-            0
-        ]:
-            best = liveliness, times, rates
+        overlap = (truth.start < times + expected) & (times + expected < truth.end)
+        motion = rates[overlap].var(axis=0).sum() * overlap.sum() if overlap.any() else 0
+        if motion > best[0]:
+            best = motion, times, rates
     _, times, rates = best
     # VQF integrates at a fixed period, so each rate is scaled to its own step.
     steps = np.diff(times, prepend=times[0]) / period
@@ -148,7 +142,7 @@ def _fit(recording: Recording, sensors: SensorStreams, expected: float) -> Truth
         to_base = of_matrices(imu_in_base(robot, sensors.joints(times))[0])
         to_base = np.broadcast_to(to_base, attitudes.shape).copy()
         attitudes, up = compose(attitudes, to_base, True), rotate(to_base, up.copy(), False)
-    first, last = times[0] + expected - _FURTHEST, times[-1] + expected + _FURTHEST
+    first, last = times[0] + expected - _MAX_DELAY_ERROR, times[-1] + expected + _MAX_DELAY_ERROR
     stamps, quats = truth.around(first, last)
     if (near := (first <= stamps) & (stamps <= last)).sum() < 2:
         return None

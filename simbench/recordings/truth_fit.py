@@ -13,20 +13,14 @@ from simbench.signals import Array
 
 _SPAN = 0.1  # s over which turns are compared, so that the markers' jitter matters little
 _GRID = 0.02  # s between the delays that are tried at first
-_LEAST_RATE = 0.01  # rad/s; slower motion shows nothing
+_MIN_RATE = 0.01  # rad/s; slower motion shows nothing
 _ACCEL_ERROR = 0.02  # rad by which the mean specific force may be off the vertical
-_MOST_SPANS = 2000
+_MAX_SPANS = 2000
 
 
 @dataclass(frozen=True)
 class Attitudes:
-    """A body's attitude through time.
-
-    Attributes:
-        times: Rising, s, shape (n,).
-        quats_xyzw: Shape (n, 4).
-        longest_step: The attitude is not known across a longer one, s.
-    """
+    """A body's attitude at rising times, s. It is unknown in a step longer than `longest_step`."""
 
     times: Array
     quats_xyzw: Array
@@ -48,7 +42,7 @@ class TruthFit:
     """How the truth is best made to agree with the gyro.
 
     Attributes:
-        delay: By how much its stamps are late, s.
+        delay: How late its timestamps are, s.
         mounting: The markers' rotation from the body's frame, as a rotation vector there, rad.
         mounting_error: The standard deviation of that about each axis, rad.
         explained: The share of the variance of the rates that they then have in common.
@@ -65,39 +59,35 @@ class TruthFit:
 def fit_truth(gyro: Attitudes, up: Array, truth: Attitudes, expected: float) -> TruthFit | None:
     """Find the delay and the mounting with which the truth turns most like the gyro.
 
-    Every delay is tried at which the two overlap by half. The mounting solves Wahba's problem for
-    the rates. About an axis that the motion leaves open, the accelerometer's mean decides it.
+    `gyro` is the body's attitude as the gyro integrates it, and `up` the specific force in the
+    body's frame at the same times, shape (n, 3). `truth` is the markers' attitude, on its own
+    clock. The result is None if either hardly turns or is too short.
 
-    Args:
-        gyro: The body's attitude as the gyro integrates it.
-        up: The specific force in the body's frame at the gyro's times, shape (n, 3).
-        truth: The markers' attitude, on its own clock.
-        expected: Of delays that fit equally well, as in periodic motion, the nearest to this wins.
-
-    Returns:
-        The fit; None if either hardly turns or is too short.
+    Every delay is tried at which the two overlap by half. Of those that fit equally well, as in
+    periodic motion, the nearest to `expected` wins. The mounting solves Wahba's problem for the
+    rates. About an axis that the motion leaves unobserved, the accelerometer's mean decides it.
     """
     if (coarse := _coarse_delay(gyro, truth, expected)) is None:
         return None
-    starts = truth.times[:: 1 + len(truth.times) // _MOST_SPANS]
+    starts = truth.times[:: 1 + len(truth.times) // _MAX_SPANS]
     starts = starts[
         (starts - coarse > gyro.times[0] + _GRID)
         & (starts - coarse < gyro.times[-1] - _SPAN - _GRID)
     ]
     true_rates = truth.rates(starts)
 
-    def compared(delay: float) -> tuple[Array, Array]:
+    def centred_rates(delay: float) -> tuple[Array, Array]:
         both = np.hstack([gyro.rates(starts - delay), true_rates])
         both = both[np.isfinite(both).all(axis=1)]
-        both = both - both.sum(axis=0) / max(len(both), 1)  # and so the gyro's bias
+        both = both - both.sum(axis=0) / max(len(both), 1)  # this removes the gyro's bias
         return both[:, :3], both[:, 3:]
 
     def misfit(shift: float) -> float:
-        a, b = compared(coarse + shift)
+        a, b = centred_rates(coarse + shift)
         return float(1 - 2 * _agreement(a.T @ b) / (np.sum(a**2 + b**2) + 1e-12))
 
     best = minimize_scalar(misfit, bounds=(-_GRID, _GRID), options={"xatol": 2e-5})
-    measured, true = compared(delay := coarse + best.x)
+    measured, true = centred_rates(delay := coarse + best.x)
     if len(true) < 10:
         return None
     variance = max(best.fun * np.mean(measured**2 + true**2), 1e-8)
@@ -105,9 +95,11 @@ def fit_truth(gyro: Attitudes, up: Array, truth: Attitudes, expected: float) -> 
     vertical = truth.at(gyro.times + delay)
     known = np.isfinite(vertical).all(axis=1)
     true_up = verticals(vertical[known]).sum(axis=0)
-    felt, true_up = (v / (np.linalg.norm(v) + 1e-12) for v in (up[known].sum(axis=0), true_up))
-    # The last term keeps at zero what neither shows, against the chance agreement of noise.
-    profile = weight * measured.T @ true + np.outer(felt, true_up) / _ACCEL_ERROR**2
+    measured_up, true_up = (
+        v / (np.linalg.norm(v) + 1e-12) for v in (up[known].sum(axis=0), true_up)
+    )
+    # The last term is a prior of no rotation, so that noise does not decide an unobserved axis.
+    profile = weight * measured.T @ true + np.outer(measured_up, true_up) / _ACCEL_ERROR**2
     profile += np.sqrt(weight * variance * len(true)) * np.eye(3)
     U, _, Vt = np.linalg.svd(profile)
     rotation = U @ np.diag([1, 1, np.linalg.det(U @ Vt)]) @ Vt
@@ -131,7 +123,7 @@ def _coarse_delay(gyro: Attitudes, truth: Attitudes, expected: float) -> float |
         if (known := np.isfinite(rates[:, 0])).sum() < 25:
             return None
         rates = np.nan_to_num(rates - rates[known].mean(axis=0))
-        if np.sum(rates**2) < known.sum() * _LEAST_RATE**2:
+        if np.sum(rates**2) < known.sum() * _MIN_RATE**2:
             return None
         signals.append(np.column_stack([rates, np.sum(rates**2, axis=1), known]))
     a, b = signals
@@ -142,11 +134,11 @@ def _coarse_delay(gyro: Attitudes, truth: Attitudes, expected: float) -> float |
     sums, delays = sums[enough], truth.times[0] - gyro.times[0] + _GRID * lags[enough]
     energy = sums[:, 3, 4] + sums[:, 4, 3] + 1e-9
     misfits = 1 - 2 * _agreement(sums[:, :3, :3]) / energy
-    unturned = 1 - 2 * np.trace(sums[:, :3, :3], axis1=1, axis2=2) / energy
+    misfits_without_mounting = 1 - 2 * np.trace(sums[:, :3, :3], axis1=1, axis2=2) / energy
     padded = np.pad(misfits, 1, constant_values=np.inf)
     good = (
         (misfits <= padded[:-2]) & (misfits <= padded[2:]) & (misfits < 1.3 * misfits.min() + 0.02)
     )
-    if (straight := good & (unturned < misfits + 0.2)).any():
-        good = straight
+    if (unrotated := good & (misfits_without_mounting < misfits + 0.2)).any():
+        good = unrotated
     return float(delays[good][np.abs(delays[good] - expected).argmin()])

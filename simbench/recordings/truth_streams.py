@@ -11,16 +11,14 @@ from simbench.recordings.sensor_streams import Streams
 from simbench.recordings.truth_calibration import Calibration
 from simbench.signals import Array
 
-_SPAN = 0.1  # s over which the true velocity is held against the true path
-_MOVING = 0.02  # m/s
+_SPAN = 0.1  # s over which the true velocity is compared with the true path
+_MIN_VELOCITY_ERROR = 0.02  # m/s; a smaller difference between the two gets no remark
 
 
 class TruthStreams:
-    """Gives the truth's streams of a log. They are interpolated, but not across gaps.
+    """Gives the truth's streams of a log, corrected by a calibration and interpolated.
 
-    Args:
-        recording: One that has been read. It gets a remark if its velocity is in doubt.
-        calibration: The delay and the mounting to correct for.
+    The recording gets a remark if its true velocity does not fit its true path.
     """
 
     def __init__(self, recording: Recording, calibration: Calibration) -> None:
@@ -32,15 +30,10 @@ class TruthStreams:
             self._check_velocity()
 
     def at(self, time: Array, joints: Array | None, gyro: Array | None) -> Streams:
-        """Return the truth at some ticks.
+        """Return all that follows from the recorded truth at some ticks, with NaN where unknown.
 
-        Args:
-            time: The ticks' times, s, shape (n,).
-            joints: The joints' positions there, if any were recorded.
-            gyro: The gyro's readings there, if any. They carry the base's velocity to the IMU.
-
-        Returns:
-            Whatever follows from what was recorded, with NaN where it is not known.
+        `joints` and `gyro` are the readings at those ticks, if there are any. They place the IMU on
+        the base, and give the velocity that it gains from the base's rotation.
         """
         given, other, robot = self._given, self._other, self._recording.robot
         position, quats, velocity = (
@@ -54,7 +47,7 @@ class TruthStreams:
         streams: dict[str, Array] = {} if position is None else {f"{given}_position": position}
         attitudes = {}
         if quats is not None:
-            blank = 0 * quats[:, :1]  # NaN where the attitude is not known
+            nan_if_unknown = 0 * quats[:, :1]
             attitudes[given] = _product(
                 Rotation.from_quat(np.nan_to_num(quats, nan=0.5)), self._unmount
             )
@@ -63,30 +56,36 @@ class TruthStreams:
                     attitudes[given], to_base if other == "imu" else to_base.inv()
                 )
                 if position is not None:
-                    reach = attitudes["base"].apply(arm) + blank
-                    streams[f"{other}_position"] = position + (reach if other == "imu" else -reach)
-            streams |= {f"{body}_quat_xyzw": a.as_quat() + blank for body, a in attitudes.items()}
-            streams["up_in_imu"] = attitudes["imu"].as_matrix()[:, 2] + blank
+                    arm_in_world = attitudes["base"].apply(arm) + nan_if_unknown
+                    streams[f"{other}_position"] = position + (
+                        arm_in_world if other == "imu" else -arm_in_world
+                    )
+            streams |= {
+                f"{body}_quat_xyzw": a.as_quat() + nan_if_unknown for body, a in attitudes.items()
+            }
+            streams["up_in_imu"] = attitudes["imu"].as_matrix()[:, 2] + nan_if_unknown
         if velocity is not None:
             lever = to_base.inv().apply(arm) * (given == "base")  # in the IMU's frame
-            carried = np.zeros(3) if gyro is None else np.cross(gyro, lever)
+            lever_velocity = np.zeros(3) if gyro is None else np.cross(gyro, lever)
             if len(lever) > 1:
-                carried = carried + np.gradient(lever, time, axis=0)
+                lever_velocity = lever_velocity + np.gradient(lever, time, axis=0)
             if self._recording.velocity_axes == "body":
                 along = self._unmount.inv().apply(velocity)
                 in_imu = to_base.inv().apply(along) if given == "base" else along
-                streams["velocity_in_imu"] = in_imu + carried
+                streams["velocity_in_imu"] = in_imu + lever_velocity
                 if attitudes:
-                    streams[f"{given}_velocity"] = attitudes[given].apply(along) + blank
+                    streams[f"{given}_velocity"] = attitudes[given].apply(along) + nan_if_unknown
             elif attitudes:
                 streams[f"{given}_velocity"] = velocity
                 streams["velocity_in_imu"] = (
-                    attitudes["imu"].inv().apply(velocity) + carried + blank
+                    attitudes["imu"].inv().apply(velocity) + lever_velocity + nan_if_unknown
                 )
             else:
                 streams[f"{given}_velocity"] = streams["imu_velocity"] = velocity
             if attitudes:
-                streams["imu_velocity"] = attitudes["imu"].apply(streams["velocity_in_imu"]) + blank
+                streams["imu_velocity"] = (
+                    attitudes["imu"].apply(streams["velocity_in_imu"]) + nan_if_unknown
+                )
         return {f"truth/{name}": (values, _unit(name)) for name, values in streams.items()}
 
     def _sampled(self, channel: str, time: Array) -> Array | None:
@@ -103,7 +102,7 @@ class TruthStreams:
             and self._given == "base"
         ):
             recording.remarks.append(
-                "With no true attitude, the base's velocity stands for the IMU's."
+                "With no true attitude, the base's velocity is used as the IMU's."
             )
         time, velocity = series.read(0, 20_000)
         ahead, behind = (self._sampled("truth_position", time + s * _SPAN / 2) for s in (1, -1))
@@ -114,16 +113,16 @@ class TruthStreams:
             turned = Rotation.from_quat(np.nan_to_num(quats, nan=0.5)).apply(velocity)
             along["body"] = turned + 0 * quats[:, :1]
         path = (ahead - behind) / _SPAN
-        misses = {axes: _rms(values - path) for axes, values in along.items()}
-        miss, best = misses.get(recording.velocity_axes, 0.0), min(misses, key=misses.__getitem__)
-        if miss > max(0.5 * _rms(path), _MOVING):
-            cure = (
+        errors = {axes: _rms(values - path) for axes, values in along.items()}
+        error, best = errors.get(recording.velocity_axes, 0.0), min(errors, key=errors.__getitem__)
+        if error > max(0.5 * _rms(path), _MIN_VELOCITY_ERROR):
+            advice = (
                 f'give truth_velocity_axes = "{best}"'
-                if misses[best] < miss / 2
+                if errors[best] < error / 2
                 else "check its units and axes"
             )
             recording.remarks.append(
-                f"The true velocity is {miss:.2g} m/s from that of the true path; {cure} in the"
+                f"The true velocity is {error:.2g} m/s from that of the true path; {advice} in the"
                 " mapping."
             )
 

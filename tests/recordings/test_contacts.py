@@ -27,7 +27,7 @@ def reading(sensor):
 
 NOISE = np.random.default_rng(0).normal(size=len(DOWN))
 SENSORS = {
-    "taken for contact flags": lambda force, foot: 1.0 * (force > 0),
+    "used as contact flags": lambda force, foot: 1.0 * (force > 0),
     "FL_foot 20, .* offsets are removed": lambda force, foot: force + 20,
     "RR_foot -400, .* scaled": lambda force, foot: (5 + 3 * foot) * force - 100 * (foot + 1),
     r"FL_foot 1\d\d\.?\d* to 3": lambda force, foot: (

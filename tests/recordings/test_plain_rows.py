@@ -41,5 +41,5 @@ def test_empty_cells_and_nan_are_missing():
         "1,1e999",
     ],
 )
-def test_any_other_line_is_left_to_the_careful_reader(line):
+def test_any_other_line_is_left_to_the_general_reader(line):
     assert plain_rows(f"1,2\n{line}\n", ",", 2, [0, 1]) is None

@@ -9,27 +9,20 @@ from simbench.recordings.recording import Recording
 from simbench.signals import GRAVITY, Array
 
 MIN_RATE, MAX_RATE = 2.0, 100_000.0  # Hz
-_SAMPLE = 50_000  # rows looked at
-_FASTEST_TURN = 70.0  # rad/s, twice the range of common gyros
-_FASTEST_BODY = 15.0  # m/s
-_WINDOW = 0.25  # s
+_CHECKED_ROWS = 50_000
+_MAX_ANGULAR_SPEED = 70.0  # rad/s, twice the range of common gyros
+_MAX_SPEED = 15.0  # m/s
+_WINDOW = 0.25  # s over which the gyro is compared with the accelerometer
 
 
-def check_plausible(recording: Recording, pace: str) -> None:
-    """Check that the start of a recording looks as if it were in SI units.
+def check_plausible(recording: Recording, tick_channel: str) -> None:
+    """Raise an `InputError` unless the start of a recording looks as if it were in SI units.
 
-    A unit that the mapping gives is believed, though the rate must always be within its limits.
-
-    Args:
-        recording: A recording that has been read.
-        pace: The channel whose rows become the ticks.
-
-    Raises:
-        InputError: The rate is outside `MIN_RATE` to `MAX_RATE`, a stream is on another clock, the
-            accelerometer does not show gravity, the gyro seems to be in deg/s, or a joint is far
-            beyond its limits.
+    It checks the rate, that the streams share a clock, that the accelerometer shows gravity, that
+    the gyro is not in deg/s, and that no joint is far beyond its limits. A unit that the mapping
+    gives is trusted, though the rate must always be within its limits.
     """
-    stated, period = recording.stated_units, recording[pace].period()
+    stated, period = recording.stated_units, recording[tick_channel].period()
     if period == 0:
         raise InputError("column 'time': a recording needs rows at two different times or more")
     if not MIN_RATE <= 1 / period <= MAX_RATE:
@@ -37,24 +30,24 @@ def check_plausible(recording: Recording, pace: str) -> None:
             f"column 'time': rows are {period:.3g} s apart, outside the limits of {MIN_RATE:g} to"
             f" {MAX_RATE:g} Hz; if time is in ms, us or ns, give units.time in a --mapping file"
         )
-    _check_clocks_agree(recording, pace)
+    _check_clocks_agree(recording, tick_channel)
     if "truth_position" in recording and "truth_position" not in stated:
-        time, path = recording["truth_position"].read(0, _SAMPLE)
+        time, path = recording["truth_position"].read(0, _CHECKED_ROWS)
         speeds = np.linalg.norm(path[10:] - path[:-10], axis=1) / (time[10:] - time[:-10] + 1e-9)
-        if len(speeds) and (speed := np.quantile(speeds, 0.9)) > _FASTEST_BODY:
+        if len(speeds) and (speed := np.quantile(speeds, 0.9)) > _MAX_SPEED:
             recording.remarks.append(
                 f"The truth moves at {speed:.3g} m/s. If it is in mm or cm, give units.position in"
                 " a --mapping file."
             )
     if "gyro" in recording:
-        time, gyro = recording["gyro"].read(0, _SAMPLE)
+        time, gyro = recording["gyro"].read(0, _CHECKED_ROWS)
         accel = recording["accel"].held(time)[0]
         size = np.median(np.linalg.norm(accel, axis=1))
         if "accel" not in stated and not 0.4 * GRAVITY < size < 4 * GRAVITY:
-            cause = "the accelerometer seems to be in g" if 0.4 < size < 2 else "gravity is amiss"
+            cause = "seems to be in g" if 0.4 < size < 2 else "does not show gravity"
             raise InputError(
-                f"columns accel_x|y|z: {cause}: its median length is {size:.3g}, not about"
-                f' {GRAVITY}; give units.accel ("g" or "m/s^2") in a --mapping file'
+                f"columns accel_x|y|z: the accelerometer {cause}: its median length is {size:.3g},"
+                f' not about {GRAVITY}; give units.accel ("g" or "m/s^2") in a --mapping file'
             )
         if "gyro" not in stated and _in_degrees(time, gyro, accel):
             raise InputError(
@@ -63,7 +56,7 @@ def check_plausible(recording: Recording, pace: str) -> None:
             )
     if (robot := recording.robot) and "q" not in stated:
         for series in recording.series.get("q", ()):
-            _, q = series.read(0, _SAMPLE)
+            _, q = series.read(0, _CHECKED_ROWS)
             lower, upper = robot.lower_limits[series.columns], robot.upper_limits[series.columns]
             for row, joint in np.argwhere(np.maximum(q - upper, lower - q) > 1.0)[:1]:
                 name = robot.joints[series.columns[joint]]
@@ -73,14 +66,14 @@ def check_plausible(recording: Recording, pace: str) -> None:
                 )
 
 
-def _check_clocks_agree(recording: Recording, pace: str) -> None:
-    clock = recording[pace]
+def _check_clocks_agree(recording: Recording, tick_channel: str) -> None:
+    clock = recording[tick_channel]
     for channel, parts in recording.series.items():
         for series in parts:
-            lasts, should_last = series.end - series.start, clock.end - clock.start
-            if lasts > 100 * should_last and series.period() > 1 / MIN_RATE:
+            duration, expected = series.end - series.start, clock.end - clock.start
+            if duration > 100 * expected and series.period() > 1 / MIN_RATE:
                 raise InputError(
-                    f"{series.source} lasts {lasts:.4g} s and {clock.source} {should_last:.4g} s;"
+                    f"{series.source} lasts {duration:.4g} s and {clock.source} {expected:.4g} s;"
                     " if its time is in ms, us or ns, give its units.time under [files] in a"
                     " --mapping file"
                 )
@@ -94,10 +87,10 @@ def _check_clocks_agree(recording: Recording, pace: str) -> None:
 
 
 def _in_degrees(time: Array, gyro: Array, accel: Array) -> bool:
-    """Whether the gyro, taken for deg/s, follows the accelerometer's vertical far better."""
-    if np.quantile(np.linalg.norm(gyro, axis=1), 0.99) > _FASTEST_TURN:
+    """Whether the gyro, read as deg/s, follows the accelerometer's vertical far better."""
+    if np.quantile(np.linalg.norm(gyro, axis=1), 0.99) > _MAX_ANGULAR_SPEED:
         return True
-    starts = np.unique(np.searchsorted(time, np.arange(time[0], time[-1], _WINDOW)[:_SAMPLE]))
+    starts = np.unique(np.searchsorted(time, np.arange(time[0], time[-1], _WINDOW)[:_CHECKED_ROWS]))
     if len(starts) < 4:
         return False
     steps = np.minimum(np.diff(time, prepend=time[0]), _WINDOW)

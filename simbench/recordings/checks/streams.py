@@ -7,22 +7,19 @@ from simbench.recordings.checks.health import Health
 from simbench.recordings.clocks import GAP, TRUTH_GAP, respaced, survey
 from simbench.recordings.recording import Recording, SampleSeries
 
-_LEAST_RANGE = {"gyro": 2.0, "accel": 15.0}  # rad/s and m/s²: no common sensor's range is smaller
+_MIN_RANGE = {"gyro": 2.0, "accel": 15.0}  # rad/s and m/s²: no common sensor's range is smaller
 _UNITS = {"gyro": "rad/s", "accel": "m/s²"}
 
 
-def check_clocks(recording: Recording, pace: str, health: Health) -> None:
-    """Note each stream's rate, gaps and bursts, and respace the bursts if the mapping says so.
+def check_clocks(recording: Recording, tick_channel: str, health: Health) -> None:
+    """Note each stream's rate, gaps and bursts.
 
-    Args:
-        recording: One that has been read. Its series are replaced by the respaced ones.
-        pace: The channel whose samples are the ticks.
-        health: What to add to.
+    If the mapping asks for it, a series with bursts is replaced by one that is evenly spaced.
     """
     rows, bursty, respace = [], [], recording.mapping.respace
     for channel in sorted(recording.series, key=list(CHANNELS).index):
         for index, series in enumerate(recording.series[channel]):
-            period, is_pace = series.period(), series is recording[pace]
+            period, gives_ticks = series.period(), series is recording[tick_channel]
             gap = TRUTH_GAP if CHANNELS[channel].is_truth else GAP
             found = survey(series.blocks(), period or 1.0, gap)
             # A late sample that the next one follows closely is only jitter, unless it is the rule.
@@ -32,11 +29,11 @@ def check_clocks(recording: Recording, pace: str, health: Health) -> None:
             if respace and found.bursts:
                 even = recording.rewritten(series, respaced(series.blocks(), period))
                 recording.series[channel][index] = even
-            repeats = series.copies + (0 if respace else found.repeats)
-            if is_pace and repeats:
-                said = f"{repeats} rows repeat the time before them; the last of each is used."
-                health.remarks.append(said)
-            if is_pace and found.gaps:
+            repeats = series.duplicates + (0 if respace else found.repeats)
+            if gives_ticks and repeats:
+                remark = f"{repeats} rows repeat the time before them; the last of each is used."
+                health.remarks.append(remark)
+            if gives_ticks and found.gaps:
                 health.remarks.append(
                     f"{found.gaps} gaps, the longest {found.longest_gap:.3g} s: the motion in them"
                     " is lost."
@@ -44,29 +41,29 @@ def check_clocks(recording: Recording, pace: str, health: Health) -> None:
             gaps = f"{found.gaps}, up to {found.longest_gap:.3g} s" if found.gaps else "none"
             bursts = f"{found.bursts}, of up to {found.largest_burst}" if found.bursts else "none"
             rate = f"{1 / period:.4g}" if period else ""
-            lasts = f"{series.end - series.start:.4g}"
+            duration = f"{series.end - series.start:.4g}"
             bursts += ", respaced" * bool(respace and found.bursts)
-            rows.append([channel, series.source, f"{series.rows:,}", rate, lasts, gaps, bursts])
+            rows.append([channel, series.source, f"{series.rows:,}", rate, duration, gaps, bursts])
     headings = "Stream", "From", "Samples", "Rate, Hz", "Length, s", "Gaps", "Bursts"
     health.add("Streams", headings, rows)
     if bursty:
         found, names = bursty[0][1], ", ".join(dict.fromkeys(name for name, _ in bursty))
-        cure = "To space them evenly, give respace = true in a --mapping file"
+        advice = "To space them evenly, give respace = true in a --mapping file"
         health.remarks.append(
             f"The samples of {names} come in {found.bursts} bursts of up to {found.largest_burst},"
-            f" as if stamped on arrival. {'They are spaced evenly' if respace else cure}."
+            f" as if timestamped on arrival. {'They are spaced evenly' if respace else advice}."
         )
     elif respace and any(row[-1].endswith("respaced") for row in rows):
         health.remarks.append("A few samples that came late and close together are spaced evenly.")
 
 
 def check_saturation(recording: Recording, health: Health) -> None:
-    """Note each axis of the IMU that stays at its largest reading, as at the end of its range."""
+    """Note each axis of the IMU that stays at its largest reading, as a saturated one does."""
     rows = []
-    for channel in filter(recording.__contains__, _LEAST_RANGE):
+    for channel in filter(recording.__contains__, _MIN_RANGE):
         series = recording[channel]
         peaks = np.maximum(series.highest, -series.lowest)
-        counts = _clipped(series, _LEAST_RANGE[channel])
+        counts = _count_saturated(series, _MIN_RANGE[channel])
         for name, peak, count in zip(CHANNELS[channel].columns, peaks, counts, strict=True):
             rows.append([name, f"{peak:.4g} {_UNITS[channel]}", f"{count:,}" if count else "none"])
             if count:
@@ -76,16 +73,19 @@ def check_saturation(recording: Recording, health: Health) -> None:
     health.add("Range of the IMU", ("Axis", "Largest reading", "Saturated samples"), rows)
 
 
-def _clipped(series: SampleSeries, least_range: float) -> list[int]:
-    """A smooth peak holds no reading for three samples, unless the whole sample is repeated."""
+def _count_saturated(series: SampleSeries, min_range: float) -> list[int]:
+    """Count each axis's readings at its extremes, if it ever stays there for three samples.
+
+    A smooth peak does not do that, unless the whole sample is repeated.
+    """
     counts, plateaus = np.zeros((2, 3), dtype=int)
-    if max(series.highest.max(), -series.lowest.min()) < least_range:
+    if max(series.highest.max(), -series.lowest.min()) < min_range:
         return counts.tolist()
     for _, values in series.blocks():
-        at_end = (values == series.highest) | (values == series.lowest)
-        at_end &= (np.abs(values) >= least_range) & (series.highest > series.lowest)
-        counts += np.bincount(np.nonzero(at_end)[1], minlength=3)
-        rows, axes = np.nonzero(at_end[2:] & at_end[1:-1] & at_end[:-2])
+        at_limit = (values == series.highest) | (values == series.lowest)
+        at_limit &= (np.abs(values) >= min_range) & (series.highest > series.lowest)
+        counts += np.bincount(np.nonzero(at_limit)[1], minlength=3)
+        rows, axes = np.nonzero(at_limit[2:] & at_limit[1:-1] & at_limit[:-2])
         is_new = (values[rows + 2] != values[rows + 1]).any(axis=1)
         plateaus += np.bincount(axes[is_new], minlength=3)
     return np.where(plateaus > 0, counts, 0).tolist()

@@ -13,14 +13,14 @@ from simbench.recordings.trajectories.trajectory import Trajectory
 from simbench.signals import Array
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
-_UNIX = (3e8, 5e9)  # s, from 1979 to 2128
+_UNIX_RANGE = (3e8, 5e9)  # s, from 1979 to 2128
 _SPAN = 0.25  # s over which a motion is measured
 _GRID = 0.02  # s between the shifts that are tried at first
-_MOST_SHIFTS = 200_000
+_MAX_SHIFTS = 200_000
 _ARM = 0.3  # m, which makes a rate of turn comparable with a speed
-_LEAST_MISS = 1e-4  # (m/s)²; motions that agree better than this are the same
-_CLEARLY = 3.0  # times smaller must a squared miss be to count as a better fit
-_GAPS = (0.1, 2.0)  # s; a shorter step is never a gap, and a longer one always is
+_ERROR_FLOOR = 1e-4  # (m/s)²; motions that agree better than this are the same
+_BETTER_FIT = 3.0  # a fit is clearly better if its squared error is this many times smaller
+_GAP_LIMITS = (0.1, 2.0)  # s; a shorter step is never a gap, and a longer one always is
 
 
 def in_seconds(path: Trajectory, truth: Trajectory | None) -> Trajectory:
@@ -28,40 +28,32 @@ def in_seconds(path: Trajectory, truth: Trajectory | None) -> Trajectory:
     if path.period < 1 or path.duration <= max(600.0, 30 * truth.duration if truth else 0.0):
         return path
     unix = (u for u, f in _UNITS.items() if _is_unix(f * path.time[0]) and f * path.period < 100)
-    brisk = (unit for unit, factor in _UNITS.items() if factor * path.period < 1)
-    if (unit := next(unix, None) or next(brisk, "ns")) == "s":
+    above_1_hz = (unit for unit, factor in _UNITS.items() if factor * path.period < 1)
+    if (unit := next(unix, None) or next(above_1_hz, "ns")) == "s":
         return path
     path = replace(path, time=path.time * _UNITS[unit])
-    return path.remarking(f"Its times are taken to be in {unit}, at {1 / path.period:.4g} Hz.")
+    return path.remarking(f"Its times are assumed to be in {unit}, at {1 / path.period:.4g} Hz.")
 
 
 def on_clock_of(truth: Trajectory, path: Trajectory) -> Trajectory:
-    """Shift a trajectory's times if they are plainly of another clock than the truth's.
+    """Shift an estimated trajectory's times if they are plainly of another clock than the truth's.
 
     They are if only one of the two is Unix time, or if the trajectory counts from zero and mostly
-    misses the truth. Times that overlap are kept, because a late estimate is a wrong one.
-
-    Args:
-        truth: The true trajectory.
-        path: The estimated one.
-
-    Returns:
-        The trajectory, with a remark if it was shifted, or would fit far better if it were.
-
-    Raises:
-        InputError: The times do not overlap, though they seem to be of one clock.
+    misses the truth. Other times that overlap are kept, because a late estimate is a wrong one, and
+    those that do not are an `InputError`. The result has a remark if it was shifted, or would fit
+    far better if it were.
     """
     overlap = min(truth.time[-1], path.time[-1]) - max(truth.time[0], path.time[0])
     is_apart = overlap < 0.5 * min(truth.duration, path.duration)
-    together, motions = truth.time[0] - path.time[0], _Motions(truth, path)
+    together, motions = truth.time[0] - path.time[0], _MotionMatcher(truth, path)
     fitted = motions.best_shift()
 
     def fits_better_than(shift: float) -> bool:
-        return _CLEARLY * motions.miss(fitted) < motions.miss(shift)
+        return _BETTER_FIT * motions.error(fitted) < motions.error(shift)
 
-    is_own = _is_unix(truth.time[0]) != _is_unix(path.time[0])
-    is_own |= is_apart and abs(path.time[0]) < 1 and (overlap <= 0 or fits_better_than(0.0))
-    if is_own:
+    has_own_clock = _is_unix(truth.time[0]) != _is_unix(path.time[0])
+    has_own_clock |= is_apart and abs(path.time[0]) < 1 and (overlap <= 0 or fits_better_than(0.0))
+    if has_own_clock:
         shift, how = together, "so that both start together"
         if fits_better_than(together):
             shift, how = fitted, "to where its motion fits the truth's best"
@@ -85,17 +77,14 @@ def on_clock_of(truth: Trajectory, path: Trajectory) -> Trajectory:
 
 def longest_step(path: Trajectory) -> float:
     """Return the longest time between an estimate's poses that is no gap, s."""
-    return float(np.clip(TRUTH_GAP * path.period, *_GAPS))
+    return float(np.clip(TRUTH_GAP * path.period, *_GAP_LIMITS))
 
 
 def matched(truth: Trajectory, path: Trajectory) -> Trajectory:
-    """Choose the poses of a trajectory at whose times the truth is known.
+    """Choose the poses of a trajectory at whose times the truth is known. There must be two.
 
-    The estimate is never interpolated, which would smooth its noise. Of one that is denser than the
+    The estimate is never interpolated, which would smooth its noise. If it is denser than the
     truth, the pose that is nearest to each of the truth's is taken.
-
-    Raises:
-        InputError: There are fewer than two.
     """
     path = path.rows(np.isfinite(truth.at(path.time).positions[:, 0]))
     if len(path.time) < 2:
@@ -109,44 +98,48 @@ def matched(truth: Trajectory, path: Trajectory) -> Trajectory:
 
 
 def missed_times(truth: Trajectory, path: Trajectory) -> Array:
-    """List the truth's times in a trajectory's gaps and beyond its ends, at its own pace, s."""
+    """List the truth's times in a trajectory's gaps and beyond its ends, thinned to its rate."""
     edges = np.concatenate([truth.time[:1], path.time, truth.time[-1:]])
     after = np.searchsorted(path.time, truth.time)
-    start, end, pace = edges[after], edges[after + 1], min(path.period, _GAPS[1] / TRUTH_GAP)
+    start, end, period = (
+        edges[after],
+        edges[after + 1],
+        min(path.period, _GAP_LIMITS[1] / TRUTH_GAP),
+    )
     is_outside = (after == 0) | (after == len(path.time))
-    is_clear = (truth.time - start >= pace / 2) & (end - truth.time >= pace / 2)
+    is_clear = (truth.time - start >= period / 2) & (end - truth.time >= period / 2)
     own = np.where(after == 0, end, start)
-    is_clear |= is_outside & (np.abs(truth.time - own) >= pace / 2)
+    is_clear |= is_outside & (np.abs(truth.time - own) >= period / 2)
     times = truth.time[(end - start > longest_step(path)) & is_clear]
-    if pace <= 1.1 * truth.period:
+    if period <= 1.1 * truth.period:
         return times
-    slots = np.floor((times - truth.time[0]) / pace)
+    slots = np.floor((times - truth.time[0]) / period)
     return times[np.diff(slots, append=np.inf) > 0]
 
 
 def _is_unix(time: float) -> bool:
-    return bool(_UNIX[0] < time < _UNIX[1])
+    return bool(_UNIX_RANGE[0] < time < _UNIX_RANGE[1])
 
 
-class _Motions:
+class _MotionMatcher:
     """Compares two trajectories by their speeds and rates of turn, which no frame changes."""
 
     def __init__(self, truth: Trajectory, path: Trajectory) -> None:
         self._truth, self._path = truth, path
         self._turns = truth.has_attitude.mean() > 0.5 and path.has_attitude.mean() > 0.5
         self._span = max(_SPAN, 2 * truth.period, 2 * path.period)
-        self._step = max(_GRID, max(truth.duration, path.duration) / _MOST_SHIFTS)
+        self._step = max(_GRID, max(truth.duration, path.duration) / _MAX_SHIFTS)
         self._times = path.time[0] + np.arange(0, path.duration, self._step)
         self._own = self._rates(path, self._times)
 
-    def miss(self, shift: float) -> float:
+    def error(self, shift: float) -> float:
         """The mean squared difference with this added to the trajectory's times; inf if unknown."""
         squares = np.sum((self._rates(self._truth, self._times + shift) - self._own) ** 2, axis=1)
         squares = squares[np.isfinite(squares)]
-        return float(squares.mean()) + _LEAST_MISS if len(squares) else np.inf
+        return float(squares.mean()) + _ERROR_FLOOR if len(squares) else np.inf
 
     def best_shift(self) -> float:
-        """Of all shifts at which the two overlap nearly as much as they can, s."""
+        """Find the best shift, s, among those that keep most of the possible overlap."""
         start, step = self._truth.time[0], self._step
         true = self._rates(self._truth, start + np.arange(0, self._truth.duration, step))
         a_known, b_known = (1.0 * np.isfinite(r).all(axis=1) for r in (true, self._own))
@@ -157,10 +150,10 @@ class _Motions:
         terms = [(np.sum(a**2, axis=0), b_known), (a_known, np.sum(b**2, axis=0))]
         terms += zip(-2 * a, b, strict=True)
         squares = np.sum([correlate(*pair, method="fft") for pair in terms], axis=0)
-        misses = np.where(counts > 0.7 * counts.max(), squares / counts.clip(1), np.inf)
-        rough = start - self._times[0] + step * (misses.argmin() - (len(self._own) - 1))
+        errors = np.where(counts > 0.7 * counts.max(), squares / counts.clip(1), np.inf)
+        rough = start - self._times[0] + step * (errors.argmin() - (len(self._own) - 1))
         finer = minimize_scalar(
-            lambda change: min(self.miss(rough + change), 1e300), bounds=(-step, step)
+            lambda change: min(self.error(rough + change), 1e300), bounds=(-step, step)
         )
         return float(rough + finer.x)
 

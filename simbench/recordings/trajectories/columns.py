@@ -12,14 +12,14 @@ from simbench.recordings.columns import CLOCKS, plain
 from simbench.recordings.readers.table import Block, SourceTable
 from simbench.recordings.readers.units import split_unit
 
-_OF_THE_TRUTH = re.compile(r"truth|true|gt|groundtruth")
-_LEAD = r"(^|\.|truth|true|gt|est|estimated?)"
+_TRUTH_PREFIX = re.compile(r"truth|true|gt|groundtruth")
+_PREFIX = r"(^|\.|truth|true|gt|est|estimated?)"
 # By channel: the ends of its columns' plain names, and what may stand before them.
 _NAMES = {
-    "truth_position": ("xyz", rf"{_LEAD}[tp]?$|pos(e|ition)?$|trans(lation)?$|^prsr$"),
-    "truth_quat": ("xyzw", rf"{_LEAD}(q|r)$|quat|ori|rot|att|^qrs$"),
+    "truth_position": ("xyz", rf"{_PREFIX}[tp]?$|pos(e|ition)?$|trans(lation)?$|^prsr$"),
+    "truth_quat": ("xyzw", rf"{_PREFIX}(q|r)$|quat|ori|rot|att|^qrs$"),
     "truth_rpy": (("roll", "pitch", "yaw"), r""),
-    "truth_velocity": ("xyz", rf"{_LEAD}v$|^(?!.*(ang|imu|body)).*vel(ocity)?$|^vrsr$"),
+    "truth_velocity": ("xyz", rf"{_PREFIX}v$|^(?!.*(ang|imu|body)).*vel(ocity)?$|^vrsr$"),
 }
 _AXIS = re.compile(r"(.*?)\.?(roll|pitch|yaw|[xyzw]|\[[0-3]\]|(?<=q)[0-3])")
 _POSE = (*CHANNELS["truth_position"].columns, *CHANNELS["truth_quat"].columns)
@@ -29,10 +29,7 @@ _EUROC = (*_POSE[:3], "truth_qw", *_POSE[3:6])
 class PoseTable(SourceTable):
     """The columns of another table that hold one body's motion, under the names of the truth's.
 
-    Args:
-        table: The whole table.
-        columns: Its columns, by simbench's names. "nanoseconds" is added to "time".
-        remarks: What was assumed in choosing them.
+    `columns` has their indices by simbench's names. One called "nanoseconds" is added to "time".
     """
 
     def __init__(self, table: SourceTable, columns: dict[str, int], remarks: list[str]) -> None:
@@ -54,23 +51,15 @@ class PoseTable(SourceTable):
 
 
 def pose_table(table: SourceTable, part: str, is_truth: bool, has_commas: bool) -> PoseTable | None:
-    """Choose a table's time, position and, if it has them, attitude and velocity.
+    """Choose a table's time, position and any attitude and velocity; None if it has no position.
 
-    Args:
-        table: Any table.
-        part: What the headings to choose from begin with; "" for all.
-        is_truth: Whether columns such as `truth_x` are preferred to the others, or the reverse.
-        has_commas: Whether it is text with commas between its cells, as EuRoC's files are.
-
-    Returns:
-        Those columns; None if it has no position.
-
-    Raises:
-        InputError: It has several positions or no time, or a heading twice.
+    Only headings that begin with `part` count. With `is_truth`, columns such as `truth_x` are
+    preferred to the others, and without it the reverse. `has_commas` says whether the file is
+    comma-separated text, as EuRoC's are.
     """
     names = [plain(split_unit(heading)[0]) for heading in table.headings]
     offered = {c: name for c, name in enumerate(names) if name.startswith(plain(part))}
-    preferred = {c: n for c, n in offered.items() if bool(_OF_THE_TRUTH.match(n)) == is_truth}
+    preferred = {c: n for c, n in offered.items() if bool(_TRUTH_PREFIX.match(n)) == is_truth}
     for candidates in (preferred, offered):
         groups, remarks = _groups(candidates, table.headings), list[str]()
         if not (positions := groups["truth_position"]):
@@ -81,7 +70,7 @@ def pose_table(table: SourceTable, part: str, is_truth: bool, has_commas: bool) 
                 f"it has several positions: {firsts}. Choose one as FILE:NAME, where NAME is what"
                 " its headings begin with"
             )
-        chosen = _clock(table, names)
+        chosen = _time_columns(table, names)
         for channel, found in groups.items():
             if found:  # of several, the one that stands nearest to the position
                 nearest = min(found, key=lambda columns: abs(columns[0] - positions[0][0]))
@@ -91,12 +80,12 @@ def pose_table(table: SourceTable, part: str, is_truth: bool, has_commas: bool) 
                 n: column for n, column in chosen.items() if n not in CHANNELS["truth_rpy"].columns
             }
             if not names[chosen["truth_qw"]].endswith("w"):
-                remarks.append(f"'{table.headings[chosen['truth_qw']]}' is taken for qw.")
+                remarks.append(f"'{table.headings[chosen['truth_qw']]}' is read as qw.")
         if unused := [h for c, h in enumerate(table.headings) if c not in chosen.values()]:
             more = f" and {len(unused) - 4} more" * (len(unused) > 4)
             remarks += [f"Columns not used: {', '.join(unused[:4])}{more}."] * (not is_truth)
         return PoseTable(table, chosen, remarks)
-    return None if part else _by_place(table, has_commas)
+    return None if part else _without_header(table, has_commas)
 
 
 def _groups(names: dict[int, str], headings: list[str]) -> dict[str, list[list[int]]]:
@@ -120,7 +109,7 @@ def _groups(names: dict[int, str], headings: list[str]) -> dict[str, list[list[i
     }
 
 
-def _clock(table: SourceTable, names: list[str]) -> dict[str, int]:
+def _time_columns(table: SourceTable, names: list[str]) -> dict[str, int]:
     if table.clock is not None:
         return {"time": table.clock}
     for column, name in enumerate(table.headings[1:], 1):
@@ -132,7 +121,7 @@ def _clock(table: SourceTable, names: list[str]) -> dict[str, int]:
     raise InputError("it has no column of times; name one 'time'")
 
 
-def _by_place(table: SourceTable, has_commas: bool) -> PoseTable | None:
+def _without_header(table: SourceTable, has_commas: bool) -> PoseTable | None:
     """A table whose columns have no names is read by their number."""
     width = len(table.headings)
     if not all(re.fullmatch(r"\d+|.*\[\d+\]", heading) for heading in table.headings):
@@ -149,4 +138,4 @@ def _by_place(table: SourceTable, has_commas: bool) -> PoseTable | None:
     else:
         names, kind = _POSE, "TUM's: time, x, y, z, qx, qy, qz, qw"
     chosen = {name: column for column, name in enumerate(("time", *names))}
-    return PoseTable(table, chosen, [f"It has no header, so its columns are taken for {kind}."])
+    return PoseTable(table, chosen, [f"It has no header, so its columns are read as {kind}."])

@@ -29,33 +29,24 @@ from simbench.recordings.trajectories.trajectory import Trajectory, in_body
 from simbench.signals import Array
 
 _POSES = ("Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TransformStamped")
-_NAMED_ONLY = ("PointStamped", "TFMessage", "tfMessage")
+_ONLY_IF_NAMED = ("PointStamped", "TFMessage", "tfMessage")
 _HEADINGS = ["x", "px", "pos_x", "position_x", "qx", "qw", "yaw"]  # by which a header is found
-_FARTHEST = 1e100  # m; the squares of more would overflow
+_MAX_POSITION = 1e100  # m; the squares of more would overflow
 
 
 @dataclass(frozen=True)
 class Source:
-    """Where a trajectory is.
-
-    Attributes:
-        path: A file or a folder.
-        part: A bag's topic, a log's estimator, or what a table's headings begin with; or "".
-    """
+    """Where a trajectory is: in a file or a folder, and perhaps in one part of it."""
 
     path: Path
-    part: str = ""
+    part: str = ""  # a bag's topic, a log's estimator, or what a table's headings begin with
 
     def __str__(self) -> str:
         return f"{self.path}:{self.part}" if self.part else str(self.path)
 
 
 def source_named(name: str | Path) -> Source:
-    """Read "FILE" or "FILE:PART". A file's own name may hold a colon.
-
-    Raises:
-        InputError: There is no such file, or it is a run's folder.
-    """
+    """Parse "FILE" or "FILE:PART". A file's own name may hold a colon."""
     text = str(name)
     cuts = [len(text), *(at for at in range(len(text) - 1, 0, -1) if text[at] == ":")]
     if (cut := next((at for at in cuts if at and Path(text[:at]).exists()), None)) is None:
@@ -67,16 +58,12 @@ def source_named(name: str | Path) -> Source:
 
 
 def truth_in(source: Source, mapping: Mapping | None) -> Source:
-    """Settle which topic of a bag is the truth: `/truth`, or else the only one of poses.
-
-    Raises:
-        InputError: The bag has several, or none.
-    """
+    """Choose which topic of a bag is the truth: `/truth`, or else the only one of poses."""
     if source.part or not is_bag(source.path):
         return source
     if mapping and (mapping.topics.truth or mapping.topics.truth_child or mapping.columns):
         return replace(source, part=mapping.topics.truth or "")
-    with _faults_of(source):
+    with _errors_naming(source):
         topics = _pose_topics(source.path)
         if "/truth" not in topics and len(topics) > 1:
             raise InputError(f"choose the truth as FILE:TOPIC, among {', '.join(topics)}")
@@ -84,14 +71,10 @@ def truth_in(source: Source, mapping: Mapping | None) -> Source:
 
 
 def estimates_in(source: Source, truth: Source) -> list[Source]:
-    """List a source's trajectories: a bag's topics of poses but the truth, or a log's estimators.
-
-    Raises:
-        InputError: It has none.
-    """
+    """List a source's trajectories: a bag's pose topics but the truth, or a log's estimators."""
     if source.part or not (is_bag(source.path) or is_log(source.path)):
         return [source]
-    with _faults_of(source):
+    with _errors_naming(source):
         if is_bag(source.path):
             is_shared = source.path.resolve() == truth.path.resolve()
             taken = f"/{truth.part.lstrip('/')}" if is_shared else "/truth"
@@ -107,21 +90,13 @@ def estimates_in(source: Source, truth: Source) -> list[Source]:
 def read_trajectory(
     source: Source, truth: Trajectory | None = None, mapping: Mapping | None = None
 ) -> Trajectory:
-    """Read one trajectory whole.
+    """Read the rows of a trajectory that have a position, in SI units, one for each time.
 
-    Args:
-        source: Where it is. That of a bag must name its topic, unless the mapping does.
-        truth: The truth that it will be held against, or None if it is itself the truth.
-        mapping: Says where a truth is, as in a replay, if it has names that are not recognised.
-
-    Returns:
-        Its rows that have a position, in SI units, with one row for each time.
-
-    Raises:
-        InputError: The file is unreadable or malformed, or has fewer than two positions.
+    `truth` is what it will be compared with, or None if it is itself the truth. A mapping is only
+    for a truth, as in a replay. The source of a bag must name its topic, unless the mapping does.
     """
     with (
-        _faults_of(source, truth is None),
+        _errors_naming(source, truth is None),
         tempfile.TemporaryDirectory(prefix="simbench-") as scratch,
     ):
         if is_log(source.path):
@@ -130,12 +105,12 @@ def read_trajectory(
             found, is_in_seconds = _from_log(Log(source.path), source.part, truth is None), True
         else:
             recording = Recording(Path(scratch), None, mapping or Mapping())
-            is_in_seconds = _fill(recording, source, truth is None)
+            is_in_seconds = _read_into(recording, source, truth is None)
             found = _from_recording(recording)
-        found = found.rows((np.abs(found.positions) < _FARTHEST).all(axis=1))
+        found = found.rows((np.abs(found.positions) < _MAX_POSITION).all(axis=1))
         if repeats := int(np.count_nonzero(np.diff(found.time) == 0)):
             found = found.rows(np.diff(found.time, append=np.inf) > 0)
-            found = found.remarking(f"Of rows with one time the last counts, and {repeats} do not.")
+            found = found.remarking(f"{repeats} rows repeat a timestamp; the last of each is used.")
         if len(found.time) < 2:
             raise InputError("it holds fewer than two positions")
         found = found if is_in_seconds else in_seconds(found, truth)
@@ -143,16 +118,18 @@ def read_trajectory(
 
 
 @contextmanager
-def _faults_of(source: Source, has_mapping: bool = True) -> Iterator[None]:
+def _errors_naming(source: Source, has_mapping: bool = True) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror or error}") from None
     except InputError as error:  # the readers take every pose for the truth's
-        said = str(error).removeprefix(f"{source.path}: ").replace("the truth's quat", "the quat")
-        if "--mapping" in said and not has_mapping:
-            said += ". Here that describes only the truth, so give units in headings: yaw (deg)"
-        raise InputError(f"{source}: {said}") from None
+        message = (
+            str(error).removeprefix(f"{source.path}: ").replace("the truth's quat", "the quat")
+        )
+        if "--mapping" in message and not has_mapping:
+            message += ". Here that describes only the truth, so give units in headings: yaw (deg)"
+        raise InputError(f"{source}: {message}") from None
 
 
 def _pose_topics(path: Path) -> list[str]:
@@ -160,13 +137,13 @@ def _pose_topics(path: Path) -> list[str]:
         types = Bag(path, (), stack).types
     if topics := [topic for topic, kind in types.items() if kind in _POSES]:
         return topics
-    others = ", ".join(topic for topic, kind in types.items() if kind in _NAMED_ONLY)
+    others = ", ".join(topic for topic, kind in types.items() if kind in _ONLY_IF_NAMED)
     hint = f"; name one of {others} as FILE:TOPIC, or FILE:/tf:FRAME" if others else ""
     raise InputError(f"it has no topic of {', '.join(_POSES)}{hint}")
 
 
 def _from_log(log: Log, part: str, is_truth: bool) -> Trajectory:
-    """Of the base if the log has it, or with the part "imu", of the IMU."""
+    """Read the base's trajectory if the log has it, or else the IMU's, which "imu" asks for."""
     groups = {"truth": "truth", "imu": "truth"} | {k: f"estimates/{k}" for k in log.labels}
     if (group := groups.get(part or "truth")) is None:
         raise unknown("trajectory", part, groups)
@@ -174,7 +151,7 @@ def _from_log(log: Log, part: str, is_truth: bool) -> Trajectory:
     if (body := next((b for b in bodies if f"{group}/{b}_position" in log), None)) is None:
         raise InputError(f"it holds no position of '{part or 'truth'}'")
     positions, quats, velocities = (
-        log[name] if (name := f"{group}/{body}_{field}") in log else _blank(log.time, width)
+        log[name] if (name := f"{group}/{body}_{field}") in log else _nans(log.time, width)
         for field, width in (("position", 3), ("quat_xyzw", 4), ("velocity", 3))
     )
     remarks = []
@@ -183,8 +160,8 @@ def _from_log(log: Log, part: str, is_truth: bool) -> Trajectory:
     return Trajectory(log.time, positions, quats, in_body(quats, velocities), remarks)
 
 
-def _fill(recording: Recording, source: Source, is_truth: bool) -> bool:
-    """Says whether the times are known to be in seconds."""
+def _read_into(recording: Recording, source: Source, is_truth: bool) -> bool:
+    """Read a source into a recording, and return whether its times are known to be in seconds."""
     mapping = recording.mapping
     if is_bag(source.path) and source.part:
         topic, _, frame = source.part.partition(":")
@@ -194,7 +171,9 @@ def _fill(recording: Recording, source: Source, is_truth: bool) -> bool:
         )
     if is_bag(source.path) or mapping.columns or mapping.files:
         read_files([source.path], recording)
-        recording.remarks = [r.replace("used as the ground truth", "read") for r in recording.remarks]
+        recording.remarks = [
+            r.replace("used as the ground truth", "read") for r in recording.remarks
+        ]
         return is_bag(source.path) or bool(mapping.units.time)
     headings, is_in_seconds = [], bool(mapping.units.time)
     sought = mapping.model_copy(update={"columns": {"truth_position": _HEADINGS}})
@@ -211,15 +190,16 @@ def _fill(recording: Recording, source: Source, is_truth: bool) -> bool:
                 if poses := pose_table(table, source.part, is_truth, _has_commas(file)):
                     read_table(poses, file.name, mapping, recording)
                     recording.remarks += poses.remarks
-                    recording.remarks += [r for r in table.remarks if "as the ground truth" not in r]
+                    recording.remarks += [
+                        r for r in table.remarks if "as the ground truth" not in r
+                    ]
                     is_in_seconds |= poses.times_are_seconds
                     is_in_seconds |= bool(units.factor(TIME, poses.units[0]))
     if "truth_position" not in recording:
+        hint = ", or give a --mapping file" if is_truth else ""
         raise InputError(
             f"found no rows of positions under the headings {', '.join(headings):.200}. Name the"
-            " columns time, x, y, z and, for an attitude, qx, qy, qz, qw"
-            + ", or give a --mapping file"
-            * is_truth
+            f" columns time, x, y, z and, for an attitude, qx, qy, qz, qw{hint}"
         )
     recording.join()
     return is_in_seconds
@@ -238,25 +218,25 @@ def _from_recording(recording: Recording) -> Trajectory:
         raise InputError("it holds no positions")
     time, positions = recording["truth_position"].read(0, recording["truth_position"].rows)
 
-    def beside(channel: str, width: int) -> Array:
+    def resampled(channel: str, width: int) -> Array:
         if channel not in recording:
-            return _blank(time, width)
+            return _nans(time, width)
         times, values = (series := recording[channel]).read(0, series.rows)
         if np.array_equal(times, time):
             return values
         return interpolated(times, values, time, TRUTH_GAP * series.period(), width == 4)
 
-    quats, velocities = beside("truth_quat", 4), beside("truth_velocity", 3)
+    quats, velocities = resampled("truth_quat", 4), resampled("truth_velocity", 3)
     quats /= np.linalg.norm(quats, axis=1, keepdims=True)
     remarks = list(recording.remarks)
     if not np.nan_to_num(velocities).any():  # many an Odometry message leaves it at 0
-        velocities = _blank(time, 3)
+        velocities = _nans(time, 3)
     elif recording.velocity_axes == "world":
         velocities = in_body(quats, velocities)
-        remarks.append("Its velocity is taken to be along the world's axes.")
+        remarks.append("Its velocity is assumed to be along the world's axes.")
     if len(time) > 2 and np.ptp(positions, axis=0).max() > 0.5 and (quats == (0, 0, 0, 1)).all():
-        quats, velocities = _blank(time, 4), _blank(time, 3)
-        remarks.append("Its quaternion is always 0, 0, 0, 1, so it is taken to have no attitude.")
+        quats, velocities = _nans(time, 4), _nans(time, 3)
+        remarks.append("Its quaternion is always 0, 0, 0, 1, so its attitude is ignored.")
     return Trajectory(time, positions, quats, velocities, remarks)
 
 
@@ -274,5 +254,5 @@ def _corrected(truth: Trajectory, mapping: Mapping) -> Trajectory:
     return Trajectory(truth.time - (delay or 0), truth.positions, quats, velocities, truth.remarks)
 
 
-def _blank(time: Array, width: int) -> Array:
+def _nans(time: Array, width: int) -> Array:
     return np.full((len(time), width), np.nan)

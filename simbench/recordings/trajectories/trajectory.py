@@ -46,7 +46,7 @@ class Trajectory:
         return np.isfinite(self.quats_xyzw[:, 0])
 
     def rows(self, selection: Any) -> Self:
-        """Return the rows with these numbers, or these flags."""
+        """Return the rows that these indices or flags select."""
         return type(self)(
             self.time[selection],
             self.positions[selection],
@@ -56,14 +56,9 @@ class Trajectory:
         )
 
     def at(self, time: Array, longest_step: float | None = None) -> Self:
-        """Interpolate it, but neither beyond its ends nor across a gap.
+        """Interpolate it at some times, but neither beyond its ends nor across a gap.
 
-        Args:
-            time: The times at which it is wanted, s, shape (m,).
-            longest_step: A longer one is a gap, s. By default, 3.5 times its period.
-
-        Returns:
-            A row for each time.
+        A gap is a step longer than `longest_step`, s, which by default is 3.5 times its period.
         """
         longest = TRUTH_GAP * self.period if longest_step is None else longest_step
         positions, quats, velocities = (

@@ -19,16 +19,11 @@ _LARGEST_URDF = 50_000_000  # bytes
 
 
 class TreeWriter:
-    """Writes /tf, /tf_static and /robot_description.
+    """Writes /tf, /tf_static and /robot_description through an open writer of rosbags.
 
     The robot's base is at its true pose in `world`, or failing that at the first estimate's. Each
     estimate also has a frame of its own, `<label>/<base>`. The links follow the encoders, at up to
     60 Hz, and are left out if the log's robot cannot be loaded.
-
-    Args:
-        log: The log to write.
-        writer: An open writer of rosbags.
-        store: The message types.
     """
 
     def __init__(self, log: Log, writer: Any, store: Any) -> None:
