@@ -17,22 +17,15 @@ _ERRORS = {
 }
 
 
-def accuracy(log: Log, label: str, only: str | None = None) -> dict[str, float]:
-    """Score an estimator's tilt, orientation, position and velocity against the truth.
+def accuracy(log: Log, label: str) -> dict[str, float]:
+    """Score an estimator's tilt, orientation, position and velocity by their RMSE.
 
-    Args:
-        log: The log to score.
-        label: The estimator's label.
-        only: If given, the states from which this metric does not come are left out.
-
-    Returns:
-        By name, the RMSE over the scored rows of each state that both estimate and truth have. The
-        tilt also gets its largest error, and its error at `scoring.tilt_error_at`.
+    The tilt also gets its largest error, and its error at `scoring.tilt_error_at`.
     """
     metrics, rows = {}, scored(log)
     for metric, states in _ERRORS.items():
         state = next((state for state in states if comparable(log, label, state)), None)
-        if state is None or (only and only.split("_")[0] != metric.split("_")[0]):
+        if state is None:
             continue
         errors = penalised_errors(log, label, state)
         if len(counted := known(errors[rows])):

@@ -7,8 +7,8 @@ is here one row of a covariance, such as `base_position.x`.
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.scoring.covariances import covariance_fault, states_of, weighted_squares
-from simbench.scoring.errors import comparable, error, known, scored
+from simbench.scoring.covariances import covariance_fault, states_of
+from simbench.scoring.errors import comparable, error, is_known, known, scored
 from simbench.signals import Array
 
 _SAMPLES = 80
@@ -41,6 +41,7 @@ def _error(log: Log, label: str, state: str, rows: slice) -> Array:
     return error(log, label, state, rows)
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a diverged estimate may overflow
 def nees(log: Log, label: str) -> Array:
     """Compute a filter's NEES at each row: eᵀP⁻¹e, over its observable states.
 
@@ -51,11 +52,11 @@ def nees(log: Log, label: str) -> Array:
     chosen = [states_of(log, label).index(state) for state in states]
     result, counted = np.full(len(log.time), np.nan), scored(log)
     for rows in log.blocks():
-        errors = state_errors(log, label, states, rows)
-        covariances = (
-            log.rows(f"estimates/{label}/covariance", rows).take(chosen, 1).take(chosen, 2)
-        )
-        result[rows] = np.where(counted[rows], weighted_squares(covariances, errors, 0.0), np.nan)
+        e = state_errors(log, label, states, rows)
+        P = log.rows(f"estimates/{label}/covariance", rows)[:, chosen][:, :, chosen]
+        valid = counted[rows] & is_known(e) & is_known(P)
+        e, P = e[valid], P[valid]
+        result[rows][valid] = np.sum(e * np.linalg.solve(P, e[..., None])[..., 0], axis=1)
     return result
 
 

@@ -6,7 +6,6 @@ from dataclasses import fields
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.logs.memo import once_per_log
 from simbench.scoring.errors import difference, is_known, known, lengths, scored, stream_of
 from simbench.signals import Array, Estimate, Flags
 
@@ -14,7 +13,6 @@ _OCCASIONAL = ("nis", "nis_dof", "covariance")  # given only on some ticks, as a
 _STATES = [field.name for field in fields(Estimate) if field.name not in _OCCASIONAL]
 
 
-@once_per_log
 def coverage(log: Log, label: str) -> dict[str, float]:
     """Score the share of the scored ticks at which an estimator gave all the fields it ever gives.
 

@@ -5,13 +5,11 @@ A state is named as its stream is, such as `base_position`, except that a quater
 (the rubber mounts that make the ankles springy) allow.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.logs.memo import once_per_log
 from simbench.maths.quaternions import as_vectors, compose, crosses, of_vectors
 from simbench.signals import Array, Flags
 
@@ -26,7 +24,6 @@ def comparable(log: Log, label: str, state: str) -> bool:
     return f"truth/{stream_of(state)}" in log and f"estimates/{label}/{stream_of(state)}" in log
 
 
-@once_per_log
 def scored(log: Log) -> Flags:
     """Flag the rows that count, shape (rows,): those from `scoring.start` to `scoring.end`."""
     start, end = log.setting("scoring.start", 0.0), log.setting("scoring.end", np.inf)
@@ -58,16 +55,15 @@ def difference(state: str, estimate: Array, truth: Array) -> Array:
     return as_vectors(compose(estimate, truth, True))
 
 
+@np.errstate(over="ignore")
 def lengths(vectors: Array) -> Array:
-    """Return the length of each row, shape (n,). For narrow rows, `numpy.linalg.norm` is slow."""
-    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
+    """Return the length of each row, shape (n,), with no warning if a diverged one overflows."""
+    return np.linalg.norm(vectors, axis=1)
 
 
 def is_known(values: Array) -> Flags:
     """Flag the rows in which every value is finite, shape (n,)."""
-    if values.ndim == 1:
-        return np.isfinite(values)
-    return np.isfinite(np.einsum("ij->i", values.reshape(len(values), math.prod(values.shape[1:]))))
+    return np.asarray(np.isfinite(values).all(axis=tuple(range(1, values.ndim))))
 
 
 def known(values: Array) -> Array:

@@ -36,24 +36,16 @@ def score(log: Log) -> dict[str, float]:
 
 
 def score_one(log: Log, label: str, wanted: str) -> dict[str, float]:
-    """Score one estimator, only as far as is needed to have one of its metrics.
+    """Compute one estimator's `coverage`, and its other metrics until `wanted` is among them.
 
-    Args:
-        log: The log to score, which has rows.
-        label: The estimator's label.
-        wanted: The metric's name, without the label.
-
-    Returns:
-        Its `coverage`, that metric and maybe others; all that it has, if that is not among them.
+    The names have no label. Stopping early saves about half of tuning a filter on a long log.
     """
     part = _scored_part(log) or log
-    metrics = dict(coverage(part, label))
+    metrics = coverage(part, label)
     for scores_of in _OF_AN_ESTIMATOR:
         if wanted not in metrics:
-            metrics |= (
-                accuracy(part, label, wanted) if scores_of is accuracy else scores_of(part, label)
-            )
-    return metrics if wanted in metrics else accuracy(part, label) | metrics
+            metrics |= scores_of(part, label)
+    return metrics
 
 
 def remarks(log: Log) -> list[str]:

@@ -16,17 +16,17 @@ from simbench.scenario.plugins import Plugin
 from simbench.scenario.replay_source import ReplaySource
 from simbench.scoring.score import score_one
 
-_MOST_IN_MEMORY = 200_000  # rows; each trial of a longer stretch goes through the disk
+_MAX_ROWS_IN_MEMORY = 200_000  # rows; each trial of a longer stretch goes through the disk
 
 
 class Trials:
-    """A stretch of one log, with its readings, kinematics and truth kept ready between trials.
+    """A stretch of one log, with its readings, kinematics and truth kept in memory between trials.
 
-    Args:
-        source: The opened log.
-        scratch: A folder for the log of a trial that is too long for memory.
-        start: The share of the log before which nothing is scored. The estimator runs from 0.
-        end: The share of it at which to stop.
+    That makes `tune` about three times as fast as writing a log for each trial. Only a stretch that
+    is too long for memory does so, in the folder `scratch`.
+
+    `start` and `end` are shares of the log. The estimator runs from the first row up to `end`, and
+    is scored from `start` on.
     """
 
     def __init__(
@@ -40,7 +40,7 @@ class Trials:
         settings, log = source.settings.model_copy(update={"scoring": scoring}), source.log
         self._source, self._rows = replace(source, settings=settings), rows
         self._coverage: float | None = None
-        if rows > _MOST_IN_MEMORY:
+        if rows > _MAX_ROWS_IN_MEMORY:
             return
         self._block = next(source.blocks(rows))
         if source.robot:
@@ -51,30 +51,21 @@ class Trials:
             if (value := getattr(self._guess, field)) is not None:
                 self._streams[name] = value
 
-    def metrics(self, label: str, found: Plugin[Estimator], wanted: str) -> dict[str, float]:
-        """Replay an estimator, and score it.
+    def metrics(self, label: str, estimator: Plugin[Estimator], wanted: str) -> dict[str, float]:
+        """Replay an estimator and return its scores, at least `wanted` if it has that one.
 
-        Args:
-            label: Its label.
-            found: Its class and settings.
-            wanted: The metric that matters. If the estimator has it, others may be left out.
-
-        Returns:
-            Its scores, by name without the label. There are none if it breaks, or leaves out more
-            ticks than at the first call.
-
-        Raises:
-            InputError: If it refuses its settings.
+        There are none if it breaks, or leaves out more ticks than at the first call. If it refuses
+        its settings, `InputError` is raised.
         """
-        source = replace(self._source, estimators={label: found})
-        if self._rows > _MOST_IN_MEMORY:
-            scores = run_estimators(source, self._guess, self._target, rows=self._rows).metrics
-            own = {n.partition(".")[2]: v for n, v in scores.items() if n.startswith(f"{label}.")}
+        source = replace(self._source, estimators={label: estimator})
+        if self._rows > _MAX_ROWS_IN_MEMORY:
+            every = run_estimators(source, self._guess, self._target, rows=self._rows).metrics
+            scores = {n.partition(".")[2]: v for n, v in every.items() if n.startswith(f"{label}.")}
         else:
-            own = self._in_memory(source, label, wanted)
+            scores = self._in_memory(source, label, wanted)
         if self._coverage is None:
-            self._coverage = own.get("coverage", 0.0)
-        return own if own.get("coverage", 0.0) >= self._coverage else {}
+            self._coverage = scores.get("coverage", 0.0)
+        return scores if scores.get("coverage", 0.0) >= self._coverage else {}
 
     def _in_memory(self, source: ReplaySource, label: str, wanted: str) -> dict[str, float]:
         estimates = Buffers(self._rows)

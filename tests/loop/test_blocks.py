@@ -70,7 +70,7 @@ def test_an_estimator_that_diverges_within_a_block_is_dropped_at_that_time(tmp_p
 def test_tuning_scores_alike_in_memory_and_on_disk(trotted, monkeypatch, metric):
     options = {"estimator": "inekf", "metric": metric, "evaluations": 2, "held_out": [WALK]}
     in_memory = simbench.tune(trotted.logs["main"].path, **options)
-    monkeypatch.setattr(trials, "_MOST_IN_MEMORY", 0)
+    monkeypatch.setattr(trials, "_MAX_ROWS_IN_MEMORY", 0)
     on_disk = simbench.tune(trotted.logs["main"].path, **options)
     assert_allclose(in_memory.tuning + in_memory.held_out, on_disk.tuning + on_disk.held_out)
     assert in_memory.tuning[0] == pytest.approx(trotted.metrics["main"][f"inekf.{metric}"])
