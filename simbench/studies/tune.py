@@ -1,9 +1,10 @@
 """Tunes an estimator's settings on logs, and scores the result on data that it has not seen."""
 
+import itertools
 import math
 import os
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -30,10 +31,12 @@ from simbench.signals import Array
 from simbench.studies.trials import Trials
 
 EVALUATIONS, MAX_EVALUATIONS = 80, 100_000
-_EACH_APART = "tune takes each file as a recording. Give a recording of several files as a folder."
+_SEVERAL_FILES_HINT = (
+    "tune takes each file as a recording. Give a recording of several files as a folder."
+)
 _TUNING_SHARE = 2 / 3  # of a single log; the rest is held out
-_WIDEST_FACTOR = 1000.0
-_FIRST_FACTOR = 2.0
+_WIDEST_FACTOR = 1000.0  # by which a setting may differ from its starting value
+_FIRST_FACTOR = 2.0  # by which the first trials change each setting
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,10 +50,10 @@ class TuneResult(Tabulated):
         metric: The metric's name, without the estimator's label.
         split: Which data were held out, in words.
         tuning: The metric's mean over the data tuned on, before and after, in its own unit.
-        held_out: The same over the held-out data.
+        held_out: Its mean over the held-out data, before and after.
         settings: The tuned values by name, to three significant digits.
         toml: The estimator's whole table with those values, to paste into a scenario.
-        remarks: What was mended in the robot, and what code the logs had run.
+        remarks: What was mended in the robot, and what code that a log names was run.
     """
 
     metric: str
@@ -170,7 +173,7 @@ def tune(
         except InputError as error:
             if len(logs) < 2 or any(is_log(files[0]) for files in paths):
                 raise
-            raise InputError(f"{error}\n\n{_EACH_APART}") from None
+            raise InputError(f"{error}\n\n{_SEVERAL_FILES_HINT}") from None
         if len(sources) == 1:
             split = f"the last third of {names[0]}"
             seen = [Trials(sources[0], scratch, end=_TUNING_SHARE)]
@@ -181,66 +184,68 @@ def tune(
         label, original = next(iter(sources[0].estimators.items()))
         metric = metric.removeprefix(f"{label}.")
 
-        def mean(parts: Sequence[Trials], found: Plugin[Estimator], must: bool = False) -> float:
-            scores = [part.metrics(label, found, metric) for part in parts]
-            for given in scores if must else ():
-                if metric not in given:
+        def mean(
+            parts: Sequence[Trials], candidate: Plugin[Estimator], required: bool = False
+        ) -> float:
+            scores = [part.metrics(label, candidate, metric) for part in parts]
+            for given in scores:
+                if required and metric not in given:
                     raise unknown(f"metric of '{label}' on these logs", metric, given, "--metric")
             return float(np.mean([given.get(metric, math.nan) for given in scores]))
 
-        start = _tunable(original, settings)
-        before = mean(seen, original, must=True), mean(unseen, original, must=True)
-        trials = 0
+        trial_numbers = itertools.count(1)
 
-        def values_at(point: Array) -> dict[str, float]:
-            return {
-                key: float(f"{start[key] * math.exp(x):.3g}")
-                for key, x in zip(start, point, strict=True)
-            }
-
-        def cost(point: Array) -> float:
-            nonlocal trials
-            trials += 1
+        def cost(values: dict[str, float]) -> float:
             if progress:
-                progress(label, trials, evaluations)
+                progress(label, next(trial_numbers), evaluations)
             try:
-                return badness(metric, mean(seen, _with(original, values_at(point))))
+                return badness(metric, mean(seen, _with_settings(original, values)))
             except InputError:  # settings that the estimator refuses
                 return badness(metric, math.nan)
 
-        reach, size = math.log(_WIDEST_FACTOR), len(start)
-        simplex = math.log(_FIRST_FACTOR) * np.eye(size + 1, size, k=-1)
-        options = {"maxfev": evaluations, "initial_simplex": simplex, "xatol": 0.02, "fatol": 1e-3}
-        best = minimize(
-            cost, simplex[0], method="Nelder-Mead", bounds=[(-reach, reach)] * size, options=options
-        )
-        tuned = _with(original, values_at(best.x))
-        after = mean(seen, tuned), mean(unseen, tuned)
+        start = _tunable(original, settings)
+        before = mean(seen, original, required=True), mean(unseen, original, required=True)
+        best = _search(cost, start, evaluations)
+        tuned = _with_settings(original, best)
+        on_seen, on_unseen = (before[0], mean(seen, tuned)), (before[1], mean(unseen, tuned))
     # A plug-in is named from the current folder, so that what is pasted works on another machine.
     portable = {"type": tuned.type_name.removeprefix(f"{Path.cwd().resolve()}{os.sep}")}
     toml = tomli_w.dumps({"estimators": {label: tuned.table() | portable}})
-    remarks = tuple(dict.fromkeys(said for source in sources for said in source.remarks))
-    return TuneResult(
-        metric,
-        split,
-        (before[0], after[0]),
-        (before[1], after[1]),
-        values_at(best.x),
-        toml,
-        remarks,
+    remarks = tuple(dict.fromkeys(remark for source in sources for remark in source.remarks))
+    return TuneResult(metric, split, on_seen, on_unseen, best, toml, remarks)
+
+
+def _search(
+    cost: Callable[[dict[str, float]], float], start: dict[str, float], evaluations: int
+) -> dict[str, float]:
+    """Minimise a cost by Nelder-Mead over the logarithms of the settings, rounded to 3 digits."""
+
+    def values_at(point: Array) -> dict[str, float]:
+        pairs = zip(start, point, strict=True)
+        return {key: float(f"{start[key] * math.exp(x):.3g}") for key, x in pairs}
+
+    limit, size = math.log(_WIDEST_FACTOR), len(start)
+    simplex = math.log(_FIRST_FACTOR) * np.eye(size + 1, size, k=-1)
+    best = minimize(
+        lambda point: cost(values_at(point)),
+        simplex[0],
+        method="Nelder-Mead",
+        bounds=[(-limit, limit)] * size,
+        options={"maxfev": evaluations, "initial_simplex": simplex, "xatol": 0.02, "fatol": 1e-3},
     )
+    return values_at(best.x)
 
 
-def _tunable(found: Plugin[Estimator], wanted: Sequence[str]) -> dict[str, float]:
-    positive = {key: v for key, v in found.table().items() if isinstance(v, float) and v > 0}
+def _tunable(estimator: Plugin[Estimator], wanted: Sequence[str]) -> dict[str, float]:
+    positive = {key: v for key, v in estimator.table().items() if isinstance(v, float) and v > 0}
     for key in wanted:
         if key not in positive:
             raise unknown("positive setting", key, positive, "--setting")
     if not positive:
-        raise InputError(f"'{found.type_name}' has no setting that is a positive number")
+        raise InputError(f"'{estimator.type_name}' has no setting that is a positive number")
     return {key: positive[key] for key in wanted or positive}
 
 
-def _with(found: Plugin[Estimator], values: dict[str, float]) -> Plugin[Estimator]:
-    table = found.settings.model_dump(mode="json", exclude_none=True) | values
-    return replace(found, settings=validate(found.cls.Settings, table))
+def _with_settings(estimator: Plugin[Estimator], values: dict[str, float]) -> Plugin[Estimator]:
+    table = estimator.settings.model_dump(mode="json", exclude_none=True) | values
+    return replace(estimator, settings=validate(estimator.cls.Settings, table))
