@@ -16,8 +16,6 @@ from simbench.scenario.loading import AnyCase, Plan, load
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.scenario.schema import TRUTH
 
-__all__ = ["dry_run", "missing_feedback", "prepare"]
-
 
 def prepare(
     scenario: str | Path,

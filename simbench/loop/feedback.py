@@ -27,15 +27,7 @@ _WITH_A_GYRO = {
 
 
 def missing_feedback(controller: Controller, estimate: Estimate) -> list[str]:
-    """Name the fields that a controller needs, and that an estimate neither gives nor implies.
-
-    Args:
-        controller: Its `feedback_needs` are the fields to look for.
-        estimate: A completed estimate, as `EstimatorSet.step` returns it.
-
-    Returns:
-        The names that `Feedback` cannot fill in. With none, the estimate can feed the controller.
-    """
+    """Name the fields that a controller needs, and a completed estimate neither has nor implies."""
     derivable = _derivable(controller, estimate)
     lacking = (name for name in controller.feedback_needs if getattr(estimate, name) is None)
     return [name for name in lacking if name not in derivable]
@@ -53,7 +45,7 @@ def _derivable(controller: Controller, estimate: Estimate) -> list[str]:
     return [name for name in lacking if name in implied]
 
 
-class Feedback:
+class FeedbackAdapter:
     """Fills in the estimate that feeds a controller, from its tilt, the gyro and the kinematics.
 
     Whatever the estimator gives is used: its attitude, position, velocity and gyro bias. In place

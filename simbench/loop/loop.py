@@ -8,7 +8,7 @@ import numpy as np
 from simbench.controllers import Controller
 from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
-from simbench.loop.feedback import Feedback
+from simbench.loop.feedback import FeedbackAdapter
 from simbench.loop.isolation import is_bundled, private_copy
 from simbench.report.results.run import Status
 from simbench.scenario.faults import describe_fault
@@ -54,7 +54,7 @@ class Loop:
     faults: list[str] = field(default_factory=list)
     estimates: dict[str, Estimate] = field(default_factory=dict)
     command: Command = field(default_factory=Command)
-    adapter: Feedback = field(default_factory=Feedback)
+    adapter: FeedbackAdapter = field(default_factory=FeedbackAdapter)
 
     def tick(self) -> None:
         """Act for one period on the last command, then sense, estimate, decide and log.

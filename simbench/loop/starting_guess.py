@@ -15,13 +15,13 @@ from simbench.maths.rotations import (
     rotation_between,
 )
 from simbench.robot.robot import Robot
-from simbench.scenario.schema import Guess
+from simbench.scenario.schema import GuessSettings
 from simbench.signals import GRAVITY, Array, Estimate, Measurement
 
 _FITTED_PATH = 1.0  # m
 
 
-def standing_guess(robot: Robot, error: Guess) -> Estimate:
+def standing_guess(robot: Robot, error: GuessSettings) -> Estimate:
     """Make the starting guess of a simulated case.
 
     Args:

@@ -38,13 +38,13 @@ def type_name_of(cls: type) -> str:
     return free
 
 
-def is_of_one_process(type_name: str) -> bool:
+def is_process_local(type_name: str) -> bool:
     """Whether a `type` names a class that only the process which defined it has."""
     return ":" in type_name and type_name.partition(":")[0].rstrip(".0123456789") == _SCRIPT
 
 
 def passed_class(type_name: str) -> type | None:
-    """Return this process's class for a `type` that `is_of_one_process`, or None if it has none."""
+    """Return this process's class for a `type` that `is_process_local`, or None if it has none."""
     source, _, name = type_name.rpartition(":")
     found = _PASSED.get(type_name) or getattr(sys.modules.get(source), name, None)
     return found if isinstance(found, type) else None

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from simbench.errors import InputError
 from simbench.estimators import Estimator
-from simbench.scenario.class_names import is_of_one_process, type_name_of
+from simbench.scenario.class_names import is_process_local, type_name_of
 
 Chosen: TypeAlias = str | type[Estimator]
 """An estimator as a caller names it: a label, a `type`, or the class itself."""
@@ -32,7 +32,7 @@ def by_label(chosen: Chosen | Sequence[Chosen]) -> dict[str, str]:
     classes = [name.rpartition(":")[2] for name in names]
     labelled: dict[str, str] = {}
     for name, label in zip(names, classes, strict=True):
-        if classes.count(label) > 1 and ":" in name and not is_of_one_process(name):
+        if classes.count(label) > 1 and ":" in name and not is_process_local(name):
             module = Path(name.rpartition(":")[0]).name.removesuffix(".py")
             label = re.sub(r"[^\w-]", "_", f"{module}-{label}", flags=re.ASCII).lstrip("_-")
         free = (f"{label}-{number}" if number > 1 else label for number in itertools.count(1))

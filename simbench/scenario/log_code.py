@@ -6,7 +6,7 @@ from typing import TypeAlias
 from simbench.errors import InputError
 from simbench.estimators import BUILT_IN
 from simbench.logs.log import Log
-from simbench.scenario.class_names import is_of_one_process, passed_class
+from simbench.scenario.class_names import is_process_local, passed_class
 
 Allowed: TypeAlias = bool | Collection[str]
 """Whether a log's code may run, or the only types that may, such as "/home/me/mine.py:Mine"."""
@@ -56,5 +56,5 @@ def listed(types: Iterable[str]) -> str:
 
 def _is_code(type_name: str) -> bool:
     """A plain name is bundled or installed, and an absent notebook's class is an error anyway."""
-    is_absent = is_of_one_process(type_name) and not passed_class(type_name)
+    is_absent = is_process_local(type_name) and not passed_class(type_name)
     return ":" in type_name and type_name not in BUILT_IN.values() and not is_absent

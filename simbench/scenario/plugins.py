@@ -14,7 +14,7 @@ from typing import Any, Generic, TypeVar
 
 from simbench import controllers, estimators
 from simbench.errors import InputError, unknown
-from simbench.scenario.class_names import FILE_MODULES, is_of_one_process, passed_class
+from simbench.scenario.class_names import FILE_MODULES, is_process_local, passed_class
 from simbench.scenario.faults import describe_fault
 from simbench.settings import Settings, validate
 
@@ -105,7 +105,7 @@ def find_class(base: type[Kind], type_name: str) -> type[Kind]:
         choices = [*available(base), "file.py:Class", "package.module:Class"]
         raise unknown(kind, type_name, choices)
     source, _, name = target.rpartition(":")
-    is_here = is_of_one_process(target)
+    is_here = is_process_local(target)
     cls = _from_this_process(base, target) if is_here else _imported(base, source, name)
     if isabstract(cls):
         raise InputError(f"{name} lacks the method {' and '.join(sorted(cls.__abstractmethods__))}")

@@ -42,7 +42,7 @@ def check_name(name: str) -> str:
 Name = Annotated[str, AfterValidator(check_name)]
 
 
-class Guess(Settings):
+class GuessSettings(Settings):
     """The table `[guess]` of a scenario: the starting guess's error from the standing robot."""
 
     rotation_error: Vector3 = Field((0.0, 0.0, 0.0), description="rotation vector, rad")
@@ -64,7 +64,7 @@ class Scenario(Settings):
     plant: Plant = Plant()
     terrain: Terrain = Terrain()
     sensors: SensorSettings = SensorSettings()
-    guess: Guess = Guess()
+    guess: GuessSettings = GuessSettings()
     scoring: Scoring = Scoring()
     estimators: dict[Name, dict[str, Any]] = Field({})
     controller: dict[str, Any] = Field({})

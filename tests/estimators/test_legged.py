@@ -12,7 +12,7 @@ from simbench.estimators.leg_odometry import LegOdometry
 from simbench.estimators.linear_kf import LinearKf
 from simbench.estimators.robust_inekf import RobustInvariantEkf
 from simbench.loop.starting_guess import standing_guess
-from simbench.scenario.schema import Guess
+from simbench.scenario.schema import GuessSettings
 from simbench.studies.benchmark.gtsam_peer import GtsamInvariantEkf
 from tests.helpers import estimates_of, measurements_of
 
@@ -37,7 +37,9 @@ def measurements(log, robot):
 
 def path(cls, robot, measurements, error=None, **settings):
     estimator = cls(robot, 0.005, cls.Settings(**settings))
-    estimates = estimates_of(estimator, standing_guess(robot, error or Guess()), measurements)
+    estimates = estimates_of(
+        estimator, standing_guess(robot, error or GuessSettings()), measurements
+    )
     return np.array([estimate.imu_position for estimate in estimates])
 
 
@@ -61,7 +63,7 @@ def test_with_rolling_feet_the_path_is_right_to_millimetres(robot, log, measurem
 def test_the_path_does_not_depend_on_where_the_world_has_its_origin_or_north(
     cls, robot, measurements
 ):
-    elsewhere = Guess(rotation_error=(0, 0, np.pi / 2), position_error=(500, -20, 3))
+    elsewhere = GuessSettings(rotation_error=(0, 0, np.pi / 2), position_error=(500, -20, 3))
     x, y, z = (path(cls, robot, measurements, elsewhere) - (500, -20, 3)).T
     assert_allclose(np.column_stack([y, -x, z]), path(cls, robot, measurements), atol=1e-6)
 
@@ -85,7 +87,7 @@ def test_it_recovers_from_a_wrong_velocity_within_two_seconds(
     for settings in ({}, log.setting("estimators.robust-inekf")):
         table = {key: value for key, value in settings.items() if key != "type"}
         estimator = RobustInvariantEkf(robot, 0.005, RobustInvariantEkf.Settings(**table))
-        last = estimates_of(estimator, standing_guess(robot, Guess()), jolted)[-1]
+        last = estimates_of(estimator, standing_guess(robot, GuessSettings()), jolted)[-1]
         assert_allclose(last.velocity_in_imu, log["truth/velocity_in_imu"][tick + 400], atol=0.02)
 
 
@@ -109,7 +111,7 @@ def test_it_finds_how_late_the_imu_is(robot, measurements):
     for now, before in zip(late[2:], measurements, strict=False):
         now.gyro, now.accel = before.gyro, before.accel
     estimator = RobustInvariantEkf(robot, 0.005)
-    estimates_of(estimator, standing_guess(robot, Guess()), late)
+    estimates_of(estimator, standing_guess(robot, GuessSettings()), late)
     assert estimator.notes()["imu_delay"].value == pytest.approx(0.01, abs=0.003)
 
 

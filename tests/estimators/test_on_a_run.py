@@ -18,7 +18,7 @@ from simbench.estimators.mahony import Mahony
 from simbench.estimators.tilt import TiltObserver
 from simbench.estimators.vqf import Vqf
 from simbench.loop.starting_guess import standing_guess
-from simbench.scenario.schema import Guess
+from simbench.scenario.schema import GuessSettings
 from simbench.studies.benchmark.filterpy_peer import FilterpyFlexibilityEkf
 from tests.estimators.plain_inekf import NumpyInvariantEkf
 from tests.helpers import estimates_of, measurements_of
@@ -36,7 +36,7 @@ def measurements(pushed, robot):
 
 def stream(cls, robot, measurements, name, guess=None):
     estimates = estimates_of(
-        cls(robot, 0.005), guess or standing_guess(robot, Guess()), measurements
+        cls(robot, 0.005), guess or standing_guess(robot, GuessSettings()), measurements
     )
     for estimate, measurement in zip(estimates, measurements, strict=True):
         complete(estimate, measurement.kinematics)
@@ -72,7 +72,8 @@ def test_mahony_equals_that_of_ahrs(robot, measurements):
 @pytest.mark.parametrize("yaw", np.random.default_rng(0).uniform(-np.pi, np.pi, 3))
 def test_a_rotation_about_the_vertical_changes_no_tilt(robot, measurements, cls, yaw):
     guesses = [
-        standing_guess(robot, Guess(rotation_error=(0.0, 0.0, angle))) for angle in (0.0, yaw)
+        standing_guess(robot, GuessSettings(rotation_error=(0.0, 0.0, angle)))
+        for angle in (0.0, yaw)
     ]
     for guess in guesses:
         guess.flexibility = (
@@ -96,7 +97,7 @@ def test_contacts_may_come_and_go(pushed, robot, measurements, cls):
 
 
 def test_the_flexibility_is_found_from_a_wrong_start(pushed, robot, measurements):
-    guess = standing_guess(robot, Guess(rotation_error=(0.02, -0.03, 0.01)))
+    guess = standing_guess(robot, GuessSettings(rotation_error=(0.02, -0.03, 0.01)))
     estimate = Rotation.from_rotvec(
         stream(FlexibilityEkf, robot, measurements, "flexibility", guess)
     )

@@ -9,8 +9,8 @@ from numpy.testing import assert_array_equal
 import simbench
 from simbench import Controller, Estimate
 from simbench.estimators.completion import complete
-from simbench.loop.dry_run import missing_feedback, prepare
-from simbench.loop.feedback import Feedback
+from simbench.loop.dry_run import prepare
+from simbench.loop.feedback import FeedbackAdapter, missing_feedback
 from tests.helpers import SHORT_PUSH, measurements_of, tiny_scenario
 from tools import feedback as tool
 
@@ -40,7 +40,7 @@ def needing(robot, *names):
 
 def errors_from_true(given, wanted, log, robot):
     """The RMS error of each derived field, where the estimator gives its own fields exactly."""
-    controller, adapter, derived = needing(robot, *wanted), Feedback(), []
+    controller, adapter, derived = needing(robot, *wanted), FeedbackAdapter(), []
     truth = {name: log[f"truth/{name}"] for name in given}
     for row, measurement in enumerate(measurements_of(log, robot)):
         estimate = Estimate(**{name: truth[name][row] for name in given})
@@ -81,7 +81,7 @@ def test_missing_feedback_names_exactly_what_is_not_derived(robot, given):
     measurement, controller = measurements_of(log, robot)[0], needing(robot, *names)
     estimate = Estimate(**{name: np.array(value, dtype=float) for name, value in given.items()})
     complete(estimate, measurement.kinematics, measurement.gyro)
-    fed = Feedback().for_controller(controller, estimate, measurement)
+    fed = FeedbackAdapter().for_controller(controller, estimate, measurement)
     assert missing_feedback(controller, estimate) == [n for n in names if getattr(fed, n) is None]
 
 

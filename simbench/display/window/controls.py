@@ -9,7 +9,7 @@ import numpy as np
 from simbench.controllers.route import Leg, velocity_at
 from simbench.display.window.connection import Action
 from simbench.display.window.panel import Slider
-from simbench.loop.dry_run import missing_feedback
+from simbench.loop.feedback import missing_feedback
 from simbench.loop.isolation import built_on_copies, close_plugin
 from simbench.loop.loop import Loop
 from simbench.maths.rotations import exp, heading, matrix_from_quat

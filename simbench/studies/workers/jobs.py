@@ -11,7 +11,7 @@ from simbench.errors import InputError
 from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import dry_run
 from simbench.processes import die_with_parent
-from simbench.scenario.class_names import is_of_one_process
+from simbench.scenario.class_names import is_process_local
 from simbench.scenario.faults import describe_fault
 from simbench.scenario.layers import Table, anchored
 from simbench.scenario.loading import resolve
@@ -32,7 +32,7 @@ class Job:
 
     def __post_init__(self) -> None:
         for entry in (self.table.get("controller"), *self.table.get("estimators", {}).values()):
-            if isinstance(entry, dict) and is_of_one_process(kind := str(entry.get("type"))):
+            if isinstance(entry, dict) and is_process_local(kind := str(entry.get("type"))):
                 name = kind.rpartition(":")[2]
                 raise InputError(
                     f"the class {name} is defined in a notebook, a script or a function, so the"
