@@ -7,18 +7,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
 from simbench.logs.paths import located
-from simbench.logs.reader import Reader
-from simbench.logs.soundness import damage
+from simbench.logs.soundness import Shapes, damage
 from simbench.logs.writer import FORMAT_VERSION
 from simbench.signals import Array
 
-# What h5py raises on a damaged file. The last two are also its answer to a wrong selection.
-_UNREADABLE = (OSError, KeyError, RuntimeError, OverflowError, TypeError, ValueError)
+# What h5py raises on a damaged file. TypeError and ValueError may also mean a wrong selection.
+_DAMAGE = (OSError, KeyError, RuntimeError, OverflowError)
+_UNREADABLE = (*_DAMAGE, TypeError, ValueError)
 
 
 class Log:
@@ -56,20 +57,18 @@ class Log:
         >>> miss = log["estimates/tilt/up_in_imu"] - log["truth/up_in_imu"]
     """
 
-    _kept: Reader | None = None
-
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
         self._length: int | None = None
-        with self._open() as reader:
+        self._file: h5py.File | None = None  # within `kept_open`
+        with self._open() as file:
             try:
                 self.metadata: dict[str, Any] = {
-                    key: _decoded(value) for key, value in reader.file.attrs.items()
+                    key: _decoded(value) for key, value in file.attrs.items()
                 }
-                self._groups, shapes = reader.contents()
+                self._groups, self._shapes = _contents(file)
             except _UNREADABLE as error:
                 raise self._damaged("its list of contents cannot be read") from error
-        self._units: dict[str, str | None] = dict.fromkeys(shapes)  # each is read when asked for
         if (version := self.metadata.get("format_version")) is None:
             raise InputError(f"{path}: not a simbench log: it has no format_version")
         if not isinstance(version, int | float | np.number) or not version >= FORMAT_VERSION:
@@ -79,7 +78,7 @@ class Log:
                 f"{path}: log format {version} needs a later simbench; this one reads"
                 f" format {FORMAT_VERSION}"
             )
-        if fault := next(damage(self.metadata, shapes), None):
+        if fault := next(damage(self.metadata, self._shapes), None):
             raise self._damaged(fault)
         if "settings" in self.metadata:
             self.metadata["settings"] = located(self.path, self.metadata["settings"])
@@ -91,7 +90,7 @@ class Log:
 
     def __contains__(self, name: str) -> bool:
         """Say whether the log has a stream, or a group of streams, of this name."""
-        return name in self._units or name in self._groups
+        return name in self._shapes or name in self._groups
 
     def __getitem__(self, name: str) -> Array:
         """Read the whole stream of this name, or raise KeyError if there is none."""
@@ -99,7 +98,7 @@ class Log:
 
     def __iter__(self) -> Iterator[str]:
         """Iterate over the full names of the streams."""
-        return iter(self._units)
+        return iter(self._shapes)
 
     def rows(self, name: str, selection: Any) -> NDArray[Any]:
         """Read part of a stream, such as `log.rows("time", slice(0, 100))`.
@@ -116,8 +115,6 @@ class Log:
             KeyError: The log has no such stream.
             InputError: The file is damaged there.
         """
-        if name not in self._units:
-            raise KeyError(f"{self.path} has no stream '{name}'")
         if self._length is not None:
             rows, *rest = selection if isinstance(selection, tuple) else (selection,)
             picked = range(self._length)[rows]
@@ -125,18 +122,18 @@ class Log:
                 picked if isinstance(picked, int) else slice(picked.start, picked.stop, picked.step)
             )
             selection = (rows, *rest)
-        with self._reading(name, _UNREADABLE[:-2]) as reader:
-            return reader.read(name, selection)
+        with self._reading(name, _DAMAGE) as stream:
+            return stream[selection]
 
     @contextmanager
     def kept_open(self) -> Iterator[None]:
         """Keep the file open within a `with` block, which makes many small reads quicker."""
-        with self._open() as reader:
-            before, self._kept = self._kept, reader
+        with self._open() as file:
+            before, self._file = self._file, file
             try:
                 yield
             finally:
-                self._kept = before
+                self._file = before
 
     def beginning(self, rows: int) -> "Log":
         """Return a view of the same file as if it ended after at most this many rows."""
@@ -146,10 +143,8 @@ class Log:
 
     def unit(self, name: str) -> str:
         """Return the unit of the named stream, such as "rad/s", or "1" for a pure number."""
-        if (unit := self._units[name]) is None:
-            with self._reading(name, _UNREADABLE) as reader:
-                unit = self._units[name] = reader.unit(name)
-        return unit
+        with self._reading(name, _UNREADABLE) as stream:
+            return str(stream.attrs.get("unit", ""))
 
     def members(self, group: str) -> list[str]:
         """List the names directly under a group, such as "gyro" under "sensors"."""
@@ -206,22 +201,24 @@ class Log:
         return [label for label in self.setting("estimators", present) if label in present]
 
     @contextmanager
-    def _open(self) -> Iterator[Reader]:
-        if self._kept:
-            yield self._kept
+    def _open(self) -> Iterator[h5py.File]:
+        if self._file is not None:
+            yield self._file
             return
         try:
-            reader = Reader(self.path)
+            file = h5py.File(self.path, "r")
         except _UNREADABLE as error:
             raise InputError(f"{self.path}: cannot be opened: {self._cause(error)}") from error
-        with reader.file:
-            yield reader
+        with file:
+            yield file
 
     @contextmanager
-    def _reading(self, name: str, faults: tuple[type[Exception], ...]) -> Iterator[Reader]:
-        with self._open() as reader:
+    def _reading(self, name: str, faults: tuple[type[Exception], ...]) -> Iterator[h5py.Dataset]:
+        if name not in self._shapes:
+            raise KeyError(f"{self.path} has no stream '{name}'")
+        with self._open() as file:
             try:
-                yield reader
+                yield file[name]
             except faults as error:
                 raise self._damaged(f"'{name}' cannot be read") from error
 
@@ -236,6 +233,22 @@ class Log:
 
     def _damaged(self, fault: str) -> InputError:
         return InputError(f"{self.path}: the log is damaged: {fault}")
+
+
+def _contents(file: h5py.File) -> tuple[set[str], Shapes]:
+    """List a file's groups, and its streams' shapes by name."""
+    groups, shapes = set(), {}
+
+    def add(name: str | bytes, node: h5py.HLObject) -> None:
+        if isinstance(name, bytes):
+            raise ValueError("a name is not UTF-8")
+        if isinstance(node, h5py.Dataset):
+            shapes[name] = node.shape if node.dtype.kind in "biuf" else None
+        else:
+            groups.add(name)
+
+    file.visititems(add)
+    return groups, shapes
 
 
 def _decoded(attribute: Any) -> Any:

@@ -5,12 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 from numpy.typing import NDArray
 
 from simbench.logs.buffers import Buffers, layout_of
 from simbench.logs.reservation import OVERHEAD, ReservedFile
-from simbench.logs.streams import Stream, blank_of
+from simbench.logs.streams import append_rows, blank_of, create_stream
 from simbench.whole_files import WriteError
 
 FORMAT_VERSION = 1
@@ -40,8 +41,8 @@ class LogWriter(Buffers):
         self._file = self._room.hdf5
         self._file.attrs["format_version"] = FORMAT_VERSION
         self.describe(metadata)
-        self._stored: dict[str, Stream] = {}
-        self._paced: dict[str, Stream] = {}
+        self._stored: dict[str, h5py.Dataset] = {}
+        self._paced: dict[str, h5py.Dataset] = {}
         self._compress, self._flushed = compress, 0
 
     def describe(self, metadata: Mapping[str, Any]) -> None:
@@ -73,8 +74,8 @@ class LogWriter(Buffers):
         """
         self._room.reserve(2 * value.nbytes)  # noise grows when it is compressed
         if name not in self._paced:
-            self._paced[name] = Stream(self._file, name, unit, value, 1, compress=True)
-        self._paced[name].append(value[None])
+            self._paced[name] = create_stream(self._file, name, unit, value, 1, compress=True)
+        append_rows(self._paced[name], value[None])
 
     def end_row(self, count: int = 1) -> None:
         """Move on by `count` rows, which must not pass the end of the current block."""
@@ -90,22 +91,23 @@ class LogWriter(Buffers):
             self._flush()
         except WriteError:
             for stream in self._stored.values():  # one may have begun in the block that is lost
-                stream.resize(self._flushed)
+                stream.resize(self._flushed, axis=0)
             raise
         finally:
             self._room.close()
 
     def _add(self, name: str, stream: NDArray[Any], unit: str) -> None:
         self._room.reserve(0)
-        self._stored[name] = Stream(self._file, name, unit, stream[0], self._size, self._compress)
-        self._stored[name].resize(self._flushed)
+        stored = create_stream(self._file, name, unit, stream[0], self._size, self._compress)
+        stored.resize(self._flushed, axis=0)
+        self._stored[name] = stored
         super()._add(name, stream, unit)
 
     def _flush(self) -> None:
         if self._row:
             self._room.reserve(sum(rows.nbytes + OVERHEAD for rows in self.streams.values()))
             for name, rows in self.streams.items():
-                self._stored[name].append(rows[: self._row])
+                append_rows(self._stored[name], rows[: self._row])
                 rows.fill(blank_of(rows))
         self._file.flush()
         self._flushed, self._row = self._flushed + self._row, 0

@@ -179,26 +179,24 @@ def _write_log(
         if isinstance(value, str | list | float | int)
     }
     metadata |= {"settings": seen_from(target.parent, settings), **estimators.metadata()}
-    carried = [name for name in old if name.startswith(_CARRIED_OVER)]
+    units = {name: old.unit(name) for name in old if name.startswith(_CARRIED_OVER)}
     health = _health(source)
     metadata |= {"health": health.tables} if health.tables else {}
     status: Status = "ok"
     played = replace(source, log=old.beginning(rows)) if rows else source
     count = len(played.log.time)
-    size = math.ceil(count / math.ceil(count / _BLOCK))  # so that the last block is nearly full
+    longest = _BLOCK if robot else 4 * _BLOCK  # an IMU's rows are narrow, so more fit in memory
+    size = math.ceil(count / math.ceil(count / longest))  # so that the last block is nearly full
     with closing(LogWriter(target, metadata, size)) as writer, played.log.kept_open():
         writer.put_once("guess", guess)
         for span, block in zip(played.log.blocks(size), played.blocks(size), strict=True):
             if progress:
                 progress("replay", span.start, count)
-            for name in carried:
-                field = name.removeprefix("sensors/")
-                values = (
-                    getattr(block, field)
-                    if field in block.__slots__
-                    else played.log.rows(name, span)
-                )
-                writer.put_rows(name, values, old.unit(name))
+            for name, unit in units.items():
+                if (field := name.removeprefix("sensors/")) in block.__slots__:
+                    writer.put_rows(name, getattr(block, field), unit)
+                else:
+                    writer.put_rows(name, played.log.rows(name, span), unit)
             writer.put_rows("sensors/in_contact", block.in_contact, "1")
             _replay_block(estimators, block, writer, stop, timed=0 if span.start else _TIMED_ROWS)
             if stop and stop.is_set():

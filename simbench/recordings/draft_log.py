@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import h5py
 from numpy.typing import NDArray
 
 from simbench.logs.reservation import ReservedFile
-from simbench.logs.streams import Stream
+from simbench.logs.streams import append_rows, create_stream
 from simbench.logs.writer import FORMAT_VERSION
 
 ROWS = 32_768  # held in memory at once
@@ -25,17 +26,17 @@ class DraftLog:
         self._reserved = ReservedFile(path)
         self._file = self._reserved.hdf5
         self._file.attrs["format_version"] = FORMAT_VERSION
-        self._streams: dict[str, Stream] = {}
+        self._streams: dict[str, h5py.Dataset] = {}
 
     def __contains__(self, name: str) -> bool:
         return name in self._streams
 
     def __len__(self) -> int:
-        return self._streams["time"].rows
+        return len(self._streams["time"])
 
     def rows(self, name: str, selection: slice) -> NDArray[Any]:
         """Read some consecutive rows of a stream."""
-        return self._streams[name].read(selection)
+        return self._streams[name][selection]
 
     def blocks(self, size: int = ROWS) -> list[slice]:
         """Cut the rows into slices of at most `size`."""
@@ -45,8 +46,8 @@ class DraftLog:
         """Add rows at the end of a stream, which is created with this unit on first use."""
         self._reserved.reserve(values[0].nbytes * (len(values) + _CHUNK))
         if name not in self._streams:
-            self._streams[name] = Stream(self._file, name, unit, values[0], _CHUNK)
-        self._streams[name].append(values)
+            self._streams[name] = create_stream(self._file, name, unit, values[0], _CHUNK)
+        append_rows(self._streams[name], values)
 
     def rename(self, name: str, new_name: str, unit: str) -> None:
         """Give a stream another name and unit."""
