@@ -9,7 +9,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from simbench.logs.buffers import Buffers, layout_of
+from simbench.logs.buffers import Buffers, logged_values
 from simbench.logs.reservation import OVERHEAD, ReservedFile
 from simbench.logs.streams import append_rows, blank_of, create_stream
 from simbench.whole_files import WriteError
@@ -59,10 +59,9 @@ class LogWriter(Buffers):
                 rows.
             signal: A dataclass of `simbench.signals`.
         """
-        for field, name, unit in layout_of(group, signal):
-            if (value := getattr(signal, field)) is not None:
-                self._room.reserve(np.asarray(value).nbytes)
-                self._file.create_dataset(name, data=value, track_times=False).attrs["unit"] = unit
+        for name, value, unit in logged_values(group, signal):
+            self._room.reserve(np.asarray(value).nbytes)
+            self._file.create_dataset(name, data=value, track_times=False).attrs["unit"] = unit
 
     def append(self, name: str, value: NDArray[Any], unit: str) -> None:
         """Add to a compressed stream that has a pace of its own, such as camera images.
@@ -79,7 +78,7 @@ class LogWriter(Buffers):
 
     def end_row(self, count: int = 1) -> None:
         """Move on by `count` rows, which must not pass the end of the current block."""
-        self._row += count
+        super().end_row(count)
         if self._row == self._size:
             self._flush()
 

@@ -3,7 +3,7 @@
 import copy
 import threading
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from time import perf_counter_ns
 from typing import Any
@@ -16,14 +16,13 @@ from simbench.estimators import Estimator
 from simbench.estimators.base import BlockEstimator
 from simbench.estimators.completion import complete
 from simbench.estimators.covariance_rows import CovarianceRows
-from simbench.logs.buffers import Buffers
+from simbench.logs.buffers import Buffers, logged_values
 from simbench.loop.estimate_checks import (
     FIELDS,
     BadEstimate,
     check_finite,
     conformed,
     first_bad_row,
-    not_finite,
 )
 from simbench.loop.isolation import built_on_copies, close_plugin, is_bundled, private_copy
 from simbench.report.results.run import KINEMATICS
@@ -36,24 +35,15 @@ from simbench.whole_files import WriteError
 
 
 class EstimatorSet:
-    """The estimators of one case, stepped together.
+    """The estimators of one case, reset to `guess` and stepped together. Call `close` after.
 
-    An estimator that breaks is dropped, with the reason in `faults`; the others go on. Whoever
-    builds the set must `close` it.
-
-    Args:
-        plugins: The class and settings of each estimator, by label.
-        robot: None for a recording that has no robot; there are then no kinematics.
-        period: The usual time between measurements, s.
-        landmarks: (n, 4): each sphere's position in the world and its radius, m.
-        guess: The state to which each estimator is reset.
+    An estimator that refuses its settings or the robot raises `InputError`. One that breaks is
+    dropped, and the others go on. `landmarks` is (n, 4): each sphere's position in the world and
+    its radius, m. `period` is the usual time between measurements, s.
 
     Attributes:
         labels: All the labels, those of dropped estimators included.
         faults: By label, a line that says when and why that estimator broke.
-
-    Raises:
-        InputError: If an estimator refuses its settings or the robot.
     """
 
     def __init__(
@@ -89,84 +79,81 @@ class EstimatorSet:
         """Close every estimator, those that were dropped too. A second call does nothing."""
         self._built.close()
 
-    def step(self, measurement: Measurement) -> dict[str, Estimate]:
-        """Step every estimator that is still running.
+    def step(self, measurement: Measurement, skip: Collection[str] = ()) -> dict[str, Estimate]:
+        """Step the estimators that are still running, and return their completed estimates.
 
         One that raises, or returns a value that is not finite or has the wrong shape, is dropped.
-
-        Args:
-            measurement: This tick's readings. Its `kinematics` are filled in here, if there is a
-                robot.
-
-        Returns:
-            The estimates by label, each completed with the fields that follow from those it gave.
+        The measurement's `kinematics` are filled in here, unless it has them or there is no robot.
         """
-        if self._kinematics:
+        if self._kinematics and measurement.kinematics is None:
             started = perf_counter_ns()
             measurement.kinematics = self._kinematics.update(measurement)
-            self._durations[KINEMATICS][(perf_counter_ns() - started) // 100] += 1
-        return self._step(measurement, list(self._running))
+            self._count_duration(KINEMATICS, started)
+        self._time, estimates = measurement.time, {}
+        for label, estimator in list(self._running.items()):
+            if label in skip:
+                continue
+            trusted = is_bundled(estimator)
+            given = measurement if trusted else private_copy(measurement)
+            try:
+                started = perf_counter_ns()
+                returned = estimator.step(given)
+                self._count_duration(label, started)
+                estimate = returned if trusted else conformed(returned)
+                check_finite(estimate)
+                complete(estimate, measurement.kinematics, measurement.gyro)
+                estimates[label] = estimate
+            except (Exception, SystemExit) as error:
+                self._drop(label, error)
+        return estimates
 
     def record(
-        self, writer: Buffers, estimates: Mapping[str, Estimate], many: bool = False
+        self, writer: Buffers, estimates: Mapping[str, Estimate], as_blocks: bool = False
     ) -> None:
         """Log each estimate, its covariance and its estimator's notes under `estimates/LABEL`.
 
-        An estimator whose notes cannot be had or written is dropped.
-
-        Args:
-            writer: The log, at this tick's row.
-            estimates: What `step` has just returned.
-            many: Whether they are blocks, whose first row goes to this one.
+        An estimator whose notes cannot be read or logged is dropped.
         """
-        put = writer.put_rows if many else writer.put
+        put = writer.put_rows if as_blocks else writer.put
         for label, estimate in estimates.items():
             group = f"estimates/{label}"
-            writer.put_signal(group, estimate, many)
+            for name, value, unit in logged_values(group, estimate):
+                put(name, value, unit)
             if (covariance := self._covariances[label].named_part(estimate)) is not None:
                 put(f"{group}/covariance", covariance, "SI units squared")
             try:
                 for name, note in self._running[label].notes().items():
-                    # A note must not pass for a part of the estimate.
-                    put(f"{group}/{name}{'_note' * (name in FIELDS)}", note.value, note.unit)
+                    suffix = "_note" if name in FIELDS else ""  # or it would pass for an estimate
+                    put(f"{group}/{name}{suffix}", note.value, note.unit)
             except WriteError:
                 raise
             except (Exception, SystemExit) as error:
                 self._drop(label, error)
 
-    def replay(self, block: Measurement, writer: Buffers, stop: threading.Event | None) -> None:
-        """Step every estimator through a block of ticks, and log the rows.
+    def replay(
+        self, block: Measurement, writer: Buffers, stop: threading.Event | None, timed: int = 0
+    ) -> None:
+        """Step every estimator through a block of ticks, and log the rows until `stop` is set.
 
-        The bundled estimators that can take the block whole do so, and are not timed. The others
-        take it tick by tick.
-
-        Args:
-            block: The readings. Its `kinematics` are filled in here, unless it has them.
-            writer: The log, at the block's first row.
-            stop: Once it is set, the rows after the current one are left out.
+        The first `timed` rows go tick by tick. The bundled estimators that can take the rest in
+        one call do so, and are not timed. The block's `kinematics` are computed unless it has them.
         """
+        if timed:
+            self._replay_ticks(rows_of(block, slice(timed)), writer, stop)
+            if len(block.gyro) <= timed or (stop and stop.is_set()):
+                return
+            block = rows_of(block, slice(timed, None))
         if self._kinematics and block.kinematics is None:
             block.kinematics = self._kinematics.update_rows(block)
-        whole = {
-            n: e
-            for n, e in self._running.items()
-            if isinstance(e, BlockEstimator) and is_bundled(e)
-        }
-        for label, estimator in whole.items():
-            estimate = estimator.step_rows(block)
-            complete(estimate, block.kinematics, block.gyro)
-            self.record(writer, {label: estimate}, many=True)
-            if (row := first_bad_row(estimate)) is not None:
-                self._time = float(np.asarray(block.time)[row])
-                self._drop(label, not_finite(rows_of(estimate, row)))
-        if not (others := [label for label in self._running if label not in whole]):
+        done = set()
+        for label, estimator in list(self._running.items()):
+            if isinstance(estimator, BlockEstimator) and is_bundled(estimator):
+                self._replay_at_once(label, estimator, block, writer)
+                done.add(label)
+        if done.issuperset(self._running):
             writer.end_row(len(block.gyro))
-            return
-        for measurement in ticks_of(block):
-            self.record(writer, self._step(measurement, others))
-            writer.end_row()
-            if stop and stop.is_set():
-                return
+        else:
+            self._replay_ticks(block, writer, stop, skip=done)
 
     def metadata(self) -> dict[str, Any]:
         """Return log attributes: the labels that broke, and the rows of each covariance."""
@@ -177,11 +164,9 @@ class EstimatorSet:
         }
 
     def timings(self) -> dict[str, dict[str, float]]:
-        """Return the time per step so far, to 0.1 µs.
+        """Return the median and the 99th percentile of the step times by label, in s, to 0.1 µs.
 
-        Returns:
-            The median `step_median_s` and the 99th percentile `step_p99_s`, in seconds, by label.
-            The kinematics, which all estimators share, are under `KINEMATICS`.
+        The kinematics, which all estimators share, are under `KINEMATICS`.
         """
         timings = {}
         for label, counts in self._durations.items():
@@ -192,24 +177,35 @@ class EstimatorSet:
                 timings[label] = {"step_median_s": median, "step_p99_s": p99}
         return timings
 
-    def _step(self, measurement: Measurement, labels: list[str]) -> dict[str, Estimate]:
-        self._time, estimates = measurement.time, {}
-        for label in labels:
-            if (estimator := self._running.get(label)) is None:
-                continue
-            ours = is_bundled(estimator)
-            given = measurement if ours else private_copy(measurement)
+    def _replay_ticks(
+        self,
+        block: Measurement,
+        writer: Buffers,
+        stop: threading.Event | None,
+        skip: Collection[str] = (),
+    ) -> None:
+        for measurement in ticks_of(block):
+            self.record(writer, self.step(measurement, skip))
+            writer.end_row()
+            if stop and stop.is_set():
+                return
+
+    def _replay_at_once(
+        self, label: str, estimator: BlockEstimator, block: Measurement, writer: Buffers
+    ) -> None:
+        estimates = estimator.step_rows(block)
+        complete(estimates, block.kinematics, block.gyro)
+        self.record(writer, {label: estimates}, as_blocks=True)
+        if (row := first_bad_row(estimates)) is not None:
+            self._time = float(np.asarray(block.time)[row])
             try:
-                started = perf_counter_ns()
-                returned = estimator.step(given)
-                self._durations[label][(perf_counter_ns() - started) // 100] += 1
-                estimate = returned if ours else conformed(returned)
-                check_finite(estimate)
-                complete(estimate, measurement.kinematics, measurement.gyro)
-                estimates[label] = estimate
-            except (Exception, SystemExit) as error:
+                check_finite(rows_of(estimates, row))
+            except BadEstimate as error:
                 self._drop(label, error)
-        return estimates
+
+    def _count_duration(self, label: str, started_ns: int) -> None:
+        """Add to a histogram in tenths of a microsecond, which stays small in a long run."""
+        self._durations[label][(perf_counter_ns() - started_ns) // 100] += 1
 
     def _drop(self, label: str, error: BaseException) -> None:
         cause = error if isinstance(error, BadEstimate) else describe_fault(error)

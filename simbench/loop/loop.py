@@ -1,6 +1,5 @@
 """The closed loop: at each tick the world, the sensors, the estimators and then the controller."""
 
-import math
 from dataclasses import dataclass, field, fields
 
 import numpy as np
@@ -117,7 +116,7 @@ def _checked(command: object, truth: Truth) -> Command:
         if (value := getattr(command, name)) is not None:
             values[name] = value = np.array(value, dtype=float)
             fits = value.shape == truth.joint_positions.shape
-            if not (fits and all(map(math.isfinite, value.tolist()))):
+            if not (fits and np.isfinite(value).all()):
                 raise ValueError(f"{name} should be {len(truth.joint_positions)} finite numbers")
     if len(values) > 1:
         raise ValueError("a command holds positions or torques, not both")

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from simbench import bundled
-from simbench.blocks import rows_of, ticks_of
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.logs import playback
@@ -27,7 +26,7 @@ from simbench.report.results.run import CaseResult, Status
 from simbench.scenario.plugins import plugin
 from simbench.scenario.replay_source import ReplaySource
 from simbench.scoring.errors import known
-from simbench.signals import Array, Estimate, Measurement
+from simbench.signals import Array, Estimate
 
 _FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
 _CARRIED_OVER = ("time", "sensors/", "truth/", "command/", "controller/", "health/")
@@ -198,30 +197,13 @@ def _write_log(
                 else:
                     writer.put_rows(name, played.log.rows(name, span), unit)
             writer.put_rows("sensors/in_contact", block.in_contact, "1")
-            _replay_block(estimators, block, writer, stop, timed=0 if span.start else _TIMED_ROWS)
+            estimators.replay(block, writer, stop, timed=0 if span.start else _TIMED_ROWS)
             if stop and stop.is_set():
                 status = "interrupted"
                 writer.describe({"status": status})
                 break
         writer.describe(estimators.metadata())
     return status, health
-
-
-def _replay_block(
-    estimators: EstimatorSet,
-    block: Measurement,
-    writer: LogWriter,
-    stop: threading.Event | None,
-    timed: int,
-) -> None:
-    """The first rows go tick by tick, so that every estimator's `step` is timed alike."""
-    for measurement in ticks_of(rows_of(block, slice(timed))):
-        estimators.record(writer, estimators.step(measurement))
-        writer.end_row()
-        if stop and stop.is_set():
-            return
-    if len(block.gyro) > timed:
-        estimators.replay(rows_of(block, slice(timed, None)), writer, stop)
 
 
 def _health(source: ReplaySource) -> Health:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from simbench.estimators import Estimator
-from simbench.logs.buffers import Buffers, layout_of
+from simbench.logs.buffers import Buffers, logged_values
 from simbench.logs.memory_log import MemoryLog
 from simbench.loop.replay import replay_estimators, replay_guess, run_estimators
 from simbench.robot.kinematics import KinematicsTracker
@@ -47,9 +47,7 @@ class Trials:
             self._block.kinematics = KinematicsTracker(source.robot).update_rows(self._block)
         kept = (name for name in log if name.startswith(("time", "truth/", "controller/")))
         self._streams = {name: log.rows(name, slice(rows)) for name in kept}
-        for field, name, _ in layout_of("guess", self._guess):
-            if (value := getattr(self._guess, field)) is not None:
-                self._streams[name] = value
+        self._streams |= {name: value for name, value, _ in logged_values("guess", self._guess)}
 
     def metrics(self, label: str, estimator: Plugin[Estimator], wanted: str) -> dict[str, float]:
         """Replay an estimator and return its scores, at least `wanted` if it has that one.
