@@ -18,6 +18,7 @@ from simbench.robot.mends import listed
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.scenario.recorded_case import RecordedCase
+from simbench.scoring.score import remarks, score
 from simbench.world.bullet.client import MOST_JOINTS
 
 _TICKS_PER_NOTICE = 50
@@ -78,13 +79,12 @@ def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> C
         errors = [*loop.estimators.faults.values(), *loop.faults]
         status = "error" if errors and loop.status != "interrupted" else loop.status
         loop.writer.describe({"status": loop.status, **loop.estimators.metadata()})
-    from simbench.scoring.score import remarks, score  # slow to import
-
     log, timings = Log(log_path), loop.estimators.timings()
     with log.kept_open():
-        said = [*case.remarks, *_remarks_on_joints(case, log, status), *remarks(log)]
+        metrics = score(log)
+        said = [*case.remarks, *_remarks_on_joints(case, log, status), *remarks(log, metrics)]
         said += [*loop.adapter.remarks(), *hints(log)]
-        return CaseResult(status, score(log), log, errors, timings, remarks=said)
+    return CaseResult(status, metrics, log, errors, timings, remarks=said)
 
 
 def _remarks_on_joints(case: Case, log: Log, status: str) -> Iterator[str]:

@@ -26,6 +26,7 @@ from simbench.report.results.run import CaseResult, Status
 from simbench.scenario.plugins import plugin
 from simbench.scenario.replay_source import ReplaySource
 from simbench.scoring.errors import known
+from simbench.scoring.score import remarks, score
 from simbench.signals import Array, Estimate
 
 _FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
@@ -143,14 +144,13 @@ def run_estimators(
     with closing(replay_estimators(source, guess)) as estimators:
         status, health = _write_log(source, estimators, guess, target, stop, progress, rows)
     status = "error" if estimators.faults and status == "ok" else status
-    from simbench.scoring.score import remarks, score  # slow to import
-
     old, log = source.log, Log(target)
     errors = list(estimators.faults.values())
     said = [*source.remarks, *old.metadata.get("remarks", ()), *health.remarks]
     said += _remarks_on_truth(old)
     with log.kept_open():
-        metrics, said = score(log), said + remarks(log) + hints(log)
+        metrics = score(log)
+        said += remarks(log, metrics) + hints(log)
     return CaseResult(status, metrics, log, errors, estimators.timings(), remarks=said)
 
 

@@ -1,5 +1,7 @@
 """Every metric that a log has the streams for."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from simbench.logs.log import Log
@@ -48,13 +50,13 @@ def score_one(log: Log, label: str, wanted: str) -> dict[str, float]:
     return metrics
 
 
-def remarks(log: Log) -> list[str]:
+def remarks(log: Log, metrics: Mapping[str, float]) -> list[str]:
     """List a sentence for each estimator of a log that left gaps or an unusable covariance."""
     said: list[str] = []
     if (part := _scored_part(log)) is None:
         return said
     for label in _scored_labels(part):
-        if (share := coverage(part, label).get("coverage", 1.0)) < 1:
+        if (share := metrics.get(f"{label}.coverage", 1.0)) < 1:
             said.append(
                 f"Estimator '{label}' left out {100 * (1 - share):.3g}% of the scored ticks. Each"
                 " of those is scored with at least the largest error that it made on the others."
