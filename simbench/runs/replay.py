@@ -8,6 +8,7 @@ from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.replay import replay_estimators, replay_guess, run_estimators
 from simbench.recordings.given import Files, as_paths
+from simbench.report.pages.run import write_report
 from simbench.report.results.run import Result
 from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
 from simbench.scenario.labels import Chosen
@@ -101,8 +102,6 @@ def replay(
         result = Result(path.name, "A replay.", None, folder, {MAIN: case}, case.remarks)
         result.save(folder / "metrics.json")
         if report:
-            from simbench.report.pages.run import write_report  # slow to import
-
             write_report(result, folder / REPORT, {})
     if stop.is_set():
         raise Interrupted(result)

@@ -5,10 +5,15 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
+from simbench.display.stills import pictures_of
+from simbench.display.video import check_video, write_video
+from simbench.display.window.connection import Window
+from simbench.display.window.session import run_in_window
 from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import prepare
+from simbench.report.pages.run import write_report
 from simbench.report.results.run import STATUS, Result
 from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
 from simbench.runs.precompiling import compiling_alongside
@@ -89,10 +94,6 @@ def run(
     plan = prepare(scenario, overrides, seed, by_label(estimators))
     cases = plan.select((case or MAIN) if gui else case)
     shown = _to_show(cases[0]) if gui or video is not None else None
-    if shown:
-        from simbench.display.video import check_video, write_video  # slow to import
-        from simbench.display.window.connection import Window
-        from simbench.display.window.session import run_in_window
     if shown and video is not None:
         check_video(Path(video), shown.scenario.duration)
     files = ["scenario.toml", "metrics.json", *(f"{case.name}/log.h5" for case in cases)]
@@ -170,9 +171,6 @@ def _judge(plan: Plan, result: Result) -> None:
 
 
 def _write_report(plan: Plan, result: Result) -> None:
-    from simbench.display.stills import pictures_of  # slow to import
-    from simbench.report.pages.run import write_report
-
     pictures = {
         name: pictures_of(case, log)
         for name, log in result.logs.items()

@@ -24,6 +24,7 @@ from simbench.recordings.trajectories.files import (
 )
 from simbench.recordings.trajectories.frame import in_world_of
 from simbench.recordings.trajectories.trajectory import Trajectory, in_body
+from simbench.report.pages.run import write_report
 from simbench.report.results.run import CaseResult, Result
 from simbench.runs.output_folder import REPORT, discard, output_folder
 from simbench.scenario.schema import MAIN, TRUTH
@@ -108,8 +109,6 @@ def score(
         )
         result.save(folder / "metrics.json")
         if report:
-            from simbench.report.pages.run import write_report  # slow to import
-
             write_report(result, folder / REPORT, {})
     return result
 

@@ -93,17 +93,12 @@ def plugin(base: type[Kind], table: Mapping[str, Any], default_type: str, key: s
 def find_class(base: type[Kind], type_name: str) -> type[Kind]:
     """Import the subclass of `base` that a `type` names, or raise `InputError`."""
     kind = base.__name__.lower()
-    known = _package(base).BUILT_IN
-    if ":" not in type_name and type_name not in known:  # looking for installed ones takes 10 ms
-        known = available(base)
-    target = (
-        type_name
-        if ":" in type_name
-        else known.get(type_name) or known.get(type_name.strip().lower())
-    )
-    if target is None:
-        choices = [*available(base), "file.py:Class", "package.module:Class"]
-        raise unknown(kind, type_name, choices)
+    known: dict[str, str] = available(base)
+    target = type_name
+    if ":" not in type_name:
+        target = known.get(type_name) or known.get(type_name.strip().lower(), "")
+    if not target:
+        raise unknown(kind, type_name, [*known, "file.py:Class", "package.module:Class"])
     source, _, name = target.rpartition(":")
     is_here = is_process_local(target)
     cls = _from_this_process(base, target) if is_here else _imported(base, source, name)

@@ -187,7 +187,8 @@ def open_recording(
         log = Log(paths[0])
         model = _robot_of(log, model)
     else:
-        from simbench.recordings.importer import import_recording  # slow to import
+        # Importing the readers here saves a third of `simbench list SCENARIO`.
+        from simbench.recordings.importer import import_recording
         from simbench.recordings.mapping import read_mapping
 
         with ExitStack() as stack:
