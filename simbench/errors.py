@@ -1,4 +1,4 @@
-"""The error for input that the user must mend, and the wording that such errors share."""
+"""The error for input that the user must correct, and the wording that such errors share."""
 
 import difflib
 from collections.abc import Iterable
@@ -30,16 +30,10 @@ class InputError(ValueError):
 
 
 def unknown(kind: str, name: str, choices: Iterable[str], key: str = "") -> InputError:
-    """Make the error for a name that does not exist.
+    """Make the error for a name that does not exist, with the nearest match and the valid choices.
 
-    Args:
-        kind: What the name should have named, such as "estimator".
-        name: The name that was given.
-        choices: The valid names.
-        key: The dotted key at which the name was given, if any.
-
-    Returns:
-        An error, for the caller to raise, with the nearest match and up to 80 valid names.
+    `kind` is what the name should have named, such as "estimator", and `key` is the dotted key at
+    which it was given.
     """
     valid = sorted(choices)
     close = difflib.get_close_matches(name, valid, n=1)

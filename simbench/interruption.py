@@ -7,15 +7,13 @@ from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 Progress: TypeAlias = Callable[[str, int, int], None]
-"""Told now and then what is being worked on, how much of it is done, and how much there is."""
+"""A callback that takes the name of the current task, the amount done, and the total."""
 
 
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C or SIGTERM, raised once the work done so far is saved.
 
-    Args:
-        result: What the interrupted call would have returned, as far as it got. It is kept as the
-            attribute `result`.
+    Its attribute `result` is what the interrupted call would have returned, as far as it got.
     """
 
     def __init__(self, result: Any) -> None:
@@ -25,15 +23,9 @@ class Interrupted(KeyboardInterrupt):
 
 @contextmanager
 def stop_requests() -> Iterator[threading.Event]:
-    """Turn the first Ctrl-C or SIGTERM into a request to stop, within a `with` block.
+    """Yield an event that the first Ctrl-C or SIGTERM sets. A second raises `KeyboardInterrupt`.
 
     Outside the main thread no handler is installed, and no signal sets the event.
-
-    Yields:
-        An event that the first signal sets.
-
-    Raises:
-        KeyboardInterrupt: At once, on a second signal.
     """
     requested = threading.Event()
 

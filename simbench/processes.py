@@ -16,12 +16,9 @@ def child_environment() -> dict[str, str]:
 
 
 def die_with_parent(parent: int) -> None:
-    """Have this process killed when the one that started it ends, however that ends.
+    """Have this process killed when its parent ends, however that ends, or if it has ended already.
 
     On Linux that holds even within compiled code, and the parent is the thread that started it.
-
-    Args:
-        parent: That process's ID. It may have ended already.
     """
 
     def watch() -> None:

@@ -24,47 +24,37 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def validate(model: type[Model], table: Mapping[str, Any], key: str = "") -> Model:
-    """Check a parsed TOML table against its model.
+    """Check a parsed TOML table against its model, and fill in the defaults.
 
-    Types are strict: a list may fill a tuple, but a boolean is no number. A number or a boolean in
-    quotes reads as one, and a choice from a list may be in capitals.
+    Types are strict: a list may fill a tuple, but a boolean is not a number. A number or a boolean
+    in quotes reads as one, and a choice from a list may be in capitals. Numpy arrays count as
+    lists, and paths as text.
 
-    Args:
-        model: The class that describes the table.
-        table: The values. Numpy arrays count as lists, and paths as text.
-        key: The table's dotted key in its file, for the error message.
-
-    Returns:
-        The settings, with defaults filled in.
-
-    Raises:
-        InputError: For one fault: an unknown key if there is one, or else the first.
+    The `InputError` reports one fault: an unknown key if there is one, or else the first. `key` is
+    the table's dotted key in its file, for that message.
     """
-    values, first = json.loads(json.dumps(table, default=_plain)), None
+    values = json.loads(json.dumps(table, default=_as_json))
+    as_written = None  # the first attempt's faults, which quote the user's own spelling
     while True:
         try:
             # Strict JSON rules fit TOML: a list may fill a tuple, but true is not a number.
             return model.model_validate_json(json.dumps(values), strict=True)
         except ValidationError as error:
-            faults = [fault | {"loc": _keys(values, fault)} for fault in error.errors()]
-        first = first or {(fault["loc"], fault["type"]): fault for fault in faults}
+            faults = [fault | {"loc": _location(values, fault)} for fault in error.errors()]
+        as_written = as_written or {(fault["loc"], fault["type"]): fault for fault in faults}
         if not sum(_respell(values, fault) for fault in faults):
             # A misspelt key also makes the right one missing; the misspelling says more.
             fault = min(faults, key=lambda fault: fault["type"] != "extra_forbidden")
-            raise _explain(model, first.get((fault["loc"], fault["type"]), fault)).under(key)
+            fault = as_written.get((fault["loc"], fault["type"]), fault)
+            raise _explain(model, fault).under(key)
 
 
-def _keys(values: Any, fault: Mapping[str, Any]) -> tuple[str | int, ...]:
-    """The place of a fault, without the names that pydantic gives to a union's members."""
+def _location(values: Any, fault: Mapping[str, Any]) -> tuple[str | int, ...]:
+    """The keys that lead to a fault, without the names that pydantic gives a union's members."""
     keys = []
     for part in fault["loc"]:
-        if part in (
-            range(len(values))
-            if isinstance(values, list)
-            else values
-            if isinstance(values, dict)
-            else ()
-        ):
+        is_position = isinstance(values, list) and part in range(len(values))
+        if is_position or (isinstance(values, dict) and part in values):
             values = values[part]
         elif fault["type"] != "missing" or part != fault["loc"][-1]:
             continue
@@ -73,7 +63,7 @@ def _keys(values: Any, fault: Mapping[str, Any]) -> tuple[str | int, ...]:
 
 
 def _respell(values: Any, fault: Mapping[str, Any]) -> bool:
-    """Replace a text by what it plainly means where it stands, and say whether that changed it."""
+    """Turn a text into the number, boolean or choice that was meant, and say if it changed."""
     if not isinstance(text := fault["input"], str) or not fault["loc"]:
         return False
     meant: Any = text.strip().lower().replace("\u2212", "-")
@@ -93,7 +83,7 @@ def _respell(values: Any, fault: Mapping[str, Any]) -> bool:
     return bool(is_as_written)
 
 
-def _plain(value: Any) -> Any:
+def _as_json(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 

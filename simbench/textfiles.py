@@ -13,7 +13,7 @@ from simbench.errors import InputError
 MAX_TOML_BYTES = 1_000_000
 MAX_NESTING = 16
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -29,16 +29,11 @@ _ODD_SPACE = re.compile(
 
 
 def detect_encoding(start: bytes) -> str:
-    """Work out the encoding of a text file.
+    """Name the Python codec of a text file, from its first bytes.
 
-    Args:
-        start: The file's first bytes, or all of them.
-
-    Returns:
-        The name of a Python codec. What has no byte-order mark and is neither UTF-16 nor UTF-8 is
-        taken for Windows-1252.
+    Text that has no byte-order mark and is neither UTF-16 nor UTF-8 is taken for Windows-1252.
     """
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
     head = start[:4096]
@@ -52,17 +47,10 @@ def detect_encoding(start: bytes) -> str:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """Read a text file in whichever encoding it has, and warn once if that is Windows-1252.
+    """Read a text file in any encoding, with Unix line ends and no byte-order mark.
 
-    Args:
-        path: The file.
-        max_bytes: The largest size to accept.
-
-    Returns:
-        The text, with Unix line ends and no byte-order mark.
-
-    Raises:
-        InputError: If the file cannot be read, is too large, or is not text.
+    It warns once if it has to assume Windows-1252, and raises `InputError` if the file cannot be
+    read, is too large, or is not text.
     """
     try:
         with path.open("rb") as file:
@@ -86,17 +74,7 @@ def _warn_of_guess(path: Path) -> None:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """Read a TOML file.
-
-    Args:
-        path: The file, of at most `MAX_TOML_BYTES`.
-
-    Returns:
-        Its top-level table.
-
-    Raises:
-        InputError: If `read_text` or `parse_toml` refuses it. The message names the file.
-    """
+    """Read a TOML file, or raise an `InputError` that names it."""
     text = read_text(path, MAX_TOML_BYTES)
     try:
         return parse_toml(text)
@@ -105,20 +83,12 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Parse a TOML document. Outside its strings, a non-breaking space counts as a space.
-
-    Args:
-        text: The document.
-
-    Returns:
-        Its top-level table.
-
-    Raises:
-        InputError: If it is not valid TOML, or is nested deeper than `MAX_NESTING` levels.
-    """
+    """Parse TOML, or raise `InputError`. Outside strings, a non-breaking space is a space."""
     too_deep = InputError(f"nested deeper than the limit of {MAX_NESTING} levels")
     try:
-        table = tomllib.loads(text if text.isascii() else _ODD_SPACE.sub(_kept_or_space, text))
+        if not text.isascii():
+            text = _ODD_SPACE.sub(lambda found: found[1] or " ", text)
+        table = tomllib.loads(text)
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
@@ -130,10 +100,6 @@ def parse_toml(text: str) -> dict[str, Any]:
     if level:
         raise too_deep
     return table
-
-
-def _kept_or_space(found: re.Match[str]) -> str:
-    return found[1] or " "
 
 
 def spreadsheet_text(text: str) -> str:

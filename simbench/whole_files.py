@@ -25,17 +25,10 @@ def writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Write a draft within a `with` block, which takes the place of a file if the block succeeds.
+    """Yield a temporary path to write, which replaces `path` if the `with` block succeeds.
 
-    Args:
-        path: The file to write or replace. A link is followed, and a pipe or a device is written
-            directly.
-
-    Yields:
-        The path to write to.
-
-    Raises:
-        WriteError: If writing fails. The file is then as it was.
+    If writing fails, `WriteError` is raised and the file stays as it was. A link is followed, and a
+    pipe or a device is written directly.
     """
     with writing(path):
         if path.exists() and not path.is_file():

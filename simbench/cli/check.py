@@ -18,10 +18,10 @@ def command(
     baselines: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Default: results/baselines.")
     ] = None,
-    update: Annotated[bool, typer.Option("--update", help="Write the baselines anew.")] = False,
+    update: Annotated[bool, typer.Option("--update", help="Write new baselines.")] = False,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
     seeds: Annotated[
-        int | None, typer.Option(metavar="N", help="Default: 3; to update, 6.")
+        int | None, typer.Option(metavar="N", help="Seeds to run; default: 3, or 6 with --update.")
     ] = None,
     jobs: shared.JobsOption = None,
     time_limit: shared.TimeLimitOption = 60.0,

@@ -11,7 +11,7 @@ from simbench.cli import shared
 
 def command(
     a: Annotated[Path, typer.Argument(metavar="A", help="The folder of a run, replay or sweep.")],
-    b: Annotated[Path, typer.Argument(metavar="B", help="The one to hold against it.")],
+    b: Annotated[Path, typer.Argument(metavar="B", help="The folder to compare with it.")],
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Write a report, and the tables as Markdown, CSV, LaTeX."),

@@ -19,18 +19,10 @@ NoLogCodeOption = Annotated[
 def with_consent(
     work: Callable[[bool | Collection[str], Progress], Outcome], refuse: bool
 ) -> Outcome:
-    """Do some work as `with_progress` does, and ask first if it comes upon a log's code.
+    """Call `work` as `with_progress` does, and ask before it runs plug-in code that a log names.
 
-    Args:
-        work: Called with what code may run, and with where to report its progress. It is called
-            again after each yes.
-        refuse: Whether to refuse all such code. If not, and input is no terminal, all of it runs.
-
-    Returns:
-        What `work` returns.
-
-    Raises:
-        InputError: If the code is refused, by the option or by the answer.
+    Its first argument says which code may run, and it is called again after each yes. With
+    `refuse`, none may run. Otherwise, if standard input is not a terminal, all of it runs.
     """
     from simbench.scenario.log_code import CodeInLog, listed
 

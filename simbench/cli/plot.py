@@ -9,8 +9,10 @@ import simbench
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="One that has a report.html.")],
-    format: Annotated[str, typer.Option(metavar="pdf|svg|png", help="Of the files.")] = "pdf",
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A folder with a report.html.")],
+    format: Annotated[
+        str, typer.Option(metavar="pdf|svg|png", help="The figures' format.")
+    ] = "pdf",
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Default: FOLDER/figures.")
     ] = None,

@@ -20,7 +20,7 @@ def command(
         bool, typer.Option("--gui", help="Watch and push one case in a window.")
     ] = False,
     video: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Film it, as MP4 or GIF.")
+        Path | None, typer.Option(metavar="FILE", help="Save a video, as MP4 or GIF.")
     ] = None,
 ) -> None:
     """Simulate a scenario, print its scores and write a report."""

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from simbench import bundled
-from simbench.interruption import Interrupted
+from simbench.interruption import Interrupted, Progress
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -57,7 +57,10 @@ MappingOption = Annotated[
     typer.Option("--mapping", metavar="FILE", help="Other column names, topics and units."),
 ]
 TimeLimitOption = Annotated[
-    float, typer.Option(metavar="SECONDS", help="For one call of an estimator or a controller.")
+    float,
+    typer.Option(
+        metavar="SECONDS", help="Longest that one call of an estimator or a controller may take."
+    ),
 ]
 JobsOption = Annotated[
     int | None, typer.Option("--jobs", metavar="N", help="Processes; default: one per core.")
@@ -72,17 +75,10 @@ def console() -> "Console":
     return Console(width=width, highlight=False, markup=False, emoji=False)
 
 
-def with_progress(work: Callable[[Callable[[str, int, int], None]], Outcome]) -> Outcome:
-    """Do some work under a progress bar, which shows only if standard error is a terminal.
+def with_progress(work: Callable[[Progress], Outcome]) -> Outcome:
+    """Call `work` with a progress bar, which shows only if standard error is a terminal.
 
-    Args:
-        work: Called once, with the function to which it should report its progress.
-
-    Returns:
-        What `work` returns or, if it is interrupted, the result that it had saved.
-
-    Raises:
-        typer.Abort: If it is interrupted with nothing saved.
+    Interrupted work returns the result that it had saved or, with none, aborts the command.
     """
     try:
         with _progress_bar() as show:
@@ -103,22 +99,14 @@ def show_result(result: "Result") -> None:
 
 
 def conclude(folder: Path, broke: bool) -> None:
-    """Say where the output is, and end the command.
-
-    Args:
-        folder: The output folder. Its report is named if it has one.
-        broke: Whether a run broke or was interrupted.
-
-    Raises:
-        typer.Exit: Always: with status 1 if `broke`, and otherwise 0.
-    """
+    """Name the report or the output folder, and exit with status 1 if `broke`, or else 0."""
     report = folder / "report.html"
     print(f"Report: {report}" if report.exists() else f"Saved in {folder}")
     raise typer.Exit(1 if broke else 0)
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+def _progress_bar() -> Iterator[Progress]:
     if not sys.stderr.isatty():
         yield lambda what, done, total: None
         return

@@ -19,17 +19,23 @@ def command(
     ],
     settings: Annotated[
         list[str] | None,
-        typer.Option("--setting", metavar="KEY", help="Default: every positive number."),
+        typer.Option(
+            "--setting", metavar="KEY", help="A setting to tune; default: every positive number."
+        ),
     ] = None,
-    metric: Annotated[str, typer.Option(metavar="NAME", help="What to improve.")] = "tilt_rmse_rad",
+    metric: Annotated[
+        str, typer.Option(metavar="NAME", help="The metric to improve.")
+    ] = "tilt_rmse_rad",
     held_out: Annotated[
         list[Path] | None,
-        typer.Option(metavar="LOG", help="To judge on; default: the last log, or its last third."),
+        typer.Option(
+            metavar="LOG", help="Data to validate on; default: the last log, or its last third."
+        ),
     ] = None,
     robot: shared.RobotOption = None,
     mapping: shared.MappingOption = None,
     overrides: shared.SetOption = None,
-    evaluations: Annotated[int, typer.Option(metavar="N", help="Most replays to try.")] = 80,
+    evaluations: Annotated[int, typer.Option(metavar="N", help="Maximum number of replays.")] = 80,
     no_log_code: NoLogCodeOption = False,
 ) -> None:
     """Optimise an estimator's settings on logs, and print the TOML to paste."""
