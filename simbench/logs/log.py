@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
-from simbench.logs.paths import located
+from simbench.logs.paths import with_absolute_paths
 from simbench.logs.soundness import Shapes, damage
 from simbench.logs.writer import FORMAT_VERSION
 from simbench.signals import Array
@@ -81,7 +81,7 @@ class Log:
         if fault := next(damage(self.metadata, self._shapes), None):
             raise self._damaged(fault)
         if "settings" in self.metadata:
-            self.metadata["settings"] = located(self.path, self.metadata["settings"])
+            self.metadata["settings"] = with_absolute_paths(self.path, self.metadata["settings"])
 
     def __repr__(self) -> str:
         rows = len(self.time) if "time" in self else 0

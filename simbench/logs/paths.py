@@ -12,16 +12,11 @@ from typing import Any
 from simbench import bundled
 
 
-def seen_from(folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
-    """Make the paths in a scenario's table relative, for a file that will be saved.
+def with_relative_paths(folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
+    """Return a scenario's table with its paths relative to `folder`, where it will be saved.
 
-    Args:
-        folder: Where that file will be.
-        settings: The table, with absolute paths.
-
-    Returns:
-        A new table. A path stays absolute if its file comes with simbench, or has no folder but the
-        root in common with `folder`, since such a file does not move with a project.
+    A path stays absolute if its file comes with simbench, or has no folder but the root in common
+    with `folder`, since such a file does not move with a project.
     """
     folder = folder.resolve()
 
@@ -31,21 +26,16 @@ def seen_from(folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
         if len(next(shared, Path()).parts) < 2 or _is_bundled(path):
             return name
         text = Path(os.path.relpath(path, folder)).as_posix()
-        return text if text.startswith("../") else f"./{text}"  # not to pass for a bundled name
+        return text if text.startswith("../") else f"./{text}"  # unlike a bundled name
 
     return _with_paths(settings, relative)
 
 
-def located(log_path: Path, settings: dict[str, Any]) -> dict[str, Any]:
-    """Make the paths in a log's settings absolute.
+def with_absolute_paths(log_path: Path, settings: dict[str, Any]) -> dict[str, Any]:
+    """Return a log's settings with their paths made absolute, starting from the log's folder.
 
-    Args:
-        log_path: The log's file.
-        settings: Its table. Paths that are absolute already stay as they are.
-
-    Returns:
-        A new table. Paths start from the log's folder. If the log has been copied away from a file,
-        that is looked for from the current folder and those above it.
+    If the log has been copied away from a file, that file is looked for from the current folder and
+    those above it.
     """
 
     def absolute(name: str) -> str:

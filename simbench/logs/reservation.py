@@ -1,4 +1,4 @@
-"""Takes room on the disk before HDF5 needs it.
+"""Reserves disk space before HDF5 needs it.
 
 HDF5 does not survive a write that fails: it leaves the file unreadable, and may crash the process.
 """
@@ -16,17 +16,10 @@ OVERHEAD = 16_384  # bytes: more than HDF5's own records grow by when one stream
 
 
 class ReservedFile:
-    """A new HDF5 file, in which each write must follow a call of `reserve`.
+    """A new HDF5 file, `hdf5`, in which each write must follow a call of `reserve`.
 
-    Args:
-        path: The file. One that exists is replaced, and missing folders are made.
-        size: The least room with which to begin, bytes.
-
-    Attributes:
-        hdf5: The open file.
-
-    Raises:
-        WriteError: If it cannot be created, or there is not that much room.
+    It replaces any file at `path`, and makes missing folders. `WriteError` is raised if it cannot
+    be created with at least `size` bytes of space.
     """
 
     def __init__(self, path: Path, size: int = 0) -> None:

@@ -1,4 +1,4 @@
-"""What a log that is not damaged looks like. What a user's own tool added to it is not judged."""
+"""Recognises a damaged log. Whatever a user's own tool added to a log is ignored."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields
@@ -16,12 +16,12 @@ _SIGNALS = {
     "command": Command,
     "estimates": Estimate,
 }
-_LOGGED = {
+_LOGGED_FIELDS = {
     group: {field.name for field in fields(signal) if "unit" in field.metadata}
     for group, signal in _SIGNALS.items()
 }
-_WIDTHS = {"gyro": 3, "accel": 3, "_position": 3, "_in_imu": 3, "_quat_xyzw": 4}  # by name's end
-_ATTRIBUTES: dict[str, Any] = {
+_WIDTH_BY_SUFFIX = {"gyro": 3, "accel": 3, "_position": 3, "_in_imu": 3, "_quat_xyzw": 4}
+_ATTRIBUTE_TYPES: dict[str, Any] = {
     "settings": dict,
     "covariances": dict,
     "joints": list,
@@ -35,16 +35,8 @@ _TABLES = ("estimators", "scoring", "sensors", "posture")
 
 
 def damage(metadata: Mapping[str, Any], shapes: Shapes) -> Iterator[str]:
-    """Find what no run, replay or import would have written.
-
-    Args:
-        metadata: The log's attributes, decoded.
-        shapes: Of all its streams.
-
-    Yields:
-        Each fault, in words.
-    """
-    for name, kind in _ATTRIBUTES.items():
+    """Describe each attribute or stream that no run, replay or import would have written."""
+    for name, kind in _ATTRIBUTE_TYPES.items():
         if name in metadata and not isinstance(metadata[name], kind):
             yield f"its attribute '{name}' cannot be read"
             return
@@ -57,7 +49,7 @@ def damage(metadata: Mapping[str, Any], shapes: Shapes) -> Iterator[str]:
             yield "its stream 'time' is missing, or is not a column of numbers"
         return
     for name, shape in per_tick.items():
-        width = next((width for end, width in _WIDTHS.items() if name.endswith(end)), None)
+        width = next((n for suffix, n in _WIDTH_BY_SUFFIX.items() if name.endswith(suffix)), None)
         if not shape:
             yield f"'{name}' does not hold rows of numbers"
         elif shape[0] != time[0]:
@@ -68,4 +60,4 @@ def damage(metadata: Mapping[str, Any], shapes: Shapes) -> Iterator[str]:
 
 def _is_per_tick(name: str) -> bool:
     group, _, field = name.rpartition("/")
-    return field in _LOGGED.get("estimates" if group.startswith("estimates/") else group, ())
+    return field in _LOGGED_FIELDS.get("estimates" if group.startswith("estimates/") else group, ())

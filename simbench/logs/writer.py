@@ -21,60 +21,46 @@ BLOCK = 1024  # rows that are held in memory
 class LogWriter(Buffers):
     """A log that is being written: put a tick's values, call `end_row`, and at last `close`.
 
-    If the disk fills, a method raises `WriteError`. After `close`, the file is then a sound log of
-    the blocks that there was room for.
+    It replaces any file at `path`, and writes `block` rows at a time. If the disk fills, a method
+    raises `WriteError`. After `close`, the file is then a valid log of the blocks that fitted.
 
-    Args:
-        path: The file to write. One that exists is replaced, and missing folders are made.
-        metadata: Facts about the whole run, as for `describe`.
-        block: How many rows are held in memory, and written together.
-        compress: Whether to use gzip with shuffling, which every HDF5 reader opens. It saves a
-            fifth of the room or more, at a cost that is small beside a simulation's, but not
-            beside a replay's.
+    `compress` uses gzip with shuffling, which every HDF5 reader opens. It saves a fifth of the
+    space or more, at a cost that is small beside a simulation's, but not beside a replay's.
     """
 
     def __init__(
         self, path: Path, metadata: Mapping[str, Any], block: int = BLOCK, compress: bool = False
     ) -> None:
         super().__init__(block)
-        self._room = ReservedFile(path, len(json.dumps(dict(metadata))))
-        self._file = self._room.hdf5
+        self._reserved = ReservedFile(path, len(json.dumps(dict(metadata))))
+        self._file = self._reserved.hdf5
         self._file.attrs["format_version"] = FORMAT_VERSION
         self.describe(metadata)
         self._stored: dict[str, h5py.Dataset] = {}
-        self._paced: dict[str, h5py.Dataset] = {}
+        self._own_rate: dict[str, h5py.Dataset] = {}
         self._compress, self._flushed = compress, 0
 
     def describe(self, metadata: Mapping[str, Any]) -> None:
         """Store facts about the whole run, each as a JSON attribute of the file."""
         for key, value in metadata.items():
-            self._room.reserve(len(text := json.dumps(value)))
+            self._reserved.reserve(len(text := json.dumps(value)))
             self._file.attrs[key] = text
 
     def put_once(self, group: str, signal: Any) -> None:
-        """Store a signal that belongs to no tick, such as the starting guess.
-
-        Args:
-            group: Each field with a unit and a value goes to `<group>/<field>`, with no axis of
-                rows.
-            signal: A dataclass of `simbench.signals`.
-        """
+        """Store a signal that belongs to no tick, such as the starting guess, with no row axis."""
         for name, value, unit in logged_values(group, signal):
-            self._room.reserve(np.asarray(value).nbytes)
+            self._reserved.reserve(np.asarray(value).nbytes)
             self._file.create_dataset(name, data=value, track_times=False).attrs["unit"] = unit
 
     def append(self, name: str, value: NDArray[Any], unit: str) -> None:
-        """Add to a compressed stream that has a pace of its own, such as camera images.
+        """Add an entry to a compressed stream that has its own rate, such as camera images.
 
-        Args:
-            name: The stream's full name.
-            value: One entry. The first one fixes the stream's shape and type.
-            unit: Stored when the stream is created.
+        The first entry fixes the stream's shape, type and unit.
         """
-        self._room.reserve(2 * value.nbytes)  # noise grows when it is compressed
-        if name not in self._paced:
-            self._paced[name] = create_stream(self._file, name, unit, value, 1, compress=True)
-        append_rows(self._paced[name], value[None])
+        self._reserved.reserve(2 * value.nbytes)  # noise grows when it is compressed
+        if name not in self._own_rate:
+            self._own_rate[name] = create_stream(self._file, name, unit, value, 1, compress=True)
+        append_rows(self._own_rate[name], value[None])
 
     def end_row(self, count: int = 1) -> None:
         """Move on by `count` rows, which must not pass the end of the current block."""
@@ -89,14 +75,14 @@ class LogWriter(Buffers):
         try:
             self._flush()
         except WriteError:
-            for stream in self._stored.values():  # one may have begun in the block that is lost
+            for stream in self._stored.values():  # one may have begun in the lost block
                 stream.resize(self._flushed, axis=0)
             raise
         finally:
-            self._room.close()
+            self._reserved.close()
 
     def _add(self, name: str, stream: NDArray[Any], unit: str) -> None:
-        self._room.reserve(0)
+        self._reserved.reserve(0)
         stored = create_stream(self._file, name, unit, stream[0], self._size, self._compress)
         stored.resize(self._flushed, axis=0)
         self._stored[name] = stored
@@ -104,7 +90,7 @@ class LogWriter(Buffers):
 
     def _flush(self) -> None:
         if self._row:
-            self._room.reserve(sum(rows.nbytes + OVERHEAD for rows in self.streams.values()))
+            self._reserved.reserve(sum(rows.nbytes + OVERHEAD for rows in self.streams.values()))
             for name, rows in self.streams.items():
                 append_rows(self._stored[name], rows[: self._row])
                 rows.fill(blank_of(rows))

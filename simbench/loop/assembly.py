@@ -8,7 +8,7 @@ import numpy as np
 
 from simbench.controllers import Controller
 from simbench.errors import InputError
-from simbench.logs.paths import seen_from
+from simbench.logs.paths import with_relative_paths
 from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.isolation import built_on_copies, close_plugin
@@ -29,14 +29,7 @@ from simbench.world.settings import Landmark
 def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
     """Build the world, sensors, estimators, controller and log writer of a case.
 
-    Args:
-        case: The case to simulate.
-        log_path: The log.h5 to write. It is given the settings and the starting guess here.
-        resources: Takes charge of the controller, the estimators, the world, the camera's scene and
-            the log, and closes them.
-
-    Returns:
-        The loop, before its first tick.
+    `resources` takes charge of closing them all. The log gets the settings and the starting guess.
     """
     scenario, robot, period = case.scenario, case.robot, case.scenario.control_period
     resources.callback(close_plugin, controller := build_controller(case))
@@ -48,7 +41,7 @@ def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
     sensors = SensorSuite(scenario.sensors, robot, case.signals, period, scenario.seed, camera)
     metadata: dict[str, object] = {
         "case": case.name,
-        "settings": seen_from(log_path.parent, case.table()),
+        "settings": with_relative_paths(log_path.parent, case.table()),
         "joints": robot.joints,
         "mount": robot.description.mount,
         "contacts": robot.contacts,
@@ -64,17 +57,7 @@ def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
 
 
 def build_controller(case: Case) -> Controller:
-    """Build the controller of a case, with its own copies of the robot and its settings.
-
-    Args:
-        case: The case to simulate.
-
-    Returns:
-        A new controller, which the caller must close.
-
-    Raises:
-        InputError: If it refuses the robot or its settings, or moves too many joints.
-    """
+    """Return a new controller for the case, or raise `InputError`. The caller closes it."""
     period, found = case.scenario.control_period, case.controller
     controller = built_on_copies(found.cls, case.robot, period, found.settings)
     with ExitStack() as if_refused:
@@ -100,10 +83,11 @@ def has_too_many_joints(case: Case) -> bool:
 
 
 def _idle_joints(case: Case, controller: Controller) -> set[str]:
-    s, robot = case.scenario, case.robot
-    if not (s.physics.weld_idle_joints or has_too_many_joints(case)):
+    """The joints to weld: not moved, and not between the base and a contact or a pushed frame."""
+    scenario, robot = case.scenario, case.robot
+    if not (scenario.physics.weld_idle_joints or has_too_many_joints(case)):
         return set()
-    loaded = robot.joints_to(*robot.contacts, *(push.frame for push in s.pushes))
+    loaded = robot.joints_to(*robot.contacts, *(push.frame for push in scenario.pushes))
     return set(robot.joints) - robot.with_coupled(loaded | set(controller.moves()))
 
 
@@ -114,22 +98,12 @@ def build_estimators(case: Case) -> EstimatorSet:
 
 
 def build_world(case: Case, controller: Controller) -> BulletWorld:
-    """Build the physics of a case.
-
-    Args:
-        case: The case to simulate.
-        controller: Says which joints it moves. With `physics.weld_idle_joints`, or more joints than
-            PyBullet holds, the others are made rigid, unless they lie between the base and a
-            contact or a pushed frame.
-
-    Returns:
-        The world, which the caller must close.
-    """
+    """Return the physics of a case, with idle joints welded if need be. The caller closes it."""
     s, robot, idle = case.scenario, case.robot, _idle_joints(case, controller)
     world = BulletWorld(
         robot, s.control_period, s.physics, s.plant, s.pushes, s.track, idle, case.surface
     )
-    if controller.commands_torques:  # the servos that held it until time zero are not its own
+    if controller.commands_torques:  # servos only held the robot until time zero
         world.truth.servo_torques = None
     return world
 
@@ -137,17 +111,7 @@ def build_world(case: Case, controller: Controller) -> BulletWorld:
 def build_camera(
     settings: CameraSettings, landmarks: Sequence[Landmark], seed: int, resources: ExitStack
 ) -> Camera:
-    """Build the robot's camera, with the scene that it sees.
-
-    Args:
-        settings: The scenario's `[sensors.camera]`.
-        landmarks: The coloured spheres to look for.
-        seed: The scenario's seed, for the camera's noise.
-        resources: Takes charge of the scene, and closes it.
-
-    Returns:
-        The sensor.
-    """
+    """Build the robot's camera. `resources` takes charge of closing the scene that it sees."""
     scene = resources.enter_context(closing(camera_scene(settings, landmarks)))
     colors = np.array([mark.color for mark in landmarks], dtype=float)
     return Camera(settings, scene.render, colors, np.array([m.radius for m in landmarks]), seed)

@@ -21,24 +21,18 @@ from simbench.scenario.recorded_case import RecordedCase
 from simbench.scoring.score import remarks, score
 from simbench.world.bullet.client import MOST_JOINTS
 
-_TICKS_PER_NOTICE = 50
-_OFTEN = 0.25  # of a run
-_OVERSPEED = 1.05  # times a joint's speed limit, above which it is remarked on
+_TICKS_PER_PROGRESS_REPORT = 50
+_SATURATED_SHARE = 0.25  # of a run; a servo at its torque limit for longer gets a warning
+_OVERSPEED = 1.05  # times a joint's speed limit; a faster joint gets a warning
 
 
 def run_case(
     case: AnyCase, path: Path, stop: threading.Event | None = None, progress: Progress | None = None
 ) -> CaseResult:
-    """Simulate or replay a case as fast as it goes, with no window, and score it.
+    """Simulate or replay a case as fast as it goes, write its log to `path`, and score it.
 
-    Args:
-        case: A simulated or a recorded case.
-        path: The log.h5 to write.
-        stop: Once it is set, the case ends after the current tick as "interrupted".
-        progress: Told now and then how many of the ticks are done.
-
-    Returns:
-        The status, metrics and log. The verdicts against `[expect]` are left to the caller.
+    Once `stop` is set, the case ends after the current tick as "interrupted". The verdicts against
+    `[expect]` are left to the caller.
     """
     if isinstance(case, RecordedCase):
         source = case.source
@@ -49,7 +43,7 @@ def run_case(
     def run_ticks(loop: Loop, ticks: int = case.ticks) -> None:
         while loop.status == "ok" and loop.ticks < ticks:
             loop.tick()
-            if progress and loop.ticks % _TICKS_PER_NOTICE == 0:
+            if progress and loop.ticks % _TICKS_PER_PROGRESS_REPORT == 0:
                 progress(case.name, loop.ticks, ticks)
             if stop and stop.is_set() and loop.status == "ok":
                 loop.status = "interrupted"
@@ -58,17 +52,10 @@ def run_case(
 
 
 def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> CaseResult:
-    """Build a case's loop, let the caller tick it, and score the log.
+    """Build a case's loop, let `run_ticks` tick it for as long as it likes, and score the log.
 
-    Args:
-        case: The case to simulate.
-        log_path: The log.h5 to write.
-        run_ticks: Called once with the loop, which it ticks for as long as it likes. A
-            `KeyboardInterrupt` in it ends the case as "interrupted".
-
-    Returns:
-        The status, metrics and log. The status is "error" if any estimator or the controller broke,
-        unless the case was interrupted.
+    A `KeyboardInterrupt` in `run_ticks` ends the case as "interrupted". Otherwise the status is
+    "error" if any estimator or the controller broke.
     """
     with ExitStack() as resources:
         loop = build_loop(case, log_path, resources)
@@ -82,9 +69,9 @@ def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> C
     log, timings = Log(log_path), loop.estimators.timings()
     with log.kept_open():
         metrics = score(log)
-        said = [*case.remarks, *_remarks_on_joints(case, log, status), *remarks(log, metrics)]
-        said += [*loop.adapter.remarks(), *hints(log)]
-    return CaseResult(status, metrics, log, errors, timings, remarks=said)
+        notices = [*case.remarks, *_remarks_on_joints(case, log, status), *remarks(log, metrics)]
+        notices += [*loop.adapter.remarks(), *hints(log)]
+    return CaseResult(status, metrics, log, errors, timings, remarks=notices)
 
 
 def _remarks_on_joints(case: Case, log: Log, status: str) -> Iterator[str]:
@@ -92,13 +79,14 @@ def _remarks_on_joints(case: Case, log: Log, status: str) -> Iterator[str]:
     if has_too_many_joints(case) and not case.scenario.physics.weld_idle_joints:
         yield f"PyBullet moves {MOST_JOINTS} joints at most, so the idle ones are welded."
     if robot.joints and "truth/servo_torques" in log:
-        straining = np.abs(log["truth/servo_torques"]) >= 0.999 * robot.torque_limits
-        if weak := np.compress(straining.mean(axis=0) > _OFTEN, robot.joints).tolist():
-            share = f"over {_OFTEN:.0%} of the run"
+        saturated = np.abs(log["truth/servo_torques"]) >= 0.999 * robot.torque_limits
+        if weak := np.compress(saturated.mean(axis=0) > _SATURATED_SHARE, robot.joints).tolist():
+            share = f"over {_SATURATED_SHARE:.0%} of the run"
             yield f"Servos were at their torque limits for {share}: {listed(weak)}."
     if status == "ok" and "command/joint_torques" in log:
         # Over two ticks, since an impact may jolt a joint past any motor's speed.
         speeds = np.abs(log["truth/joint_velocities"])
-        lasting = np.minimum(speeds[1:], speeds[:-1]).max(axis=0, initial=0.0)
-        if fast := np.compress(lasting > _OVERSPEED * robot.velocity_limits, robot.joints).tolist():
+        sustained = np.minimum(speeds[1:], speeds[:-1]).max(axis=0, initial=0.0)
+        too_fast = sustained > _OVERSPEED * robot.velocity_limits
+        if fast := np.compress(too_fast, robot.joints).tolist():
             yield f"The commanded torques drove joints past their speed limits: {listed(fast)}."

@@ -1,4 +1,4 @@
-"""Tries the estimators and the controller before a run, so that a misfit is bad input."""
+"""Tries the estimators and the controller before a run, to report a mismatch as bad input."""
 
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -21,37 +21,21 @@ def prepare(
     scenario: str | Path,
     overrides: Overrides | None,
     seed: int | None = None,
-    guests: dict[str, str] | None = None,
+    extra_estimators: dict[str, str] | None = None,
 ) -> Plan:
-    """Load a scenario, and give each of its cases a dry run.
-
-    Args:
-        scenario: A bundled name or the path of a TOML file.
-        overrides: Changes to every case, by dotted key.
-        seed: Replaces the scenario's seed.
-        guests: The types of further estimators for every case, by label.
-
-    Returns:
-        The checked scenario.
-
-    Raises:
-        InputError: If loading or a dry run finds a fault. The message names the file and the key.
-    """
-    return load(scenario, overrides, seed, dry_run, guests)
+    """Load a scenario as `load` does, and give each of its cases a dry run."""
+    return load(scenario, overrides, seed, dry_run, extra_estimators)
 
 
 def dry_run(case: AnyCase) -> None:
-    """Step throw-away estimators once on a standing robot, to learn what they give.
+    """Step throw-away estimators once on a standing robot, to learn which fields they give.
+
+    `InputError` is raised if an estimator refuses its settings or the robot, the controller cannot
+    be built, or `controller.feedback` neither gives nor implies what the controller needs. An
+    estimator that breaks is not reported here, as it will do so again in the run.
 
     The controller is built, but not stepped. For a recorded case, the estimators are only built and
-    reset. Only bad input is reported here: an estimator that breaks will do so again in the run.
-
-    Args:
-        case: The case to try.
-
-    Raises:
-        InputError: If an estimator refuses its settings or the robot, the controller cannot be
-            built, or `controller.feedback` neither gives nor implies what the controller needs.
+    reset.
     """
     if isinstance(case, RecordedCase):
         replay_estimators(case.source, replay_guess(case.source)).close()
@@ -77,9 +61,9 @@ def dry_run(case: AnyCase) -> None:
     guess = standing_guess(case.robot, case.scenario.guess)
     given = guess if case.feedback == TRUTH else estimates.get(case.feedback)
     if given and (missing := missing_feedback(controller, given)):
-        fit = [label for label, e in estimates.items() if not missing_feedback(controller, e)]
+        suitable = [label for label, e in estimates.items() if not missing_feedback(controller, e)]
         raise InputError(
             f"'{case.feedback}' gives no {', '.join(missing)}, which '{case.controller.type_name}'"
-            f" needs on this robot; valid choices: {', '.join(fit) or 'none'}",
+            f" needs on this robot; valid choices: {', '.join(suitable) or 'none'}",
             key,
         )

@@ -35,7 +35,7 @@ from simbench.whole_files import WriteError
 
 
 class EstimatorSet:
-    """The estimators of one case, reset to `guess` and stepped together. Call `close` after.
+    """The estimators of one case, reset to `guess` and stepped together until `close`.
 
     An estimator that refuses its settings or the robot raises `InputError`. One that breaks is
     dropped, and the others go on. `landmarks` is (n, 4): each sphere's position in the world and

@@ -14,9 +14,9 @@ from simbench.maths.rotations import exp, log, matrix_from_quat, quat_from_matri
 from simbench.signals import Array, Estimate, Kinematics, Measurement, Signal
 
 _UP = np.array([0.0, 0.0, 1.0])
-_FROM_A_TILT = {"imu_quat_xyzw", "base_quat_xyzw", "flexibility", "flexibility_position"}
+_IMPLIED_BY_TILT = {"imu_quat_xyzw", "base_quat_xyzw", "flexibility", "flexibility_position"}
 _POSITIONS = {"imu_position", "base_position"}
-_WITH_A_GYRO = {
+_IMPLIED_BY_TILT_AND_GYRO = {
     "base_angular_velocity",
     "base_velocity",
     "imu_velocity",
@@ -37,9 +37,9 @@ def _derivable(controller: Controller, estimate: Estimate) -> list[str]:
     lacking = [name for name in controller.feedback_needs if getattr(estimate, name) is None]
     if not lacking or estimate.up_in_imu is None:
         return []
-    implied = set(_FROM_A_TILT)
+    implied = set(_IMPLIED_BY_TILT)
     if Signal.IMU in controller.robot.signals:
-        implied |= _WITH_A_GYRO
+        implied |= _IMPLIED_BY_TILT_AND_GYRO
     if estimate.imu_position is not None or estimate.base_position is not None:
         implied |= _POSITIONS
     return [name for name in lacking if name in implied]
@@ -68,43 +68,42 @@ class FeedbackAdapter:
     ) -> Estimate:
         """Return the estimate if it has all that the controller needs, or else a fuller copy.
 
-        Args:
-            controller: Its `feedback_needs` are the fields to fill in.
-            estimate: This tick's, completed. It is not changed.
-            measurement: This tick's, with its kinematics.
+        The estimate must have been completed, and the measurement must have its kinematics.
         """
         if estimate.up_in_imu is None or not (names := _derivable(controller, estimate)):
             return estimate
-        full, fed = copy.copy(estimate), copy.copy(estimate)
+        full, result = copy.copy(estimate), copy.copy(estimate)
         gyro = measurement.gyro
         if gyro.size and estimate.gyro_bias is not None:
             gyro = gyro - estimate.gyro_bias
         if full.imu_quat_xyzw is None:
             by_gyro = bool(gyro.size) and not controller.robot.has_flat_feet
-            turn = gyro * measurement.dt if by_gyro else None
-            full.imu_quat_xyzw = self._with_heading(estimate.up_in_imu, turn, measurement.rigid)
+            increment = gyro * measurement.dt if by_gyro else None
+            full.imu_quat_xyzw = self._with_heading(
+                estimate.up_in_imu, increment, measurement.rigid
+            )
             complete(full, measurement.rigid, measurement.gyro)
         self._read_feet(measurement, gyro)
         values = self._motion(full, matrix_from_quat(full.imu_quat_xyzw), gyro, measurement.rigid)
         for name in names:
-            setattr(fed, name, values.get(name, getattr(full, name)))
+            setattr(result, name, values.get(name, getattr(full, name)))
         self.derived.update(names)
-        return fed
+        return result
 
     def remarks(self) -> list[str]:
         """Return a sentence that names what has been derived, if anything has."""
-        said = (
-            "For the controller alone, what its feedback lacks is derived from the estimate, the"
-            f" gyro and the kinematics: {', '.join(sorted(self.derived))}."
+        remark = (
+            "The controller needs fields that its feedback lacks, so these are derived from the"
+            f" estimate, the gyro and the kinematics: {', '.join(sorted(self.derived))}."
         )
-        return [said] if self.derived else []
+        return [remark] if self.derived else []
 
-    def _with_heading(self, up_in_imu: Array, turn: Array | None, rigid: Kinematics) -> Array:
-        """The attitude with this tilt that is nearest the feet's, or the last one after `turn`."""
-        near = rigid.rotation_imu_to_control
-        if turn is not None and self._attitude is not None:
-            near = self._attitude @ exp(turn)
-        self._attitude = rotation_between(near @ up_in_imu, _UP) @ near
+    def _with_heading(self, up_in_imu: Array, increment: Array | None, rigid: Kinematics) -> Array:
+        """Give a tilt the feet's heading, or the last one turned by the gyro's `increment`."""
+        reference = rigid.rotation_imu_to_control
+        if increment is not None and self._attitude is not None:
+            reference = self._attitude @ exp(increment)
+        self._attitude = rotation_between(reference @ up_in_imu, _UP) @ reference
         return quat_from_matrix(self._attitude)
 
     def _read_feet(self, measurement: Measurement, gyro: Array) -> None:
@@ -117,9 +116,10 @@ class FeedbackAdapter:
                 self._leg_velocity = -swing - shares @ rigid.contact_velocities_in_imu
 
     def _motion(self, e: Estimate, R: Array, gyro: Array, rigid: Kinematics) -> dict[str, Array]:
-        """R turns the IMU's coordinates into the world's, and F the control frame's.
+        """Derive the flexibility and the velocities.
 
-        An IMU at s in the control frame is at p + F s, and moves at ṗ + ω × F s + F ṡ.
+        R turns the IMU's coordinates into the world's, and F the control frame's. An IMU at s in
+        the control frame is at p + F s, and moves at ṗ + ω × F s + F ṡ.
         """
         F = R @ rigid.rotation_imu_to_control.T
         arm = F @ rigid.imu_position_in_control
@@ -130,13 +130,13 @@ class FeedbackAdapter:
         velocity = self._leg_velocity if e.velocity_in_imu is None else e.velocity_in_imu
         by_joints = rigid.imu_twist_by_joints
         omega = R @ gyro - F @ rigid.imu_angular_velocity_in_control
-        spin = R @ (gyro - by_joints[3:])
+        base_omega = R @ (gyro - by_joints[3:])
         lever = R @ (rigid.imu_position_in_base @ rigid.rotation_imu_to_base)
         return pose | {
             "velocity_in_imu": velocity,
             "imu_velocity": R @ velocity,
-            "base_angular_velocity": spin,
-            "base_velocity": R @ (velocity - by_joints[:3]) - cross(spin, lever),
+            "base_angular_velocity": base_omega,
+            "base_velocity": R @ (velocity - by_joints[:3]) - cross(base_omega, lever),
             "flexibility_rate": omega,
             "flexibility_velocity": (
                 R @ velocity - cross(omega, arm) - F @ rigid.imu_velocity_in_control

@@ -13,10 +13,10 @@ from simbench.logs.log import Log
 from simbench.maths.quaternions import as_vectors, compose, verticals
 from simbench.signals import Array
 
-_ROWS = 2000
-_NOTICEABLE = 0.005  # rad
-_LEFT = 0.25  # of the error, at most, once the mix-up is undone
-_INVERT = np.array([-1.0, -1.0, -1.0, 1.0])
+_SAMPLED_ROWS = 2000
+_NOTICEABLE_ERROR = 0.005  # rad
+_REMAINING_SHARE = 0.25  # of the error, at most, once the mix-up is undone
+_CONJUGATE = np.array([-1.0, -1.0, -1.0, 1.0])
 _WXYZ = "a quaternion in wxyz order, where simbench takes xyzw"
 _INVERSE = "the inverse rotation, where simbench takes the one from the body to the world"
 _BOTH = "the inverse rotation in wxyz order, where simbench takes xyzw, from the body to the world"
@@ -30,10 +30,9 @@ _Trial = tuple[str, Array, Array]
 def hints(log: Log) -> list[str]:
     """List a sentence for each plug-in estimator whose attitude fits far better read another way.
 
-    Args:
-        log: Of a run or a replay. With no true attitude, the accelerometer stands for the vertical.
+    If the log has no true attitude, the accelerometer stands in for the vertical.
     """
-    said = []
+    sentences = []
     for label, table in log.setting("estimators", {}).items():
         if table.get("type") in BUILT_IN or f"estimates/{label}/up_in_imu" not in log:
             continue
@@ -41,19 +40,19 @@ def hints(log: Log) -> list[str]:
         for mix_up, *errors in _trials(log, f"estimates/{label}"):
             if (known := np.isfinite(errors).all(axis=0)).any():
                 before, after = (float(error[known].mean()) for error in errors)
-                if before > _NOTICEABLE and after < _LEFT * before:
+                if before > _NOTICEABLE_ERROR and after < _REMAINING_SHARE * before:
                     fits.append((after / before, before, after, mix_up))
         if fits:
             _, before, after, mix_up = min(fits)
-            said.append(
+            sentences.append(
                 f"Estimator '{label}' seems to give {mix_up}. Read that way, its mean error falls"
                 f" from {np.degrees(before):.3g}° to {np.degrees(after):.2g}°."
             )
-    return said
+    return sentences
 
 
 def _trials(log: Log, group: str) -> Iterator[_Trial]:
-    rows = slice(None, None, 1 + len(log.time) // _ROWS)
+    rows = slice(None, None, 1 + len(log.time) // _SAMPLED_ROWS)
 
     def read(name: str) -> Array | None:
         if name not in log:
@@ -68,22 +67,30 @@ def _trials(log: Log, group: str) -> Iterator[_Trial]:
         true = read(f"truth/{body}_quat_xyzw")
         true_up = verticals(true) if true is not None else up if body == "imu" else None
         reordered = np.roll(given, -1, axis=1)
-        undone = {_WXYZ: reordered, _INVERSE: given * _INVERT, _BOTH: reordered * _INVERT}
+        undone = {_WXYZ: reordered, _INVERSE: given * _CONJUGATE, _BOTH: reordered * _CONJUGATE}
         for mix_up, quats in undone.items():
             if true is not None:
-                yield mix_up, _turns(given, true), _turns(quats, true)
+                yield mix_up, _rotation_errors(given, true), _rotation_errors(quats, true)
             if true_up is not None:  # since its heading may be arbitrary
-                yield mix_up, _angles(verticals(given), true_up), _angles(verticals(quats), true_up)
+                yield (
+                    mix_up,
+                    _angles_between(verticals(given), true_up),
+                    _angles_between(verticals(quats), true_up),
+                )
     tilt = read(f"{group}/up_in_imu")
     if f"{group}/imu_quat_xyzw" not in log and tilt is not None and up is not None:
-        yield _DOWN, _angles(tilt, up), _angles(-tilt, up)
+        yield _DOWN, _angles_between(tilt, up), _angles_between(-tilt, up)
         if (true := read("truth/imu_quat_xyzw")) is not None:
-            yield _TRANSPOSED, _angles(tilt, up), _angles(tilt, verticals(true * _INVERT))
+            yield (
+                _TRANSPOSED,
+                _angles_between(tilt, up),
+                _angles_between(tilt, verticals(true * _CONJUGATE)),
+            )
 
 
-def _turns(a: Array, b: Array) -> Array:
+def _rotation_errors(a: Array, b: Array) -> Array:
     return np.linalg.norm(as_vectors(compose(a, b, True)), axis=1)
 
 
-def _angles(a: Array, b: Array) -> Array:
+def _angles_between(a: Array, b: Array) -> Array:
     return np.arctan2(np.linalg.norm(np.cross(a, b), axis=1), np.sum(a * b, axis=1))

@@ -16,7 +16,7 @@ from simbench.sensors.suite import SensorSuite
 from simbench.signals import Command, Estimate, Measurement, Truth
 from simbench.world.world import World
 
-_KNOWABLE = {f.name for f in fields(Estimate)} & {f.name for f in fields(Truth)}
+_TRUE_ESTIMATE_FIELDS = {f.name for f in fields(Estimate)} & {f.name for f in fields(Truth)}
 
 
 @dataclass
@@ -26,17 +26,11 @@ class Loop:
     The loop does not know the scenario's duration, so its user also decides when time is up.
 
     Attributes:
-        world: The physics, which gives the truth.
-        sensors: Turn the truth into measurements.
-        estimators: Turn measurements into estimates.
-        controller: Turns a measurement and one estimate into a command.
         feedback: The label of the estimator that feeds the controller, "truth" for the true state,
             or None for an empty estimate.
-        writer: The log, which gets one row per tick.
         status: "ok", "fell", "error", or "interrupted" if its user says so.
         ticks: How many ticks are done.
         faults: Why the controller broke, if it did.
-        estimates: The latest estimates, by label.
         command: The latest command, on which the next tick acts.
         adapter: Derives what the controller needs and its estimate lacks.
         measurement: The latest measurement. It exists only after the first tick.
@@ -80,13 +74,13 @@ class Loop:
             self.status = "error"
             return
         if self.feedback == TRUTH:  # the one way for truth to reach a controller
-            estimate = Estimate(**{name: getattr(truth, name) for name in _KNOWABLE})
+            estimate = Estimate(**{name: getattr(truth, name) for name in _TRUE_ESTIMATE_FIELDS})
         else:
             estimate = self.estimates[self.feedback] if self.feedback else Estimate()
         estimate = self.adapter.for_controller(self.controller, estimate, measurement)
         if not is_bundled(self.controller):
             measurement, estimate = private_copy(measurement), private_copy(estimate)
-        self.command = _checked(self.controller.step(measurement, estimate), truth)
+        self.command = _checked_command(self.controller.step(measurement, estimate), truth)
         self.writer.put_signal("command", self.command)
         for name, note in self.controller.notes().items():
             self.writer.put(f"controller/{name}", note.value, note.unit)
@@ -108,7 +102,7 @@ class Loop:
         self.estimators.record(writer, self.estimates)
 
 
-def _checked(command: object, truth: Truth) -> Command:
+def _checked_command(command: object, truth: Truth) -> Command:
     if not isinstance(command, Command):
         raise TypeError(f"step returned {type(command).__name__}, not a Command")
     values = {}

@@ -15,7 +15,7 @@ from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.logs import playback
 from simbench.logs.log import Log
-from simbench.logs.paths import seen_from
+from simbench.logs.paths import with_relative_paths
 from simbench.logs.playback import HEIGHTS
 from simbench.logs.writer import LogWriter
 from simbench.loop.estimator_set import EstimatorSet
@@ -30,42 +30,26 @@ from simbench.scoring.score import remarks, score
 from simbench.signals import Array, Estimate
 
 _FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
-_CARRIED_OVER = ("time", "sensors/", "truth/", "command/", "controller/", "health/")
-_BLOCK = 16_384  # rows, at most
-_TIMED_ROWS = 100
-_CHECKED_ROWS = 50_000
-_MISALIGNED = 0.35  # rad between the true vertical and the accelerometer's, on average
+_COPIED_STREAMS = ("time", "sensors/", "truth/", "command/", "controller/", "health/")
+_BLOCK = 16_384  # rows that are replayed together
+_TIMED_ROWS = 100  # the first rows go tick by tick, so that every estimator's `step` is timed alike
+_CHECKED_ROWS = 50_000  # a longer log is subsampled for the checks of its contacts and its truth
+_MISALIGNED = 0.35  # rad between the true vertical and the accelerometer's
 
 
 def replay_estimators(source: ReplaySource, guess: Estimate) -> EstimatorSet:
-    """Build the estimators of a replay, with the log's period and landmarks.
-
-    Args:
-        source: The opened log, with its robot and estimators.
-        guess: The state to which each estimator is reset.
-
-    Returns:
-        New estimators, before their first step. The caller must close them.
-
-    Raises:
-        InputError: If an estimator refuses its settings or the robot.
-    """
-    marks = [(*mark["position"], mark["radius"]) for mark in source.log.setting("landmarks", ())]
-    period = playback.period_of(source.log)
-    return EstimatorSet(source.estimators, source.robot, period, np.reshape(marks, (-1, 4)), guess)
+    """Return new estimators for a replay, reset to `guess`. The caller closes them."""
+    spheres = [(*mark["position"], mark["radius"]) for mark in source.log.setting("landmarks", ())]
+    landmarks, period = np.reshape(spheres, (-1, 4)), playback.period_of(source.log)
+    return EstimatorSet(source.estimators, source.robot, period, landmarks, guess)
 
 
 def replay_guess(source: ReplaySource) -> Estimate:
-    """Choose the state from which the estimators of a replay start.
+    """Return the starting guess that the log keeps, or else one from its first 0.2 s of samples.
 
-    Args:
-        source: The opened log.
-
-    Returns:
-        The guess that the log keeps, or else one from its first 0.2 s of samples. The truth then
-        gives only what no sensor can: the origin and the heading. If the truth begins late, the
-        estimators are run up to its first row, and the guess is moved to meet it there. With
-        no true attitude, the heading is fitted from the path.
+    The truth then gives only what no sensor can: the origin and the heading. If the truth begins
+    late, the estimators are run up to its first row, and the guess is moved to meet it there. With
+    no true attitude, the heading is fitted from the path.
     """
     if stored := playback.stored_guess(source.log):
         return stored
@@ -79,7 +63,7 @@ def replay_guess(source: ReplaySource) -> Estimate:
         source.log.rows(name, row) if name in source.log else np.full(3, np.nan)
         for name in ("truth/imu_quat_xyzw", "truth/imu_position")
     )
-    return moved_guess(guess, _believed_at(source, row, guess) if row else guess, quat, position)
+    return moved_guess(guess, _estimate_at(source, row, guess) if row else guess, quat, position)
 
 
 def _fitted_to_path(source: ReplaySource, guess: Estimate) -> Estimate:
@@ -101,14 +85,14 @@ def _fitted_to_path(source: ReplaySource, guess: Estimate) -> Estimate:
             for label, estimate in estimators.step(measurement).items():
                 if row in wanted and (position := getattr(estimate, field)) is not None:
                     paths[label].append(np.array(position))
-    believed = next((p for p in paths.values() if len(p) == len(rows)), None)
-    if believed is None:
+    estimated = next((p for p in paths.values() if len(p) == len(rows)), None)
+    if estimated is None:
         return guess
     has_origin = f"truth/{field}" in log
-    return guess_along(guess, np.array(believed), path if has_origin else path + believed[0])
+    return guess_along(guess, np.array(estimated), path if has_origin else path + estimated[0])
 
 
-def _believed_at(source: ReplaySource, row: int, guess: Estimate) -> Estimate:
+def _estimate_at(source: ReplaySource, row: int, guess: Estimate) -> Estimate:
     """Return the estimate at `row`, where the truth begins; one with a position is preferred."""
     with closing(replay_estimators(source, guess)) as estimators:
         for measurement in itertools.islice(source.measurements(), row + 1):
@@ -127,31 +111,20 @@ def run_estimators(
 ) -> CaseResult:
     """Write a new log, with the source's sensors and truth and the new estimates, and score it.
 
-    Args:
-        source: The opened log, with its robot and estimators.
-        guess: The state from which the estimators start, as from `replay_guess`.
-        target: The log.h5 to write. It must not be the source's own file.
-        stop: Once it is set, the replay ends after the current row or block as "interrupted".
-        progress: Told now and then how many of the rows are done.
-        rows: How many rows to replay from the start; by default, all.
-
-    Returns:
-        The status, metrics and new log, with remarks on the recording and its truth.
-
-    Raises:
-        InputError: If an estimator refuses its settings or the robot.
+    `target` must not be the source's own file. Once `stop` is set, the replay ends after the
+    current row or block as "interrupted". `rows` limits it to the start of the source.
     """
     with closing(replay_estimators(source, guess)) as estimators:
         status, health = _write_log(source, estimators, guess, target, stop, progress, rows)
     status = "error" if estimators.faults and status == "ok" else status
-    old, log = source.log, Log(target)
+    recorded, log = source.log, Log(target)
     errors = list(estimators.faults.values())
-    said = [*source.remarks, *old.metadata.get("remarks", ()), *health.remarks]
-    said += _remarks_on_truth(old)
+    notices = [*source.remarks, *recorded.metadata.get("remarks", ()), *health.remarks]
+    notices += _remarks_on_truth(recorded)
     with log.kept_open():
         metrics = score(log)
-        said += remarks(log, metrics) + hints(log)
-    return CaseResult(status, metrics, log, errors, estimators.timings(), remarks=said)
+        notices += remarks(log, metrics) + hints(log)
+    return CaseResult(status, metrics, log, errors, estimators.timings(), remarks=notices)
 
 
 def _write_log(
@@ -163,26 +136,27 @@ def _write_log(
     progress: Progress | None,
     rows: int | None,
 ) -> tuple[Status, Health]:
-    old, robot = source.log, source.robot
-    settings = old.metadata.get("settings", {}) | {
+    recorded, robot = source.log, source.robot
+    settings = recorded.metadata.get("settings", {}) | {
         "estimators": {label: found.table() for label, found in source.estimators.items()},
         "scoring": source.settings.scoring.model_dump(mode="json", exclude_none=True),
-        "sensors": old.setting("sensors", {}) | source.settings.sensors.model_dump(mode="json"),
+        "sensors": recorded.setting("sensors", {})
+        | source.settings.sensors.model_dump(mode="json"),
     }
     if robot:
         is_bundled = bundled.robots().get(robot.name) == robot.path
         settings["robot"] = robot.name if is_bundled else str(robot.path)
     metadata: dict[str, Any] = {
         key: value
-        for key, value in old.metadata.items()
+        for key, value in recorded.metadata.items()
         if isinstance(value, str | list | float | int)
     }
-    metadata |= {"settings": seen_from(target.parent, settings), **estimators.metadata()}
-    units = {name: old.unit(name) for name in old if name.startswith(_CARRIED_OVER)}
+    metadata |= {"settings": with_relative_paths(target.parent, settings), **estimators.metadata()}
+    units = {name: recorded.unit(name) for name in recorded if name.startswith(_COPIED_STREAMS)}
     health = _health(source)
     metadata |= {"health": health.tables} if health.tables else {}
     status: Status = "ok"
-    played = replace(source, log=old.beginning(rows)) if rows else source
+    played = replace(source, log=recorded.beginning(rows)) if rows else source
     count = len(played.log.time)
     longest = _BLOCK if robot else 4 * _BLOCK  # an IMU's rows are narrow, so more fit in memory
     size = math.ceil(count / math.ceil(count / longest))  # so that the last block is nearly full
@@ -207,7 +181,7 @@ def _write_log(
 
 
 def _health(source: ReplaySource) -> Health:
-    """The recording's own, and how the flags that the estimators get fit the feet's heights."""
+    """Add a check of the contact flags against the feet's heights to the recording's checks."""
     log = source.log
     health = Health(list(log.metadata.get("health", ())))
     if source.robot and HEIGHTS in log:
@@ -223,13 +197,13 @@ def _health(source: ReplaySource) -> Health:
 
 def _remarks_on_truth(log: Log) -> list[str]:
     if "truth/up_in_imu" not in log:
-        said = ["There is no true attitude, so the estimates are not scored on it."]
+        notices = ["There is no true attitude, so the estimates are not scored on it."]
         if true_path(log):
-            said.append("The starting heading is fitted to the first metre of the true path.")
-        return said
+            notices.append("The starting heading is fitted to the first metre of the true path.")
+        return notices
     if "sensors/accel" not in log:
         return []
-    rows = slice(None, None, 1 + len(log.time) // 50_000)
+    rows = slice(None, None, 1 + len(log.time) // _CHECKED_ROWS)
     up, accel = log.rows("truth/up_in_imu", rows), log.rows("sensors/accel", rows)
     cosines = known(np.sum(up * accel, axis=1) / (np.linalg.norm(accel, axis=1) + 1e-9))
     if len(cosines) and (angle := np.arccos(np.quantile(cosines, 0.9).clip(-1, 1))) > _MISALIGNED:

@@ -18,24 +18,18 @@ from simbench.robot.robot import Robot
 from simbench.scenario.schema import GuessSettings
 from simbench.signals import GRAVITY, Array, Estimate, Measurement
 
-_FITTED_PATH = 1.0  # m
+_FITTED_DISTANCE = 1.0  # m of the true path to which a starting heading is fitted
 
 
 def standing_guess(robot: Robot, error: GuessSettings) -> Estimate:
-    """Make the starting guess of a simulated case.
+    """Return the standing robot at rest, turned about the world's origin and shifted by `error`.
 
-    Args:
-        robot: The robot, in its standing posture.
-        error: The scenario's `[guess]`.
-
-    Returns:
-        The standing robot at rest, turned about the world's origin and then shifted by the error.
-        On a robot with bushes (the rubber mounts that make its ankles springy), the error is also
-        the guessed flexibility, which is the motion of the whole robot that the bushes allow.
+    On a robot with bushes (the rubber mounts that make its ankles springy), the error is also the
+    guessed flexibility, which is the motion of the whole robot that the bushes allow.
     """
     rotation_error, shift = np.array(error.rotation_error), np.array(error.position_error)
-    miss = pin.SE3(exp(rotation_error), shift)
-    guess = _at_rest(miss * robot.placement(robot.base), miss * robot.placement(robot.imu))
+    offset = pin.SE3(exp(rotation_error), shift)
+    guess = _at_rest(offset * robot.placement(robot.base), offset * robot.placement(robot.imu))
     if robot.description.bushes:
         guess.flexibility, guess.flexibility_position = rotation_error, shift
         guess.flexibility_rate, guess.flexibility_velocity = np.zeros(3), np.zeros(3)
@@ -59,16 +53,10 @@ def standing_measurement(robot: Robot) -> Measurement:
 
 
 def first_samples_guess(robot: Robot | None, first: Sequence[Measurement]) -> Estimate:
-    """Make a starting guess from the first samples of a recording.
+    """Return a state at rest, tilted so that the mean of the first accelerometer samples is up.
 
-    Args:
-        robot: Gives the IMU's pose on the base, at the first sample's joint positions. With None,
-            the IMU is the base.
-        first: At least one measurement. Their mean accelerometer reading is taken to point up.
-
-    Returns:
-        A state at rest, tilted as the accelerometer says, with the base at the origin and facing
-        along x.
+    The base is at the origin and faces along x. The robot gives the IMU's pose on the base, at the
+    first sample's joint positions; with no robot, the IMU is the base.
     """
     mounting = pin.SE3.Identity()
     if robot:
@@ -80,31 +68,25 @@ def first_samples_guess(robot: Robot | None, first: Sequence[Measurement]) -> Es
     return _at_rest(base, base * mounting)
 
 
-def moved_guess(guess: Estimate, believed: Estimate, quat_xyzw: Array, position: Array) -> Estimate:
-    """Turn a guess about the vertical and shift it, so that `believed` meets the IMU's true pose.
+def moved_guess(
+    guess: Estimate, estimated: Estimate, quat_xyzw: Array, position: Array
+) -> Estimate:
+    """Turn a guess about the vertical and shift it, so that `estimated` meets the IMU's true pose.
 
-    Args:
-        guess: A starting guess with the poses of both the base and the IMU.
-        believed: What is estimated from that guess at the moment of the true pose. It must give
-            `imu_quat_xyzw`. If it gives no `imu_position`, the guess's own is used.
-        quat_xyzw: (4,): the true rotation from the IMU's frame to the world. Only its heading is
-            used.
-        position: (3,): the IMU's true position in the world, m. NaN means no shift on that axis.
-
-    Returns:
-        A new guess, at rest, with the same tilt.
+    `estimated` is what an estimator that starts from the guess gives at the time of that pose. If
+    it has no `imu_position`, the guess's own is used. Only the heading of `quat_xyzw` counts, and
+    NaN in `position` (m) means no shift on that axis.
     """
-    assert believed.imu_quat_xyzw is not None
-    turn = heading_gap(matrix_from_quat(believed.imu_quat_xyzw), matrix_from_quat(quat_xyzw))
-    here = guess.imu_position if believed.imu_position is None else believed.imu_position
-    return _moved(guess, pin.SE3(turn, np.nan_to_num(position - turn @ np.asarray(here))))
+    assert estimated.imu_quat_xyzw is not None
+    yaw = heading_gap(matrix_from_quat(estimated.imu_quat_xyzw), matrix_from_quat(quat_xyzw))
+    start = guess.imu_position if estimated.imu_position is None else estimated.imu_position
+    return _moved(guess, pin.SE3(yaw, np.nan_to_num(position - yaw @ np.asarray(start))))
 
 
 def true_path(log: Log) -> tuple[str, NDArray[np.intp], Array] | None:
     """Read the start of a log's true path, until it is a metre from where it began.
 
-    Args:
-        log: With no true position, its true velocity in the world is integrated from zero.
+    With no true position, the true velocity in the world is integrated from zero.
 
     Returns:
         The field of `Estimate` that the path is of, up to 2000 rows of the log, and the positions
@@ -121,25 +103,21 @@ def true_path(log: Log) -> tuple[str, NDArray[np.intp], Array] | None:
     if name == "imu_velocity":
         steps = np.diff(log.time[rows], prepend=log.time[rows[0]])
         name, path = "imu_position", np.cumsum(path * steps[:, None], axis=0)
-    away = np.minimum(np.linalg.norm(path[:, :2] - path[0, :2], axis=1), _FITTED_PATH)
-    kept = slice(0, away.argmax() + 1, 1 + away.argmax() // 2000)
+    distance = np.minimum(np.linalg.norm(path[:, :2] - path[0, :2], axis=1), _FITTED_DISTANCE)
+    kept = slice(0, distance.argmax() + 1, 1 + distance.argmax() // 2000)
     return name, rows[kept], path[kept]
 
 
-def guess_along(guess: Estimate, believed: Array, true: Array) -> Estimate:
-    """Turn a guess about the vertical and shift it, so that one path sets out along another.
+def guess_along(guess: Estimate, estimated: Array, true: Array) -> Estimate:
+    """Turn a guess about the vertical and shift it, so that its path sets out along the true one.
 
-    Args:
-        guess: A starting guess with the poses of both the base and the IMU.
-        believed: The path that is estimated from that guess, m, shape (n, 3).
-        true: The true positions at the same times.
-
-    Returns:
-        A new guess, with which the paths start at one point and then fit by least squares.
+    Both paths are (n, 3), in m, at the same times. With the new guess they start at one point, and
+    then fit by least squares.
     """
-    ours, theirs = ((path - path[0])[:, :2] @ (1, 1j) for path in (believed, true))
-    turn = exp(np.array([0.0, 0.0, np.angle(np.vdot(ours, theirs))]))
-    return _moved(guess, pin.SE3(turn, true[0] - turn @ believed[0]))
+    # As complex numbers x + iy, the best rotation is the angle of the paths' inner product.
+    estimated_xy, true_xy = ((path - path[0])[:, :2] @ (1, 1j) for path in (estimated, true))
+    yaw = exp(np.array([0.0, 0.0, np.angle(np.vdot(estimated_xy, true_xy))]))
+    return _moved(guess, pin.SE3(yaw, true[0] - yaw @ estimated[0]))
 
 
 def _moved(guess: Estimate, motion: pin.SE3) -> Estimate:

@@ -24,21 +24,14 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 @contextmanager
 def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> Iterator[Path]:
-    """Claim files in an output folder, within a `with` block.
+    """Claim the files that a run may write in the folder `out`, and yield the folder.
+
+    With no `out`, a new folder is made under results/runs, named by `name`, the date and the time.
 
     A ledger, .simbench.json, keeps the size and time of each file that simbench wrote, so one that
-    the user has since changed is safe. It is brought up to date on leaving the block.
-
-    The earlier versions of the files are removed at once, so that a run that is killed leaves none
-    of them beside its own. Those of a sweep, which has a `JOURNAL`, stay to be resumed.
-
-    Args:
-        out: The folder, which is made if need be; None for a new one under results/runs.
-        name: The start of a new folder's name. The date and time follow it.
-        files: The files that may be written, relative to the folder.
-
-    Yields:
-        The folder.
+    the user has since changed is safe. It is brought up to date on leaving the block. The earlier
+    versions of the files are removed at once, so that a run that is killed leaves none of them
+    beside its own. Those of a sweep, which has a `JOURNAL`, stay to be resumed.
 
     Raises:
         InputError: If another run is using the folder, one of the files exists and is not as
@@ -56,7 +49,7 @@ def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> It
             _claim(folder, files)
         except OSError as error:
             raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from None
-        stack.callback(_record, folder, files)
+        stack.callback(_update_ledger, folder, files)
         try:
             yield folder
         except OSError as error:
@@ -66,12 +59,7 @@ def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> It
 
 
 def discard(folder: Path, file: str) -> None:
-    """Remove a file of an earlier run that would now mislead, unless the user has changed it.
-
-    Args:
-        folder: An output folder.
-        file: The file, relative to the folder. It need not exist.
-    """
+    """Remove an earlier run's file, if it exists and the user has not changed it."""
     if _is_ours(folder, file, _read_ledger(folder)):
         (folder / file).unlink()
 
@@ -79,9 +67,8 @@ def discard(folder: Path, file: str) -> None:
 def discard_the_rest(folder: Path, inputs: Iterable[Path]) -> None:
     """Remove what is left of an earlier run, such as the logs of other cases, and say so.
 
-    Args:
-        folder: An output folder that has been claimed, and not yet written to.
-        inputs: The files that this run reads. They stay, as do those that the user has changed.
+    Call it after claiming the folder and before writing to it. This run's `inputs` stay, as do
+    files that the user has changed.
     """
     kept, ledger = {path.resolve() for path in inputs}, _read_ledger(folder)
     for file in ledger:
@@ -89,8 +76,8 @@ def discard_the_rest(folder: Path, inputs: Iterable[Path]) -> None:
         is_inside = place.is_relative_to(folder.resolve())
         if is_inside and place not in kept and _is_ours(folder, file, ledger):
             path.unlink()
-            logging.getLogger(__name__).info("Removed %s, which was of an earlier run.", path)
-            with suppress(OSError):  # it holds more
+            logging.getLogger(__name__).info("Removed %s, which an earlier run left.", path)
+            with suppress(OSError):  # the folder is not empty
                 path.parent.rmdir()
 
 
@@ -130,22 +117,22 @@ def _claim(folder: Path, files: list[str]) -> None:
         raise InputError(f"{folder} holds a sweep; choose another --out")
     if JOURNAL in files and "metrics.json" in earlier and JOURNAL not in earlier:
         raise InputError(f"{folder} holds a run, and not a sweep; choose another --out")
-    # A stamp of None claims a file, so that a run that is killed can be run again.
+    # An entry of None matches any size and time, so that a run that is killed can be run again.
     _write_ledger(folder, ledger | dict.fromkeys(files))
     if JOURNAL not in files or JOURNAL not in earlier:
         for file in files:
             (folder / file).unlink(missing_ok=True)
 
 
-def _record(folder: Path, files: list[str]) -> None:
+def _update_ledger(folder: Path, files: list[str]) -> None:
     with suppress(OSError):  # on a full disk the claims stand, as after a kill
-        stamps = _read_ledger(folder) | {file: _stamp(folder / file) for file in files}
-        there = {file: stamp for file, stamp in stamps.items() if (folder / file).exists()}
-        _write_ledger(folder, there)
+        stamps = _read_ledger(folder) | {file: _size_and_time(folder / file) for file in files}
+        existing = {file: stamp for file, stamp in stamps.items() if (folder / file).exists()}
+        _write_ledger(folder, existing)
 
 
 def _is_ours(folder: Path, file: str, ledger: dict[str, Any]) -> bool:
-    stamp = _stamp(folder / file)
+    stamp = _size_and_time(folder / file)
     return bool(stamp) and file in ledger and ledger[file] in (None, stamp)
 
 
@@ -168,7 +155,7 @@ def _new_folder(name: str) -> Path:
     return folder
 
 
-def _stamp(path: Path) -> list[int] | None:
+def _size_and_time(path: Path) -> list[int] | None:
     if not path.is_file() or path.is_symlink():
         return None
     status = path.stat()

@@ -93,7 +93,7 @@ def run(
     """
     plan = prepare(scenario, overrides, seed, by_label(estimators))
     cases = plan.select((case or MAIN) if gui else case)
-    shown = _to_show(cases[0]) if gui or video is not None else None
+    shown = _require_simulated(cases[0]) if gui or video is not None else None
     if shown and video is not None:
         check_video(Path(video), shown.scenario.duration)
     files = ["scenario.toml", "metrics.json", *(f"{case.name}/log.h5" for case in cases)]
@@ -119,8 +119,8 @@ def run(
                 window.close()
             else:
                 result.cases[chosen.name] = run_case(chosen, log_path, stop, progress)
-            _judge(plan, result)
-            _save(result, [case.name for case in cases])
+            _add_verdicts_and_remarks(plan, result)
+            _save_metrics(result, [case.name for case in cases])
             if stop.is_set():
                 break
         if report:
@@ -132,7 +132,7 @@ def run(
     return result
 
 
-def _to_show(case: AnyCase) -> Case:
+def _require_simulated(case: AnyCase) -> Case:
     if isinstance(case, RecordedCase):
         raise InputError(f"the case '{case.name}' is a recording, so it has no window or video")
     return case
@@ -148,26 +148,29 @@ def _check_recordings_are_kept(cases: list[AnyCase], out: str | Path | None) -> 
         raise InputError(f"{path}: the run would overwrite it; choose another --out")
 
 
-def _save(result: Result, planned: list[str]) -> None:
+def _save_metrics(result: Result, planned: list[str]) -> None:
     """Keep the scores so far, in case the run gets no further."""
     if missing := [name for name in planned if name not in result.cases]:
-        said = f"The run ended before these cases were scored: {', '.join(missing)}."
-        result = replace(result, remarks=[*result.remarks, said])
+        remark = f"The run ended before these cases were scored: {', '.join(missing)}."
+        result = replace(result, remarks=[*result.remarks, remark])
     with writing(path := result.folder / "metrics.json"):
         result.save(path)
 
 
-def _judge(plan: Plan, result: Result) -> None:
+def _add_verdicts_and_remarks(plan: Plan, result: Result) -> None:
     for name, case in result.cases.items():
         expected = plan.expect.get(name, Expected())
         case.paper = plan.paper.get(name, {})
         case.verdicts = {STATUS: Verdict(expected.status, case.status == expected.status)}
         case.verdicts |= judge(name, expected.metrics, result.metrics)
-        result.remarks += [said for said in case.remarks if said not in result.remarks]
+        result.remarks += [remark for remark in case.remarks if remark not in result.remarks]
         if actions := case.log.metadata.get("actions"):
             kinds = ", ".join(dict.fromkeys(act.get("key", act["action"]) for act in actions))
-            said = f"The user acted on this run ({kinds}); the log's attribute 'actions' has each."
-            result.remarks += [said] * (said not in result.remarks)
+            remark = (
+                f"The user acted on this run ({kinds}); the log's attribute 'actions' lists each."
+            )
+            if remark not in result.remarks:
+                result.remarks.append(remark)
 
 
 def _write_report(plan: Plan, result: Result) -> None:

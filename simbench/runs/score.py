@@ -1,6 +1,5 @@
 """Scores trajectories that were computed elsewhere. It does not load PyBullet."""
 
-import itertools
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -27,12 +26,13 @@ from simbench.recordings.trajectories.trajectory import Trajectory, in_body
 from simbench.report.pages.run import write_report
 from simbench.report.results.run import CaseResult, Result
 from simbench.runs.output_folder import REPORT, discard, output_folder
+from simbench.scenario.labels import unused_label
 from simbench.scenario.schema import MAIN, TRUTH
 from simbench.scoring import score as scoring
 from simbench.signals import Array
 
 _LOG = f"{MAIN}/log.h5"
-_OF_ITS_OWN_POSES = ("ate_se3_rmse_m", "rpe_1s_rmse_m")
+_UNPADDED_METRICS = ("ate_se3_rmse_m", "rpe_1s_rmse_m")  # missing poses do not count in these
 _LONGEST_LABEL = 60
 
 
@@ -97,8 +97,9 @@ def score(
             raise error.found_in(str(source)) from None
         metrics |= {f"{label}.{name}": value for name, value in scores.items()}
         shown[f"{label}-file" if label == TRUTH else label] = path
-        said = [f"It is {source}."] * (label != source.path.stem or bool(source.part))
-        remarks += [f"{label}: {remark}" for remark in (*said, *path.remarks)]
+        if label != source.path.stem or source.part:
+            remarks.append(f"{label}: It is {source}.")
+        remarks += [f"{label}: {remark}" for remark in path.remarks]
     name = reference.path.absolute().name
     files = ["metrics.json", _LOG] + [REPORT] * report
     with output_folder(out, f"score-{next(iter(sources))}", files) as folder:
@@ -114,7 +115,7 @@ def score(
 
 
 def _labelled(sources: Sequence[Source]) -> dict[str, Source]:
-    """A label is the stem, with whatever tells it from others: its part, folder or suffix."""
+    """Label each by its file's stem, with its folder, suffix or part where stems are the same."""
     sources = list({(s.path.resolve(), s.part): s for s in reversed(sources)}.values())[::-1]
     labelled: dict[str, Source] = {}
     for source in sources:
@@ -124,12 +125,13 @@ def _labelled(sources: Sequence[Source]) -> dict[str, Source]:
         if len({other.parent for other in alike}) > 1:
             levels = zip(*(reversed(other.parent.parts) for other in (path, *alike)), strict=False)
             words[:0] = [next((own for own, *others in levels if {*others} != {own}), "")]
-        words += [path.suffix] * (len({o for o in alike if o.parent == path.parent}) > 1)
-        words += [source.part] * (alike.count(path) > 1)
+        if len({other for other in alike if other.parent == path.parent}) > 1:
+            words.append(path.suffix)
+        if alike.count(path) > 1:
+            words.append(source.part)
         parts = (re.sub(r"[^\w-]+", "_", word.strip("./")).strip("-") for word in words)
         label = "-".join(filter(None, parts))[:_LONGEST_LABEL] or "trajectory"
-        free = (f"{label}-{number}" if number > 1 else label for number in itertools.count(1))
-        labelled[next(name for name in free if name not in labelled)] = source
+        labelled[unused_label(label, labelled)] = source
     return labelled
 
 
@@ -145,8 +147,8 @@ def _scores(truth: Trajectory, whole: Trajectory) -> tuple[dict[str, float], Tra
         metrics = _scores_in(Path(scratch, "all.h5"), truth.at(time), path.at(time, 0.0))
         if len(missed):
             own = _scores_in(Path(scratch, "own.h5"), truth.at(path.time), path)
-            metrics = {n: v for n, v in metrics.items() if n not in _OF_ITS_OWN_POSES}
-            metrics |= {name: own[name] for name in _OF_ITS_OWN_POSES if name in own}
+            metrics = {n: v for n, v in metrics.items() if n not in _UNPADDED_METRICS}
+            metrics |= {name: own[name] for name in _UNPADDED_METRICS if name in own}
             path = path.remarking(
                 f"It covers {metrics['coverage']:.1%} of the truth, from"
                 f" {path.time[0] - truth.time[0]:.2f} to {path.time[-1] - truth.time[0]:.2f} s of"

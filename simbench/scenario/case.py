@@ -32,7 +32,7 @@ class Case:
         estimators: The class and settings of each estimator, by label.
         controller: The class and settings of the controller.
         feedback: The label of the estimator that feeds the controller, "truth", or None.
-        remarks: What loading mended or ignored in the robot, and how the case was fitted to it.
+        remarks: What loading corrected or ignored in the robot, and how the case was fitted to it.
     """
 
     name: str
@@ -79,17 +79,7 @@ class Case:
 def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) -> Case:
     """Find a simulated case's robot and plug-ins, and check all that needs no simulation.
 
-    Args:
-        name: The case's name.
-        table: Its settings, with all layers merged.
-        robots: The robots already loaded, by name or path. A new one is added to it.
-
-    Returns:
-        The checked case.
-
-    Raises:
-        InputError: If a setting or a name is wrong, the robot cannot be simulated, or an estimator
-            or the controller needs a signal that the case does not offer.
+    `table` has all its layers merged. `robots` caches the loaded robots by name or path.
     """
     scenario = validate(Scenario, table)
     if scenario.robot not in robots:
@@ -112,9 +102,10 @@ def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) 
         raise unknown("estimator", str(feedback), [*estimators, TRUTH], "controller.feedback")
     controller = plugin(Controller, settings, "hold", "controller")
     if (fitted := with_ankles_to_walk_on(scenario, robot, controller, remarks)) is not scenario:
-        _check_world(scenario := fitted, robot)
-    said = (*robot.remarks, *remarks)
-    case = Case(name, scenario, robot, estimators, controller, feedback, said)
+        scenario = fitted
+        _check_world(scenario, robot)
+    remarks = [*robot.remarks, *remarks]
+    case = Case(name, scenario, robot, estimators, controller, feedback, tuple(remarks))
     offerer = f"the robot '{robot.name}' in this scenario"
     for label, estimator in estimators.items():
         require_signals(estimator.cls.needs, case.signals, offerer, f"estimators.{label}")
@@ -135,17 +126,7 @@ def _check_foot_source(case: Case) -> None:
 
 
 def require_signals(needed: Signal, offered: Signal, offerer: str, key: str) -> None:
-    """Refuse an estimator or a controller whose signals are not all on offer.
-
-    Args:
-        needed: The signals that it needs.
-        offered: The signals that there are.
-        offerer: What offers them, in words for the message, such as "the recording".
-        key: The dotted key of its table.
-
-    Raises:
-        InputError: If a needed signal is missing.
-    """
+    """Refuse the plug-in at `key` if it needs a signal that `offerer`, named in words, lacks."""
     if missing := needed & ~offered:
         lacking, present = (", ".join(str(s.name) for s in flags) for flags in (missing, offered))
         raise InputError(f"needs {lacking}, but {offerer} offers only {present}", key)

@@ -12,11 +12,9 @@ from simbench.textfiles import read_toml
 
 
 def catalogue() -> dict[str, dict[str, str]]:
-    """List what `simbench list` prints.
+    """List the scenarios, robots, estimators and controllers, each name with a line about it.
 
-    Returns:
-        Under "scenarios", "robots", "estimators" and "controllers", each name with a line about it.
-        For a plug-in that another package installs, the line is its `module:Class`.
+    For a plug-in that another package installs, the line is its `module:Class`.
     """
     return {
         "scenarios": {n: read_toml(path)["description"] for n, path in bundled.scenarios().items()},
@@ -27,7 +25,10 @@ def catalogue() -> dict[str, dict[str, str]]:
 
 
 def _summary(target: str) -> str:
-    """The first line of a built-in class's docstring, read without importing it."""
+    """Read the first line of a built-in class's docstring from its source.
+
+    Importing the classes would load numba, and make `simbench list` take twice as long.
+    """
     module, _, name = target.partition(":")
     if module.startswith("simbench.") and (spec := find_spec(module)) and spec.origin:
         for node in ast.parse(Path(spec.origin).read_bytes()).body:

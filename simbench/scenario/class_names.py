@@ -10,19 +10,15 @@ FILE_MODULES = "_simbench_plugin_"
 """The start of the name of a module that was imported as `file.py:Class`."""
 
 _SCRIPT = "__main__"
-# Settings pass through JSON, so a class that nothing else leads to is found again by its name here.
+# Settings pass through JSON, so a class that cannot be imported is looked up here by its name.
 _PASSED: WeakValueDictionary[str, type] = WeakValueDictionary()
 
 
 def type_name_of(cls: type) -> str:
-    """Name a class as a scenario's `type` would.
+    """Name a class as a scenario's `type` would: a bundled name, `file.py:Class` or `module:Class`.
 
-    Args:
-        cls: An estimator's or a controller's class.
-
-    Returns:
-        Its bundled name, `file.py:Class` or `package.module:Class`. One that no other process can
-        import, because a notebook, a script or a function defines it, is `__main__:Class`.
+    A class that no other process can import, because a notebook, a script or a function defines it,
+    is `__main__:Class`.
     """
     module, name = sys.modules.get(cls.__module__), cls.__name__
     if module and getattr(module, name, None) is cls:
@@ -31,7 +27,7 @@ def type_name_of(cls: type) -> str:
         target, bundled = f"{cls.__module__}:{name}", estimators.BUILT_IN | controllers.BUILT_IN
         if cls.__module__ == _SCRIPT:
             _PASSED.pop(target, None)
-        return next((known for known, its in bundled.items() if its == target), target)
+        return next((short for short, full in bundled.items() if full == target), target)
     names = (f"{_SCRIPT}{f'.{n}' * (n > 1)}:{name}" for n in itertools.count(1))
     free = next(n for n in names if passed_class(n) in (None, cls))
     _PASSED[free] = cls
@@ -44,7 +40,7 @@ def is_process_local(type_name: str) -> bool:
 
 
 def passed_class(type_name: str) -> type | None:
-    """Return this process's class for a `type` that `is_process_local`, or None if it has none."""
+    """Return the class that a process-local `type` names, or None if this process lacks it."""
     source, _, name = type_name.rpartition(":")
     found = _PASSED.get(type_name) or getattr(sys.modules.get(source), name, None)
     return found if isinstance(found, type) else None

@@ -4,34 +4,32 @@ import sysconfig
 import traceback
 from pathlib import Path
 
-_OURS = Path(__file__).parents[1]
+_SIMBENCH = Path(__file__).parents[1]
 _LONGEST_LINE = 120
 
 
 def describe_fault(error: BaseException) -> str:
-    """Describe an exception in one line.
+    """Describe a caught exception in one line, with the last line of user code in its traceback.
 
-    Args:
-        error: One that has been caught.
-
-    Returns:
-        Its type and message, then the file, number and text of the last line of the user's that it
-        passed through, as in "KeyError: 'x' (mine.py, line 14): gain = table['x']".
+    For example: "KeyError: 'x' (mine.py, line 14): gain = table['x']".
     """
-    said = f"{type(error).__name__}: {error}"
+    message = f"{type(error).__name__}: {error}"
     if isinstance(error, SyntaxError) and error.filename and error.text:
-        said = f"{type(error).__name__}: {error.msg}"
-        return _placed(said, error.filename, error.lineno, error.text)
+        message = f"{type(error).__name__}: {error.msg}"
+        return _with_location(message, error.filename, error.lineno, error.text)
     # A name in angle brackets is generated code, or else a notebook's cell, which has its text.
     frames = traceback.extract_tb(error.__traceback__)
     frames[:] = [f for f in frames if f.line or f.filename[:1] != "<" or f.filename == "<stdin>"]
-    ours = [frame for frame in frames if Path(frame.filename).is_relative_to(_OURS)]
-    others = [frame for frame in frames if frame not in ours]
-    own = [frame for frame in others if not _is_installed(frame.filename)]
+    in_simbench = [frame for frame in frames if Path(frame.filename).is_relative_to(_SIMBENCH)]
+    others = [frame for frame in frames if frame not in in_simbench]
+    in_user_code = [frame for frame in others if not _is_installed(frame.filename)]
     # If the plug-in is installed too, it is the first package that simbench calls.
-    if chosen := own[-1:] or [frame for frame in others if _in_a_package(frame.filename)][:1]:
-        return _placed(said, chosen[0].filename, chosen[0].lineno, chosen[0].line)
-    return _placed(said, ours[-1].filename, ours[-1].lineno, None) if ours else said
+    in_packages = [frame for frame in others if _in_a_package(frame.filename)]
+    if chosen := in_user_code[-1:] or in_packages[:1]:
+        return _with_location(message, chosen[0].filename, chosen[0].lineno, chosen[0].line)
+    if in_simbench:
+        return _with_location(message, in_simbench[-1].filename, in_simbench[-1].lineno, None)
+    return message
 
 
 def _in_a_package(file: str) -> bool:
@@ -42,6 +40,6 @@ def _is_installed(file: str) -> bool:
     return _in_a_package(file) or Path(file).is_relative_to(sysconfig.get_path("stdlib"))
 
 
-def _placed(said: str, file: str, number: int | None, text: str | None) -> str:
-    place = f"{said} ({Path(file).name}, line {number})"
+def _with_location(message: str, file: str, number: int | None, text: str | None) -> str:
+    place = f"{message} ({Path(file).name}, line {number})"
     return f"{place}: {text.strip()[:_LONGEST_LINE]}" if text else place

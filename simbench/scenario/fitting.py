@@ -8,26 +8,20 @@ from simbench.robot.robot import Robot
 from simbench.scenario.plugins import Plugin
 from simbench.scenario.schema import Scenario
 
-_BENT = 0.1  # rad: a draft that moves no joint further finds the legs bent already
+_BENT = 0.1  # rad; if a drafted posture moves no joint this far, the legs are bent already
 
 
 def with_drafted_posture(scenario: Scenario, robot: Robot, remarks: list[str]) -> Scenario:
-    """Bend the legs of a robot on four balls or more, if no posture names their joints.
+    """Bend the legs of a robot with four or more point feet, if no posture names their joints.
 
-    Args:
-        scenario: The case's settings.
-        robot: The robot, as its files give it.
-        remarks: Is told of the posture, if one is drafted.
-
-    Returns:
-        The settings, with any drafted posture among them, so that the log records it.
+    The drafted posture goes into the settings, so that the log records it, and into `remarks`.
     """
-    d, feet = robot.description, robot.contacts
+    description, feet = robot.description, robot.contacts
     if (
         len(feet) < 4
-        or not d.point_feet
+        or not description.point_feet
         or min(len(robot.joints_to(foot)) for foot in feet) < 2
-        or robot.joints_to(*feet) & {*d.posture, *scenario.posture}
+        or robot.joints_to(*feet) & {*description.posture, *scenario.posture}
     ):
         return scenario
     posture = Crouch(robot.tree, feet).posture()
@@ -41,19 +35,10 @@ def with_drafted_posture(scenario: Scenario, robot: Robot, remarks: list[str]) -
 def with_ankles_to_walk_on(
     scenario: Scenario, robot: Robot, controller: Plugin[Controller], remarks: list[str]
 ) -> Scenario:
-    """Make optional bushes rigid for a controller that would fall on them.
+    """Set `plant.rigid_bushes`, with a remark, if the controller would fall on the robot's bushes.
 
-    Args:
-        scenario: The case's settings.
-        robot: The robot, in the scenario's posture.
-        controller: Says whether it stands on one foot with no regard for bushes.
-        remarks: Is told if the bushes are made rigid.
-
-    Returns:
-        The settings, with `plant.rigid_bushes` set if it has to be.
-
-    Raises:
-        InputError: If the robot would fall on bushes that are not optional.
+    That is a controller which stands on one foot with no regard for them. If the bushes are not
+    optional, `InputError` is raised.
     """
     bushes, plant = robot.description.bushes, scenario.plant
     if not (bushes and controller.cls.needs_stiff_ankles) or plant.rigid_bushes:

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -15,17 +15,10 @@ Chosen: TypeAlias = str | type[Estimator]
 
 
 def by_label(chosen: Chosen | Sequence[Chosen]) -> dict[str, str]:
-    """Give a label to each of the estimators that a caller names.
+    """Label the estimators that a caller names, and return each one's `type` by its label.
 
-    Args:
-        chosen: One or several. One that is given twice counts once.
-
-    Returns:
-        Each name, or each class's `type`, by its label: the name itself, or else that of the class.
-        Classes of one name are labelled with their files' names too, and then with numbers.
-
-    Raises:
-        InputError: If one is neither text nor a class.
+    A name is its own label, and a class is labelled with its name. Classes that share a name get
+    their files' names too, and then numbers. An estimator that is given twice counts once.
     """
     given = chosen if isinstance(chosen, Iterable) and not isinstance(chosen, str) else [chosen]
     names = list(dict.fromkeys(map(_name_of, given)))
@@ -35,9 +28,14 @@ def by_label(chosen: Chosen | Sequence[Chosen]) -> dict[str, str]:
         if classes.count(label) > 1 and ":" in name and not is_process_local(name):
             module = Path(name.rpartition(":")[0]).name.removesuffix(".py")
             label = re.sub(r"[^\w-]", "_", f"{module}-{label}", flags=re.ASCII).lstrip("_-")
-        free = (f"{label}-{number}" if number > 1 else label for number in itertools.count(1))
-        labelled[next(n for n in free if n not in labelled)] = name
+        labelled[unused_label(label, labelled)] = name
     return labelled
+
+
+def unused_label(label: str, taken: Container[str]) -> str:
+    """Return the first of `label`, `label-2`, `label-3` and so on that is not taken."""
+    numbered = (f"{label}-{number}" for number in itertools.count(2))
+    return next(name for name in itertools.chain([label], numbered) if name not in taken)
 
 
 def _name_of(chosen: object) -> str:

@@ -12,37 +12,21 @@ from simbench.errors import InputError, unknown
 from simbench.scenario.class_names import type_name_of
 from simbench.textfiles import MAX_NESTING, parse_toml, read_toml
 
-Table: TypeAlias = dict[str, Any]
+TomlTable: TypeAlias = dict[str, Any]
 Overrides: TypeAlias = Mapping[str, Any] | Sequence[str]
 """Dotted keys with their values, or `KEY=VALUE` texts as `--set` takes them."""
 
 
 @dataclass(frozen=True)
 class Layer:
-    """One set of settings, which is merged over those before it.
-
-    Attributes:
-        source: The file or option that it came from, for error messages.
-        table: The settings, as nested tables.
-    """
+    """Nested settings to merge over earlier ones, with their file or option for error messages."""
 
     source: str
-    table: Table
+    table: TomlTable
 
 
 def scenario_path(name_or_path: str | Path, folder: Path = Path()) -> Path:
-    """Find a scenario's file.
-
-    Args:
-        name_or_path: A bundled name, which wins over a file of that name, or a path.
-        folder: Where a relative path starts from.
-
-    Returns:
-        The path of an existing file.
-
-    Raises:
-        InputError: If there is no such scenario.
-    """
+    """Find a scenario's file by a path from `folder`, or by a bundled name, which comes first."""
     known = bundled.scenarios()
     path = known.get(str(name_or_path), folder / Path(name_or_path).expanduser())
     if not path.is_file():
@@ -60,28 +44,20 @@ def robot_named(name_or_path: str | Path, folder: Path = Path()) -> str:
 
 
 def _as_listed(name: str, listed: Container[str]) -> str:
-    """A bundled name may be in capitals, or have spaces round it."""
+    """Ignore capitals and surrounding spaces, if that gives a listed name."""
     return plain if (plain := name.strip().lower()) in listed else name
 
 
 def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
-    """Read a scenario file and the files that it extends.
+    """Read a scenario file and those that it extends: a layer for each, with this file's last.
 
-    Args:
-        path: The file.
-        children: The resolved paths of the files that extend it, to detect a circle.
-
-    Returns:
-        One layer for each file, this file's last. The paths in them are absolute.
-
-    Raises:
-        InputError: If a file cannot be read, or `extends` names no scenario, goes round in a circle
-            or goes too deep.
+    The layers' paths are made absolute. `children` are the files that extend this one, to detect a
+    cycle.
     """
     table, folder = read_toml(path), path.resolve().parent
     try:
         if path.resolve() in children or len(children) > MAX_NESTING:
-            raise InputError(f"goes round in a circle, or over {MAX_NESTING} deep", "extends")
+            raise InputError(f"forms a cycle, or is over {MAX_NESTING} files deep", "extends")
         if not isinstance(parent := table.pop("extends", ""), str):
             raise InputError("should be a scenario's name or path", "extends")
         try:
@@ -94,15 +70,10 @@ def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
     return [*above, Layer(str(path), anchored(table, folder))]
 
 
-def anchored(table: Table, folder: Path) -> Table:
-    """Make the paths in a scenario's table absolute, so that it works from anywhere.
+def anchored(table: TomlTable, folder: Path) -> TomlTable:
+    """Return a copy of a table that works from anywhere, with paths from `folder` made absolute.
 
-    Args:
-        table: Settings that may name a robot, a recording, a mapping or a `file.py:Class`.
-        folder: Where its relative paths start from.
-
-    Returns:
-        A new table. Bundled names are spelt as they are listed, and a class is given its name.
+    Bundled names are spelt as they are listed, and a class is replaced by its name.
     """
 
     def anchor(keys: tuple[str, ...], value: Any) -> Any:
@@ -135,23 +106,13 @@ def anchored(table: Table, folder: Path) -> Table:
     return {key: anchor((key,), value) for key, value in table.items()}
 
 
-def merged(base: Table, changes: Table) -> Table:
-    """Lay one table over another.
+def merged(base: TomlTable, changes: TomlTable) -> TomlTable:
+    """Lay one table over another, and return a new one that shares nothing with either.
 
     Tables merge key by key. `false` removes a key, unless its old value is a boolean. Lists and
     plain values are replaced, but a table laid over a list changes its items by position, as in
-    `pushes.0.force`. A table whose `type` changes starts afresh, but for its `feedback`, as the old
-    settings mean nothing to the new type.
-
-    Args:
-        base: The earlier settings.
-        changes: The settings that win.
-
-    Returns:
-        A new table, which shares nothing with either.
-
-    Raises:
-        InputError: If a position is not in its list.
+    `pushes.0.force`. A table whose `type` changes keeps only its `feedback`, as the old settings
+    mean nothing to the new type.
     """
     result = copy.deepcopy(base)
     if "type" in base and changes.get("type", base["type"]) != base["type"]:
@@ -171,7 +132,7 @@ def merged(base: Table, changes: Table) -> Table:
     return result
 
 
-def _with_items(items: list[Any], changes: Table) -> list[Any]:
+def _with_items(items: list[Any], changes: TomlTable) -> list[Any]:
     """A list is reached by position, as in `pushes.0.force`."""
     by_position = {str(position): item for position, item in enumerate(items)}
     for position in changes:
@@ -180,11 +141,11 @@ def _with_items(items: list[Any], changes: Table) -> list[Any]:
     return list(merged(by_position, changes).values())
 
 
-def difference(base: Table, other: Table) -> Table:
+def difference(base: TomlTable, other: TomlTable) -> TomlTable:
     """Return the changes that `merged` needs to turn `base` into `other`."""
     if base.get("type") != other.get("type"):
         return other
-    changes: Table = {key: False for key in base if key not in other}
+    changes: TomlTable = {key: False for key in base if key not in other}
     for key, value in other.items():
         if value != base.get(key):
             nested = isinstance(value, dict) and isinstance(base.get(key), dict)
@@ -201,18 +162,7 @@ def parse_value(text: str) -> Any:
 
 
 def split_assignment(text: str, option: str = "--set") -> tuple[str, str]:
-    """Split `KEY=VALUE` at its first equals sign.
-
-    Args:
-        text: The assignment.
-        option: The option that it was given to, for the error message.
-
-    Returns:
-        The key, and the value's text, unparsed.
-
-    Raises:
-        InputError: If there is no equals sign or no key.
-    """
+    """Split `KEY=VALUE` at its first equals sign. `option` is named in the error message."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise InputError(f"{option} {text}: should be KEY=VALUE, as in sensors.imu.gyro_noise=0.01")
@@ -220,34 +170,16 @@ def split_assignment(text: str, option: str = "--set") -> tuple[str, str]:
 
 
 def as_mapping(overrides: Overrides | None) -> dict[str, Any]:
-    """Put overrides of either form into one form.
-
-    Args:
-        overrides: Values by dotted key, `KEY=VALUE` texts, or None.
-
-    Returns:
-        A new dictionary of values by dotted key.
-
-    Raises:
-        InputError: If a text is not `KEY=VALUE`.
-    """
+    """Return overrides of either form as a new dictionary of values by dotted key."""
     if isinstance(overrides, Mapping):
         return dict(overrides)
     return {key: parse_value(value) for key, value in map(split_assignment, overrides or ())}
 
 
 def override_layers(overrides: Overrides | None) -> Iterator[Layer]:
-    """Turn overrides into layers.
+    """Yield a layer for each override, in order.
 
-    Args:
-        overrides: Values by dotted key, `KEY=VALUE` texts, or None. `pushes[0].force` means the
-            same as `pushes.0.force`.
-
-    Yields:
-        One layer for each key, in order. Relative paths start from the current folder.
-
-    Raises:
-        InputError: If a text is not `KEY=VALUE`, or a key is empty or has too many parts.
+    `pushes[0].force` means the same as `pushes.0.force`. Paths start from the current folder.
     """
     for key, value in as_mapping(overrides).items():
         parts = [part for part in re.split(r"[.\[\]]+", key) if part]

@@ -10,14 +10,14 @@ import tomli_w
 
 from simbench.errors import InputError, unknown
 from simbench.estimators import BUILT_IN
-from simbench.logs.paths import seen_from
+from simbench.logs.paths import with_relative_paths
 from simbench.robot.robot import Robot
 from simbench.scenario.case import Case, resolve_case
-from simbench.scenario.expected import Expected, figures, outcomes
+from simbench.scenario.expected import Expected, read_expect, read_paper
 from simbench.scenario.layers import (
     Layer,
     Overrides,
-    Table,
+    TomlTable,
     anchored,
     difference,
     holds,
@@ -26,7 +26,7 @@ from simbench.scenario.layers import (
     read_layers,
     scenario_path,
 )
-from simbench.scenario.recorded_case import Opened, RecordedCase, resolve_recorded
+from simbench.scenario.recorded_case import OpenRecordings, RecordedCase, resolve_recorded
 from simbench.scenario.schema import MAIN, check_name
 
 _BY_CASE = ("cases", "expect", "paper")
@@ -67,32 +67,24 @@ class Plan:
         """Lines on the estimators that were added, and on keys that a recorded case leaves out."""
         unused = (case.unused for case in self.cases.values() if isinstance(case, RecordedCase))
         keys = ", ".join(dict.fromkeys(key for keys in unused for key in keys))
-        said = [
+        remarks = [
             f"The feedback '{name}' is not among the scenario's estimators, so it is added with"
             " its default settings."
             for name in self.added
         ]
         if keys:
-            said.append(f"A recording takes the place of the simulation, and does not use: {keys}.")
-        return said
+            remarks.append(
+                f"A recording takes the place of the simulation, and does not use: {keys}."
+            )
+        return remarks
 
     def select(self, case: str | None) -> list[AnyCase]:
-        """Choose the cases to run.
-
-        Args:
-            case: The name of one case, or None for all.
-
-        Returns:
-            The chosen cases, in the scenario's order.
-
-        Raises:
-            InputError: If there is no case of that name.
-        """
+        """Return the case of this name or, for None, all of them in the scenario's order."""
         if case is not None and case not in self.cases:
             raise unknown("case", case, self.cases).found_in(self.name)
         return list(self.cases.values()) if case is None else [self.cases[case]]
 
-    def table(self) -> Table:
+    def table(self) -> TomlTable:
         """Return every setting, as a scenario that repeats this one."""
         main = self.main.table()
         others = {n: difference(main, case.table()) for n, case in self.cases.items() if n != MAIN}
@@ -106,7 +98,7 @@ class Plan:
 
     def toml(self, folder: Path | None = None) -> str:
         """Return `table` as the text of a scenario file, with its paths from `folder` if given."""
-        return tomli_w.dumps(seen_from(folder, self.table()) if folder else self.table())
+        return tomli_w.dumps(with_relative_paths(folder, self.table()) if folder else self.table())
 
 
 def load(
@@ -114,55 +106,48 @@ def load(
     overrides: Overrides | None = None,
     seed: int | None = None,
     check: Callable[[AnyCase], None] = lambda case: None,
-    guests: dict[str, str] | None = None,
+    extra_estimators: dict[str, str] | None = None,
 ) -> Plan:
-    """Read a scenario, merge its layers, and check each of its cases.
+    """Read a scenario, by its bundled name or its path, and check each of its cases.
 
     Later layers win: the files that it extends, its own file, a case's table, the overrides, and
-    then the seed.
+    then the seed. An `InputError` names the file or option at fault, and the key. So does one
+    raised by `check`, which is called on each case.
 
-    Args:
-        scenario: A bundled name or the path of a TOML file.
-        overrides: Changes to every case, by dotted key.
-        seed: Replaces the scenario's seed.
-        check: Called on each case. An `InputError` of its own names the file at fault too.
-        guests: The types of further estimators for every case, by label. One whose type is its
-            label leaves a table of that label as it is.
-
-    Returns:
-        The checked scenario.
-
-    Raises:
-        InputError: At the first fault. The message names the file or option, and the key.
+    `extra_estimators` are added to every case, as types by label. One whose type is its label
+    leaves an existing table of that label as it is.
     """
     path = scenario_path(scenario)
     files, on_top = read_layers(path), list(override_layers(overrides))
-    if guests:
-        entries = {label: {"type": kind} if kind != label else {} for label, kind in guests.items()}
+    if extra_estimators:
+        entries = {
+            label: {"type": kind} if kind != label else {}
+            for label, kind in extra_estimators.items()
+        }
         on_top.insert(0, Layer("estimators", anchored({"estimators": entries}, Path.cwd())))
     if seed is not None:
         on_top.append(Layer("--seed", {"seed": seed}))
     layers = [*files, *on_top]
     try:
-        by_case = reduce(merged, (_only(layer.table, by_case=True) for layer in layers))
+        by_case = reduce(merged, (_per_case_part(layer.table) for layer in layers))
         for key in _BY_CASE:
             _check_tables(by_case.setdefault(key, {}), key)
         if MAIN in by_case["cases"]:
             raise InputError("the scenario as written is the case 'main'", f"cases.{MAIN}")
         changes = {MAIN: {}, **by_case["cases"]}
     except InputError as error:
-        raise _blamed(error, files, on_top) from None
+        raise _with_source(error, files, on_top) from None
 
     cases: dict[str, AnyCase] = {}
     robots: dict[str, Robot] = {}
-    recordings: Opened = {}
-    added: dict[str, Table] = {}
+    recordings: OpenRecordings = {}
+    added: dict[str, TomlTable] = {}
     for case, change in changes.items():
         try:
             if misplaced := change.keys() & {*_BY_CASE, "extends"}:
                 raise InputError("belongs at the top of the scenario", misplaced.pop())
-            tables = [*(_only(layer.table) for layer in files), change]
-            tables += [_only(layer.table) for layer in on_top]
+            tables = [*(_shared_part(layer.table) for layer in files), change]
+            tables += [_shared_part(layer.table) for layer in on_top]
             table = reduce(merged, tables)
             cases[case] = resolve(case, table, robots, recordings)
             added |= _unlisted_feedback(table)
@@ -170,54 +155,35 @@ def load(
         except InputError as error:
             in_case = case != MAIN and not any(holds(layer.table, error.key) for layer in on_top)
             placed = error.under(f"cases.{case}") if in_case else error
-            raise _blamed(placed, files, on_top) from None
+            raise _with_source(placed, files, on_top) from None
     written = [*(layer.table for layer in layers), *changes.values()]
     labels = {label for table in written for label in table.get("estimators") or ()}
     labels.update(*(case.estimators for case in cases.values()))
     try:
         estimators = {name: case.estimators for name, case in cases.items()}
-        expect = outcomes(by_case["expect"], estimators, labels)
-        paper = figures(by_case["paper"], estimators, labels)
+        expect = read_expect(by_case["expect"], estimators, labels)
+        paper = read_paper(by_case["paper"], estimators, labels)
         return Plan(path.stem, cases, expect, paper, tuple(added))
     except InputError as error:
-        raise _blamed(error, files, on_top) from None
+        raise _with_source(error, files, on_top) from None
 
 
 def load_simulated(scenario: str | Path, overrides: Overrides | None = None) -> Case:
-    """Load the case "main" of a scenario that names no recording.
-
-    Args:
-        scenario: A bundled name or the path of a TOML file.
-        overrides: Changes by dotted key.
-
-    Returns:
-        The checked case.
-
-    Raises:
-        InputError: If `load` refuses the scenario, or that case replays a recording.
-    """
+    """Load the case "main" of a scenario, and refuse it if it replays a recording."""
     if not isinstance(case := load(scenario, overrides).main, Case):
         raise InputError(f"{scenario}: replays a recording, and is not simulated")
     return case
 
 
-def resolve(name: str, table: Table, robots: dict[str, Robot], recordings: Opened) -> AnyCase:
-    """Make one checked case from its settings.
+def resolve(
+    name: str, table: TomlTable, robots: dict[str, Robot], recordings: OpenRecordings
+) -> AnyCase:
+    """Make a `RecordedCase` from a merged table that names a `recording`, and otherwise a `Case`.
 
-    Args:
-        name: The case's name.
-        table: Its settings, with all layers merged.
-        robots: The robots already loaded, by name or path. A new one is added to it.
-        recordings: The recordings already open. A new one is added to it.
-
-    Returns:
-        A `RecordedCase` if the table names a `recording`, and otherwise a `Case`. A bundled
-        estimator that is named as the feedback is added, if no estimator has that label.
-
-    Raises:
-        InputError: If the case is not valid, or has a `mapping` and no `recording`.
+    A bundled estimator that is named as the feedback is added, if no estimator has that label.
+    `robots` and `recordings` cache what has been loaded for other cases.
     """
-    # `false` takes a key away, also where nothing had given it.
+    # `false` removes these keys, even if no earlier layer had set them.
     table = {k: v for k, v in table.items() if v is not False or k not in ("recording", "mapping")}
     if "recording" in table:
         return resolve_recorded(name, table, recordings)
@@ -228,7 +194,7 @@ def resolve(name: str, table: Table, robots: dict[str, Robot], recordings: Opene
     return resolve_case(name, table, robots)
 
 
-def _unlisted_feedback(table: Table) -> dict[str, Table]:
+def _unlisted_feedback(table: TomlTable) -> dict[str, TomlTable]:
     controller, listed = table.get("controller"), table.get("estimators", {})
     if table.get("recording") or not (isinstance(controller, dict) and isinstance(listed, dict)):
         return {}
@@ -236,8 +202,12 @@ def _unlisted_feedback(table: Table) -> dict[str, Table]:
     return {name: {}} if name in BUILT_IN and name not in listed else {}
 
 
-def _only(table: Table, by_case: bool = False) -> Table:
-    return {key: value for key, value in table.items() if (key in _BY_CASE) == by_case}
+def _per_case_part(table: TomlTable) -> TomlTable:
+    return {key: value for key, value in table.items() if key in _BY_CASE}
+
+
+def _shared_part(table: TomlTable) -> TomlTable:
+    return {key: value for key, value in table.items() if key not in _BY_CASE}
 
 
 def _check_tables(tables: Any, key: str) -> None:
@@ -252,7 +222,7 @@ def _check_tables(tables: Any, key: str) -> None:
             raise error.under(f"{key}.{name}") from None
 
 
-def _blamed(error: InputError, files: Sequence[Layer], on_top: Sequence[Layer]) -> InputError:
+def _with_source(error: InputError, files: Sequence[Layer], on_top: Sequence[Layer]) -> InputError:
     """Name the last layer that gives the key at fault, or the table that holds it."""
     key = error.key
     while key:

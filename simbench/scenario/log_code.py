@@ -13,11 +13,9 @@ Allowed: TypeAlias = bool | Collection[str]
 
 
 class CodeInLog(InputError):
-    """A log names plug-in code that may not run. None of it has been imported.
+    """The log at `path` names plug-in code that may not run. None of it has been imported.
 
-    Args:
-        log: The log. Its file is kept as the attribute `path`.
-        types: Each `file.py:Class` or `package.module:Class`, kept as the attribute `types`.
+    Its attribute `types` lists each `file.py:Class` or `package.module:Class`.
     """
 
     def __init__(self, log: Log, types: list[str]) -> None:
@@ -29,18 +27,9 @@ class CodeInLog(InputError):
 
 
 def check_code(log: Log, types: Iterable[object], allowed: Allowed) -> list[str]:
-    """Pick out the types that would import code, and refuse any that is not allowed.
+    """Raise `CodeInLog` if a type that only the log names would import code that is not allowed.
 
-    Args:
-        log: The log that names them.
-        types: Of the estimators that are about to run on the log's word alone.
-        allowed: Which may run.
-
-    Returns:
-        A remark that names the code, if there is any.
-
-    Raises:
-        CodeInLog: If some of it is not allowed.
+    Otherwise return a remark that names the code, if there is any.
     """
     code = list(dict.fromkeys(name for name in types if isinstance(name, str) and _is_code(name)))
     permitted = (code if allowed else []) if isinstance(allowed, bool) else allowed
@@ -50,7 +39,7 @@ def check_code(log: Log, types: Iterable[object], allowed: Allowed) -> list[str]
 
 
 def listed(types: Iterable[str]) -> str:
-    """Join types for a message. A log's text cannot move the cursor to hide a part of itself."""
+    """Join types for a message, escaping control characters that could hide a part of it."""
     return ", ".join(name if name.isprintable() else ascii(name) for name in types)
 
 

@@ -23,12 +23,9 @@ Kind = TypeVar("Kind", estimators.Estimator, controllers.Controller)
 
 @dataclass(frozen=True)
 class Plugin(Generic[Kind]):
-    """The class of an estimator or a controller, and the settings that it will be built with.
+    """The class of an estimator or a controller, and the checked settings to build it with.
 
-    Attributes:
-        type_name: Its `type` in the scenario: a name, `file.py:Class` or `package.module:Class`.
-        cls: The class.
-        settings: A checked instance of the class's `Settings`.
+    `type_name` is its `type` in the scenario: a name, `file.py:Class` or `package.module:Class`.
     """
 
     type_name: str
@@ -41,13 +38,9 @@ class Plugin(Generic[Kind]):
 
 
 def available(base: type[Kind]) -> dict[str, str]:
-    """List the plug-ins of one kind that have a name, without importing them.
+    """List the built-in and installed subclasses of `base` by name, without importing them.
 
-    Args:
-        base: `Estimator` or `Controller`.
-
-    Returns:
-        Each built-in or installed name with its `module:Class`. A built-in name wins a clash.
+    Each is given as its `module:Class`. A built-in name wins a clash.
     """
     package = _package(base)
     installed = {entry.name: entry.value for entry in entry_points(group=package.__name__)}
@@ -59,20 +52,9 @@ def _package(base: type) -> ModuleType:
 
 
 def plugin(base: type[Kind], table: Mapping[str, Any], default_type: str, key: str) -> Plugin[Kind]:
-    """Import the class that a table names, and check its settings.
+    """Import the subclass of `base` that a table's `type` names, and check its other keys.
 
-    Args:
-        base: `Estimator` or `Controller`.
-        table: Its `type`, and the rest as that type's settings.
-        default_type: The type if the table gives none.
-        key: The table's dotted key, for error messages.
-
-    Returns:
-        The class and its settings. Nothing is built yet.
-
-    Raises:
-        InputError: If the type is unknown, cannot be imported or is not a complete subclass of
-            `base`, or a setting is wrong.
+    Nothing is built yet. `key` is the table's dotted key, for error messages.
     """
     settings = dict(table)
     type_name = settings.pop("type", default_type)
@@ -137,7 +119,7 @@ def _imported(base: type[Kind], source: str, name: str) -> type[Kind]:
 
 
 @contextmanager
-def _searching(folder: Path) -> Iterator[None]:
+def _on_import_path(folder: Path) -> Iterator[None]:
     sys.path.append(str(folder))
     try:
         yield
@@ -146,7 +128,7 @@ def _searching(folder: Path) -> Iterator[None]:
 
 
 def _import_module(name: str) -> ModuleType:
-    with _searching(Path.cwd()):
+    with _on_import_path(Path.cwd()):
         return importlib.import_module(name)
 
 
@@ -158,7 +140,7 @@ def _import_file(path: Path) -> ModuleType:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(path)
         try:
-            with _searching(path.parent):
+            with _on_import_path(path.parent):
                 exec(compile(source, path, "exec"), vars(module))
         except BaseException:
             del sys.modules[name]

@@ -11,13 +11,13 @@ from simbench.errors import InputError
 from simbench.estimators import Estimator
 from simbench.logs.log import Log
 from simbench.robot.robot import Robot
-from simbench.scenario.layers import Layer, Table
+from simbench.scenario.layers import Layer, TomlTable
 from simbench.scenario.plugins import Plugin
 from simbench.scenario.replay_source import THRESHOLDS, ReplaySource, open_recording, source_of
 from simbench.scenario.schema import MAX_DURATION, MAX_SEED, Scenario
 from simbench.settings import Settings, validate
 
-Opened = dict[tuple[str | None, ...], tuple[Log, Robot | None]]
+OpenRecordings = dict[tuple[str | None, ...], tuple[Log, Robot | None]]
 """The recordings that are open already, by their files, robot and mapping."""
 
 
@@ -26,11 +26,13 @@ class RecordedScenario(Settings):
 
     format_version: Literal[1] = 1
     description: str = ""
-    recording: str = Field(description="a file or a folder; of several, the first")
+    recording: str = Field(description="the file or folder; the first, if there are several")
     mapping: str | None = None
     robot: str | None = None
-    duration: float | None = Field(None, gt=0, le=MAX_DURATION, description="to replay at most, s")
-    seed: int = Field(0, ge=0, le=MAX_SEED, description="for the scenario's simulated cases")
+    duration: float | None = Field(
+        None, gt=0, le=MAX_DURATION, description="longest time to replay, s"
+    )
+    seed: int = Field(0, ge=0, le=MAX_SEED, description="seed of the scenario's simulated cases")
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class RecordedCase:
         scenario: Its top-level keys.
         source: The opened recording, with its robot and estimators.
         unused: The keys that were given and that only a simulation would read.
-        files: All that the key `recording` names.
+        files: Every file that the key `recording` names.
     """
 
     name: str
@@ -76,25 +78,15 @@ class RecordedCase:
     def remarks(self) -> list[str]:
         """A line that says so, if `duration` cuts the recording short."""
         whole, kept = self.source.log.time[[-1, self.rows - 1]] - self.source.log.time[0]
-        said = f"The key duration cuts the recording's {whole:.4g} s to {kept:.4g} s."
-        return [said] if kept < whole else []
+        remark = f"The scenario's duration cuts the recording from {whole:.4g} s to {kept:.4g} s."
+        return [remark] if kept < whole else []
 
 
-def resolve_recorded(name: str, table: Mapping[str, Any], opened: Opened) -> RecordedCase:
-    """Open a case's recording, and check all that can be checked without replaying it.
+def resolve_recorded(name: str, table: Mapping[str, Any], opened: OpenRecordings) -> RecordedCase:
+    """Open a case's recording, or take it from `opened`, and check all that needs no replay.
 
-    Args:
-        name: The case's name.
-        table: Its settings, with all layers merged. If it names no estimator, those are used that
-            `source_of` chooses by default, but never plug-in code that only a log names.
-        opened: The recordings already open. A new one is added to it.
-
-    Returns:
-        The checked case.
-
-    Raises:
-        InputError: If a setting is wrong, even an unused one, the recording cannot be read, or it
-            lacks a signal that an estimator needs.
+    Even a setting that only a simulation would use must be valid. If the table names no estimator,
+    `source_of` chooses them, but never runs plug-in code that only a log names.
     """
     rest = dict(table)
     own = {key: rest.pop(key) for key in RecordedScenario.model_fields if key in rest}
@@ -103,7 +95,7 @@ def resolve_recorded(name: str, table: Mapping[str, Any], opened: Opened) -> Rec
         raise InputError("should name at least one file", "recording")
     scenario, *_ = [validate(RecordedScenario, own | {"recording": file}) for file in files]
     validate(Scenario, rest | {"robot": "", "duration": 1.0})  # a misspelt key is still an error
-    changes: Table = {key: rest.pop(key) for key in ("estimators", "scoring") if key in rest}
+    changes: TomlTable = {key: rest.pop(key) for key in ("estimators", "scoring") if key in rest}
     sensors = dict(rest.pop("sensors", {}))
     changes["sensors"] = {"feet": sensors.pop("feet", {})}
 

@@ -19,40 +19,32 @@ _COMMENT_COLUMN = 34
 
 
 def settings_of(name: str) -> str:
-    """Write out what `simbench list NAME` prints.
+    """Write what `simbench list NAME` prints, for a listed name, a scenario's file or a plug-in.
 
-    Args:
-        name: One that `simbench list` shows, a scenario's file, or a plug-in as "file.py:Class" or
-            "package.module:Class".
-
-    Returns:
-        TOML for each thing of that name: every setting of a scenario, a robot's file, or a method's
-        table with its defaults and what each means.
-
-    Raises:
-        InputError: If nothing has that name, or it cannot be loaded.
+    That is TOML for each thing of that name: every setting of a scenario, a robot's file, or a
+    method's table with its defaults and what each means.
     """
     kinds: tuple[Any, ...] = (Estimator, Controller)
-    parts = [_method(find_class(kind, name), name) for kind in kinds if name in available(kind)]
+    parts = [
+        _method_as_toml(find_class(kind, name), name) for kind in kinds if name in available(kind)
+    ]
     if name in bundled.robots():
         parts.append(f"# The robot {name}\n{bundled.robots()[name].read_text(encoding='utf-8')}")
-    if (
-        name in bundled.scenarios()
-        or name.endswith(".toml")
-        or (not parts and Path(name).is_file())
-    ):
-        from simbench.scenario.loading import load  # slow to import
+    is_file = name.endswith(".toml") or (not parts and Path(name).is_file())
+    if is_file or name in bundled.scenarios():
+        # Importing this here halves the time of `simbench list ROBOT`.
+        from simbench.scenario.loading import load
 
         parts.append(f"# The scenario {Path(name).stem}, with every setting\n{load(name).toml()}")
     if not parts and ":" in name:
-        parts.append(_method(_plugin(name), name))
+        parts.append(_method_as_toml(_plugin_class(name), name))
     if not parts:
         methods = (method for kind in kinds for method in available(kind))
         raise unknown("name", name, {*bundled.scenarios(), *bundled.robots(), *methods})
     return "\n".join(parts)
 
 
-def _plugin(name: str) -> Any:
+def _plugin_class(name: str) -> Any:
     try:
         return find_class(Estimator, name)
     except InputError as no_estimator:
@@ -64,17 +56,19 @@ def _plugin(name: str) -> Any:
             ) from None
 
 
-def _method(cls: Any, name: str) -> str:
+def _method_as_toml(cls: Any, name: str) -> str:
     is_estimator = issubclass(cls, Estimator)
     summary = inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
     lines = [f"# The {'estimator' if is_estimator else 'controller'} {name}. {summary}".rstrip()]
     if is_estimator:
         lines.append(f"# It needs: {', '.join(signal.name.lower() for signal in cls.needs)}.")
     table = f"estimators.{name.rpartition(':')[2]}" if is_estimator else "controller"
-    return "\n".join([*lines, f"[{table}]", f"type = {_toml(name)}", *_keys(cls.Settings), ""])
+    return "\n".join(
+        [*lines, f"[{table}]", f"type = {_toml(name)}", *_setting_lines(cls.Settings), ""]
+    )
 
 
-def _keys(
+def _setting_lines(
     model: type[BaseModel], prefix: str = "", given: BaseModel | None = None
 ) -> Iterator[str]:
     """A line for each setting. One with no default is commented out."""
@@ -82,7 +76,7 @@ def _keys(
         key, notes = prefix + (field.alias or name), [field.description]
         value = getattr(given, name) if given else field.get_default(call_default_factory=True)
         if isinstance(value, BaseModel):
-            yield from _keys(type(value), f"{key}.", value)
+            yield from _setting_lines(type(value), f"{key}.", value)
             continue
         if field.is_required() and not given:
             line, notes = f"# {key} =", ["required", *notes]

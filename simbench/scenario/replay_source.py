@@ -27,7 +27,7 @@ from simbench.scenario.labels import Chosen, by_label
 from simbench.scenario.layers import (
     Layer,
     Overrides,
-    Table,
+    TomlTable,
     anchored,
     holds,
     merged,
@@ -71,7 +71,7 @@ class ReplaySource:
         estimators: The class and settings of each estimator, by label.
         thresholds_by_hand: Whether the user gave `touch` or `release`, which then replace the
             log's contact flags.
-        remarks: What loading mended in the robot, and what code the log has had imported.
+        remarks: What loading corrected in the robot, and which of the log's code was imported.
     """
 
     log: Log
@@ -87,16 +87,12 @@ class ReplaySource:
             yield from ticks_of(block)
 
     def blocks(self, size: int) -> Iterator[Measurement]:
-        """Read the log from its start.
+        """Yield the log's measurements in blocks of `size` rows, with no kinematics yet.
 
-        Args:
-            size: The number of rows in each block but the last.
-
-        Yields:
-            Blocks of measurements, with no kinematics yet. Their contact flags are the log's,
-            unless thresholds were given by hand: those apply to the forces as they were recorded.
-            With a robot, missing joint positions are those of the standing posture, missing joint
-            velocities are zero, and with no forces the feet that are down share the weight.
+        The contact flags are the log's, unless thresholds were given by hand: those apply to the
+        forces as they were recorded. With a robot, missing joint positions are those of the
+        standing posture, missing joint velocities are zero, and with no forces the feet that are
+        down share the weight.
         """
         robot, log = self.robot, self.log
         forces = next((name for name in (READINGS, "sensors/contact_forces") if name in log), None)
@@ -127,20 +123,7 @@ def open_source(
 ) -> ReplaySource:
     """Open a log or a recording, and choose the estimators to run over it.
 
-    Args:
-        path: A log.h5, or a recording's file, files or folder.
-        robot: A bundled name or a robot.toml; by default, the log's own, or none.
-        estimators: Labels in the log, which keep their settings, types or classes. By default,
-            those that `source_of` chooses.
-        overrides: Changes to the `ReplaySettings`, by dotted key.
-        mapping: A file that gives other column names, topics and units.
-        log_code: Whether to import plug-in code that only the log names.
-
-    Returns:
-        The data, ready to replay.
-
-    Raises:
-        InputError: If `open_recording` or `source_of` finds a fault.
+    The arguments are those of `simbench.replay`.
     """
     log, model = open_recording(path, robot, mapping)
     named = by_label(estimators or ()) or None
@@ -155,22 +138,9 @@ def open_source(
 def open_recording(
     path: Files, robot: str | Path | None, mapping: str | Path | None
 ) -> tuple[Log, Robot | None]:
-    """Open a file as a log, and load its robot.
+    """Open a log or a recording as a `Log`, with the named robot, or else the log's own, or None.
 
-    A file that is not a log is first converted to a temporary one, which is on disk while it is in
-    use.
-
-    Args:
-        path: A log.h5, or a recording's file, files or folder.
-        robot: A bundled name or a robot.toml; None for the log's own, if it has one.
-        mapping: A file that gives other column names, topics and units; None for a log.h5.
-
-    Returns:
-        The log, and the robot or None.
-
-    Raises:
-        InputError: If a file cannot be read, the path is a run's folder, there are fewer than two
-            rows, the robot does not match the log, or a log.h5 is given a mapping.
+    A recording is first converted to a temporary log, which stays on disk while it is in use.
     """
     if not (paths := as_paths(path)):
         raise InputError("give at least one file to replay")
@@ -207,35 +177,28 @@ def source_of(
     changes: Iterable[Layer],
     log_code: Allowed,
 ) -> ReplaySource:
-    """Work out the settings and the estimators of a replay.
+    """Work out the settings and the estimators of a replay: the log's own, with `changes` on top.
 
     Args:
-        log: The data, whose own settings are the starting point.
+        log: The data.
         robot: With None, only the IMU's signals are on offer.
         named: By label, the estimators that replace the log's own: each a label in the log, whose
             settings it keeps, or else a type. With None, the log's own are used, or else those of
             `FOR_ANY_ROBOT` whose signals it holds.
-        changes: Layers to merge on top.
+        changes: The user's layers.
         log_code: Whether to import plug-in code that neither `named` nor `changes` names itself.
-
-    Returns:
-        The data, ready to replay.
-
-    Raises:
-        InputError: If a setting is wrong, an estimator needs a signal that is not on offer,
-            there is no estimator to run, or the log's code is refused.
     """
     offered = playback.signals_of(log) & (~Signal.NONE if robot else Signal.IMU)
+    named_tables = {label: {"type": name} for label, name in (named or {}).items()}
+    named_tables = anchored({"estimators": named_tables}, Path.cwd())["estimators"]
     logged = log.setting("estimators", {})
-    own = {label: {"type": name} for label, name in (named or {}).items()}
-    own = anchored({"estimators": own}, Path.cwd())["estimators"]
     if named is None:
         fit = (n for n in FOR_ANY_ROBOT if plugin(Estimator, {}, n, n).cls.needs in offered)
         estimators = logged or {name: {"type": name} for name in fit}
     else:  # a log's label must not capture the name of the user's own file
         kept = {label: logged[n] for label, n in named.items() if n in logged and ":" not in n}
-        estimators = own | kept
-    table: Table = {
+        estimators = named_tables | kept
+    table: TomlTable = {
         "estimators": dict(estimators),
         "scoring": log.setting("scoring", {"trajectory": True}),
         "sensors": {"feet": log.setting("sensors.feet", {})},
@@ -244,10 +207,9 @@ def source_of(
     table = reduce(merged, given, table)
     by_hand = any(holds(change, f"sensors.feet.{key}") for change in given for key in THRESHOLDS)
     settings = validate(ReplaySettings, table)
-    typed = [own, *(change.get("estimators") for change in given)]
-    by_user = [e.get("type") for t in typed if t for e in t.values() if isinstance(e, dict)]
-    types = (entry.get("type") for entry in settings.estimators.values())
-    remarks = check_code(log, (name for name in types if name not in by_user), log_code)
+    by_user = _types_in([named_tables, *(change.get("estimators") for change in given)])
+    only_in_log = (name for name in _types_in([settings.estimators]) if name not in by_user)
+    remarks = check_code(log, only_in_log, log_code)
     plugins = {
         label: plugin(Estimator, entry, label, f"estimators.{label}")
         for label, entry in settings.estimators.items()
@@ -259,12 +221,17 @@ def source_of(
         cause = "" if Signal.IMU in offered else ": the default ones need an IMU, and there is none"
         raise InputError(f"there is no estimator to run{cause}; name one with --estimator")
     remarks += robot.remarks if robot else ()
-    if idle := _changes_to_the_readings(log, settings.sensors.feet):
-        remarks.append(f"A replay keeps the recorded readings, so it ignores {', '.join(idle)}.")
+    if ignored := _ignored_settings(log, settings.sensors.feet):
+        remarks.append(f"A replay keeps the recorded readings, so it ignores {', '.join(ignored)}.")
     return ReplaySource(log, robot, settings, plugins, by_hand, tuple(remarks))
 
 
-def _changes_to_the_readings(log: Log, feet: FeetSettings) -> list[str]:
+def _types_in(estimator_tables: Iterable[TomlTable | None]) -> list[object]:
+    entries = (entry for table in estimator_tables if table for entry in table.values())
+    return [entry.get("type") for entry in entries if isinstance(entry, dict)]
+
+
+def _ignored_settings(log: Log, feet: FeetSettings) -> list[str]:
     """List the keys that differ from the log's, and that only a simulated sensor would follow."""
     logged = validate(FeetSettings, log.setting("sensors.feet", {}))
     changed = (key for key, value in feet if value != getattr(logged, key))

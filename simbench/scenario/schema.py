@@ -21,19 +21,7 @@ MAX_SEED = 2**63 - 1
 
 
 def check_name(name: str) -> str:
-    """Check an estimator's label or a case's name.
-
-    These become folders, streams and the first part of metric names.
-
-    Args:
-        name: The label or name.
-
-    Returns:
-        The same name.
-
-    Raises:
-        InputError: Unless it is 1 to 64 letters, digits, "_" and "-", and does not start with "-".
-    """
+    """Check an estimator's label or a case's name, which become folders, streams and metrics."""
     if not re.fullmatch(r"\w[\w-]{0,63}", name):
         raise InputError(f"'{name}' should be 1 to 64 letters, digits, '_' and '-'")
     return name
@@ -43,10 +31,14 @@ Name = Annotated[str, AfterValidator(check_name)]
 
 
 class GuessSettings(Settings):
-    """The table `[guess]` of a scenario: the starting guess's error from the standing robot."""
+    """The table `[guess]`: how far the estimators' starting guess is from the standing robot."""
 
-    rotation_error: Vector3 = Field((0.0, 0.0, 0.0), description="rotation vector, rad")
-    position_error: Vector3 = Field((0.0, 0.0, 0.0), description="m")
+    rotation_error: Vector3 = Field(
+        (0.0, 0.0, 0.0), description="error of the starting orientation, as a rotation vector, rad"
+    )
+    position_error: Vector3 = Field(
+        (0.0, 0.0, 0.0), description="error of the starting position, m"
+    )
 
 
 class Scenario(Settings):
@@ -55,11 +47,13 @@ class Scenario(Settings):
     format_version: Literal[1] = 1
     description: str = ""
     robot: str
-    duration: float = Field(gt=0, le=MAX_DURATION, description="s")
+    duration: float = Field(gt=0, le=MAX_DURATION, description="simulated time, s")
     seed: int = Field(0, ge=0, le=MAX_SEED)
-    control_period: float = Field(0.005, ge=1e-4, le=0.1, description="s")
+    control_period: float = Field(0.005, ge=1e-4, le=0.1, description="time between ticks, s")
     track: tuple[str, ...] = Field((), description="frames whose true position is logged")
-    posture: dict[str, float] = Field({}, description="in place of the robot's own, rad")
+    posture: dict[str, float] = Field(
+        {}, description="joint positions that replace the robot's own, rad"
+    )
     physics: Physics = Physics()
     plant: Plant = Plant()
     terrain: Terrain = Terrain()
@@ -70,7 +64,7 @@ class Scenario(Settings):
     controller: dict[str, Any] = Field({})
     pushes: tuple[Push, ...] = ()
     landmarks: tuple[Landmark, ...] = Field((), max_length=32)
-    # Loading takes those below out first; they are here to be offered as valid choices.
+    # Loading removes the keys below. They are here so that an error lists them as valid choices.
     recording: None = None
     mapping: None = None
     extends: None = None
@@ -79,7 +73,7 @@ class Scenario(Settings):
     paper: None = None
 
     @model_validator(mode="after")
-    def _rates_fit(self) -> Self:
+    def _check_rates_colors_and_labels(self) -> Self:
         camera_rate = self.sensors.camera.rate if self.landmarks else None
         for sensor, rate in (("imu", self.sensors.imu.rate), ("camera", camera_rate)):
             if rate and rate * self.control_period > 1 + 1e-9:
@@ -89,9 +83,9 @@ class Scenario(Settings):
         for index, mark in enumerate(self.landmarks):
             for other, color in taken.items():
                 if math.dist(mark.color, color) < 2 * COLOR_TOLERANCE:
-                    problem = f"is too like that of {other} for the camera to tell them apart"
+                    problem = f"is too close to that of {other} for the camera to tell them apart"
                     raise InputError(problem, f"landmarks.{index}.color")
             taken[f"landmark {index}"] = mark.color
         if TRUTH in self.estimators:
-            raise InputError("this label is kept for the true state", f"estimators.{TRUTH}")
+            raise InputError("this label is reserved for the ground truth", f"estimators.{TRUTH}")
         return self

@@ -73,7 +73,7 @@ def test_one_case_of_a_simulated_scenario_may_be_recorded_and_duration_cuts_it()
     log = run(tiny_scenario(duration=0.4)).logs["main"].path
     result = run(tiny_scenario(f'cases.fixed.recording = "{log}"'), out="out")
     assert result.metrics["fixed"] == result.metrics["main"]
-    assert result.remarks == ["The key duration cuts the recording's 0.4 s to 0.2 s."]
+    assert result.remarks == ["The scenario's duration cuts the recording from 0.4 s to 0.2 s."]
     assert run("out/scenario.toml").metrics == result.metrics
 
 

@@ -42,7 +42,7 @@ from tests.helpers import tiny_scenario, write
         ('cases."../up" = {}', "letters, digits"),
         ("expect.other.hand_travel_m.max = 1", "unknown case 'other'"),
         ("expect.main.tilt.tilt_rms.max = 1", "did you mean 'tilt_rmse_rad'"),
-        ('extends = "tiny.toml"', "goes round in a circle"),
+        ('extends = "tiny.toml"', "forms a cycle"),
         ('extends = "nothing"', "extends: unknown scenario"),
         ("a = " + "[" * 5000 + "]" * 5000, "nested deeper than the limit"),
         ("this is not TOML", "not valid TOML"),

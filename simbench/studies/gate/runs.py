@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 
 from simbench.interruption import Progress
 from simbench.scenario.expected import Expected
-from simbench.scenario.layers import Table
+from simbench.scenario.layers import TomlTable
 from simbench.scenario.loading import AnyCase, Plan
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.studies.gate.tolerances import rounding_spreads
@@ -65,7 +65,7 @@ def no_runs(plans: Sequence[Plan]) -> Runs:
     }
 
 
-def with_mass_changed(table: Table, share: float) -> Table:
+def with_mass_changed(table: TomlTable, share: float) -> TomlTable:
     """Copy a case's settings with the simulated masses scaled by 1 + share, but not the model's."""
     plant = table["plant"]
     return table | {"plant": plant | {"mass_scale": plant["mass_scale"] * (1 + share)}}

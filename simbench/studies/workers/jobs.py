@@ -13,7 +13,7 @@ from simbench.loop.dry_run import dry_run
 from simbench.processes import die_with_parent
 from simbench.scenario.class_names import is_process_local
 from simbench.scenario.faults import describe_fault
-from simbench.scenario.layers import Table, anchored
+from simbench.scenario.layers import TomlTable, anchored
 from simbench.scenario.loading import resolve
 from simbench.scoring.consistency import samples
 from simbench.studies.workers.watchdog import exit_when_stuck
@@ -27,7 +27,7 @@ class Job:
     """One run, as data that can be sent to another process as JSON."""
 
     case: str
-    table: Table  # the case's full settings, the seed included
+    table: TomlTable  # the case's full settings, the seed included
     files: dict[str, str] = field(default_factory=dict)  # the text of files that `table` names
 
     def __post_init__(self) -> None:
