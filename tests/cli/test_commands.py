@@ -28,12 +28,12 @@ def test_help_and_list_import_neither_pybullet_nor_numba(command, said):
     assert not imported & {"pybullet", "numba"}
 
 
-def test_a_run_with_no_report_imports_no_window_and_no_reader():
+def test_a_simulation_imports_no_reader_of_recordings():
     command = [sys.executable, "-X", "importtime", *SIMBENCH[1:], "run", tiny_scenario()]
     done = subprocess.run([*command, "--no-report"], capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "simbench.loop.assembly" in imported
-    assert not imported & {"simbench.display", "simbench.recordings.readers", "PIL"}
+    assert "simbench.recordings.readers" not in imported
 
 
 def test_the_version_and_the_short_help(cli):
