@@ -1,1 +1,5 @@
-"""Rotations, the Kalman filter's steps and leg odometry, for Python and for compiled kernels."""
+"""Vectors, rotations, the Kalman filter's steps and leg odometry, for Python and for kernels."""
+
+from simbench.maths import aliases
+
+aliases.install()

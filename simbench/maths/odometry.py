@@ -1,8 +1,8 @@
 """What the legs say about the IMU's motion."""
 
-import numpy as np
-
+from simbench.maths.algebra import ZERO, as_array, as_vec3
 from simbench.maths.compiled import part
+from simbench.maths.rotations import cross
 from simbench.signals import Array, Flags
 
 
@@ -26,13 +26,11 @@ def leg_velocity(
         The velocity in the IMU's frame, (3,), m/s, and whether any contact is down. With none, the
         velocity is zero.
     """
-    velocity, load = np.zeros(3), 0.0
-    for contact in range(len(down)):
-        if down[contact]:
-            weight = max(forces[contact], 1e-9)
+    mean, load = ZERO, 0.0
+    for k in range(len(down)):
+        if down[k]:
+            by_this_contact = -cross(as_vec3(gyro), as_vec3(r[k])) - as_vec3(r_dot[k])
+            weight = max(forces[k], 1e-9)
             load += weight
-            for i in range(3):
-                j, k = (i + 1) % 3, (i + 2) % 3
-                by_this = gyro[k] * r[contact, j] - gyro[j] * r[contact, k] - r_dot[contact, i]
-                velocity[i] += (by_this - velocity[i]) * weight / load
-    return velocity, load > 0
+            mean += (by_this_contact - mean) * (weight / load)
+    return as_array(mean), load > 0

@@ -1,74 +1,152 @@
-"""Rotations as matrices, rotation vectors and xyzw quaternions, one at a time.
+"""Rotations as matrices, rotation vectors (the axis times the angle, rad) and xyzw quaternions.
 
-A matrix has the shape (3, 3) and a quaternion (4,). A rotation vector, (3,), is the axis times the
-angle in radians. `quaternions.py` has the formulas, and the functions for whole logs.
+A function marked `@broadcasting` takes the values of `simbench.maths.algebra`, or numpy arrays of
+the shapes (3,), (4,) and (3, 3), or such arrays with a row for each of many ticks.
 """
 
 import math
 
 import numpy as np
 
-from simbench.maths.compiled import add_block, cross, dot, identity, kernel, part, product, vector
-from simbench.maths.quaternions import (
-    from_matrix,
-    from_vector,
-    quad,
-    store,
-    store_matrix,
-    to_vector,
-)
-from simbench.maths.triples import triple
+from simbench.maths.algebra import E_Z, IDENTITY, Mat3, Quat, Vec3, norm
+from simbench.maths.broadcasting import broadcasting
+from simbench.maths.compiled import part
 from simbench.signals import Array
 
 
-@kernel
-def skew(v: Array) -> Array:
-    """Return the matrix S, (3, 3), with S x = v × x."""
-    S = np.zeros((3, 3))
-    S[2, 1], S[0, 2], S[1, 0] = v[0], v[1], v[2]
-    S[1, 2], S[2, 0], S[0, 1] = -v[0], -v[1], -v[2]
-    return S
+@broadcasting
+def cross(a: Vec3, b: Vec3) -> Vec3:
+    """Return a × b."""
+    return Vec3(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
 
 
-@kernel
-def matrix_from_quat(quat_xyzw: Array) -> Array:
-    """Return the rotation matrix of an xyzw quaternion, which may have any length but zero."""
-    R = np.empty((3, 3))
-    store_matrix(R, quad(quat_xyzw, 0))
-    return R
+@broadcasting
+def skew(v: Vec3) -> Mat3:
+    """Return the matrix S(v), with S(v) x = v × x."""
+    return Mat3(Vec3(0.0, -v.z, v.y), Vec3(v.z, 0.0, -v.x), Vec3(-v.y, v.x, 0.0))
 
 
-@kernel
-def quat_from_matrix(R: Array) -> Array:
-    """Return the unit xyzw quaternion of the rotation matrix R, with w ≥ 0."""
-    quat = np.empty(4)
-    store(quat, 0, from_matrix(R))
-    return quat
+@broadcasting
+def quat_multiply(a: Quat, b: Quat) -> Quat:
+    """Return the product a b: the rotation b, and then a."""
+    u, v = Vec3(a.x, a.y, a.z), Vec3(b.x, b.y, b.z)
+    x, y, z = cross(u, v) + b.w * u + a.w * v
+    return Quat(x, y, z, a.w * b.w - a.x * b.x - a.y * b.y - a.z * b.z)
 
 
-@kernel
-def exp(rotation_vector: Array) -> Array:
-    """Return the rotation matrix of a rotation vector."""
-    R = np.empty((3, 3))
-    store_matrix(R, from_vector(triple(rotation_vector, 0)))
-    return R
+@broadcasting
+def quat_inverse(q: Quat) -> Quat:
+    """Return the opposite rotation."""
+    return Quat(-q.x, -q.y, -q.z, q.w)
 
 
-@kernel
-def log(R: Array) -> Array:
-    """Return the rotation vector of the rotation matrix R, at most π long."""
-    x, y, z = to_vector(from_matrix(R))
-    return vector(x, y, z)
+@broadcasting
+def quat_normalised(q: Quat) -> Quat:
+    """Return the same rotation with a length of 1 and w ≥ 0."""
+    scale = math.copysign(1 / math.sqrt(q.x**2 + q.y**2 + q.z**2 + q.w**2), q.w)
+    return Quat(scale * q.x, scale * q.y, scale * q.z, scale * q.w)
 
 
 @part
-def left_jacobian(rotation_vector: Array) -> Array:
-    """Return J, (3, 3), with exp(φ + δ) ≈ exp(J δ) exp(φ) for the rotation vector φ and small δ."""
-    angle = max(math.sqrt(dot(rotation_vector, rotation_vector)), 1e-4)
-    J, S = identity(3), skew(rotation_vector)
-    add_block(J, 0, 0, S, 2 * (math.sin(angle / 2) / angle) ** 2)
-    add_block(J, 0, 0, product(S, S), (angle - math.sin(angle)) / angle**3)
-    return J
+def quat_about(axis: Vec3, angle: float) -> Quat:
+    """Return the quaternion of a rotation by an angle, rad, about an axis of length 1."""
+    x, y, z = math.sin(angle / 2) * axis
+    return Quat(x, y, z, math.cos(angle / 2))
+
+
+@broadcasting
+def quat_exp(rotation_vector: Vec3) -> Quat:
+    """Return the quaternion of a rotation vector."""
+    angle = norm(rotation_vector)
+    x, y, z = (math.sin(angle / 2) / angle if angle > 1e-12 else 0.5) * rotation_vector
+    return Quat(x, y, z, math.cos(angle / 2))
+
+
+@broadcasting
+def quat_log(q: Quat) -> Vec3:
+    """Return the rotation vector of a unit quaternion, at most π long."""
+    u = Vec3(q.x, q.y, q.z)
+    sine = norm(u)
+    scale = 2 * math.atan2(sine, abs(q.w)) / sine if sine > 1e-12 else 2 / abs(q.w)
+    return math.copysign(scale, q.w) * u
+
+
+@broadcasting
+def quat_difference(a: Quat, b: Quat) -> Vec3:
+    """Return the rotation vector of a b⁻¹, which turns the attitude b into a, in the world."""
+    return quat_log(quat_multiply(a, quat_inverse(b)))
+
+
+@part
+def integrated(quat: Quat, omega: Vec3, dt: float) -> Quat:
+    """Return an attitude after it has turned for a time dt at the rate ω, in its own frame."""
+    return quat_normalised(quat_multiply(quat, quat_exp(omega * dt)))
+
+
+@broadcasting
+def rotate(q: Quat, v: Vec3) -> Vec3:
+    """Return the vector v turned by the unit quaternion q."""
+    u = Vec3(q.x, q.y, q.z)
+    t = 2.0 * cross(u, v)
+    return v + q.w * t + cross(u, t)
+
+
+@broadcasting
+def up_in_frame(quat_xyzw: Quat) -> Vec3:
+    """Return the world's vertical as a frame with this attitude sees it: Rᵀe_z."""
+    return rotate(quat_inverse(quat_normalised(quat_xyzw)), E_Z)
+
+
+@broadcasting
+def matrix_from_quat(quat_xyzw: Quat) -> Mat3:
+    """Return the rotation matrix of a quaternion, which may have any length but zero."""
+    x, y, z, w = quat_xyzw
+    s = 2.0 / (x * x + y * y + z * z + w * w)
+    return Mat3(
+        Vec3(1 - s * (y * y + z * z), s * (x * y - z * w), s * (x * z + y * w)),
+        Vec3(s * (x * y + z * w), 1 - s * (x * x + z * z), s * (y * z - x * w)),
+        Vec3(s * (x * z - y * w), s * (y * z + x * w), 1 - s * (x * x + y * y)),
+    )
+
+
+@broadcasting
+def quat_from_matrix(R: Mat3) -> Quat:
+    """Return the unit quaternion of a rotation matrix, with w ≥ 0.
+
+    It is built on its largest component (Shepperd, 1978).
+    """
+    xx, yy, zz = R.x.x, R.y.y, R.z.z
+    wx, wy, wz = R.z.y - R.y.z, R.x.z - R.z.x, R.y.x - R.x.y
+    xy, xz, yz = R.y.x + R.x.y, R.x.z + R.z.x, R.z.y + R.y.z
+    trace = xx + yy + zz
+    if trace >= xx and trace >= yy and trace >= zz:
+        return quat_normalised(Quat(wx, wy, wz, 1.0 + trace))
+    if xx >= yy and xx >= zz:
+        return quat_normalised(Quat(1.0 - trace + 2 * xx, xy, xz, wx))
+    if yy >= zz:
+        return quat_normalised(Quat(xy, 1.0 - trace + 2 * yy, yz, wy))
+    return quat_normalised(Quat(xz, yz, 1.0 - trace + 2 * zz, wz))
+
+
+@broadcasting
+def exp(rotation_vector: Vec3) -> Mat3:
+    """Return the rotation matrix of a rotation vector."""
+    return matrix_from_quat(quat_exp(rotation_vector))
+
+
+@broadcasting
+def log(R: Mat3) -> Vec3:
+    """Return the rotation vector of a rotation matrix, at most π long."""
+    return quat_log(quat_from_matrix(R))
+
+
+@broadcasting
+def left_jacobian(rotation_vector: Vec3) -> Mat3:
+    """Return J, with exp(φ + δ) ≈ exp(J δ) exp(φ) for the rotation vector φ and a small δ."""
+    angle, S = max(norm(rotation_vector), 1e-4), skew(rotation_vector)
+    first_order = 2 * (math.sin(angle / 2) / angle) ** 2
+    second_order = (angle - math.sin(angle)) / angle**3
+    return IDENTITY + first_order * S + second_order * (S @ S)
 
 
 def rotation_between(start: Array, end: Array) -> Array:
@@ -76,7 +154,7 @@ def rotation_between(start: Array, end: Array) -> Array:
 
     Args:
         start: The direction to turn, of any length but zero, (3,).
-        end: The direction to reach, likewise.
+        end: The direction to reach, of any length but zero, (3,).
 
     Returns:
         The rotation matrix. For opposite directions it is half a turn about some perpendicular.
@@ -98,13 +176,13 @@ def heading_gap(start: Array, end: Array) -> Array:
 
     Args:
         start: The attitude to turn, as a rotation matrix from a frame to the world.
-        end: The attitude to approach, likewise.
+        end: The attitude to approach, as such a matrix.
 
     Returns:
         The matrix G of the rotation about the world's z axis for which G `start` is nearest `end`.
     """
     gap = end @ start.T
-    return exp(vector(0.0, 0.0, math.atan2(gap[1, 0] - gap[0, 1], gap[0, 0] + gap[1, 1])))
+    return exp(np.array([0.0, 0.0, math.atan2(gap[1, 0] - gap[0, 1], gap[0, 0] + gap[1, 1])]))
 
 
 def wrap(angle: float) -> float:

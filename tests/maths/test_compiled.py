@@ -3,13 +3,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numba
-import numpy as np
 import pytest
+from numba.core.dispatcher import Dispatcher
 
-from simbench.maths.compiled import identity, lean_kernel
-from tests.helpers import ROOT
+from simbench.maths.compiled import kernel
+from tests.helpers import ROOT, write
 
 _PROGRAM = """
 import logging
@@ -28,8 +29,8 @@ def run_copy():
     shutil.copytree(ROOT / "simbench", "simbench", ignore=shutil.ignore_patterns("__pycache__"))
     env = os.environ | {"XDG_CACHE_HOME": str(Path("home").resolve())}
     env.pop("NUMBA_CACHE_DIR", None)
-    command = [sys.executable, "-c", _PROGRAM]
-    return lambda: subprocess.run(command, env=env, capture_output=True, text=True, check=True)
+    options = {"env": env, "capture_output": True, "text": True, "check": True}
+    return lambda program=_PROGRAM: subprocess.run([sys.executable, "-c", program], **options)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is elsewhere")
@@ -42,18 +43,44 @@ def test_compilation_is_announced_once_and_cached_beside_an_unwritable_install(r
 
 def test_a_change_to_a_shared_piece_reaches_cached_kernels_in_other_files(run_copy):
     assert run_copy().stdout == "5.0\n"
-    source = Path("simbench/maths/compiled.py")
-    source.write_text(source.read_text().replace("result[j, i] = A[i, j]", "result[j, i] = 0.0"))
+    source = Path("simbench/maths/matrices.py")
+    source.write_text(source.read_text().replace("B_T[j, i] = B[i, j]", "B_T[j, i] = 0.0"))
     assert run_copy().stdout == "1.0\n"
 
 
-def test_a_lean_kernel_that_makes_an_array_is_refused():
-    @lean_kernel
-    def trace(out):
-        out[0] = identity(3)[0, 0]
+@pytest.mark.parametrize(
+    ("imported", "weight"),
+    [
+        ("from simbench.signals import GRAVITY", "GRAVITY"),
+        ("from simbench import signals", "signals.GRAVITY"),
+        ("from simbench.maths.algebra import GRAVITY_VECTOR", "-GRAVITY_VECTOR.z"),
+    ],
+)
+def test_a_change_of_gravity_reaches_a_cached_kernel(run_copy, imported, weight):
+    lines = [imported, "from simbench.maths.compiled import kernel"]
+    write("scales.py", "\n".join([*lines, "@kernel", f"def weight(): return {weight}"]))
+    program = "import scales; print(scales.weight(), len(scales.weight.stats.cache_hits))"
+    assert [run_copy(program).stdout for _ in range(2)] == ["9.81 0\n", "9.81 1\n"]
+    source = Path("simbench/signals.py")
+    source.write_text(source.read_text().replace("GRAVITY = 9.81", "GRAVITY = 1.625"))
+    assert run_copy(program).stdout == "1.625 0\n"
 
-    with pytest.raises(numba.TypingError):
-        trace(np.zeros(1))
+
+def twice(x):
+    return 2 * x
+
+
+def test_a_kernel_goes_uncached_if_numba_has_changed_its_cache(monkeypatch):
+    monkeypatch.setattr(Dispatcher, "enable_caching", lambda self: None)
+    compiled = kernel(twice)
+    assert compiled(2) == 4 and compiled.stats.cache_path is None
+
+
+def test_a_cached_kernel_loads_the_plain_way_if_the_quick_one_fails(monkeypatch):
+    kernel(twice)(2)
+    monkeypatch.setitem(sys.modules, "numba.core.runtime", SimpleNamespace())
+    compiled = kernel(twice)
+    assert compiled(2) == 4 and compiled.stats.cache_hits
 
 
 def test_a_function_of_no_module_still_compiles():

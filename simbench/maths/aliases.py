@@ -1,0 +1,254 @@
+"""The names that earlier releases had in `simbench.maths`, for the plug-ins that use them.
+
+Each works as it did, in Python and in kernels. simbench itself uses none of them.
+"""
+# ruff: noqa: D103
+
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numba.core import event
+
+from simbench.maths import algebra, compiled, matrices, motions, rotations
+from simbench.maths.algebra import as_mat3, as_quat, as_vec3
+from simbench.maths.compiled import kernel, part
+from simbench.maths.motions import as_motion, store_motion
+from simbench.signals import Array, Estimate
+
+_NAMES = {
+    "compiled": "lean_kernel on_first_compilation identity vector dot cross add scaled apply"
+    " transpose product add_block put assign quantised",
+    "triples": "ZERO triple times plus crossed applied length turned",
+    "quaternions": "Quat quad store chained inverse normalised rotated about from_vector to_vector"
+    " from_matrix store_matrix compose rotate verticals of_vectors as_vectors of_matrices crosses",
+    "motions": "P Q V W MOTION carry see_from",
+    "inertial": "OUTPUTS report estimate_of",
+}
+
+
+def install() -> None:
+    """Put each name into the module that had it, and make that module if it is gone."""
+    for short_name, names in _NAMES.items():
+        name = f"{__package__}.{short_name}"
+        module = sys.modules.setdefault(name, ModuleType(name, __doc__))
+        vars(module).update({each: globals()[each] for each in names.split()})
+        setattr(sys.modules[__package__], short_name, module)
+
+
+Triple = tuple[float, float, float]
+Quat = tuple[float, float, float, float]
+ZERO, OUTPUTS = (0.0, 0.0, 0.0), 57
+P, Q, V, W, MOTION = 0, 3, 7, 10, 13
+lean_kernel, product = kernel, matrices.product
+cross = crosses = rotations.cross
+verticals, of_vectors = rotations.up_in_frame, rotations.quat_exp
+as_vectors, of_matrices = rotations.quat_log, rotations.quat_from_matrix
+
+
+def on_first_compilation(callback: Callable[[], None]) -> AbstractContextManager[Any]:
+    return event.install_listener("numba:compile", compiled.FirstCompilation(callback))
+
+
+@part
+def identity(size: int) -> Array:
+    return np.eye(size)
+
+
+@part
+def vector(x: float, y: float, z: float) -> Array:
+    return np.array((float(x), float(y), float(z)))
+
+
+@part
+def dot(a: Array, b: Array) -> float:
+    return sum([a[i] * b[i] for i in range(len(a))], 0.0)
+
+
+@part
+def add(a: Array, b: Array, scale: float) -> Array:
+    return np.array([float(a[i] + scale * b[i]) for i in range(len(a))])
+
+
+@part
+def scaled(a: Array, scale: float) -> Array:
+    return np.array([float(scale * entry) for entry in a])
+
+
+@part
+def apply(A: Array, x: Array) -> Array:
+    return np.array([dot(row, x) for row in A])
+
+
+@part
+def transpose(A: Array) -> Array:
+    return A.T.copy()
+
+
+@part
+def add_block(A: Array, row: int, column: int, block: Array, scale: float) -> None:
+    for i, j in np.ndindex(block.shape):
+        A[row + i, column + j] += scale * block[i, j]
+
+
+@part
+def put(x: Array, start: int, values: Any) -> None:
+    algebra.store(x[start : start + len(values)], values)
+
+
+@part
+def assign(A: Array, values: Array) -> None:
+    algebra.store(A, values)
+
+
+@part
+def quantised(values: Any, resolution: float) -> Any:
+    return np.rint(values / resolution) * resolution if resolution else values
+
+
+@part
+def triple(values: Any, start: int) -> Triple:
+    return values[start], values[start + 1], values[start + 2]
+
+
+@part
+def times(a: Any, scale: float) -> Triple:
+    return triple(as_vec3(a) * scale, 0)
+
+
+@part
+def plus(a: Any, b: Any, scale: float) -> Triple:
+    return triple(as_vec3(a) + scale * as_vec3(b), 0)
+
+
+@part
+def crossed(a: Any, b: Any) -> Triple:
+    return triple(cross(as_vec3(a), as_vec3(b)), 0)
+
+
+@part
+def applied(A: Array, x: Any) -> Triple:
+    return triple(as_mat3(A) @ as_vec3(x), 0)
+
+
+@part
+def length(a: Any) -> float:
+    return algebra.norm(as_vec3(a))
+
+
+@part
+def turned(a: Any, rotation_vector: Any) -> Triple:
+    return rotated(from_vector(rotation_vector), a)
+
+
+@part
+def quad(values: Any, start: int) -> Quat:
+    return values[start], values[start + 1], values[start + 2], values[start + 3]
+
+
+@part
+def store(values: Array, start: int, entries: Any) -> None:
+    put(values, start, entries)
+
+
+@part
+def chained(a: Any, b: Any) -> Quat:
+    return quad(rotations.quat_multiply(as_quat(a), as_quat(b)), 0)
+
+
+@part
+def inverse(q: Any) -> Quat:
+    return quad(rotations.quat_inverse(as_quat(q)), 0)
+
+
+@part
+def normalised(q: Any) -> Quat:
+    return quad(rotations.quat_normalised(as_quat(q)), 0)
+
+
+@part
+def rotated(q: Any, v: Any) -> Triple:
+    return triple(rotations.rotate(as_quat(q), as_vec3(v)), 0)
+
+
+@part
+def about(axis: Any, angle: float) -> Quat:
+    return quad(rotations.quat_about(as_vec3(axis), angle), 0)
+
+
+@part
+def from_vector(v: Any) -> Quat:
+    return quad(rotations.quat_exp(as_vec3(v)), 0)
+
+
+@part
+def to_vector(q: Any) -> Triple:
+    return triple(rotations.quat_log(as_quat(q)), 0)
+
+
+@part
+def from_matrix(R: Array) -> Quat:
+    return quad(rotations.quat_from_matrix(as_mat3(R)), 0)
+
+
+@part
+def store_matrix(R: Array, q: Any) -> None:
+    algebra.store(R[:3, :3], rotations.matrix_from_quat(as_quat(q)))
+
+
+@part
+def compose(a: Array, b: Array, invert_b: bool) -> Array:
+    right = rotations.quat_inverse(b) if invert_b else b.copy()
+    return rotations.quat_normalised(rotations.quat_multiply(a, right))
+
+
+@part
+def rotate(quats: Array, vectors: Array, backward: bool) -> Array:
+    unit = rotations.quat_normalised(quats.copy().reshape(-1, 4))
+    turn = rotations.quat_inverse(unit) if backward else unit
+    return rotations.rotate(turn, vectors.copy().reshape(-1, 3)).reshape(vectors.shape)
+
+
+@part
+def carry(host: Array, position: Any, turn: Any, motion: Array) -> None:
+    store_motion(motion, motions.carried_by(as_motion(host), as_vec3(position), as_quat(turn)))
+
+
+@part
+def see_from(viewer: Array, motion: Array) -> None:
+    store_motion(motion, motions.seen_from(as_motion(viewer), as_motion(motion)))
+
+
+@part
+def report(
+    R: Array,
+    v: Array,
+    p: Array,
+    gyro_bias: Array,
+    accel_bias: Array,
+    P: Array,
+    nis: float,
+    dof: float,
+    out: Array,
+) -> None:
+    to_imu = np.eye(6)
+    algebra.store(to_imu[3:, 3:], R.T)
+    covariance = matrices.product_transposed(product(to_imu, P[:6, :6]), to_imu)
+    put(out, 0, from_matrix(R) + triple(v, 0) + triple(p, 0))
+    put(out, 10, triple(gyro_bias, 0) + triple(accel_bias, 0) + applied(R.T, v))
+    out[19], out[20] = nis, dof
+    put(out, 21, covariance.ravel())
+
+
+def estimate_of(out: Array) -> Estimate:
+    names = "imu_quat_xyzw imu_velocity imu_position gyro_bias accel_bias velocity_in_imu"
+    parts = np.split(out[..., :19], range(4, 19, 3), axis=-1)
+    fields: dict[str, Any] = dict(zip(names.split(), map(np.copy, parts), strict=True))
+    if out.ndim > 1:
+        fields |= {"nis": out[:, 19], "nis_dof": out[:, 20]}
+    elif out[20] >= 0:
+        fields |= {"nis": out[19], "nis_dof": int(out[20])}
+    return Estimate(**fields, covariance=out[..., 21:OUTPUTS].reshape(*out.shape[:-1], 6, 6))
