@@ -8,6 +8,7 @@ import gzip
 import importlib
 import inspect
 import json
+import runpy
 import shutil
 import sys
 from pathlib import Path
@@ -116,3 +117,13 @@ def test_each_name_that_plugins_may_import_is_there_with_its_parameters():
             now = list(inspect.signature(getattr(found, "py_func", found)).parameters.values())
             assert [parameter.name for parameter in now[: len(then)]] == then, entry
             inspect.Signature(now[len(then) :]).bind()  # no further parameter is required
+
+
+@pytest.mark.parametrize("in_kernels", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_the_mathematics_that_plugins_may_import_gives_the_same_numbers(in_kernels):
+    if not Path("calls.py").exists():
+        pytest.skip("a later release's calls cover this one's")
+    calls = runpy.run_path("calls.py")
+    now = calls["answers"](calls["in_a_kernel"]) if in_kernels else calls["answers"]()
+    for name, then in json.loads(Path("calls.json").read_text()).items():
+        assert_allclose(now[name], then, rtol=1e-8, atol=1e-12, err_msg=f"call {name}")

@@ -1,13 +1,13 @@
 """An estimator and a controller as a user of this release could write them, with a kernel."""
 
 import numpy as np
+from simbench.maths.quaternions import chained, from_vector, normalised, quad, store
+from simbench.maths.triples import times, triple
 
 from simbench import Command, Controller, ControllerSettings, Estimate, Note, Signal
 from simbench.estimators import EstimatorSettings
 from simbench.estimators.base import BlockEstimator, columns, rows
 from simbench.maths.compiled import lean_kernel
-from simbench.maths.quaternions import chained, from_vector, normalised, quad, store
-from simbench.maths.triples import times, triple
 
 
 @lean_kernel

@@ -1,0 +1,339 @@
+"""The compiled step of `robust-inekf`, with the symbols of docs/methods/robust-inekf.md.
+
+The IMU is integrated at every tick. The covariance and the feet are brought up to date once a
+window T, which is long enough for a foot's velocity to show above the encoders' noise.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from simbench.estimators import invariant
+from simbench.estimators.invariant import (
+    ATTITUDE,
+    GYRO_BIAS,
+    POSITION,
+    VELOCITY,
+    ImuNoise,
+    InvariantOutput,
+    InvariantState,
+    foot_in_world,
+    foothold,
+)
+from simbench.maths import kalman
+from simbench.maths.algebra import (
+    E_Z,
+    IDENTITY,
+    Quat,
+    Vec3,
+    as_mat3,
+    as_quat,
+    as_vec3,
+    outer,
+    store,
+    transpose,
+)
+from simbench.maths.compiled import part
+from simbench.maths.kalman import Observation, scalar_observation, vector_observation
+from simbench.maths.records import QuatField, Record, VectorField
+from simbench.maths.rotations import cross, quat_difference, quat_from_matrix
+from simbench.signals import Array, Flags
+
+SINKAGE, IMU_DELAY = -8, -7  # the rows that this filter adds to ξ, just before the biases'
+ANYWHERE = 1.0  # m², the variance of the foothold of a foot in the air
+
+_WINDOW = 0.015  # s
+_SLIP_TIME = 0.02  # s for which a foot's slip keeps its direction
+_STANCE_TIME = 0.2  # s for which a foothold keeps its height above the level floor
+_SCATTER_TIME = 0.5  # s over which the steadiest foot's scatter is averaged
+_MEAN_RESIDUAL_TIME = 0.2  # s over which its velocity y is averaged
+_VELOCITY_INFLATION = 3.0  # times the square of that mean, added to P_v in that time
+_SOLE_GRIP = 5.0  # how many times the tolerance a sole gains by bearing all the load
+_LEAST_TWIST = 0.005  # rad/s, the least standard deviation of a sole's rate of turn
+
+
+class Model(ImuNoise):
+    """The filter's settings, and what it knows of the robot."""
+
+    kinematics_noise: float  # m
+    least_slip: float  # m/s
+    tolerance: float
+    level_floor: bool
+    floor_roughness: float  # m
+    foot_radius: float  # r, m; zero unless the feet are balls
+    weight: float  # W, N
+    flat_feet: bool
+
+
+class State(Record):
+    """What the filter remembers besides X and its feet."""
+
+    sinkage: float  # c, m
+    imu_delay: float  # δ, s
+    floor_height: float  # m; NaN until a foot has stood for a window
+    time_since_update: float  # s
+    # Running averages over the steadiest foot of each window:
+    mean_residual: VectorField  # of its velocity y, m/s
+    horizontal_scatter: float  # of y², m²/s²
+    vertical_scatter: float
+    twist_scatter: float  # of its twist², rad²/s²
+
+
+class Foot(Record):
+    """What the filter remembers of one foot."""
+
+    z_previous: VectorField  # where the legs put it at the last update, m
+    quat_previous: QuatField  # its attitude in the world then
+    stayed_down: bool  # whether it has been flagged as down ever since
+    # Of the latest window, if it stayed down throughout:
+    y: VectorField  # its velocity, rolling aside, m/s
+    twist: float  # its rate of turn about the vertical, rad/s
+    misfit: float  # m: the square of y, in variances
+    trust: float  # the weight w, from 0 to 1; zero if it did not stay down
+
+
+class Legs(NamedTuple):
+    """One tick's readings of the legs, with a row for each foot."""
+
+    h: Array  # positions in the IMU's frame, m
+    rotations_to_imu: Array
+    f: Array  # normal forces, N
+    omega: Vec3  # the IMU's angular velocity in its own frame, rad/s
+
+
+class Output(InvariantOutput):
+    """What one step gives."""
+
+    sinkage: float
+    imu_delay: float
+
+
+@part
+def step(
+    model: Model,
+    state: State,
+    X: InvariantState,
+    feet: Sequence[Foot],
+    dt: float,
+    gyro: Array,
+    accel: Array,
+    h: Array,
+    rotations_to_imu: Array,
+    f: Array,
+    down: Flags,
+    trust: Array,
+    out: Output,
+) -> None:
+    """Take in one tick's readings, and fill in `trust` and `out`."""
+    invariant.integrate(X, dt, gyro, accel)
+    for k, foot in enumerate(feet):
+        foot.stayed_down &= down[k]
+    state.time_since_update += dt
+
+    out.nis = out.nis_dof = math.nan
+    T = state.time_since_update
+    if T + dt / 2 > 0.99 * _WINDOW:  # the tick that is nearest to the window's end
+        legs = Legs(h, rotations_to_imu, f, as_vec3(gyro) - as_vec3(X.b_g))
+        propagate(model, X, state, T)
+        for k, foot in enumerate(feet):
+            move_foothold(model, X, state, foot, legs, k, T)
+        out.nis, out.nis_dof = update(model, X, state, feet, legs, T)
+        learn_scatter(model, state, feet, T)
+        start_window(model, X, state, feet, legs, down)
+
+    invariant.report(X, out)
+    out.sinkage, out.imu_delay = state.sinkage, state.imu_delay
+    for k, foot in enumerate(feet):
+        trust[k] = foot.trust
+
+
+# The model of a foot
+
+
+@part
+def foot_position(model: Model, X: InvariantState, state: State, legs: Legs, k: int) -> Vec3:
+    """Return z = p + R h + δ (v + R (ω × h)) + c (f / W) e_z."""
+    lag = state.imu_delay * dz_ddelay(X, legs, k)
+    sunk = state.sinkage * dz_dsinkage(model, legs, k)
+    return foot_in_world(X, as_vec3(legs.h[k])) + lag + sunk
+
+
+@part
+def dz_ddelay(X: InvariantState, legs: Legs, k: int) -> Vec3:
+    """Return ∂z/∂δ = v + R (ω × h)."""
+    return as_vec3(X.v) + as_mat3(X.R) @ cross(legs.omega, as_vec3(legs.h[k]))
+
+
+@part
+def dz_dsinkage(model: Model, legs: Legs, k: int) -> Vec3:
+    """Return ∂z/∂c = (f / W) e_z."""
+    return float(legs.f[k]) / model.weight * E_Z
+
+
+@part
+def foot_attitude(X: InvariantState, legs: Legs, k: int) -> Quat:
+    """Return the foot's attitude in the world."""
+    return quat_from_matrix(as_mat3(X.R) @ as_mat3(legs.rotations_to_imu[k]))
+
+
+# Prediction
+
+
+@part
+def propagate(model: Model, X: InvariantState, state: State, T: float) -> None:
+    """Carry the covariance over the window, with the footholds standing still.
+
+    If the feet have disagreed with the velocity for a while, its variance grows. That keeps the
+    filter from locking itself out.
+    """
+    Q, mean_y = invariant.imu_process_noise(X, model, T), as_vec3(state.mean_residual)
+    inflation = _VELOCITY_INFLATION * T / _MEAN_RESIDUAL_TIME * outer(mean_y, mean_y)
+    store(Q[VELOCITY, VELOCITY], as_mat3(Q[VELOCITY, VELOCITY]) + inflation)
+    kalman.propagate(X.P, invariant.transition(X, T), Q)
+
+
+@part
+def move_foothold(
+    model: Model, X: InvariantState, state: State, foot: Foot, legs: Legs, k: int, T: float
+) -> None:
+    """Let a foothold roll, and grow its variance by as much as the foot seems to have slipped."""
+    z, P_d = foot_position(model, X, state, legs, k), X.P[foothold(k), foothold(k)]
+    if not foot.stayed_down:  # it may be anywhere, so it tells the filter nothing
+        store(X.d[k], z)
+        foot.misfit, foot.trust = math.inf, 0.0
+        for i in range(3):
+            P_d[i, i] += ANYWHERE
+        return
+
+    theta = quat_difference(foot_attitude(X, legs, k), as_quat(foot.quat_previous))
+    rolled = cross(theta, model.foot_radius * E_Z)
+    y = (z - as_vec3(foot.z_previous) - rolled) / T
+    store(X.d[k], as_vec3(X.d[k]) + rolled)
+    store(foot.y, y)
+    foot.twist = theta.z / T
+
+    sigma_squared, P_v = slip_variance(model, state), X.P[VELOCITY, VELOCITY]
+    foot.misfit = 0.0
+    for i in range(3):
+        foot.misfit += y[i] ** 2 / (sigma_squared[i] + P_v[i, i])
+    foot.trust = (1 + foot.misfit / slip_tolerance(model, legs, k) ** 2) ** -2
+    for i in range(3):
+        P_d[i, i] += min(sigma_squared[i] * T * _SLIP_TIME / foot.trust, ANYWHERE)
+
+
+@part
+def slip_variance(model: Model, state: State) -> Vec3:
+    """Return σ² along each axis: the variance of the velocity y of a foot that holds."""
+    horizontal = model.least_slip**2 + state.horizontal_scatter
+    return Vec3(horizontal, horizontal, model.least_slip**2 + state.vertical_scatter)
+
+
+@part
+def slip_tolerance(model: Model, legs: Legs, k: int) -> float:
+    """Return the tolerance. A sole that bears all the load is no false contact, so its is wider."""
+    if not model.flat_feet:
+        return model.tolerance
+    total = 1e-9
+    for force in legs.f:
+        total += max(force, 0.0)
+    return model.tolerance * (1 + _SOLE_GRIP * (max(legs.f[k], 0.0) / total) ** 4)
+
+
+# Measurement
+
+
+@part
+def update(
+    model: Model, X: InvariantState, state: State, feet: Sequence[Foot], legs: Legs, T: float
+) -> tuple[float, float]:
+    """Correct the state by each foot. Return the NIS and its degrees of freedom, or NaNs."""
+    xi, nis, dof = np.zeros(len(X.P)), 0.0, 0
+    for k, foot in enumerate(feet):
+        if foot.stayed_down and model.flat_feet:
+            nis += kalman.fuse(X.P, xi, twist_model(model, X, state, foot))
+            dof += 1
+        if foot.stayed_down and model.level_floor:
+            if math.isnan(state.floor_height):
+                state.floor_height = as_vec3(X.d[k]).z
+            nis += kalman.fuse(X.P, xi, floor_model(model, X, state, foot, k, T))
+            dof += 1
+        # For a foot that did not stay down, this only ties its new foothold to the position.
+        nis += kalman.fuse(X.P, xi, foothold_model(model, X, state, legs, k))
+        dof += 3 if foot.stayed_down else 0
+    invariant.correct(X, xi)
+    state.sinkage += xi[SINKAGE]
+    state.imu_delay += xi[IMU_DELAY]
+    return (nis, float(dof)) if dof else (math.nan, math.nan)
+
+
+@part
+def foothold_model(
+    model: Model, X: InvariantState, state: State, legs: Legs, k: int
+) -> Observation:
+    """The foot is at its foothold: z − d = 0. H leaves out the terms that δ and c multiply."""
+    H = np.zeros((3, len(X.P)))
+    store(H[:, POSITION], IDENTITY)
+    store(H[:, foothold(k)], -IDENTITY)
+    store(H[:, SINKAGE], dz_dsinkage(model, legs, k))
+    store(H[:, IMU_DELAY], dz_ddelay(X, legs, k))
+    residual = as_vec3(X.d[k]) - foot_position(model, X, state, legs, k)
+    return vector_observation(residual, H, model.kinematics_noise**2)
+
+
+@part
+def twist_model(model: Model, X: InvariantState, state: State, foot: Foot) -> Observation:
+    """A sole does not turn about the vertical, so its twist is e_zᵀ R times the error of b_g."""
+    H = np.zeros((1, len(X.P)))
+    store(H[0, GYRO_BIAS], transpose(as_mat3(X.R)) @ E_Z)
+    sigma_squared = _LEAST_TWIST**2 + state.twist_scatter
+    outlier_inflation = (1 + foot.twist**2 / sigma_squared / model.tolerance) ** 2
+    return scalar_observation(foot.twist, H, sigma_squared * outlier_inflation / foot.trust)
+
+
+@part
+def floor_model(
+    model: Model, X: InvariantState, state: State, foot: Foot, k: int, T: float
+) -> Observation:
+    """The foothold is on the level floor: d_z is the floor's height, once for a whole stance."""
+    d, H = as_vec3(X.d[k]), np.zeros((1, len(X.P)))
+    store(H[0, ATTITUDE], cross(d, E_Z))
+    store(H[0, foothold(k)], E_Z)
+    variance = model.floor_roughness**2 * _STANCE_TIME / T / foot.trust
+    return scalar_observation(state.floor_height - d.z, H, variance)
+
+
+# From one window to the next
+
+
+@part
+def learn_scatter(model: Model, state: State, feet: Sequence[Foot], T: float) -> None:
+    """Move the running averages towards the steadiest foot's motion."""
+    steadiest = feet[0]
+    for foot in feet:
+        if foot.misfit < steadiest.misfit:
+            steadiest = foot
+    if not steadiest.stayed_down:
+        return
+    y, mean_y = as_vec3(steadiest.y), as_vec3(state.mean_residual)
+    store(state.mean_residual, mean_y + min(T / _MEAN_RESIDUAL_TIME, 1.0) * (y - mean_y))
+
+    # An outlier counts for less, and 4/3 makes up for what that takes from a usual value.
+    weight = 4 / 3 / (1 + steadiest.misfit / model.tolerance**2)
+    gain = min(T / _SCATTER_TIME, 1.0)
+    state.horizontal_scatter += gain * (weight * (y.x**2 + y.y**2) / 2 - state.horizontal_scatter)
+    state.vertical_scatter += gain * (weight * y.z**2 - state.vertical_scatter)
+    state.twist_scatter += gain * (weight * steadiest.twist**2 - state.twist_scatter)
+
+
+@part
+def start_window(
+    model: Model, X: InvariantState, state: State, feet: Sequence[Foot], legs: Legs, down: Flags
+) -> None:
+    """Remember each foot's pose by the corrected state, to see how it moves from here."""
+    state.time_since_update = 0.0
+    for k, foot in enumerate(feet):
+        store(foot.z_previous, foot_position(model, X, state, legs, k))
+        store(foot.quat_previous, foot_attitude(X, legs, k))
+        foot.stayed_down = down[k]
