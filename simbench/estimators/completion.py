@@ -1,6 +1,17 @@
 """Adds to an estimate what follows from it by geometry, so that all are scored alike."""
 
-from simbench.maths.quaternions import compose, crosses, of_matrices, of_vectors, rotate, verticals
+from simbench.maths.algebra import Quat, Vec3
+from simbench.maths.broadcasting import broadcasting
+from simbench.maths.rotations import (
+    cross,
+    quat_exp,
+    quat_from_matrix,
+    quat_inverse,
+    quat_multiply,
+    quat_normalised,
+    rotate,
+    up_in_frame,
+)
 from simbench.signals import Array, Estimate, Kinematics
 
 
@@ -23,40 +34,41 @@ def complete(estimate: Estimate, rigid: Kinematics | None, gyro: Array | None = 
     if estimate.imu_quat_xyzw is None:
         return
     if estimate.up_in_imu is None:
-        estimate.up_in_imu = verticals(estimate.imu_quat_xyzw)
+        estimate.up_in_imu = up_in_frame(estimate.imu_quat_xyzw)
     if estimate.velocity_in_imu is None:
         estimate.velocity_in_imu = _velocity_in_imu(estimate, estimate.imu_quat_xyzw, rigid, gyro)
 
 
 def _complete_poses(e: Estimate, rigid: Kinematics) -> None:
     if e.imu_quat_xyzw is None and e.flexibility is not None:
-        flexed = of_vectors(e.flexibility)
-        e.imu_quat_xyzw = compose(flexed, of_matrices(rigid.rotation_imu_to_control), False)
+        control_to_world = quat_exp(e.flexibility)
+        e.imu_quat_xyzw = _product(
+            control_to_world, quat_from_matrix(rigid.rotation_imu_to_control)
+        )
         if e.imu_position is None and e.flexibility_position is not None:
-            arm = rotate(flexed, rigid.imu_position_in_control, False)
+            arm = rotate(control_to_world, rigid.imu_position_in_control)
             e.imu_position = e.flexibility_position + arm
+
     if e.base_quat_xyzw is None:
         if e.imu_quat_xyzw is None:
             return
-        e.base_quat_xyzw = compose(e.imu_quat_xyzw, of_matrices(rigid.rotation_imu_to_base), True)
+        base_to_imu = quat_inverse(quat_from_matrix(rigid.rotation_imu_to_base))
+        e.base_quat_xyzw = _product(e.imu_quat_xyzw, base_to_imu)
     elif e.imu_quat_xyzw is None:
-        e.imu_quat_xyzw = compose(e.base_quat_xyzw, of_matrices(rigid.rotation_imu_to_base), False)
+        e.imu_quat_xyzw = _product(e.base_quat_xyzw, quat_from_matrix(rigid.rotation_imu_to_base))
+
     if e.base_position is None and e.imu_position is not None:
-        e.base_position = e.imu_position - rotate(
-            e.base_quat_xyzw, rigid.imu_position_in_base, False
-        )
+        e.base_position = e.imu_position - _to_world(e.base_quat_xyzw, rigid.imu_position_in_base)
     elif e.imu_position is None and e.base_position is not None:
-        e.imu_position = e.base_position + rotate(
-            e.base_quat_xyzw, rigid.imu_position_in_base, False
-        )
+        e.imu_position = e.base_position + _to_world(e.base_quat_xyzw, rigid.imu_position_in_base)
 
 
 def _velocity_in_imu(
     e: Estimate, imu_quat_xyzw: Array, rigid: Kinematics | None, gyro: Array | None
 ) -> Array | None:
-    """From whichever velocity is given, seen through the estimator's own attitude."""
+    """Take it from whichever velocity is given, seen through the estimator's own attitude."""
     if e.imu_velocity is not None:
-        return rotate(imu_quat_xyzw, e.imu_velocity, True)
+        return _to_frame(imu_quat_xyzw, e.imu_velocity)
     if rigid is None:
         return None
     if e.base_velocity is not None:
@@ -64,22 +76,40 @@ def _velocity_in_imu(
     if e.flexibility is None or e.flexibility_velocity is None or e.flexibility_rate is None:
         return None
     # ṗ + ω × R p_s + R v_s, for an IMU at p_s in the control frame.
-    flexed = of_vectors(e.flexibility)
-    swing = crosses(e.flexibility_rate, rotate(flexed, rigid.imu_position_in_control, False))
-    velocity = e.flexibility_velocity + swing + rotate(flexed, rigid.imu_velocity_in_control, False)
-    return rotate(imu_quat_xyzw, velocity, True)
+    R = quat_exp(e.flexibility)
+    swing = cross(e.flexibility_rate, rotate(R, rigid.imu_position_in_control))
+    velocity = e.flexibility_velocity + swing + rotate(R, rigid.imu_velocity_in_control)
+    return _to_frame(imu_quat_xyzw, velocity)
 
 
 def _from_base_velocity(
     e: Estimate, base_velocity: Array, imu_quat_xyzw: Array, rigid: Kinematics, gyro: Array | None
 ) -> Array | None:
     """Add what the base's rotation and the joints on the way give the IMU; all in its frame."""
-    twist = rigid.imu_twist_by_joints
-    lever_arm = rotate(of_matrices(rigid.rotation_imu_to_base), rigid.imu_position_in_base, True)
-    velocity = rotate(imu_quat_xyzw, base_velocity, True) + twist[..., :3]
+    twist, imu_to_base = rigid.imu_twist_by_joints, quat_from_matrix(rigid.rotation_imu_to_base)
+    lever_arm = _to_frame(imu_to_base, rigid.imu_position_in_base)
+    velocity = _to_frame(imu_quat_xyzw, base_velocity) + twist[..., :3]
     if e.base_angular_velocity is not None:
-        return velocity + crosses(rotate(imu_quat_xyzw, e.base_angular_velocity, True), lever_arm)
+        return velocity + cross(_to_frame(imu_quat_xyzw, e.base_angular_velocity), lever_arm)
     if gyro is not None and gyro.size:
         gyro = gyro if e.gyro_bias is None else gyro - e.gyro_bias
-        return velocity + crosses(gyro - twist[..., 3:], lever_arm)
+        return velocity + cross(gyro - twist[..., 3:], lever_arm)
     return None if lever_arm.any() else velocity
+
+
+# A user's quaternion may have any length, so these normalise it.
+
+
+@broadcasting
+def _product(a: Quat, b: Quat) -> Quat:
+    return quat_normalised(quat_multiply(a, b))
+
+
+@broadcasting
+def _to_world(attitude: Quat, v: Vec3) -> Vec3:
+    return rotate(quat_normalised(attitude), v)
+
+
+@broadcasting
+def _to_frame(attitude: Quat, v: Vec3) -> Vec3:
+    return rotate(quat_inverse(quat_normalised(attitude)), v)

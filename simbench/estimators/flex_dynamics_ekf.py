@@ -1,7 +1,6 @@
 """A filter that predicts the flexibility from the bushes' spring and the robot's dynamics.
 
-Bushes are the rubber mounts that make the ankles springy. The control frame is the world as a rigid
-robot would believe it to be, and the flexibility is that frame's motion in the world.
+docs/methods/flex-dynamics-ekf.md has the terms and the equations.
 """
 
 import numpy as np
@@ -10,24 +9,28 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from simbench.estimators.base import Estimator, EstimatorSettings, rows
 from simbench.maths import kalman
-from simbench.maths.compiled import (
-    add,
-    add_block,
-    apply,
-    cross,
-    identity,
-    kernel,
-    part,
-    product,
-    put,
-    scaled,
+from simbench.maths.algebra import (
+    E_Z,
+    IDENTITY,
+    Vec3,
+    as_array,
+    as_mat3,
+    as_vec3,
+    diagonal,
+    store,
     transpose,
 )
-from simbench.maths.rotations import exp, log, skew
+from simbench.maths.compiled import kernel, part
+from simbench.maths.rotations import cross, exp, log, skew
 from simbench.robot.stance import stance_of
 from simbench.signals import GRAVITY, Array, Estimate, Flags, Measurement, Signal
 
+# The state x is (θ, Ω, d, b), and its error has the same rows.
 SIZE = 12
+_THETA, _OMEGA, _DISTURBANCE, _BIAS = (slice(i, i + 3) for i in range(0, SIZE, 3))
+_GYRO, _ACCEL = slice(0, 3), slice(3, 6)  # of the IMU's six readings
+_LINEAR, _ANGULAR = slice(0, 3), slice(3, 6)  # of a momentum
+
 _STIFF = 20.0  # times m g h, above which an axis deflects too little for its spring to be read
 _LONGEST_STEP = 0.00125  # s; the stiff axes ring too fast for one step a tick
 
@@ -52,12 +55,25 @@ class FlexibilityDynamicsEkf(Estimator):
     class Settings(EstimatorSettings):
         """The `[estimators.<label>]` table of a scenario, for `flex-dynamics-ekf`."""
 
-        gyro_noise: PositiveFloat = Field(0.005, description="rad/s")
-        accel_noise: PositiveFloat = Field(0.08, description="with the encoders' share, m/s^2")
-        disturbance_walk: PositiveFloat = Field(0.5, description="rad/s^2 per √s")
-        rotation_walk: NonNegativeFloat = Field(6e-4, description="covers accel bias, rad/√s")
-        gyro_bias: NonNegativeFloat = Field(0.001, description="uncertainty at the start, rad/s")
-        initial_rotation: PositiveFloat = Field(0.01, description="uncertainty of the guess, rad")
+        gyro_noise: PositiveFloat = Field(
+            0.005, description="Standard deviation of a gyro sample, rad/s"
+        )
+        accel_noise: PositiveFloat = Field(
+            0.08,
+            description="Standard deviation of an accelerometer sample, encoders included, m/s^2",
+        )
+        disturbance_walk: PositiveFloat = Field(
+            0.5, description="Random walk of the unmodelled acceleration d, rad/s^2 per √s"
+        )
+        rotation_walk: NonNegativeFloat = Field(
+            6e-4, description="Random walk of the rotation, for accelerometer bias, rad per √s"
+        )
+        gyro_bias: NonNegativeFloat = Field(
+            0.001, description="Standard deviation of the gyro's initial bias, rad/s"
+        )
+        initial_rotation: PositiveFloat = Field(
+            0.01, description="Standard deviation of the initial rotation, rad"
+        )
 
     def reset(self, guess: Estimate) -> None:
         """Start at rest from the guess's `flexibility`, or else from zero.
@@ -70,10 +86,11 @@ class FlexibilityDynamicsEkf(Estimator):
         self._data, self._q, self._v = model.createData(), pin.neutral(model), np.zeros(model.nv)
         self._x = np.zeros(SIZE)
         if guess.flexibility is not None:
-            self._x[:3] = guess.flexibility
+            self._x[_THETA] = guess.flexibility
         initial = [settings.initial_rotation, 0.01, 0.1, settings.gyro_bias]
         self._P = np.diag(np.repeat(initial, 3) ** 2)
-        self._walks = np.repeat([settings.rotation_walk, 0, settings.disturbance_walk, 0], 3) ** 2
+        walks = [settings.rotation_walk, 0, settings.disturbance_walk, 0]
+        self._walks = np.diag(np.repeat(walks, 3) ** 2)
         self._variances = np.repeat([settings.gyro_noise, settings.accel_noise], 3) ** 2
         self._momentum = np.zeros(6)
         toppling = self.robot.mass * GRAVITY * self._stance.height
@@ -89,45 +106,37 @@ class FlexibilityDynamicsEkf(Estimator):
         inertia, momentum = self._about_pivot(measurement)
         rates = (momentum - self._momentum) / dt if dt else np.zeros(6)
         self._momentum = momentum
-        c = rigid.com_in_control - stance.pivot
-        body: Body = (
-            inertia,
-            np.linalg.inv(inertia).astype(float),
-            self.robot.mass * c,
-            momentum,
-            rates,
-        )
-        spring = (stance.stiffness, stance.damping)
-        steps = max(1, round(dt / _LONGEST_STEP))
-        nis = _step(
-            self._x,
-            self._P,
-            dt,
-            steps,
-            self._walks,
-            self._variances[: 6 * measurement.imu_is_fresh],
-            body,
-            spring,
-            np.concatenate([measurement.gyro, measurement.accel]),
-            rigid.rotation_imu_to_control,
-            rigid.imu_position_in_control - stance.pivot,
-            rigid.imu_velocity_in_control,
-            rigid.imu_angular_velocity_in_control,
-            rigid.imu_acceleration_in_control,
-        )
-        x = self._x.copy()
-        out = _in_world(x, body, spring, self.robot.mass, stance.pivot, self._stiff)
+        mc = self.robot.mass * (rigid.com_in_control - stance.pivot)
+        body: Body = inertia, np.linalg.inv(inertia).astype(float), mc, momentum, rates
+        x, P, spring = self._x, self._P, (stance.stiffness, stance.damping)
+
+        _predict(x, P, self._walks, body, spring, dt)
+        nis, dof = 0.0, 0
+        if measurement.imu_is_fresh:
+            imu_motion = (
+                rigid.rotation_imu_to_control,
+                rigid.imu_position_in_control - stance.pivot,
+                rigid.imu_velocity_in_control,
+                rigid.imu_angular_velocity_in_control,
+                rigid.imu_acceleration_in_control,
+            )
+            readings = np.concatenate([measurement.gyro, measurement.accel])
+            nis, dof = _update(x, P, body, spring, imu_motion, readings, self._variances), 6
+
+        rate, position, velocity = _motion_in_world(x, stance.pivot).reshape(3, 3)
+        wrench = _contact_wrench(x, body, spring, self.robot.mass, stance.pivot, self._stiff)
+        (_, _, force_z), (torque_x, torque_y, _) = wrench.reshape(2, 3)
         return Estimate(
-            flexibility=x[0:3],
-            flexibility_rate=out[0:3],
-            flexibility_position=out[3:6],
-            flexibility_velocity=out[6:9],
-            contact_wrench=out[9:15],
-            center_of_pressure=out[15:18],
-            gyro_bias=x[9:12],
-            covariance=self._P.copy(),
+            flexibility=x[_THETA].copy(),
+            flexibility_rate=rate,
+            flexibility_position=position,
+            flexibility_velocity=velocity,
+            contact_wrench=wrench,
+            center_of_pressure=np.array([-torque_y / force_z, torque_x / force_z, 0.0]),
+            gyro_bias=x[_BIAS].copy(),
+            covariance=P.copy(),
             nis=nis,
-            nis_dof=6 * measurement.imu_is_fresh,
+            nis_dof=dof,
         )
 
     def _about_pivot(self, measurement: Measurement) -> tuple[Array, Array]:
@@ -172,23 +181,46 @@ def acceleration(x: Array, body: Body, spring: Spring) -> tuple[Array, Array]:
     Returns:
         Ω̇ in the control frame, (3,), rad/s², and its Jacobian by the state's error, (3, 12).
     """
-    (I, inverse, mc, momentum, rates), (K, C) = body, spring
-    theta, Omega, up = x[0:3], x[3:6], exp(x[0:3])[2]
-    L = add(apply(I, Omega), momentum[3:], 1.0)
-    torque = add(add(cross(L, Omega), cross(up, mc), GRAVITY), rates[3:], -1.0)
-    by_state, S = np.zeros((3, SIZE)), skew(theta)
-    add_block(by_state, 0, 0, product(skew(mc), skew(up)), -GRAVITY)
-    add_block(by_state, 0, 3, skew(L), 1.0)
-    add_block(by_state, 0, 3, product(skew(Omega), I), -1.0)
-    for i in range(3):
-        torque[i] -= K[i] * theta[i] + C[i] * Omega[i]
-        by_state[i, i] -= K[i]
-        by_state[i, 3 + i] -= C[i]
-        for j in range(3):
-            by_state[i, j] -= K[i] * S[i, j] / 2
-    jacobian = product(inverse, by_state)
-    add_block(jacobian, 0, 6, identity(3), 1.0)
-    return add(apply(inverse, torque), x[6:9], 1.0), jacobian
+    inertia, inverse_inertia, mass_times_com, momentum, momentum_rate = body
+    I, I_inverse, mc = as_mat3(inertia), as_mat3(inverse_inertia), as_vec3(mass_times_com)
+    K, C = diagonal(as_vec3(spring[0])), diagonal(as_vec3(spring[1]))
+    theta, Omega, up = as_vec3(x[_THETA]), as_vec3(x[_OMEGA]), _up(x)
+    L, h_dot = I @ Omega + as_vec3(momentum[_ANGULAR]), as_vec3(momentum_rate[_ANGULAR])
+    torque = GRAVITY * cross(up, mc) - K @ theta - C @ Omega - cross(Omega, L) - h_dot
+
+    # θ changes by the inverse of the right Jacobian times δ, here to first order in θ.
+    dtorque_dtheta = -GRAVITY * skew(mc) @ skew(up) - K @ (IDENTITY + skew(theta) / 2)
+    dtorque_dOmega = skew(L) - skew(Omega) @ I - C
+    jacobian = np.zeros((3, SIZE))
+    store(jacobian[:, _THETA], I_inverse @ dtorque_dtheta)
+    store(jacobian[:, _OMEGA], I_inverse @ dtorque_dOmega)
+    store(jacobian[:, _DISTURBANCE], IDENTITY)
+    return as_array(I_inverse @ torque + as_vec3(x[_DISTURBANCE])), jacobian
+
+
+@part
+def _euler_step(x: Array, body: Body, spring: Spring, h: float) -> Array:
+    """Advance the state in place by a semi-implicit Euler step, and return its Jacobian."""
+    Omega_dot, dOmega_dot = acceleration(x, body, spring)
+    Omega = as_vec3(x[_OMEGA]) + h * as_vec3(Omega_dot)
+    store(x[_OMEGA], Omega)
+    store(x[_THETA], log(exp(as_vec3(x[_THETA])) @ exp(h * Omega)))
+
+    F = np.eye(SIZE)
+    store(F[_THETA, _THETA], IDENTITY - h * skew(Omega))
+    store(F[_THETA, _OMEGA], h * IDENTITY)
+    for state in (_THETA, _OMEGA, _DISTURBANCE):
+        block = as_mat3(dOmega_dot[:, state])
+        store(F[_THETA, state], as_mat3(F[_THETA, state]) + h * h * block)
+        store(F[_OMEGA, state], as_mat3(F[_OMEGA, state]) + h * block)
+    return F
+
+
+@kernel
+def _predict(x: Array, P: Array, walks: Array, body: Body, spring: Spring, dt: float) -> None:
+    steps = max(1, round(dt / _LONGEST_STEP))
+    for _ in range(steps):
+        kalman.propagate(P, _euler_step(x, body, spring, dt / steps), walks * (dt / steps))
 
 
 @part
@@ -218,93 +250,81 @@ def imu_model(
         The gyro's reading (rad/s) then the accelerometer's (m/s²), in the IMU's frame, (6,), and
         their Jacobian by the state's error, (6, 12).
     """
-    Omega, up, to_imu = x[3:6], exp(x[0:3])[2], transpose(R_s)
-    Omega_dot, by_state = acceleration(x, body, spring)
-    swing = add(cross(Omega, r), v_s, 2.0)
-    force = add(add(add(a_s, cross(Omega_dot, r), 1.0), cross(Omega, swing), 1.0), up, GRAVITY)
-    y = np.empty(6)
-    put(y, 0, add(apply(to_imu, add(Omega, omega_s, 1.0)), x[9:12], 1.0))
-    put(y, 3, apply(to_imu, force))
+    Omega, up, arm, to_imu = as_vec3(x[_OMEGA]), _up(x), as_vec3(r), transpose(as_mat3(R_s))
+    Omega_dot, dOmega_dot = acceleration(x, body, spring)
+    swing = cross(Omega, arm) + 2.0 * as_vec3(v_s)
+    force = as_vec3(a_s) + cross(as_vec3(Omega_dot), arm) + cross(Omega, swing) + GRAVITY * up
+    gyro, accel = to_imu @ (Omega + as_vec3(omega_s)) + as_vec3(x[_BIAS]), to_imu @ force
 
-    of_force = product(transpose(skew(r)), by_state)
-    add_block(of_force, 0, 0, skew(up), GRAVITY)
-    add_block(of_force, 0, 3, skew(swing), -1.0)
-    add_block(of_force, 0, 3, product(skew(Omega), skew(r)), -1.0)
+    dforce_dtheta = -skew(arm) @ as_mat3(dOmega_dot[:, _THETA]) + GRAVITY * skew(up)
+    dforce_dOmega = (
+        -skew(arm) @ as_mat3(dOmega_dot[:, _OMEGA]) - skew(swing) - skew(Omega) @ skew(arm)
+    )
     H = np.zeros((6, SIZE))
-    add_block(H, 0, 3, to_imu, 1.0)
-    add_block(H, 0, 9, identity(3), 1.0)
-    add_block(H, 3, 0, product(to_imu, of_force), 1.0)
-    return y, H
+    store(H[_GYRO, _OMEGA], to_imu)
+    store(H[_GYRO, _BIAS], IDENTITY)
+    store(H[_ACCEL, _THETA], to_imu @ dforce_dtheta)
+    store(H[_ACCEL, _OMEGA], to_imu @ dforce_dOmega)
+    store(H[_ACCEL, _DISTURBANCE], -to_imu @ skew(arm))
+    return as_array(gyro, accel), H
+
+
+@kernel
+def _update(
+    x: Array,
+    P: Array,
+    body: Body,
+    spring: Spring,
+    imu_motion: tuple[Array, Array, Array, Array, Array],
+    readings: Array,
+    variances: Array,
+) -> float:
+    """Correct the state in place by the IMU's readings, and return the NIS."""
+    predicted, H = imu_model(x, body, spring, *imu_motion)
+    error, nis = kalman.update(P, H, readings - predicted, variances)
+    store(x, corrected(x, error))
+    return nis
 
 
 @part
 def corrected(x: Array, error: Array) -> Array:
     """Return the state x moved by `error`, both (12,): exp(θ) becomes exp(θ) exp(δ), others add."""
-    result = add(x, error, 1.0)
-    put(result, 0, log(product(exp(x[0:3]), exp(error[0:3]))))
+    result = x + error
+    store(result[_THETA], log(exp(as_vec3(x[_THETA])) @ exp(as_vec3(error[_THETA]))))
     return result
 
 
-@kernel
-def _step(
-    x: Array,
-    P: Array,
-    dt: float,
-    steps: int,
-    walks: Array,
-    variances: Array,
-    body: Body,
-    spring: Spring,
-    readings: Array,
-    R_s: Array,
-    r: Array,
-    v_s: Array,
-    omega_s: Array,
-    a_s: Array,
-) -> float:
-    """Predict by semi-implicit Euler steps, then update, in place. Returns the NIS."""
-    h, Q = dt / steps, np.zeros((SIZE, SIZE))
-    for i in range(SIZE):
-        Q[i, i] = walks[i] * h
-    for _ in range(steps):
-        Omega_dot, jacobian = acceleration(x, body, spring)
-        change, F = np.zeros(SIZE), identity(SIZE)
-        put(change, 3, scaled(Omega_dot, h))
-        put(change, 0, scaled(add(x[3:6], Omega_dot, h), h))
-        put(x, 0, corrected(x, change))
-        add_block(F, 0, 0, skew(x[3:6]), -h)
-        add_block(F, 0, 3, identity(3), h)
-        add_block(F, 0, 0, jacobian, h * h)
-        add_block(F, 3, 0, jacobian, h)
-        kalman.propagate(P, F, Q)
-    y, H = imu_model(x, body, spring, R_s, r, v_s, omega_s, a_s)
-    error, nis = kalman.update(P, H, add(readings, y, -1.0)[: len(variances)], variances)
-    put(x, 0, corrected(x, error))
-    return nis
+@part
+def _up(x: Array) -> Vec3:
+    """Rᵀe_z: the vertical in the control frame."""
+    return transpose(exp(as_vec3(x[_THETA]))) @ E_Z
 
 
 @kernel
-def _in_world(
+def _motion_in_world(x: Array, pivot: Array) -> Array:
+    """The angular velocity, position and velocity of a control frame that turns about the pivot."""
+    R = exp(as_vec3(x[_THETA]))
+    omega, arm = R @ as_vec3(x[_OMEGA]), R @ as_vec3(pivot)
+    return as_array(omega, as_vec3(pivot) - arm, cross(arm, omega))
+
+
+@kernel
+def _contact_wrench(
     x: Array, body: Body, spring: Spring, mass: float, pivot: Array, stiff: Flags
 ) -> Array:
-    """The flexibility's rate, position and velocity, the wrench and the centre of pressure.
+    """The ground's force, and its torque about the world's origin.
 
     On a soft axis the torque is the spring's. On a stiff one, where a sensor's bias would pass for
     a large load, it is what moves the robot. So is the force, and these two include any push.
     """
-    (I, _, mc, momentum, rates), (K, C) = body, spring
-    R, Omega, (Omega_dot, _) = exp(x[0:3]), x[3:6], acceleration(x, body, spring)
-    swing = add(cross(Omega, mc), momentum[:3], 2.0)
-    force = apply(R, add(add(rates[:3], cross(Omega_dot, mc), 1.0), cross(Omega, swing), 1.0))
-    force[2] += mass * GRAVITY
-    torque, unexplained = cross(pivot, force), apply(I, x[6:9])
-    for i in range(3):
-        torque[i] += stiff[i] * unexplained[i] - K[i] * x[i] - C[i] * Omega[i]
-    omega, arm, out = apply(R, Omega), apply(R, pivot), np.zeros(18)
-    put(out, 0, omega)
-    put(out, 3, add(pivot, arm, -1.0))
-    put(out, 6, cross(arm, omega))
-    put(out, 9, force)
-    put(out, 12, torque)
-    out[15], out[16] = -torque[1] / force[2], torque[0] / force[2]
-    return out
+    inertia, _, mass_times_com, momentum, momentum_rate = body
+    K, C = diagonal(as_vec3(spring[0])), diagonal(as_vec3(spring[1]))
+    theta, Omega, mc = as_vec3(x[_THETA]), as_vec3(x[_OMEGA]), as_vec3(mass_times_com)
+    Omega_dot = as_vec3(acceleration(x, body, spring)[0])
+    swing = cross(Omega, mc) + 2.0 * as_vec3(momentum[_LINEAR])
+    inertial = as_vec3(momentum_rate[_LINEAR]) + cross(Omega_dot, mc) + cross(Omega, swing)
+    force = exp(theta) @ inertial + mass * GRAVITY * E_Z
+
+    on_stiff_axes = diagonal(Vec3(1.0 * stiff[0], 1.0 * stiff[1], 1.0 * stiff[2]))
+    unexplained = on_stiff_axes @ as_mat3(inertia) @ as_vec3(x[_DISTURBANCE])
+    return as_array(force, cross(as_vec3(pivot), force) + unexplained - K @ theta - C @ Omega)

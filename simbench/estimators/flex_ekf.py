@@ -1,202 +1,127 @@
 """The 18-state filter for the deformation of a humanoid's flexibility.
 
-The control frame is the world as a rigid robot would believe it to be. The flexibility is that
-frame's motion in the world, caused by the bushes (the rubber mounts that make the ankles springy).
-Equation numbers are those of Benallegue and Lamiraux (2015).
+docs/methods/flex-ekf.md has the terms and the equations, which are numbered as in Benallegue and
+Lamiraux (2015).
 """
 
-import itertools
-from typing import Any
+from collections.abc import Sequence
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from simbench.blocks import rows_of
-from simbench.estimators.base import (
-    BlockEstimator,
-    EstimatorSettings,
-    columns,
-    require_flat_feet,
-    rows,
-)
+from simbench.estimators.base import EstimatorSettings, require_flat_feet, rows
+from simbench.estimators.kernel_estimator import KernelEstimator
 from simbench.maths import kalman
-from simbench.maths.compiled import (
-    add,
-    add_block,
-    apply,
-    cross,
-    identity,
-    kernel,
-    part,
-    product,
-    put,
-    scaled,
+from simbench.maths.algebra import (
+    GRAVITY_VECTOR,
+    IDENTITY,
+    Mat3,
+    Vec3,
+    as_array,
+    as_mat3,
+    as_vec3,
+    norm,
+    store,
     transpose,
 )
-from simbench.maths.rotations import exp, log, matrix_from_quat, skew
-from simbench.signals import GRAVITY, Array, Estimate, Flags, Kinematics, Measurement, Signal
+from simbench.maths.compiled import part
+from simbench.maths.kalman import Observation, vector_observation
+from simbench.maths.matrices import product
+from simbench.maths.records import MatrixField, Record, VectorField
+from simbench.maths.rotations import cross, exp, log, matrix_from_quat, skew
+from simbench.signals import Array, Estimate, Flags, Measurement, Signal
 
+# The state x is (p, Ω, ṗ, ω, p̈, ω̇), and its error has the same rows.
 SIZE = 18
+_P, _OMEGA, _P_DOT, _RATE, _P_DDOT, _RATE_DOT = (slice(i, i + 3) for i in range(0, SIZE, 3))
+_GYRO, _ACCEL = slice(0, 3), slice(3, 6)  # of the IMU's six readings
+
 _SAME_SPOT = 0.002  # m in the control frame, within which a foot lands where it had been
 
 
-class FlexibilityEkf(BlockEstimator):
-    """Pose of the control frame in the world (Benallegue and Lamiraux, 2015).
-
-    The state is (p, Ω, ṗ, ω, p̈, ω̇): that frame's position and rotation vector, with R = exp(Ω),
-    then its linear and angular velocity and acceleration, all in the world. It is predicted at
-    constant acceleration. Besides the IMU, each contact gives the pseudo-measurement that it has
-    not moved.
-
-    Departure: the error in rotation is multiplicative, R = exp(δ) R̂, which makes the Jacobians
-    short enough to write out.
-    """
-
-    needs = Signal.IMU | Signal.ENCODERS | Signal.CONTACTS
-    covariance_rows = rows(flexibility=3, flexibility_rate=9)
-
-    class Settings(EstimatorSettings):
-        """The `[estimators.<label>]` table of a scenario, for `flex-ekf`."""
-
-        gyro_noise: PositiveFloat = Field(0.005, description="rad/s")
-        accel_noise: PositiveFloat = Field(0.08, description="with the encoders' share, m/s^2")
-        contact_noise: PositiveFloat = Field(5e-5, description="m")
-        rotation_walk: NonNegativeFloat = Field(1e-3, description="covers gyro bias, rad/√s")
-        linear_jerk: PositiveFloat = Field(0.3, description="m/s^2 per √s")
-        angular_jerk: PositiveFloat = Field(1.0, description="rad/s^2 per √s")
-        initial_rotation: PositiveFloat = Field(0.01, description="uncertainty of the guess, rad")
-
-    def reset(self, guess: Estimate) -> None:
-        """Start at rest from the guess's `flexibility`, or else from its pose of the IMU.
-
-        On a robot with one contact, the yaw is declared unobservable.
-
-        Raises:
-            InputError: If the robot has point feet.
-        """
-        require_flat_feet(self.robot)
-        settings = self.settings
-        self._guess: Estimate | None = guess
-        self._x = np.zeros(SIZE)
-        initial = [1e-3, settings.initial_rotation, 0.01, 0.01, 0.1, 0.1]
-        self._P = np.diag(np.repeat(initial, 3) ** 2)
-        walks = [0, settings.rotation_walk, 0, 0, settings.linear_jerk, settings.angular_jerk]
-        self._walks = np.repeat(walks, 3) ** 2
-        noises = [settings.gyro_noise, settings.accel_noise, settings.contact_noise]
-        self._variances = np.array(noises) ** 2
-        if len(self.robot.contacts) == 1:
-            self.unobservable = frozenset({"flexibility.z"})
-
-    def step(self, measurement: Measurement) -> Estimate:
-        """Read the IMU, the contact flags and the kinematics in the control frame.
-
-        It gives the four fields of the flexibility, the covariance and the NIS (normalised
-        innovation squared).
-        """
-        m, rigid = measurement, measurement.rigid
-        self._follow_contacts(rigid, m.in_contact)
-        readings = *_readings(m), self._anchors, m.in_contact
-        nis, dof = _step(self._x, self._P, m.dt, self._walks, self._variances, *readings)
-        return _estimate(self._x.copy(), self._P.copy(), nis, dof)
-
-    def step_rows(self, block: Measurement) -> Estimate:
-        """Do as `step` does for each row, a stretch with the same contacts at a time."""
-        down, count = block.in_contact, len(block.in_contact)
-        out = np.empty((count, SIZE)), np.empty((count, SIZE, SIZE)), np.empty((2, count))
-        filter_ = self._x, self._P, np.asarray(block.dt), self._walks, self._variances
-        changes = 1 + np.flatnonzero((down[1:] != down[:-1]).any(axis=1))
-        for start, stop in itertools.pairwise([0, *changes.tolist(), count]):
-            self._follow_contacts(rows_of(block.rigid, start), down[start])
-            _step_rows(*filter_, _readings(block), self._anchors, down[start], start, stop, out)
-        return _estimate(out[0], out[1], *out[2])
-
-    def _follow_contacts(self, rigid: Kinematics, down: Flags) -> None:
-        if self._guess:
-            self._start(self._guess, rigid)
-        if down.tobytes() != self._down.tobytes():
-            self._replant(down, rigid.contact_positions_in_control)
-
-    def _start(self, guess: Estimate, rigid: Kinematics) -> None:
-        """Contacts start where the control frame has them, as in eq. 13.
-
-        A recording gives no guess of the flexibility: the guessed attitude then places them.
-        """
-        self._guess = None
-        self._planted = rigid.contact_positions_in_control.copy()
-        self._anchors = self._planted.copy()
-        self._down = np.ones(len(self._planted), dtype=bool)
-        if guess.flexibility is not None:
-            self._x[3:6] = guess.flexibility
-        elif guess.imu_quat_xyzw is not None and guess.imu_position is not None:
-            R = matrix_from_quat(guess.imu_quat_xyzw) @ rigid.rotation_imu_to_control.T
-            self._x[0:3] = guess.imu_position - R @ rigid.imu_position_in_control
-            self._x[3:6] = log(R)
-            self._anchors = self._in_world(self._planted)
-
-    def _replant(self, down: Flags, contacts: Array) -> None:
-        """Departure: a foot that lands somewhere new is anchored where the filter then sees it.
-
-        Eq. 13 would anchor it where the control frame has it, which drifts as the robot walks.
-        """
-        moved = np.linalg.norm(contacts - self._planted, axis=1) > _SAME_SPOT
-        landed = down & ~self._down & moved
-        self._planted[landed] = contacts[landed]
-        self._anchors[landed] = self._in_world(contacts[landed])
-        self._down = down.copy()
-
-    def _in_world(self, points: Array) -> Array:
-        return points @ exp(self._x[3:6]).T + self._x[0:3]
+class _Noises(Record):
+    walks: Annotated[Array, (SIZE, SIZE)]  # the process noise's covariance over a second
+    imu_variances: Annotated[Array, (6,)]
+    contact_variance: float
 
 
-def _readings(m: Measurement) -> tuple[Any, ...]:
-    rigid = m.rigid
-    return (
-        m.imu_is_fresh,
-        m.gyro,
-        m.accel,
-        rigid.rotation_imu_to_control,
-        rigid.imu_position_in_control,
-        rigid.imu_velocity_in_control,
-        rigid.imu_angular_velocity_in_control,
-        rigid.imu_acceleration_in_control,
-        rigid.contact_positions_in_control,
-    )
+class _Start(Record):
+    is_pending: bool
+    is_from_imu_pose: bool  # a recording gives that in place of a guess of the flexibility
+    imu_rotation: MatrixField
+    imu_position: VectorField
 
 
-def _estimate(x: Array, covariance: Array, nis: Any, dof: Any) -> Estimate:
-    position, rotation, velocity, rate = columns(x, 3, 3, 3, 3)
-    return Estimate(
-        flexibility_position=position,
-        flexibility=rotation,
-        flexibility_velocity=velocity,
-        flexibility_rate=rate,
-        covariance=covariance,
-        nis=nis,
-        nis_dof=dof,
-    )
+class _Contact(Record):
+    planted: VectorField  # where it was put down, in the control frame, m
+    anchor: VectorField  # where that is in the world, m
+    was_down: bool
 
 
-@kernel
-def _step_rows(
+class _ImuMotion(NamedTuple):
+    """R_s, p_s, v_s, ω_s and a_s: the IMU's motion in the control frame."""
+
+    R: Mat3
+    p: Vec3
+    v: Vec3
+    omega: Vec3
+    a: Vec3
+
+
+class _Output(Record):
+    flexibility_position: VectorField
+    flexibility: VectorField
+    flexibility_velocity: VectorField
+    flexibility_rate: VectorField
+    covariance: Annotated[Array, (SIZE, SIZE)]
+    nis: float
+    nis_dof: float
+
+
+@part
+def _step(
+    noises: _Noises,
+    start: _Start,
+    contacts: Sequence[_Contact],
     x: Array,
     P: Array,
-    dt: Array,
-    walks: Array,
-    variances: Array,
-    readings: tuple[Any, ...],
-    anchors: Array,
+    dt: float,
+    imu_is_fresh: bool,
+    gyro: Array,
+    accel: Array,
+    R_s: Array,
+    p_s: Array,
+    v_s: Array,
+    omega_s: Array,
+    a_s: Array,
+    p_c: Array,
     down: Flags,
-    start: int,
-    stop: int,
-    out: tuple[Array, Array, Array],
+    out: _Output,
 ) -> None:
-    fresh, gyro, accel, R, p, v, omega, a, feet = readings
-    states, covariances, innovations = out
-    for i in range(start, stop):
-        row = fresh[i], gyro[i], accel[i], R[i], p[i], v[i], omega[i], a[i], feet[i], anchors, down
-        innovations[0, i], innovations[1, i] = _step(x, P, dt[i], walks, variances, *row)
-        put(states[i], 0, x)
-        put(covariances[i].reshape(-1), 0, P.reshape(-1))
+    imu = _ImuMotion(as_mat3(R_s), as_vec3(p_s), as_vec3(v_s), as_vec3(omega_s), as_vec3(a_s))
+    if start.is_pending:
+        _start(start, contacts, x, imu, p_c)
+    _anchor_landed_feet(contacts, x, p_c, down)
+    kalman.propagate(P, predict(x, dt), noises.walks * dt)
+
+    error, out.nis, out.nis_dof = np.zeros(SIZE), 0.0, 0.0
+    if imu_is_fresh:
+        readings = as_array(as_vec3(gyro), as_vec3(accel))
+        out.nis += kalman.fuse(P, error, _imu_observation(noises, x, imu, readings, dt))
+        out.nis_dof += 6
+    for k, contact in enumerate(contacts):
+        if down[k]:
+            out.nis += kalman.fuse(P, error, _contact_observation(noises, x, contact, p_c[k]))
+            out.nis_dof += 3
+    store(x, corrected(x, error))
+    kalman.propagate(P, _reset_jacobian(error), np.zeros((SIZE, SIZE)))
+
+    store(out.flexibility_position, x[_P])
+    store(out.flexibility, x[_OMEGA])
+    store(out.flexibility_velocity, x[_P_DOT])
+    store(out.flexibility_rate, x[_RATE])
+    store(out.covariance, P)
 
 
 @part
@@ -210,30 +135,33 @@ def predict(x: Array, dt: float) -> Array:
     Returns:
         The Jacobian F of the new state's error by the old one's, (18, 18).
     """
-    turn = add(scaled(x[9:12], dt), x[15:18], dt * dt / 2)
-    increment = exp(turn)
-    put(x, 3, log(product(increment, exp(x[3:6]))))
-    for i in range(3):
-        x[i] += dt * x[6 + i] + dt * dt / 2 * x[12 + i]
-        x[6 + i] += dt * x[12 + i]
-        x[9 + i] += dt * x[15 + i]
+    p, p_dot, p_ddot = as_vec3(x[_P]), as_vec3(x[_P_DOT]), as_vec3(x[_P_DDOT])
+    omega, omega_dot = as_vec3(x[_RATE]), as_vec3(x[_RATE_DOT])
+    turn = dt * omega + dt * dt / 2 * omega_dot
+    store(x[_P], p + (dt * p_dot + dt * dt / 2 * p_ddot))
+    store(x[_OMEGA], log(exp(turn) @ _rotation(x)))
+    store(x[_P_DOT], p_dot + dt * p_ddot)
+    store(x[_RATE], omega + dt * omega_dot)
 
-    F, S = identity(SIZE), skew(turn)
-    for i in range(12):
-        F[i, i + 6] = dt
-    for i in range(6):
-        F[i, i + 12] = dt * dt / 2
-    for i in range(3):
-        for j in range(3):
-            F[3 + i, 3 + j] = increment[i, j]
-            F[3 + i, 9 + j] += dt * S[i, j] / 2
-            F[3 + i, 15 + j] += dt * dt * S[i, j] / 4
+    F, J = np.eye(SIZE), IDENTITY + skew(turn) / 2  # J is the left Jacobian, to first order
+    store(F[_P, _P_DOT], dt * IDENTITY)
+    store(F[_P, _P_DDOT], dt * dt / 2 * IDENTITY)
+    store(F[_OMEGA, _OMEGA], exp(turn))
+    store(F[_OMEGA, _RATE], dt * J)
+    store(F[_OMEGA, _RATE_DOT], dt * dt / 2 * J)
+    store(F[_P_DOT, _P_DDOT], dt * IDENTITY)
+    store(F[_RATE, _RATE_DOT], dt * IDENTITY)
     return F
 
 
 @part
 def imu_model(
-    x: Array, R_s: Array, p_s: Array, v_s: Array, omega_s: Array, a_s: Array
+    x: Array,
+    R_s: Array | Mat3,
+    p_s: Array | Vec3,
+    v_s: Array | Vec3,
+    omega_s: Array | Vec3,
+    a_s: Array | Vec3,
 ) -> tuple[Array, Array]:
     """Predict the gyro's and the accelerometer's readings, by eqs. 10 and 11.
 
@@ -249,31 +177,35 @@ def imu_model(
         The gyro's reading (rad/s) then the accelerometer's (m/s²), in the IMU's frame, (6,), and
         their Jacobian by the state's error, (6, 18).
     """
-    R, omega, omega_dot = exp(x[3:6]), x[9:12], x[15:18]
-    to_imu = transpose(product(R, R_s))
-    r, u, W = apply(R, p_s), apply(R, v_s), skew(omega)
-    lever = skew(omega_dot)
-    add_block(lever, 0, 0, product(W, W), 1.0)
-    force = add(add(x[12:15], apply(lever, r), 1.0), cross(omega, u), 2.0)
-    force[2] += GRAVITY
+    R, omega, omega_dot = _rotation(x), as_vec3(x[_RATE]), as_vec3(x[_RATE_DOT])
+    to_imu, r, u = transpose(R @ as_mat3(R_s)), R @ as_vec3(p_s), R @ as_vec3(v_s)
+    swing = skew(omega_dot) + skew(omega) @ skew(omega)  # swing r = ω̇ × r + ω × (ω × r)
+    force = as_vec3(x[_P_DDOT]) + swing @ r + 2.0 * cross(omega, u) - GRAVITY_VECTOR
+    gyro = to_imu @ (omega + R @ as_vec3(omega_s))
+    accel = to_imu @ (force + R @ as_vec3(a_s))
 
-    y = np.empty(6)
-    put(y, 0, apply(to_imu, add(omega, apply(R, omega_s), 1.0)))
-    put(y, 3, apply(to_imu, add(force, apply(R, a_s), 1.0)))
-
-    by_rotation = skew(force)
-    add_block(by_rotation, 0, 0, product(lever, skew(r)), -1.0)
-    add_block(by_rotation, 0, 0, product(W, skew(u)), -2.0)
-    by_rate = skew(add(cross(omega, r), u, 2.0))
-    add_block(by_rate, 0, 0, product(W, skew(r)), 1.0)
+    daccel_drotation = skew(force) - swing @ skew(r) - 2.0 * skew(omega) @ skew(u)
+    daccel_drate = -skew(cross(omega, r) + 2.0 * u) - skew(omega) @ skew(r)
     H = np.zeros((6, SIZE))
-    add_block(H, 0, 3, product(to_imu, W), 1.0)
-    add_block(H, 0, 9, to_imu, 1.0)
-    add_block(H, 3, 3, product(to_imu, by_rotation), 1.0)
-    add_block(H, 3, 9, product(to_imu, by_rate), -1.0)
-    add_block(H, 3, 12, to_imu, 1.0)
-    add_block(H, 3, 15, product(to_imu, skew(r)), -1.0)
-    return y, H
+    store(H[_GYRO, _OMEGA], to_imu @ skew(omega))
+    store(H[_GYRO, _RATE], to_imu)
+    store(H[_ACCEL, _OMEGA], to_imu @ daccel_drotation)
+    store(H[_ACCEL, _RATE], to_imu @ daccel_drate)
+    store(H[_ACCEL, _P_DDOT], to_imu)
+    store(H[_ACCEL, _RATE_DOT], -to_imu @ skew(r))
+    return as_array(gyro, accel), H
+
+
+@part
+def _imu_observation(
+    noises: _Noises, x: Array, imu: _ImuMotion, readings: Array, dt: float
+) -> Observation:
+    """Departure: a sample is a mean over the period, so it is modelled at the period's middle."""
+    x_middle = x.copy()
+    F_back = predict(x_middle, -dt / 2)
+    R_s, p_s = exp(-dt / 2 * imu.omega) @ imu.R, imu.p - dt / 2 * imu.v
+    predicted, H = imu_model(x_middle, R_s, p_s, imu.v, imu.omega, imu.a)
+    return Observation(readings - predicted, product(H, F_back), noises.imu_variances[:])
 
 
 @part
@@ -287,74 +219,154 @@ def contact_model(x: Array, p_c: Array) -> tuple[Array, Array]:
     Returns:
         p + R p_c, (3,), m, and its Jacobian by the state's error, (3, 18).
     """
-    arm = apply(exp(x[3:6]), p_c)
-    H = np.zeros((3, SIZE))
-    add_block(H, 0, 0, identity(3), 1.0)
-    add_block(H, 0, 3, skew(arm), -1.0)
-    return add(x[0:3], arm, 1.0), H
+    arm, H = _rotation(x) @ as_vec3(p_c), np.zeros((3, SIZE))
+    store(H[:, _P], IDENTITY)
+    store(H[:, _OMEGA], -skew(arm))
+    return as_array(as_vec3(x[_P]) + arm), H
+
+
+@part
+def _contact_observation(noises: _Noises, x: Array, contact: _Contact, p_c: Array) -> Observation:
+    """A contact that is down is still at its anchor."""
+    predicted, H = contact_model(x, p_c)
+    residual = as_vec3(contact.anchor) - as_vec3(predicted)
+    return vector_observation(residual, H, noises.contact_variance)
 
 
 @part
 def corrected(x: Array, error: Array) -> Array:
     """Return the state x moved by `error`, both (18,): exp(Ω) becomes exp(δ) exp(Ω), others add."""
-    result = add(x, error, 1.0)
-    put(result, 3, log(product(exp(error[3:6]), exp(x[3:6]))))
+    result = x + error
+    store(result[_OMEGA], log(exp(as_vec3(error[_OMEGA])) @ _rotation(x)))
     return result
 
 
-@kernel
-def _step(
-    x: Array,
-    P: Array,
-    dt: float,
-    walks: Array,
-    variances: Array,
-    imu_is_fresh: bool,
-    gyro: Array,
-    accel: Array,
-    R_s: Array,
-    p_s: Array,
-    v_s: Array,
-    omega_s: Array,
-    a_s: Array,
-    contacts: Array,
-    anchors: Array,
-    down: Flags,
-) -> tuple[float, int]:
-    """One prediction and update, in place. Returns the NIS and its degrees of freedom."""
-    Q = np.zeros((SIZE, SIZE))
-    for i in range(SIZE):
-        Q[i, i] = walks[i] * dt
-    kalman.propagate(P, predict(x, dt), Q)
+@part
+def _reset_jacobian(error: Array) -> Array:
+    """Departure: P follows a correction as an invariant filter's does.
 
-    most = 6 + 3 * len(down)
-    H, innovation, noise = np.zeros((most, SIZE)), np.empty(most), np.empty(most)
-    count = 0
-    if imu_is_fresh:
-        # Departure: a sample is a mean over the period, so it is modelled at the period's middle.
-        middle = x.copy()
-        back = predict(middle, -dt / 2)
-        R_s = product(exp(scaled(omega_s, -dt / 2)), R_s)
-        y, jacobian = imu_model(middle, R_s, add(p_s, v_s, -dt / 2), v_s, omega_s, a_s)
-        add_block(H, 0, 0, product(jacobian, back), 1.0)
-        for i in range(3):
-            innovation[i], innovation[3 + i] = gyro[i] - y[i], accel[i] - y[3 + i]
-            noise[i], noise[3 + i] = variances[0], variances[1]
-        count = 6
-    for contact in range(len(down)):
-        if down[contact]:
-            y, jacobian = contact_model(x, contacts[contact])
-            add_block(H, count, 0, jacobian, 1.0)
-            for i in range(3):
-                innovation[count + i], noise[count + i] = anchors[contact, i] - y[i], variances[2]
-            count += 3
-    error, nis = kalman.update(P, H, innovation[:count], noise)
-    put(x, 0, corrected(x, error))
-    # Departure: P follows the correction as an invariant filter's does. Otherwise each correction
-    # would seem to tell of the yaw, which a single contact leaves unobservable.
-    follow = identity(SIZE)
-    for first in range(0, SIZE, 3):
-        if first != 3:
-            add_block(follow, first, 3, skew(error[first : first + 3]), -1.0)
-    kalman.propagate(P, follow, np.zeros((SIZE, SIZE)))
-    return nis, count
+    Otherwise each correction would seem to tell of the yaw, which one contact leaves unobservable.
+    """
+    G = np.eye(SIZE)
+    for vector in (_P, _P_DOT, _RATE, _P_DDOT, _RATE_DOT):
+        store(G[vector, _OMEGA], -skew(as_vec3(error[vector])))
+    return G
+
+
+@part
+def _rotation(x: Array) -> Mat3:
+    return exp(as_vec3(x[_OMEGA]))
+
+
+@part
+def _start(
+    start: _Start, contacts: Sequence[_Contact], x: Array, imu: _ImuMotion, p_c: Array
+) -> None:
+    """Anchor the contacts where the control frame has them (eq. 13), or where the guess does."""
+    start.is_pending = False
+    if start.is_from_imu_pose:
+        R = as_mat3(start.imu_rotation) @ transpose(imu.R)
+        store(x[_P], as_vec3(start.imu_position) - R @ imu.p)
+        store(x[_OMEGA], log(R))
+    for k, contact in enumerate(contacts):
+        store(contact.planted, p_c[k])
+        store(contact.anchor, contact_model(x, p_c[k])[0] if start.is_from_imu_pose else p_c[k])
+
+
+@part
+def _anchor_landed_feet(contacts: Sequence[_Contact], x: Array, p_c: Array, down: Flags) -> None:
+    """Departure: a foot that lands somewhere new is anchored where the filter then sees it.
+
+    Eq. 13 would anchor it where the control frame has it, which drifts as the robot walks.
+    """
+    for k, contact in enumerate(contacts):
+        has_landed = down[k] and not contact.was_down
+        if has_landed and norm(as_vec3(p_c[k]) - as_vec3(contact.planted)) > _SAME_SPOT:
+            store(contact.planted, p_c[k])
+            store(contact.anchor, contact_model(x, p_c[k])[0])
+        contact.was_down = down[k]
+
+
+class FlexibilityEkf(KernelEstimator):
+    """Pose of the control frame in the world (Benallegue and Lamiraux, 2015).
+
+    The state is (p, Ω, ṗ, ω, p̈, ω̇): that frame's position and rotation vector, with R = exp(Ω),
+    then its linear and angular velocity and acceleration, all in the world. It is predicted at
+    constant acceleration. Besides the IMU, each contact gives the pseudo-measurement that it has
+    not moved. It gives the four fields of the flexibility, the covariance and the NIS (normalised
+    innovation squared).
+
+    Departure: the error in rotation is multiplicative, R = exp(δ) R̂, which makes the Jacobians
+    short enough to write out.
+    """
+
+    needs = Signal.IMU | Signal.ENCODERS | Signal.CONTACTS
+    covariance_rows = rows(flexibility=3, flexibility_rate=9)
+    _step_function, _Output = _step, _Output
+
+    class Settings(EstimatorSettings):
+        """The `[estimators.<label>]` table of a scenario, for `flex-ekf`."""
+
+        gyro_noise: PositiveFloat = Field(
+            0.005, description="Standard deviation of a gyro sample, rad/s"
+        )
+        accel_noise: PositiveFloat = Field(
+            0.08,
+            description="Standard deviation of an accelerometer sample, encoders included, m/s^2",
+        )
+        contact_noise: PositiveFloat = Field(
+            5e-5, description="Standard deviation of a contact's position, m"
+        )
+        rotation_walk: NonNegativeFloat = Field(
+            1e-3, description="Random walk of the rotation, for the gyro's bias, rad per √s"
+        )
+        linear_jerk: PositiveFloat = Field(
+            0.3, description="Random walk of the linear acceleration, m/s^2 per √s"
+        )
+        angular_jerk: PositiveFloat = Field(
+            1.0, description="Random walk of the angular acceleration, rad/s^2 per √s"
+        )
+        initial_rotation: PositiveFloat = Field(
+            0.01, description="Standard deviation of the initial rotation, rad"
+        )
+
+    def reset(self, guess: Estimate) -> None:
+        """Start at rest from the guess's `flexibility`, or else from its pose of the IMU.
+
+        On a robot with one contact, the yaw is declared unobservable.
+
+        Raises:
+            InputError: If the robot has point feet.
+        """
+        require_flat_feet(self.robot)
+        s, x, start = self.settings, np.zeros(SIZE), _Start.new(is_pending=True)
+        if guess.flexibility is not None:
+            x[_OMEGA] = guess.flexibility
+        elif guess.imu_quat_xyzw is not None and guess.imu_position is not None:
+            start.is_from_imu_pose, start.imu_position = True, guess.imu_position
+            start.imu_rotation = matrix_from_quat(guess.imu_quat_xyzw)
+        P = np.diag(np.repeat([1e-3, s.initial_rotation, 0.01, 0.01, 0.1, 0.1], 3) ** 2)
+        walks = np.repeat([0, s.rotation_walk, 0, 0, s.linear_jerk, s.angular_jerk], 3)
+        imu_noises = np.repeat([s.gyro_noise, s.accel_noise], 3)
+        noises = _Noises.new(
+            walks=np.diag(walks**2),
+            imu_variances=imu_noises**2,
+            contact_variance=s.contact_noise**2,
+        )
+        contacts = _Contact.array(len(self.robot.contacts), was_down=True)
+        self._keep(noises, start, contacts, x, P)
+        if len(contacts) == 1:
+            self.unobservable = frozenset({"flexibility.z"})
+
+    def _readings(self, m: Measurement) -> tuple[Any, ...]:
+        rigid = m.rigid
+        return (
+            *(m.dt, m.imu_is_fresh, m.gyro, m.accel),
+            rigid.rotation_imu_to_control,
+            rigid.imu_position_in_control,
+            rigid.imu_velocity_in_control,
+            rigid.imu_angular_velocity_in_control,
+            rigid.imu_acceleration_in_control,
+            rigid.contact_positions_in_control,
+            m.in_contact,
+        )

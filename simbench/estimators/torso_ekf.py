@@ -9,8 +9,7 @@ from pydantic import Field, PositiveFloat
 from simbench.errors import InputError
 from simbench.estimators.base import Estimator, EstimatorSettings, require_flat_feet, rows
 from simbench.estimators.landmark_fixes import trilaterate
-from simbench.maths.compiled import cross
-from simbench.maths.rotations import exp, heading, matrix_from_quat, quat_from_matrix, wrap
+from simbench.maths.rotations import cross, exp, heading, matrix_from_quat, quat_from_matrix, wrap
 from simbench.signals import GRAVITY, Array, Estimate, Measurement, Signal
 
 _SWITCH_RATIO = 1.5  # how many times the support's load the other foot must bear to take over

@@ -7,8 +7,13 @@ from pydantic import Field, PositiveFloat
 from vqf import VQF
 
 from simbench.estimators.base import BlockEstimator, EstimatorSettings
-from simbench.maths.quaternions import compose
-from simbench.maths.rotations import heading_gap, matrix_from_quat, quat_from_matrix
+from simbench.maths.rotations import (
+    heading_gap,
+    matrix_from_quat,
+    quat_from_matrix,
+    quat_multiply,
+    quat_normalised,
+)
 from simbench.signals import Array, Estimate, Measurement
 
 _WXYZ_TO_XYZW = np.array([1, 2, 3, 0])
@@ -25,18 +30,26 @@ class Vqf(BlockEstimator):
     class Settings(EstimatorSettings):
         """The `[estimators.<label>]` table of a scenario, for `vqf`."""
 
-        tau_acc: PositiveFloat = Field(3.0, description="time constant of the accelerometer, s")
-        bias_in_motion: bool = Field(True, description="estimate the gyro's bias while moving")
-        bias_at_rest: bool = Field(True, description="estimate it when the IMU seems to rest")
-        gyro_bias: PositiveFloat = Field(math.radians(0.5), description="at the start, rad/s")
+        tau_acc: PositiveFloat = Field(
+            3.0, description="Time constant of the accelerometer's filter, s"
+        )
+        bias_in_motion: bool = Field(True, description="Estimate the gyro's bias while moving")
+        bias_at_rest: bool = Field(
+            True, description="Estimate the gyro's bias while the IMU seems to rest"
+        )
+        gyro_bias: PositiveFloat = Field(
+            math.radians(0.5), description="Standard deviation of the gyro's initial bias, rad/s"
+        )
         bias_sigma_motion: PositiveFloat = Field(
-            math.radians(0.1), description="uncertainty that motion leaves in the bias, rad/s"
+            math.radians(0.1),
+            description="Standard deviation that the bias settles to in motion, rad/s",
         )
         bias_sigma_rest: PositiveFloat = Field(
-            math.radians(0.03), description="uncertainty that rest leaves in it, rad/s"
+            math.radians(0.03),
+            description="Standard deviation that the bias settles to at rest, rad/s",
         )
         rest_gyro: PositiveFloat = Field(
-            math.radians(2.0), description="how far the gyro may vary at rest, rad/s"
+            math.radians(2.0), description="How far the gyro's reading may vary at rest, rad/s"
         )
 
     def reset(self, guess: Estimate) -> None:
@@ -75,4 +88,4 @@ class Vqf(BlockEstimator):
             guess = rotation if self._guess is None else matrix_from_quat(self._guess)
             self._heading = quat_from_matrix(heading_gap(rotation, guess))
         heading = self._heading if quats.ndim == 1 else np.tile(self._heading, (len(quats), 1))
-        return Estimate(imu_quat_xyzw=compose(heading, quats, False))
+        return Estimate(imu_quat_xyzw=quat_normalised(quat_multiply(heading, quats)))

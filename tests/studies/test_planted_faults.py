@@ -32,7 +32,7 @@ def test_five_times_the_accelerometer_noise_and_20_ms_of_delay(fault):
 
 def test_a_flipped_lever_arm():
     path = mutant(
-        "tilt.py", (" rigid.contact_positions_in_imu,", " -rigid.contact_positions_in_imu,")
+        "tilt.py", (" m.rigid.contact_positions_in_imu,", " -m.rigid.contact_positions_in_imu,")
     )
     found = regressions("hand-compensation", {"estimators.tilt.type": f"{path}:TiltObserver"})
     assert "tilt.tilt_rmse_rad" in found
@@ -40,9 +40,7 @@ def test_a_flipped_lever_arm():
 
 
 def test_a_wrong_sign_in_a_jacobian():
-    path = mutant(
-        "flex_ekf.py", ("product(to_imu, by_rotation), 1.0)", "product(to_imu, by_rotation), -1.0)")
-    )
+    path = mutant("flex_ekf.py", ("to_imu @ daccel_drotation", "-to_imu @ daccel_drotation"))
     changes = {"estimators.flex-ekf.type": f"{path}:FlexibilityEkf", "controller.feedback": "truth"}
     assert "flex-ekf.tilt_rmse_rad" in regressions("hand-compensation", changes)
 
