@@ -4,33 +4,63 @@ The geometry is that of the robot's Pinocchio model. A kernel walks it, because 
 Pinocchio for each row of a block would cost several times as much.
 """
 
+from collections import namedtuple
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 import pinocchio as pin
-from numpy.typing import NDArray
 
-from simbench.maths.compiled import lean_kernel, part
-from simbench.maths.motions import MOTION, P, Q, V, W, carry, see_from
-from simbench.maths.quaternions import (
-    Quat,
-    about,
-    chained,
-    from_vector,
-    inverse,
-    normalised,
-    quad,
-    rotated,
-    store,
-    store_matrix,
-    to_vector,
+from simbench.maths.algebra import ZERO, Quat, Vec3, as_quat, as_vec3, store
+from simbench.maths.compiled import kernel, part
+from simbench.maths.motions import (
+    MOTION_SIZE,
+    Motion,
+    as_motion,
+    carried_by,
+    seen_from,
+    store_motion,
 )
-from simbench.maths.triples import ZERO, crossed, plus, times, triple
+from simbench.maths.records import QuatField, Record, VectorField
+from simbench.maths.rotations import (
+    cross,
+    matrix_from_quat,
+    quat_about,
+    quat_difference,
+    quat_exp,
+    quat_inverse,
+    quat_multiply,
+    quat_normalised,
+    rotate,
+)
 from simbench.robot.robot import Robot
-from simbench.settings import Vector3
 from simbench.signals import Array, Flags, Kinematics, Measurement
 
-# A row that describes a body: its joint's placement in the parent, as a motion begins; then the
-# joint's axis, whether it slides or turns, the body's centre of mass, and its share of the mass.
-_AXIS, _SLIDES, _LEVER, _SHARE = 7, 10, 11, 14
+_Rows = namedtuple("_Rows", Kinematics.__slots__)  # type: ignore[misc]
+"""The fields of `Kinematics` as a kernel can take them, each with a row for each tick."""
+
+_AT_REST = Motion(ZERO, Quat(0.0, 0.0, 0.0, 1.0), ZERO, ZERO)
+
+
+class _Frame(Record):
+    host: int  # the index of the body to which it is fixed
+    position: VectorField  # in that body, m
+    quat: QuatField
+
+
+class _Body(_Frame):
+    """A body, whose frame is that of its joint at zero. The first is the base."""
+
+    axis: VectorField
+    slides: bool
+    com: VectorField  # m
+    mass_share: float
+
+
+class _Foot(_Frame):
+    planted_position: VectorField  # in the control frame, m
+    planted_quat: QuatField
+    holds: bool  # whether it is one of the feet that hold the model in that frame
 
 
 class KinematicsTracker:
@@ -48,53 +78,33 @@ class KinematicsTracker:
     """
 
     def __init__(self, robot: Robot) -> None:
-        model, data = robot.model, robot.model.createData()
         # Without contacts, the base is all that can hold the model.
-        feet, pivot = robot.contacts or (robot.base,), pin.SE3(np.eye(3), robot.pivot_in_contact)
-        frames = [model.frames[robot.frame_id(name)] for name in (robot.imu, *feet)]
-        placements = [frames[0].placement, *(frame.placement * pivot for frame in frames[1:])]
-        pin.computeJointJacobians(model, data, pin.neutral(model))
-        bodies = []
-        for index in range(1, model.njoints):  # the first is the base
-            axes = pin.getJointJacobian(model, data, index, pin.LOCAL)[:, model.idx_vs[index]]
-            inertia, origin = model.inertias[index], pin.SE3ToXYZQUAT(model.jointPlacements[index])
-            axis, slides = axes[:3] + axes[3:], np.abs(axes[:3]).max() > 0.1
-            bodies.append([*origin, *axis, slides, *inertia.lever, inertia.mass / robot.mass])
-        self._geometry = (
-            np.array(bodies),
-            np.array(model.parents[1:], dtype=np.intp) - 1,
-            np.array([pin.SE3ToXYZQUAT(placement) for placement in placements]),
-            np.array([frame.parentJoint - 1 for frame in frames], dtype=np.intp),
+        names, pivot = robot.contacts or (robot.base,), pin.SE3(np.eye(3), robot.pivot_in_contact)
+        planted = np.array([pin.SE3ToXYZQUAT(robot.placement(name) * pivot) for name in names])
+        self._bodies = _bodies_of(robot)
+        self._imu = _Frame.array(1, **_mountings(robot, [robot.imu], pin.SE3.Identity()))
+        self._feet = _Foot.array(
+            n := len(names),
+            **_mountings(robot, names, pivot),
+            planted_position=planted[:, :3],
+            planted_quat=planted[:, 3:],
+            holds=True,
         )
-        self._planted = np.array([pin.SE3ToXYZQUAT(robot.placement(foot) * pivot) for foot in feet])
-        self._holding, self._last_velocity = np.ones(len(feet), dtype=bool), np.full(3, np.nan)
-        n = len(feet)
-        self._scratch = np.zeros((len(bodies) + 1 + n, MOTION))
-        self._shapes = {  # in the order in which the kernel takes them
+        self._last_velocity = np.full(3, np.nan)
+        self._shapes: dict[str, tuple[int, ...]] = dict.fromkeys(Kinematics.__slots__, (3,)) | {
             "rotation_imu_to_base": (3, 3),
-            "imu_position_in_base": (3,),
+            "rotation_imu_to_control": (3, 3),
             "contact_positions_in_imu": (n, 3),
             "contact_velocities_in_imu": (n, 3),
             "contact_rotations_to_imu": (n, 3, 3),
-            "rotation_imu_to_control": (3, 3),
-            "imu_position_in_control": (3,),
-            "imu_velocity_in_control": (3,),
-            "imu_angular_velocity_in_control": (3,),
-            "imu_acceleration_in_control": (3,),
             "contact_positions_in_control": (n, 3),
-            "com_in_control": (3,),
             "imu_twist_by_joints": (6,),
         }
 
     def update(self, measurement: Measurement) -> Kinematics:
         """Compute the kinematics of one tick. Call it once for each measurement, in order.
 
-        Args:
-            measurement: Gives `dt`, `joint_positions`, `joint_velocities` and `in_contact`.
-
-        Returns:
-            The poses and rates of the IMU and the feet, and the centre of mass, in the frames that
-            the fields name. The IMU's acceleration is a difference of velocities, zero at first.
+        The IMU's acceleration is a difference of velocities, and so zero at the first.
         """
         m = measurement
         rows = m.joint_positions[None], m.joint_velocities[None], m.in_contact[None]
@@ -109,126 +119,155 @@ class KinematicsTracker:
     def _advance(self, dt: Array, q: Array, q_dot: Array, down: Flags) -> dict[str, Array]:
         rows = (len(dt),)
         out = {name: np.empty(rows + shape) for name, shape in self._shapes.items()}
-        state = self._planted, self._holding, self._last_velocity, self._scratch
-        _advance(*self._geometry, *state, dt, q, q_dot, down, tuple(out.values()))
+        model = self._bodies, self._imu, self._feet
+        _advance(*model, self._last_velocity, dt, q, q_dot, down, _Rows(*out.values()))
         return out
 
 
-@lean_kernel
+def _bodies_of(robot: Robot) -> Sequence[_Body]:
+    model, data = robot.model, robot.model.createData()
+    pin.computeJointJacobians(model, data, pin.neutral(model))
+    bodies = _Body.array(model.njoints - 1)
+    for joint, body in enumerate(bodies, start=1):  # Pinocchio's first joint is the world
+        twist = pin.getJointJacobian(model, data, joint, pin.LOCAL)[:, model.idx_vs[joint]]
+        placement, inertia = pin.SE3ToXYZQUAT(model.jointPlacements[joint]), model.inertias[joint]
+        body.host, body.position, body.quat = model.parents[joint] - 1, placement[:3], placement[3:]
+        body.axis, body.slides = twist[:3] + twist[3:], np.abs(twist[:3]).max() > 0.1
+        body.com, body.mass_share = inertia.lever, inertia.mass / robot.mass
+    return bodies
+
+
+def _mountings(robot: Robot, names: Sequence[str], offset: pin.SE3) -> dict[str, Any]:
+    """The fields of `_Frame`, for frames at an offset from the named ones."""
+    frames = [robot.model.frames[robot.frame_id(name)] for name in names]
+    poses = np.array([pin.SE3ToXYZQUAT(frame.placement * offset) for frame in frames])
+    hosts = [frame.parentJoint - 1 for frame in frames]
+    return {"host": hosts, "position": poses[:, :3], "quat": poses[:, 3:]}
+
+
+@kernel
 def _advance(
-    bodies: Array,
-    parents: NDArray[np.intp],
-    frames: Array,
-    hosts: NDArray[np.intp],
-    planted: Array,
-    holding: Flags,
+    bodies: Sequence[_Body],
+    imu_frame: Sequence[_Frame],
+    feet: Sequence[_Foot],
     last_velocity: Array,
-    motions: Array,
     dt: Array,
     q: Array,
     q_dot: Array,
     down: Flags,
-    out: tuple[Array, ...],
+    out: Any,
 ) -> None:
-    """Fill in each row of the arrays `out`, which follow the fields of `Kinematics`.
-
-    `motions` is room for the motion of each body, then of the IMU and of each foot.
-    """
-    to_base, in_base, positions, velocities, rotations = out[:5]
-    to_control, in_control, velocity, spin, acceleration, contacts, center, twist = out[5:]
-    n = len(planted)
-    imu, feet = motions[len(bodies)], motions[len(bodies) + 1 :]
+    """Fill in each row of `out`, which is a `_Rows`."""
+    bodies_in_base = np.empty((len(bodies), MOTION_SIZE))
+    feet_in_imu = np.empty((len(feet), MOTION_SIZE))
     for row in range(len(dt)):
-        com = _move_bodies(bodies, parents, q[row], q_dot[row], motions)
-        carry(motions[hosts[0]], triple(frames[0], P), quad(frames[0], Q), imu)
-        for k in range(n):
-            carry(motions[hosts[k + 1]], triple(frames[k + 1], P), quad(frames[k + 1], Q), feet[k])
-            see_from(imu, feet[k])
-            store(positions[row, k], 0, triple(feet[k], P))
-            store(velocities[row, k], 0, triple(feet[k], V))
-            store_matrix(rotations[row, k], quad(feet[k], Q))
-        from_base = inverse(quad(imu, Q))
-        store_matrix(to_base[row], quad(imu, Q))
-        store(in_base[row], 0, triple(imu, P))
-        store(twist[row], 0, rotated(from_base, triple(imu, V)))
-        store(twist[row], 3, rotated(from_base, triple(imu, W)))
+        # Forward kinematics, from the base.
+        com_in_base = _move_bodies(bodies, q[row], q_dot[row], bodies_in_base)
+        imu = _motion_of(imu_frame[0], bodies_in_base)
+        base_to_imu = quat_inverse(imu.quat)
+        store(out.rotation_imu_to_base[row], matrix_from_quat(imu.quat))
+        store(out.imu_position_in_base[row], imu.p)
+        store(out.imu_twist_by_joints[row, :3], rotate(base_to_imu, imu.v))
+        store(out.imu_twist_by_joints[row, 3:], rotate(base_to_imu, imu.omega))
+        for k in range(len(feet)):
+            foot = seen_from(imu, _motion_of(feet[k], bodies_in_base))
+            store_motion(feet_in_imu[k], foot)
+            store(out.contact_positions_in_imu[row, k], foot.p)
+            store(out.contact_velocities_in_imu[row, k], foot.v)
+            store(out.contact_rotations_to_imu[row, k], matrix_from_quat(foot.quat))
 
-        R, p, v, omega = _held(holding, planted, feet)
+        # The control frame. The acceleration is that on the feet that held the model until now.
+        held = _imu_in_control(feet, feet_in_imu)
         is_first = not dt[row] > 0 or np.isnan(last_velocity[0])
-        change = ZERO if is_first else times(plus(v, triple(last_velocity, 0), -1.0), 1 / dt[row])
-        if _has_changed(holding, down[row]):
-            for k in range(n):
-                holding[k] = down[row, k]
-                store(planted[k], P, plus(p, rotated(R, triple(feet[k], P)), 1.0))
-                store(planted[k], Q, normalised(chained(R, quad(feet[k], Q))))
-            R, p, v, omega = _held(holding, planted, feet)
-        store(last_velocity, 0, v)
-        store_matrix(to_control[row], R)
-        store(in_control[row], 0, p)
-        store(velocity[row], 0, v)
-        store(spin[row], 0, omega)
-        store(acceleration[row], 0, change)
-        com = rotated(from_base, plus(com, triple(imu, P), -1.0))
-        store(center[row], 0, plus(p, rotated(R, com), 1.0))
-        for k in range(n):
-            store(contacts[row, k], 0, plus(p, rotated(R, triple(feet[k], P)), 1.0))
+        acceleration = ZERO if is_first else (held.v - as_vec3(last_velocity)) / dt[row]
+        if _other_feet_are_down(feet, down[row]):
+            _replant(feet, down[row], held, feet_in_imu)
+            held = _imu_in_control(feet, feet_in_imu)
+        store(last_velocity, held.v)
+        store(out.rotation_imu_to_control[row], matrix_from_quat(held.quat))
+        store(out.imu_position_in_control[row], held.p)
+        store(out.imu_velocity_in_control[row], held.v)
+        store(out.imu_angular_velocity_in_control[row], held.omega)
+        store(out.imu_acceleration_in_control[row], acceleration)
+        com_in_imu = rotate(base_to_imu, com_in_base - imu.p)
+        store(out.com_in_control[row], held.p + rotate(held.quat, com_in_imu))
+        for k in range(len(feet)):
+            r = as_motion(feet_in_imu[k]).p
+            store(out.contact_positions_in_control[row, k], held.p + rotate(held.quat, r))
 
 
 @part
-def _move_bodies(
-    bodies: Array, parents: NDArray[np.intp], q: Array, q_dot: Array, motions: Array
-) -> Vector3:
+def _move_bodies(bodies: Sequence[_Body], q: Array, q_dot: Array, in_base: Array) -> Vec3:
     """Fill in each body's motion relative to the base, and return the centre of mass."""
-    motions[0, Q + 3] = 1.0
-    com = times(triple(bodies[0], _LEVER), bodies[0, _SHARE])
+    store_motion(in_base[0], _AT_REST)
+    com = bodies[0].mass_share * as_vec3(bodies[0].com)
     for j in range(1, len(bodies)):
-        body, motion = bodies[j], motions[j]
-        position, turn, axis = triple(body, P), quad(body, Q), triple(body, _AXIS)
-        if body[_SLIDES]:
-            position = plus(position, rotated(turn, axis), q[j - 1])
-        else:
-            turn = chained(turn, about(axis, q[j - 1]))
-        carry(motions[parents[j]], position, turn, motion)
-        turn, rate = quad(motion, Q), V if body[_SLIDES] else W
-        store(motion, rate, plus(triple(motion, rate), rotated(turn, axis), q_dot[j - 1]))
-        com = plus(
-            com, plus(triple(motion, P), rotated(turn, triple(body, _LEVER)), 1.0), body[_SHARE]
-        )
+        body = bodies[j]
+        motion = _through_joint(body, as_motion(in_base[body.host]), q[j - 1], q_dot[j - 1])
+        store_motion(in_base[j], motion)
+        com += body.mass_share * (motion.p + rotate(motion.quat, as_vec3(body.com)))
     return com
 
 
 @part
-def _has_changed(holding: Flags, down: Flags) -> bool:
-    """Whether other feet are down than those that hold the model, and not none."""
+def _through_joint(body: _Body, parent: Motion, q: float, q_dot: float) -> Motion:
+    position, quat, axis = as_vec3(body.position), as_quat(body.quat), as_vec3(body.axis)
+    if body.slides:
+        p, quat, v, omega = carried_by(parent, position + q * rotate(quat, axis), quat)
+        return Motion(p, quat, v + q_dot * rotate(quat, axis), omega)
+    p, quat, v, omega = carried_by(parent, position, quat_multiply(quat, quat_about(axis, q)))
+    return Motion(p, quat, v, omega + q_dot * rotate(quat, axis))
+
+
+@part
+def _motion_of(frame: _Frame, bodies_in_base: Array) -> Motion:
+    host = as_motion(bodies_in_base[frame.host])
+    return carried_by(host, as_vec3(frame.position), as_quat(frame.quat))
+
+
+@part
+def _other_feet_are_down(feet: Sequence[_Foot], down: Flags) -> bool:
+    """Whether some feet are down, and they are not those that hold the model."""
     differs, any_down = False, False
     for k in range(len(down)):
-        differs, any_down = differs or down[k] != holding[k], any_down or down[k]
+        differs, any_down = differs or down[k] != feet[k].holds, any_down or down[k]
     return differs and any_down
 
 
 @part
-def _held(holding: Flags, planted: Array, feet: Array) -> tuple[Quat, Vector3, Vector3, Vector3]:
+def _replant(feet: Sequence[_Foot], down: Flags, imu: Motion, feet_in_imu: Array) -> None:
+    for k, foot in enumerate(feet):
+        in_imu, foot.holds = as_motion(feet_in_imu[k]), down[k]
+        store(foot.planted_position, imu.p + rotate(imu.quat, in_imu.p))
+        store(foot.planted_quat, quat_normalised(quat_multiply(imu.quat, in_imu.quat)))
+
+
+@part
+def _imu_in_control(feet: Sequence[_Foot], feet_in_imu: Array) -> Motion:
     """Place the IMU in the control frame, averaging over the feet that hold the model.
 
-    r is those feet's mean position in the IMU's frame, and `anchor` its planted counterpart.
-
-    Returns:
-        The IMU's rotation R, position p, velocity and angular velocity, in the control frame.
+    r is those feet's mean position in the IMU's frame, and `anchor` its planted counterpart. Their
+    attitudes are averaged as small turns from that of one of them.
     """
     count, last = 0, 0
-    for k in range(len(holding)):
-        if holding[k]:
+    for k, foot in enumerate(feet):
+        if foot.holds:
             count, last = count + 1, k
-    reference = chained(quad(planted[last], Q), inverse(quad(feet[last], Q)))
-    turn = anchor = r = r_dot = spin = ZERO
-    for k in range(len(holding)):
-        if holding[k]:
-            by_this_foot = chained(quad(planted[k], Q), inverse(quad(feet[k], Q)))
-            turn = plus(turn, to_vector(chained(by_this_foot, inverse(reference))), 1 / count)
-            anchor = plus(anchor, triple(planted[k], P), 1 / count)
-            r = plus(r, triple(feet[k], P), 1 / count)
-            r_dot = plus(r_dot, triple(feet[k], V), -1 / count)
-            spin = plus(spin, triple(feet[k], W), -1 / count)
-    R = normalised(chained(from_vector(turn), reference))
-    velocity = rotated(R, plus(r_dot, crossed(spin, r), -1.0))
-    return R, plus(anchor, rotated(R, r), -1.0), velocity, rotated(R, spin)
+    reference = _imu_attitude_by(feet[last], as_motion(feet_in_imu[last]))
+    turn = anchor = r = r_dot = omega = ZERO
+    for k, foot in enumerate(feet):
+        if foot.holds:
+            in_imu = as_motion(feet_in_imu[k])
+            turn += quat_difference(_imu_attitude_by(foot, in_imu), reference) / count
+            anchor += as_vec3(foot.planted_position) / count
+            r += in_imu.p / count
+            r_dot += in_imu.v / count
+            omega -= in_imu.omega / count
+    quat = quat_normalised(quat_multiply(quat_exp(turn), reference))
+    velocity = -r_dot - cross(omega, r)
+    return Motion(anchor - rotate(quat, r), quat, rotate(quat, velocity), rotate(quat, omega))
+
+
+@part
+def _imu_attitude_by(foot: _Foot, in_imu: Motion) -> Quat:
+    return quat_multiply(as_quat(foot.planted_quat), quat_inverse(in_imu.quat))

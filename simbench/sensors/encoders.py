@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from simbench.maths.compiled import quantised
-from simbench.sensors.noise import stream
+from simbench.sensors.noise import quantised, stream
 from simbench.sensors.settings import EncoderSettings
 from simbench.signals import Array, Measurement, Truth
 

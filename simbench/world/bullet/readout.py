@@ -1,25 +1,35 @@
 """Reads `Truth` out of PyBullet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 import pinocchio as pin
 
-from simbench.maths.compiled import lean_kernel
-from simbench.maths.motions import MOTION, P, Q, V, W, carry
-from simbench.maths.quaternions import (
-    chained,
-    from_vector,
-    inverse,
-    normalised,
-    quad,
-    rotated,
-    store,
-    to_vector,
+from simbench.maths.algebra import ZERO, as_array, as_quat, as_vec3, store
+from simbench.maths.compiled import kernel
+from simbench.maths.motions import (
+    ANGULAR_VELOCITY,
+    MOTION_SIZE,
+    POSITION,
+    QUAT,
+    VELOCITY,
+    as_motion,
+    carried_by,
+    store_motion,
 )
-from simbench.maths.rotations import matrix_from_quat
-from simbench.maths.triples import ZERO, crossed, plus, triple
+from simbench.maths.rotations import (
+    cross,
+    matrix_from_quat,
+    quat_difference,
+    quat_exp,
+    quat_inverse,
+    quat_log,
+    quat_multiply,
+    quat_normalised,
+    rotate,
+)
 from simbench.robot.robot import Robot
 from simbench.robot.tree import pose
 from simbench.robot.urdf_writer import principal_axes
@@ -28,7 +38,8 @@ from simbench.world.bullet.client import Client
 from simbench.world.bullet.ground import Ground
 from simbench.world.plant_model import PlantModel
 
-_BASE, _IMU, _FIRST_CONTACT = 0, 1, 2
+_BASE, _IMU, _FIRST_CONTACT = 0, 1, 2  # among the frames that are read
+_UP = np.array([0.0, 0.0, 1.0])
 
 
 class Readout:
@@ -37,13 +48,7 @@ class Readout:
     PyBullet reports each body's inertial frame; the frames of interest are offset from it. Its own
     link frames are not used, because it computes them in single precision.
 
-    Args:
-        client: The connection to PyBullet.
-        body: The robot's id in it.
-        plant_model: The bodies from which it was loaded.
-        robot: The rigid model, which names the frames and orders the joints.
-        tracked: The frames whose positions go into `Truth.frame_positions`.
-        ground: The floor; None for a robot on a pivot, whose joint gives the contact force.
+    `ground` is None for a robot on a pivot, whose joint gives the contact force.
     """
 
     def __init__(
@@ -90,14 +95,7 @@ class Readout:
         self._offsets = np.array([pin.SE3ToXYZQUAT(offset) for _, offset in frames])
 
     def locate(self, frame: str) -> tuple[int, pin.SE3]:
-        """Find the simulated link that carries a frame.
-
-        Args:
-            frame: The name of any frame of the robot.
-
-        Returns:
-            PyBullet's index of the link, and the frame's placement in the link's inertial frame.
-        """
+        """Return the link that carries a frame, and the frame's pose in its inertial frame."""
         host, placement = self._plant_model.homes[frame]
         _, inertial = principal_axes(self._plant_model.bodies[host].inertia)
         return self._link_ids[host], inertial.inverse() * placement
@@ -113,15 +111,7 @@ class Readout:
     def read(self, time: float, push_force: Array, push_torque: Array) -> Truth:
         """Read the state after a control period. Call it once a period: it empties `Ground`'s sums.
 
-        Args:
-            time: The simulated time, s.
-            push_force: The pushes' total force, as a mean over the period, in the world, N.
-            push_torque: Their total torque likewise, without the moments of the forces, N m.
-
-        Returns:
-            The state. On a robot with bushes (the rubber mounts that make the ankles springy), it
-            includes the flexibility: the rotation and translation that they give the whole robot,
-            which no encoder sees.
+        The pushes' force and pure torque are means over the period, in the world.
         """
         client, body = self._client, self._body
         root = (*client.getBasePositionAndOrientation(body), *client.getBaseVelocity(body))
@@ -130,14 +120,12 @@ class Readout:
             states += client.getLinkStates(
                 body, self._links, computeLinkVelocity=True, computeForwardKinematics=True
             )
-        numbers: list[float] = []
-        for state in map(states.__getitem__, self._rows):
-            numbers += state[0] + state[1] + state[-2] + state[-1]
-        for state in states:
-            numbers += state[0]
-        motions, derived = np.empty((len(self._rows), MOTION)), np.empty((3, 3))
-        _place(np.array(numbers), self._offsets, self._mass_shares, motions, derived)
-        positions, quats, velocities = motions[:, P:Q], motions[:, Q:V], motions[:, V:W]
+        motions = np.empty((len(self._rows), MOTION_SIZE))
+        hosts = [states[row] for row in self._rows]
+        host_motions = _flat(state[0] + state[1] + state[-2] + state[-1] for state in hosts)
+        _place_frames(host_motions, self._offsets, motions)
+        positions, quats, velocities = motions[:, POSITION], motions[:, QUAT], motions[:, VELOCITY]
+        world_to_imu = quat_inverse(quats[_IMU])
 
         joints: Any = client.getJointStates(body, self._joints) or ()
         angles, speeds = [state[0] for state in joints], [state[1] for state in joints]
@@ -161,13 +149,13 @@ class Readout:
             base_position=positions[_BASE],
             base_quat_xyzw=quats[_BASE],
             base_velocity=velocities[_BASE],
-            base_angular_velocity=motions[_BASE, W:],
+            base_angular_velocity=motions[_BASE, ANGULAR_VELOCITY],
             imu_position=positions[_IMU],
             imu_quat_xyzw=quats[_IMU],
             imu_velocity=velocities[_IMU],
-            velocity_in_imu=derived[0],
-            up_in_imu=derived[1],
-            com_position=derived[2],
+            velocity_in_imu=rotate(world_to_imu, velocities[_IMU]),
+            up_in_imu=rotate(world_to_imu, _UP),
+            com_position=_weighted_mean(_flat(state[0] for state in states), self._mass_shares),
             joint_positions=joint_positions,
             joint_velocities=joint_velocities,
             contact_positions=positions[feet],
@@ -184,49 +172,46 @@ class Readout:
             truth.camera_position, truth.camera_quat_xyzw = positions[-1], quats[-1]
         if self._plant_model.bush_joints:
             truth.bush_angles = np.array(angles[count:])
-            flexed = np.empty(12)
-            _flexibility(motions[feet], self._planted, flexed)
-            truth.flexibility, truth.flexibility_rate = flexed[:3], flexed[3:6]
-            truth.flexibility_position, truth.flexibility_velocity = flexed[6:9], flexed[9:]
+            Omega, omega, p, p_dot = _flexibility(motions[feet], self._planted).reshape(4, 3)
+            truth.flexibility, truth.flexibility_rate = Omega, omega
+            truth.flexibility_position, truth.flexibility_velocity = p, p_dot
         return truth
 
 
-@lean_kernel
-def _place(numbers: Array, offsets: Array, shares: Array, motions: Array, derived: Array) -> None:
-    """Offset frames from their bodies.
+def _flat(rows: Iterable[tuple[float, ...]]) -> Array:
+    return np.array(list(chain.from_iterable(rows)))
 
-    Args:
-        numbers: The motion of each frame's body, and then the position of every body.
-        offsets: Each frame's position and quaternion in its body, (frames, 7).
-        shares: Every body's share of the mass.
-        motions: Receives each frame's motion.
-        derived: Receives the velocity and the vertical in the IMU's frame, and the centre of mass.
-    """
+
+@kernel
+def _place_frames(host_motions: Array, offsets: Array, motions: Array) -> None:
+    """Fill in each frame's motion, from that of its body and its position and quaternion in it."""
     for k in range(len(motions)):
-        carry(numbers[MOTION * k :], triple(offsets[k], P), quad(offsets[k], Q), motions[k])
-        store(motions[k], Q, normalised(quad(motions[k], Q)))
-    to_imu, com = inverse(quad(motions[_IMU], Q)), ZERO
+        host = as_motion(host_motions[MOTION_SIZE * k :])
+        motion = carried_by(host, as_vec3(offsets[k, POSITION]), as_quat(offsets[k, QUAT]))
+        store_motion(motions[k], motion)
+        store(motions[k, QUAT], quat_normalised(motion.quat))
+
+
+@kernel
+def _weighted_mean(points: Array, shares: Array) -> Array:
+    mean = ZERO
     for k in range(len(shares)):
-        com = plus(com, triple(numbers, motions.size + 3 * k), shares[k])
-    store(derived[0], 0, rotated(to_imu, triple(motions[_IMU], V)))
-    store(derived[1], 0, rotated(to_imu, (0.0, 0.0, 1.0)))
-    store(derived[2], 0, com)
+        mean += shares[k] * as_vec3(points[3 * k :])
+    return as_array(mean)
 
 
-@lean_kernel
-def _flexibility(feet: Array, planted: Array, out: Array) -> None:
-    """Write the mean motion of the feet above their bushes since they were planted.
-
-    `out` gets its rotation vector and rate, then its position and velocity.
-    """
-    share, first = 1.0 / len(feet), quad(feet[0], Q)
-    turn = rate = position = velocity = ZERO
-    for k in range(len(feet)):
-        turn = plus(turn, to_vector(chained(quad(feet[k], Q), inverse(first))), share)
-        rate = plus(rate, triple(feet[k], W), share)
-    rotation = chained(from_vector(turn), first)
-    for k in range(len(feet)):
-        arm = rotated(rotation, triple(planted[k], 0))
-        position = plus(position, plus(triple(feet[k], P), arm, -1.0), share)
-        velocity = plus(velocity, plus(triple(feet[k], V), crossed(rate, arm), -1.0), share)
-    store(out, 0, to_vector(rotation) + rate + position + velocity)
+@kernel
+def _flexibility(feet: Array, planted: Array) -> Array:
+    """Return Ω, ω, p and ṗ: the mean motion of the feet above their bushes since the start."""
+    count, first = len(feet), as_motion(feet[0]).quat
+    turn = omega = p = p_dot = ZERO
+    for k in range(count):
+        foot = as_motion(feet[k])
+        turn += quat_difference(foot.quat, first) / count
+        omega += foot.omega / count
+    rotation = quat_multiply(quat_exp(turn), first)
+    for k in range(count):
+        foot, arm = as_motion(feet[k]), rotate(rotation, as_vec3(planted[k]))
+        p += (foot.p - arm) / count
+        p_dot += (foot.v - cross(omega, arm)) / count
+    return as_array(quat_log(rotation), omega, p, p_dot)
