@@ -12,8 +12,9 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from simbench.controllers.base import Controller, ControllerSettings
 from simbench.controllers.whole_body_ik import POSITION, Task, WholeBodyIk
-from simbench.maths.compiled import add, apply, cross, kernel, product, put, scaled, transpose
-from simbench.maths.rotations import exp
+from simbench.maths.algebra import as_array, as_mat3, as_vec3, store, transpose
+from simbench.maths.compiled import kernel
+from simbench.maths.rotations import cross, exp
 from simbench.signals import Array, Command, Estimate, Measurement, Note
 
 _SWAY_FADE_IN = 2.0  # s
@@ -114,10 +115,10 @@ def in_control(
         In the control frame: the position, (3,), m; the rotation, (3, 3); and by eqs. 25 and 26 the
         linear then the angular velocity, (6,), m/s and rad/s.
     """
-    to_control = transpose(product(exp(scaled(omega, lead)), exp(Omega)))
-    position = apply(to_control, add(p_r, add(p, p_dot, lead), -1.0))
-    spin = apply(to_control, scaled(omega, -1.0))
-    velocity = np.empty(6)
-    put(velocity, 0, add(cross(spin, position), apply(to_control, p_dot), -1.0))
-    put(velocity, 3, spin)
-    return position, product(to_control, R_r), velocity
+    to_control = transpose(exp(lead * as_vec3(omega)) @ exp(as_vec3(Omega)))
+    position = to_control @ (as_vec3(p_r) - (as_vec3(p) + lead * as_vec3(p_dot)))
+    rotation = np.empty((3, 3))
+    store(rotation, to_control @ as_mat3(R_r))
+    angular_velocity = to_control @ -as_vec3(omega)
+    velocity = cross(angular_velocity, position) - to_control @ as_vec3(p_dot)
+    return as_array(position), rotation, as_array(velocity, angular_velocity)

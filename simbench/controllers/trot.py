@@ -12,8 +12,7 @@ from simbench.controllers.quadruped.schedule import Schedule
 from simbench.controllers.quadruped.whole_body import WholeBody
 from simbench.controllers.route import Leg, velocity_at
 from simbench.errors import InputError
-from simbench.maths.compiled import cross
-from simbench.maths.rotations import heading, matrix_from_quat, wrap
+from simbench.maths.rotations import cross, heading, matrix_from_quat, wrap
 from simbench.signals import GRAVITY, Command, Estimate, Measurement, Note, Signal
 
 # In the units of `quadruped.motion`.

@@ -11,8 +11,9 @@ import daqp
 import numpy as np
 import pinocchio as pin
 
-from simbench.maths.compiled import kernel, lean_kernel
-from simbench.maths.quaternions import chained, from_matrix, inverse, to_vector
+from simbench.maths.algebra import as_mat3, as_vec3, store
+from simbench.maths.compiled import kernel
+from simbench.maths.rotations import quat_difference, quat_from_matrix
 from simbench.robot.robot import Robot
 from simbench.signals import Array
 
@@ -185,7 +186,7 @@ def _free_minimum(
     return L, x, is_within
 
 
-@lean_kernel
+@kernel
 def _wanted_motion(
     out: Array,
     now: Array,
@@ -195,10 +196,11 @@ def _wanted_motion(
     gain: float,
     dt: float,
 ) -> None:
-    turn = to_vector(chained(from_matrix(rotation), inverse(from_matrix(now))))
-    for i in range(3):
-        out[i] = gain * (position[i] - now[i, 3]) + velocity[i] * dt
-        out[3 + i] = gain * turn[i] + velocity[3 + i] * dt
+    """Write a task's shift and turn for this step: a share of its error, and its own motion."""
+    shift = as_vec3(position) - as_vec3(now[:, 3])
+    turn = quat_difference(quat_from_matrix(as_mat3(rotation)), quat_from_matrix(as_mat3(now)))
+    store(out[:3], gain * shift + dt * as_vec3(velocity[:3]))
+    store(out[3:], gain * turn + dt * as_vec3(velocity[3:]))
 
 
 @kernel

@@ -14,8 +14,7 @@ from simbench.controllers.biped.footsteps import SLOT, GaitSettings, Stride, out
 from simbench.controllers.biped.gait_mpc import Decision, Pendulum, decide
 from simbench.controllers.whole_body_ik import POSITION, Task, WholeBodyIk
 from simbench.errors import InputError
-from simbench.maths.compiled import cross
-from simbench.maths.rotations import exp, heading, matrix_from_quat
+from simbench.maths.rotations import cross, exp, heading, matrix_from_quat
 from simbench.robot.robot import Robot
 from simbench.signals import Array, Estimate, Note
 

@@ -9,29 +9,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simbench.maths.compiled import (
-    add,
-    apply,
-    cross,
+from simbench.maths.algebra import (
+    E_Z,
+    ZERO,
+    Mat3,
+    Vec3,
+    as_array,
+    as_mat3,
+    as_vec3,
     dot,
-    kernel,
-    part,
-    product,
-    put,
-    scaled,
+    norm,
+    store,
     transpose,
-    vector,
 )
-from simbench.maths.rotations import exp, log
+from simbench.maths.compiled import kernel, part
+from simbench.maths.rotations import cross, exp, log
 from simbench.signals import Array
 
 POSTURE_FREQUENCY = 3.0  # of the base's height and attitude
 _SPEED_FREQUENCY = 1.0
 _SWING_FREQUENCY = 8.0
 _STANCE_DAMPING = 4.0  # of a standing foot's velocity, for when it finds no ground
-_CATCH = 0.5  # how much further a foot steps for each unit of excess speed
+_SPEED_CAPTURE = 0.5  # how much further a foot steps for each unit of excess speed
 _LONGEST_REACH = 0.6  # of a foothold from under its hip
-_LOADING = 0.15  # for a foot to take up or give up its load
+_LOADING_TIME = 0.15  # for a foot to take up or give up its load
 _LANDING_SPEED = 0.5  # in swing heights per swing time, so that a foot finds ground that is lower
 
 
@@ -65,7 +66,7 @@ class Body(NamedTuple):
         twist: Begins with the base's velocity (m/s) and angular velocity (rad/s) in its frame.
         com: The centre of mass, m.
         feet: The contacts' positions, m, shape (4, 3).
-        foot_velocities: Likewise, m/s.
+        foot_velocities: Their velocities, m/s.
     """
 
     rotation: Array
@@ -92,117 +93,101 @@ def plan(
     Returns:
         The arguments of `WholeBody.torques`.
     """
-    T, is_standing, center = gait.time_scale, True, np.zeros(3)
+    T, is_standing, center = gait.time_scale, True, ZERO
     for k in range(4):
         if stances[k, 0] <= 0:
-            put(footholds[k], 0, body.feet[k])
+            store(footholds[k], body.feet[k])
         is_standing = is_standing and stances[k, 1] == math.inf
-        center = add(center, footholds[k], 0.25)
-    ground = _ground_under(footholds, gait.stance, heading)
-    velocity = apply(body.rotation, body.twist[:3].copy())
-    wanted = apply(ground, vector(aim[0], aim[1], 0.0))
+        center += as_vec3(footholds[k]) / 4
+    ground, com = _ground_under(footholds, gait.stance, heading), as_vec3(body.com)
+    normal, turning = ground @ E_Z, float(aim[2])
+    velocity = as_mat3(body.rotation) @ as_vec3(body.twist)
+    wanted = ground @ Vec3(aim[0], aim[1], 0.0)
+
     feet, loads = np.empty((4, 3)), np.empty(4)
     for k in range(4):
-        left = stances[k, 0]
-        loads[k] = min(max(min(-left, stances[k, 1]) / (_LOADING * T), 0.0), 1.0)
-        if left <= 0:
-            put(feet[k], 0, scaled(body.foot_velocities[k], -_STANCE_DAMPING / T))
+        until_landing, until_lifting = float(stances[k, 0]), float(stances[k, 1])
+        loads[k] = min(max(min(-until_landing, until_lifting) / (_LOADING_TIME * T), 0.0), 1.0)
+        position, foot_velocity = as_vec3(body.feet[k]), as_vec3(body.foot_velocities[k])
+        if until_landing <= 0:
+            store(feet[k], -_STANCE_DAMPING / T * foot_velocity)
             continue
-        turn = exp(vector(0.0, 0.0, aim[2] * (left + gait.stance_time / 2)))
-        hip = add(add(body.com, velocity, left), apply(product(ground, turn), gait.stance[k]), 1.0)
-        target = add(hip, _reach(gait, velocity, wanted, aim[2]), 1.0)
-        target[2] -= dot(add(target, center, -1.0), transpose(ground)[2]) / ground[2, 2]
-        put(
-            feet[k],
-            0,
-            _swing(gait, footholds[k], target, left, body.feet[k], body.foot_velocities[k]),
-        )
-    offset, excess = add(body.com, center, -1.0), add(velocity, wanted, -1.0)
-    return (
-        _base(T, gait.height, body, ground, offset, excess, aim[2], is_standing),
-        feet,
-        loads,
-        ground,
-    )
+        turn = exp(turning * (until_landing + gait.stance_time / 2) * E_Z)
+        hip = com + until_landing * velocity + ground @ turn @ as_vec3(gait.stance[k])
+        target = hip + _reach(gait, velocity, wanted, turning)
+        target -= dot(target - center, normal) / normal.z * E_Z  # down onto the ground
+        start = as_vec3(footholds[k])
+        store(feet[k], _swing(gait, start, target, until_landing, position, foot_velocity))
+
+    base = _base(gait, body, ground, com - center, velocity - wanted, turning, is_standing)
+    axes = np.empty((3, 3))
+    store(axes, ground)
+    return base, feet, loads, axes
 
 
 @part
-def _ground_under(footholds: Array, stance: Array, heading: float) -> Array:
+def _ground_under(footholds: Array, stance: Array, heading: float) -> Mat3:
     """Fit a plane to the footholds; return its forward, leftward and normal axes as columns."""
-    lengthwise, crosswise = np.zeros(3), np.zeros(3)
+    lengthwise = crosswise = ZERO
     for k in range(4):
-        lengthwise = add(lengthwise, footholds[k], math.copysign(1.0, stance[k, 0]))
-        crosswise = add(crosswise, footholds[k], math.copysign(1.0, stance[k, 1]))
+        lengthwise += math.copysign(1.0, stance[k, 0]) * as_vec3(footholds[k])
+        crosswise += math.copysign(1.0, stance[k, 1]) * as_vec3(footholds[k])
     normal = _unit(cross(lengthwise, crosswise))
-    forward, axes = (
-        _unit(cross(vector(-math.sin(heading), math.cos(heading), 0.0), normal)),
-        np.empty((3, 3)),
-    )
-    put(axes[0], 0, forward)
-    put(axes[1], 0, cross(normal, forward))
-    put(axes[2], 0, normal)
-    return transpose(axes)
+    forward = _unit(cross(Vec3(-math.sin(heading), math.cos(heading), 0.0), normal))
+    return transpose(Mat3(forward, cross(normal, forward), normal))
 
 
 @part
-def _unit(v: Array) -> Array:
-    return scaled(v, 1 / math.sqrt(dot(v, v)))
+def _unit(v: Vec3) -> Vec3:
+    return v / norm(v)
 
 
 @part
-def _reach(gait: Gait, velocity: Array, wanted: Array, turning: float) -> Array:
+def _reach(gait: Gait, velocity: Vec3, wanted: Vec3, turning: float) -> Vec3:
     """Raibert's rule: be under the hip at mid-stance, catch excess speed, and lean into turns."""
     T = gait.time_scale
-    reach = add(scaled(velocity, gait.stance_time / 2), add(velocity, wanted, -1.0), _CATCH * T)
-    reach = add(reach, vector(wanted[1], -wanted[0], 0.0), T**2 * turning)
-    return scaled(
-        reach, min(1.0, _LONGEST_REACH * gait.size / (math.sqrt(dot(reach, reach)) + 1e-9))
-    )
+    reach = gait.stance_time / 2 * velocity + _SPEED_CAPTURE * T * (velocity - wanted)
+    reach += T**2 * turning * cross(wanted, E_Z)
+    return min(1.0, _LONGEST_REACH * gait.size / (norm(reach) + 1e-9)) * reach
 
 
 @part
 def _swing(
-    gait: Gait, start: Array, end: Array, left: float, position: Array, velocity: Array
-) -> Array:
+    gait: Gait, start: Vec3, end: Vec3, until_landing: float, position: Vec3, velocity: Vec3
+) -> Vec3:
     """Track, critically damped, a cosine between the footholds that rises by a raised cosine."""
-    phase, rate, w = (
-        1 - left / gait.swing_time,
-        math.pi / gait.swing_time,
-        _SWING_FREQUENCY / gait.time_scale,
-    )
-    angle, rise, result = math.pi * phase, gait.swing_height, np.empty(3)
-    for i in range(3):
-        half = (end[i] - start[i]) / 2
-        p = start[i] + half * (1 - math.cos(angle))
-        v, a = half * rate * math.sin(angle), half * rate**2 * math.cos(angle)
-        if i == 2:
-            p += rise / 2 * (1 - math.cos(2 * angle))
-            v += rise * (rate * math.sin(2 * angle) - _LANDING_SPEED * phase**4 / gait.swing_time)
-            a += 2 * rise * rate**2 * math.cos(2 * angle)
-        result[i] = a + w * (w * (p - position[i]) + 2 * (v - velocity[i]))
-    return result
+    phase, rate = 1 - until_landing / gait.swing_time, math.pi / gait.swing_time
+    angle, half_step, rise = math.pi * phase, (end - start) / 2, gait.swing_height * E_Z
+    descent = _LANDING_SPEED * phase**4 / gait.swing_time
+    p = start + half_step * (1 - math.cos(angle)) + rise / 2 * (1 - math.cos(2 * angle))
+    v = half_step * rate * math.sin(angle) + rise * (rate * math.sin(2 * angle) - descent)
+    a = half_step * rate**2 * math.cos(angle) + 2.0 * rise * rate**2 * math.cos(2 * angle)
+    w = _SWING_FREQUENCY / gait.time_scale
+    return a + w * (w * (p - position) + 2.0 * (v - velocity))
 
 
 @part
 def _base(
-    T: float,
-    height: float,
+    gait: Gait,
     body: Body,
-    ground: Array,
-    offset: Array,
-    excess: Array,
+    ground: Mat3,
+    offset: Vec3,
+    excess_velocity: Vec3,
     turning: float,
     is_standing: bool,
 ) -> Array:
-    """Hold the speed, and the height and attitude over the ground; in the base's frame."""
-    stiff, soft, normal = POSTURE_FREQUENCY / T, _SPEED_FREQUENCY / T, transpose(ground)[2]
-    rising, to_base = dot(excess, normal), transpose(body.rotation)
-    upward = stiff * (stiff * (height - dot(offset, normal)) - 2 * rising) + soft * rising
-    linear = add(scaled(excess, -soft), normal, upward)
-    for i in range(2 * is_standing):  # over the middle of the feet
-        linear[i] -= soft * (soft * offset[i] + excess[i])
-    velocity, spin, result = body.twist[:3].copy(), body.twist[3:6].copy(), np.empty(6)
-    put(result, 0, add(apply(to_base, linear), cross(spin, velocity), -1.0))
-    lag = add(scaled(body.rotation[2], turning), spin, -1.0)
-    put(result, 3, add(scaled(log(product(to_base, ground)), stiff**2), lag, 2 * stiff))
-    return result
+    """Return the accelerations, in the base's frame, that hold its speed, height and attitude.
+
+    `offset` is the centre of mass from the middle of the footholds.
+    """
+    stiff, soft = POSTURE_FREQUENCY / gait.time_scale, _SPEED_FREQUENCY / gait.time_scale
+    normal, to_base = ground @ E_Z, transpose(as_mat3(body.rotation))
+    rising = dot(excess_velocity, normal)
+    upward = stiff * (stiff * (gait.height - dot(offset, normal)) - 2 * rising) + soft * rising
+    linear = upward * normal - soft * excess_velocity
+    if is_standing:  # it also stays over the middle of the feet
+        centring = soft * (soft * offset + excess_velocity)
+        linear -= Vec3(centring.x, centring.y, 0.0)
+    velocity, omega = as_vec3(body.twist[:3]), as_vec3(body.twist[3:])
+    angular = stiff**2 * log(to_base @ ground) + 2 * stiff * (turning * (to_base @ E_Z) - omega)
+    return as_array(to_base @ linear - cross(omega, velocity), angular)

@@ -6,12 +6,25 @@ import pinocchio as pin
 from numpy.typing import NDArray
 
 from simbench.errors import InputError
-from simbench.maths.compiled import add_block, apply, cross, dot, kernel, product, put, transpose
+from simbench.maths.algebra import (
+    IDENTITY,
+    ZERO,
+    Mat3,
+    Vec3,
+    as_mat3,
+    as_vec3,
+    dot,
+    store,
+    transpose,
+)
+from simbench.maths.compiled import kernel, part
+from simbench.maths.matrices import add_to_diagonal, product_transposed
+from simbench.maths.rotations import cross
 from simbench.robot.robot import Robot
 from simbench.signals import GRAVITY, Array
 
 _MOST_LOAD = 2.0  # on one foot, in weights of the robot
-_LEAST_LOAD = 0.03  # likewise, which keeps a foot that should be down on the ground
+_LEAST_LOAD = 0.03  # in the same unit; it keeps a foot that should be down on the ground
 _REGULARISATION = 1e-3  # of the forces' size, beside the error of their sum
 _MOMENT_WEIGHT = 3.0  # of an error in moment over one in force, at a lever of the robot's height
 _DAMPING = 1e-3  # in leg lengths; it bounds the joint accelerations of a straight leg
@@ -32,7 +45,7 @@ class WholeBody:
     Attributes:
         com: The centre of mass in the world, m, shape (3,).
         feet: The contacts' positions in the world, m, shape (contacts, 3).
-        foot_velocities: Likewise, m/s.
+        foot_velocities: Their velocities, m/s.
 
     Raises:
         InputError: Unless each foot has three joints of its own, and the standing legs are bent.
@@ -114,15 +127,16 @@ def _problem(
     """
     size = 3 * len(jacobians)
     effects, weighted, gradient = np.zeros((size, len(needed))), np.empty((size, 6)), np.zeros(size)
+    to_ground = transpose(as_mat3(ground))
     for foot in range(len(jacobians)):
-        add_block(effects, 3 * foot, 0, product(transpose(ground), jacobians[foot]), 1.0)
+        for j in range(len(needed)):
+            store(effects[3 * foot : 3 * foot + 3, j], to_ground @ as_vec3(jacobians[foot, :, j]))
     for i in range(size):
         for j in range(6):
             weighted[i, j] = effects[i, j] * scales[j]
             gradient[i] -= weighted[i, j] * scales[j] * needed[j] / weight
-    hessian = product(weighted, transpose(weighted))
-    for i in range(size):
-        hessian[i, i] += _REGULARISATION
+    hessian = product_transposed(weighted, weighted)
+    add_to_diagonal(hessian, _REGULARISATION)
     return effects, hessian, gradient
 
 
@@ -132,21 +146,22 @@ def _solve_legs(
 ) -> None:
     """Fill in the accelerations `a` of the base and the legs that give the feet theirs.
 
-    For a leg, that is Jᵀ (J Jᵀ + damping I)⁻¹ times what the base leaves to do, by Cramer's rule.
+    For a leg, that is Jᵀ (J Jᵀ + damping I)⁻¹ times what the base leaves to do.
     """
-    J, lacking, x = np.empty((3, 3)), np.empty(3), np.empty(3)
-    put(a, 0, base)
-    for foot in range(len(legs)):
-        for i in range(3):
-            lacking[i] = feet[foot, i] - dot(base, jacobians[foot, i])
-            for j in range(3):
-                J[i, j] = jacobians[foot, i, legs[foot, j]]
-        S = product(J, transpose(J))
-        for i in range(3):
-            S[i, i] += damping
-        for i in range(3):
-            row = cross(S[(i + 1) % 3], S[(i + 2) % 3])
-            x[i] = dot(row, lacking) / dot(row, S[i])
-        joints = apply(transpose(J), x)
-        for j in range(3):
-            a[legs[foot, j]] = joints[j]
+    store(a[:6], base)
+    for foot, joints in enumerate(legs):
+        whole, by_base = jacobians[foot], ZERO
+        for j in range(6):
+            by_base += base[j] * as_vec3(whole[:, j])
+        J_T = Mat3(
+            as_vec3(whole[:, joints[0]]), as_vec3(whole[:, joints[1]]), as_vec3(whole[:, joints[2]])
+        )
+        S = transpose(J_T) @ J_T + damping * IDENTITY
+        a[joints[0]], a[joints[1]], a[joints[2]] = J_T @ _solve(S, as_vec3(feet[foot]) - by_base)
+
+
+@part
+def _solve(S: Mat3, b: Vec3) -> Vec3:
+    """Solve S x = b for a symmetric S, by Cramer's rule."""
+    adjugate = Mat3(cross(S.y, S.z), cross(S.z, S.x), cross(S.x, S.y))
+    return adjugate @ b / dot(adjugate.x, S.x)
