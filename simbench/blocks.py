@@ -11,10 +11,10 @@ import numpy as np
 
 from simbench.signals import Estimate, Kinematics, Measurement, Sightings
 
-Signal = TypeVar("Signal", Measurement, Kinematics, Sightings, Estimate)
+Block = TypeVar("Block", Measurement, Kinematics, Sightings, Estimate)
 
 
-def rows_of(block: Signal, rows: int | slice) -> Signal:
+def rows_of(block: Block, rows: int | slice) -> Block:
     """Return one row of a block, or a shorter block. It shares the block's memory."""
     values: dict[str, Any] = {}
     for name in block.__slots__:

@@ -27,7 +27,7 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
-GRAVITY = 9.81
+GRAVITY = 9.81  # m/s²
 
 
 class Signal(Flag):
@@ -104,7 +104,7 @@ class Truth:
             (contacts, 3). None on other feet.
         center_of_pressure: Of all contacts together, m. It is NaN in flight.
         push_force: The sum of the pushes' forces, as a mean over the last period, N.
-        push_torque: Likewise for their pure torques, without the forces' moments, N m.
+        push_torque: The same mean of their pure torques, without the forces' moments, N m.
         flexibility: The rotation vector Ω of the control frame, rad.
         flexibility_rate: The control frame's angular velocity, rad/s.
         flexibility_position: The translation p of the control frame, m.
@@ -120,7 +120,6 @@ class Truth:
     base_quat_xyzw: Array = unit("1")
     base_velocity: Array = unit("m/s")
     base_angular_velocity: Array = unit("rad/s")
-    # On a robot with no IMU, these describe the base.
     imu_position: Array = unit("m")
     imu_quat_xyzw: Array = unit("1")
     imu_velocity: Array = unit("m/s")
@@ -130,15 +129,14 @@ class Truth:
     joint_positions: Array = unit("rad")
     joint_velocities: Array = unit("rad/s")
     contact_positions: Array = unit("m")
-    contact_quats_xyzw: Array = unit("1")  # how each foot has turned since the start
-    contact_forces: Array = unit("N")  # normal force on each contact
-    center_of_pressure: Array = unit("m")  # NaN in flight
+    contact_quats_xyzw: Array = unit("1")
+    contact_forces: Array = unit("N")
+    center_of_pressure: Array = unit("m")
     push_force: Array = unit("N")
     push_torque: Array = unit("N m")
     motor_positions: Array | None = unit("rad", default=None)
     servo_torques: Array | None = unit("N m", default=None)
     contact_normals: Array | None = unit("1", default=None)
-    # The motion of the control frame in the world, on robots with bushes.
     flexibility: Array | None = unit("rad", default=None)
     flexibility_rate: Array | None = unit("rad/s", default=None)
     flexibility_position: Array | None = unit("m", default=None)
@@ -178,9 +176,9 @@ class Kinematics:
 
     rotation_imu_to_base: Array
     imu_position_in_base: Array
-    contact_positions_in_imu: Array  # (contacts, 3): the bush's centre, where there is one
-    contact_velocities_in_imu: Array  # their time derivative
-    contact_rotations_to_imu: Array  # (contacts, 3, 3)
+    contact_positions_in_imu: Array
+    contact_velocities_in_imu: Array
+    contact_rotations_to_imu: Array
     rotation_imu_to_control: Array
     imu_position_in_control: Array
     imu_velocity_in_control: Array
@@ -188,7 +186,6 @@ class Kinematics:
     imu_acceleration_in_control: Array
     contact_positions_in_control: Array
     com_in_control: Array
-    # The IMU's velocity, then angular velocity, relative to the base, in the IMU's frame.
     imu_twist_by_joints: Array = field(default_factory=lambda: np.zeros(6))
 
 
@@ -206,10 +203,10 @@ class CameraImage:
         principal_point: cx and cy, px.
     """
 
-    color: NDArray[np.uint8]  # (rows, columns, 3)
-    depth: NDArray[np.float32]  # along the optical axis, m; 0 where nothing is in range
-    focal_length: float  # f, px
-    principal_point: tuple[float, float]  # cx, cy
+    color: NDArray[np.uint8]
+    depth: NDArray[np.float32]
+    focal_length: float
+    principal_point: tuple[float, float]
 
 
 @dataclass(slots=True, kw_only=True)
@@ -227,9 +224,9 @@ class Sightings:
     """
 
     taken_at: float = unit("s")
-    pixels: Array = unit("px")  # (landmarks, 2): centroid, column then row
-    surface_in_camera: Array = unit("m")  # (landmarks, 3): the point seen at the centroid
-    centers_in_camera: Array = unit("m")  # (landmarks, 3): centre of the fitted sphere
+    pixels: Array = unit("px")
+    surface_in_camera: Array = unit("m")
+    centers_in_camera: Array = unit("m")
 
 
 @dataclass(slots=True, kw_only=True)
@@ -254,16 +251,16 @@ class Measurement:
     """
 
     time: float
-    dt: float  # time since the previous measurement; 0 for the first
+    dt: float
     gyro: Array = unit("rad/s", default_factory=_absent)
     accel: Array = unit("m/s^2", default_factory=_absent)
-    imu_is_fresh: bool = unit("1", default=True)  # False while the last sample is repeated
+    imu_is_fresh: bool = unit("1", default=True)
     joint_positions: Array = unit("rad", default_factory=_absent)
     joint_velocities: Array = unit("rad/s", default_factory=_absent)
-    joint_torques: Array = unit("N m", default_factory=_absent)  # the motors', last period
+    joint_torques: Array = unit("N m", default_factory=_absent)
     contact_forces: Array = unit("N", default_factory=_absent)
     in_contact: Flags = unit("1", default_factory=lambda: np.empty(0, dtype=bool))
-    sightings: Sightings | None = None  # only on the tick at which a frame arrives
+    sightings: Sightings | None = None
     kinematics: Kinematics | None = None
 
     @property
@@ -325,14 +322,13 @@ class Estimate:
     flexibility_rate: Array | None = unit("rad/s", default=None)
     flexibility_position: Array | None = unit("m", default=None)
     flexibility_velocity: Array | None = unit("m/s", default=None)
-    contact_wrench: Array | None = unit("N, N m", default=None)  # torque about the world origin
+    contact_wrench: Array | None = unit("N, N m", default=None)
     center_of_pressure: Array | None = unit("m", default=None)
     gyro_bias: Array | None = unit("rad/s", default=None)
     accel_bias: Array | None = unit("m/s^2", default=None)
-    # Normalised innovation squared and its degrees of freedom, on ticks with an update.
     nis: float | None = unit("1", default=None)
     nis_dof: int | None = unit("1", default=None)
-    covariance: Array | None = None  # `Estimator.covariance_rows` names its rows
+    covariance: Array | None = None
 
 
 @dataclass(slots=True, kw_only=True)

@@ -9,8 +9,14 @@ import numpy as np
 
 from simbench.controllers import Controller
 from simbench.estimators.completion import complete
-from simbench.maths.compiled import cross
-from simbench.maths.rotations import exp, log, matrix_from_quat, quat_from_matrix, rotation_between
+from simbench.maths.rotations import (
+    cross,
+    exp,
+    log,
+    matrix_from_quat,
+    quat_from_matrix,
+    rotation_between,
+)
 from simbench.signals import Array, Estimate, Kinematics, Measurement, Signal
 
 _UP = np.array([0.0, 0.0, 1.0])

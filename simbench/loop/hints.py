@@ -10,7 +10,7 @@ import numpy as np
 
 from simbench.estimators import BUILT_IN
 from simbench.logs.log import Log
-from simbench.maths.quaternions import as_vectors, compose, verticals
+from simbench.maths.rotations import quat_difference, up_in_frame
 from simbench.signals import Array
 
 _SAMPLED_ROWS = 2000
@@ -65,7 +65,7 @@ def _trials(log: Log, group: str) -> Iterator[_Trial]:
         if (given := read(f"{group}/{body}_quat_xyzw")) is None:
             continue
         true = read(f"truth/{body}_quat_xyzw")
-        true_up = verticals(true) if true is not None else up if body == "imu" else None
+        true_up = up_in_frame(true) if true is not None else up if body == "imu" else None
         reordered = np.roll(given, -1, axis=1)
         undone = {_WXYZ: reordered, _INVERSE: given * _CONJUGATE, _BOTH: reordered * _CONJUGATE}
         for mix_up, quats in undone.items():
@@ -74,8 +74,8 @@ def _trials(log: Log, group: str) -> Iterator[_Trial]:
             if true_up is not None:  # since its heading may be arbitrary
                 yield (
                     mix_up,
-                    _angles_between(verticals(given), true_up),
-                    _angles_between(verticals(quats), true_up),
+                    _angles_between(up_in_frame(given), true_up),
+                    _angles_between(up_in_frame(quats), true_up),
                 )
     tilt = read(f"{group}/up_in_imu")
     if f"{group}/imu_quat_xyzw" not in log and tilt is not None and up is not None:
@@ -84,12 +84,12 @@ def _trials(log: Log, group: str) -> Iterator[_Trial]:
             yield (
                 _TRANSPOSED,
                 _angles_between(tilt, up),
-                _angles_between(tilt, verticals(true * _CONJUGATE)),
+                _angles_between(tilt, up_in_frame(true * _CONJUGATE)),
             )
 
 
 def _rotation_errors(a: Array, b: Array) -> Array:
-    return np.linalg.norm(as_vectors(compose(a, b, True)), axis=1)
+    return np.linalg.norm(quat_difference(a, b), axis=1)
 
 
 def _angles_between(a: Array, b: Array) -> Array:

@@ -64,7 +64,7 @@ def quat_exp(rotation_vector: Vec3) -> Quat:
 
 @broadcasting
 def quat_log(q: Quat) -> Vec3:
-    """Return the rotation vector of a unit quaternion, at most π long."""
+    """Return the rotation vector, at most π long, of a quaternion of any length but zero."""
     u = Vec3(q.x, q.y, q.z)
     sine = norm(u)
     scale = 2 * math.atan2(sine, abs(q.w)) / sine if sine > 1e-12 else 2 / abs(q.w)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from vqf import VQF
 
-from simbench.maths.quaternions import rotate
+from simbench.maths.rotations import rotate
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.signals import Array, Kinematics, Measurement
@@ -41,7 +41,8 @@ class FootTracker:
         if gyro is None or accel is None:
             return feet @ rigid.rotation_imu_to_base.transpose(0, 2, 1)
         wxyz = self._attitude.updateBatch(*map(np.ascontiguousarray, (gyro, accel)))["quat6D"]
-        return rotate(np.repeat(np.roll(wxyz, -1, axis=1), feet.shape[1], axis=0), feet, False)
+        quats = np.repeat(np.roll(wxyz, -1, axis=1), feet.shape[1], axis=0)
+        return rotate(quats, feet.reshape(-1, 3)).reshape(feet.shape)
 
 
 def _kinematics_at(robot: Robot, joints: Array) -> Kinematics:

@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from vqf import VQF
 
 from simbench.logs.channels import CHANNELS
-from simbench.maths.quaternions import compose, of_matrices, rotate
+from simbench.maths.rotations import quat_from_matrix, quat_inverse, quat_multiply, rotate
 from simbench.recordings.clocks import GAP, TRUTH_GAP
 from simbench.recordings.legs import imu_in_base
 from simbench.recordings.recording import Recording
@@ -139,9 +139,9 @@ def _fit(recording: Recording, sensors: SensorStreams, expected: float) -> Truth
     times, attitudes = times[stride], np.roll(wxyz[stride], -1, axis=1)
     up = recording["accel"].held(times)[0]
     if (robot := recording.robot) and recording.mapping.truth_frame == "base":
-        to_base = of_matrices(imu_in_base(robot, sensors.joints(times))[0])
+        to_base = quat_from_matrix(imu_in_base(robot, sensors.joints(times))[0])
         to_base = np.broadcast_to(to_base, attitudes.shape).copy()
-        attitudes, up = compose(attitudes, to_base, True), rotate(to_base, up.copy(), False)
+        attitudes, up = quat_multiply(attitudes, quat_inverse(to_base)), rotate(to_base, up.copy())
     first, last = times[0] + expected - _MAX_DELAY_ERROR, times[-1] + expected + _MAX_DELAY_ERROR
     stamps, quats = truth.around(first, last)
     if (near := (first <= stamps) & (stamps <= last)).sum() < 2:

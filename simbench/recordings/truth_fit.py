@@ -7,7 +7,13 @@ from scipy.fft import irfft, next_fast_len, rfft
 from scipy.optimize import minimize_scalar
 from scipy.spatial.transform import Rotation
 
-from simbench.maths.quaternions import as_vectors, compose, rotate, verticals
+from simbench.maths.rotations import (
+    quat_difference,
+    quat_inverse,
+    quat_normalised,
+    rotate,
+    up_in_frame,
+)
 from simbench.recordings.interpolation import interpolated
 from simbench.signals import Array
 
@@ -33,8 +39,8 @@ class Attitudes:
     def rates(self, time: Array) -> Array:
         """Return the mean angular velocity in the body's frame over 0.1 s from each time, rad/s."""
         start, end = self.at(time), self.at(time + _SPAN)
-        turns_in_world = as_vectors(compose(end, start, True))
-        return rotate(start, turns_in_world, True) / _SPAN
+        turns_in_world = quat_difference(end, start)
+        return rotate(quat_inverse(quat_normalised(start)), turns_in_world) / _SPAN
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,7 @@ def fit_truth(gyro: Attitudes, up: Array, truth: Attitudes, expected: float) -> 
     weight = min(np.ptp(starts) / _SPAN / len(true), 1.0) / variance  # spans overlap
     vertical = truth.at(gyro.times + delay)
     known = np.isfinite(vertical).all(axis=1)
-    true_up = verticals(vertical[known]).sum(axis=0)
+    true_up = up_in_frame(vertical[known]).sum(axis=0)
     measured_up, true_up = (
         v / (np.linalg.norm(v) + 1e-12) for v in (up[known].sum(axis=0), true_up)
     )

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from simbench.logs.channels import CHANNELS
-from simbench.maths.quaternions import compose
+from simbench.maths.rotations import quat_multiply, quat_normalised
 from simbench.recordings.legs import imu_in_base
 from simbench.recordings.recording import Recording
 from simbench.recordings.sensor_streams import Streams
@@ -135,7 +135,7 @@ def _product(a: Rotation, b: Rotation) -> Rotation:
     """
     quats = a.as_quat()
     return Rotation.from_quat(
-        compose(quats, np.broadcast_to(b.as_quat(), quats.shape).copy(), False)
+        quat_normalised(quat_multiply(quats, np.broadcast_to(b.as_quat(), quats.shape).copy()))
     )
 
 

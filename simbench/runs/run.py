@@ -16,7 +16,6 @@ from simbench.loop.dry_run import prepare
 from simbench.report.pages.run import write_report
 from simbench.report.results.run import STATUS, Result
 from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
-from simbench.runs.precompiling import compiling_alongside
 from simbench.scenario.case import Case
 from simbench.scenario.expected import Expected
 from simbench.scenario.labels import Chosen, by_label
@@ -28,7 +27,6 @@ from simbench.scoring.expectations import Verdict, judge
 from simbench.whole_files import replacing, writing
 
 
-@compiling_alongside()
 def run(
     scenario: str | Path,
     *,

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.maths.quaternions import as_vectors, compose, crosses, of_vectors
+from simbench.maths.rotations import cross, quat_difference, quat_exp
 from simbench.signals import Array, Flags
 
 
@@ -49,10 +49,10 @@ def difference(state: str, estimate: Array, truth: Array) -> Array:
     estimate, truth = np.ascontiguousarray(estimate), np.ascontiguousarray(truth)
     if state == "up_in_imu":
         cosine = np.einsum("ij,ij->i", estimate, truth)
-        return np.arctan2(lengths(crosses(estimate, truth)), cosine)[:, None]
+        return np.arctan2(lengths(cross(estimate, truth)), cosine)[:, None]
     if state == "flexibility":
-        estimate, truth = of_vectors(estimate), of_vectors(truth)
-    return as_vectors(compose(estimate, truth, True))
+        estimate, truth = quat_exp(estimate), quat_exp(truth)
+    return quat_difference(estimate, truth)
 
 
 @np.errstate(over="ignore")

@@ -6,7 +6,7 @@ ATE is the absolute trajectory error, and RPE the relative pose error.
 import numpy as np
 
 from simbench.logs.log import Log
-from simbench.maths.quaternions import rotate
+from simbench.maths.rotations import quat_inverse, quat_normalised, rotate
 from simbench.scoring.coverage import gaps_filled
 from simbench.scoring.errors import comparable, is_known, lengths, rms, scored
 from simbench.signals import Array
@@ -34,7 +34,10 @@ def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> 
     if not len(starts):
         return np.empty(0)
     estimated, true = (
-        rotate(poses[starts, 3:], poses[ends[starts], :3] - poses[starts, :3], True)
+        rotate(
+            quat_inverse(quat_normalised(poses[starts, 3:])),
+            poses[ends[starts], :3] - poses[starts, :3],
+        )
         for poses in (estimate, truth)
     )
     return lengths(estimated - true)

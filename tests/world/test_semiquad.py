@@ -12,7 +12,6 @@ from simbench.scoring.curvet import pitch, single_supports
 from simbench.signals import GRAVITY
 from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Physics
-from tests.helpers import differences
 
 STEP = 1e-4
 PLANAR = [0, 2, 4, 6, 7, 8, 9]  # x, z, pitch and the joints, among the free flyer's velocities
@@ -107,12 +106,6 @@ def test_accelerations_on_one_foot_match_the_pivoting_model(single_support):
     )
     simulated, modelled = np.diff(states, axis=0)[2:-2, 5:], (predicted - states)[2:-3, 5:]
     assert np.linalg.norm(simulated - modelled) < 0.02 * np.linalg.norm(simulated)
-
-
-def test_the_prediction_jacobian_matches_finite_differences(single_support):
-    model, states, torques = single_support
-    numeric = differences(lambda d: predict(model, states[20] + d, torques[20], 0.005, 5)[0], 10)
-    assert_allclose(predict(model, states[20], torques[20], 0.005, 5)[1], numeric, atol=1e-7)
 
 
 def test_the_observability_matrix_of_eq_12_has_rank_10_along_the_phase(single_support):

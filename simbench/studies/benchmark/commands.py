@@ -26,13 +26,6 @@ import os
 from simbench.logs.writer import LogWriter
 LogWriter.end_row = lambda *arguments: os._exit(0)
 {WHOLE_RUN}"""
-LIBRARIES = """
-import gc, os
-gc.disable()
-import h5py, numba, numpy, pinocchio, pybullet, typer
-from pydantic import BaseModel, Field
-os._exit(0)
-"""
 _MEASURED = """
 import json, resource, sys, time
 import simbench
@@ -70,34 +63,16 @@ def released_copy(folder: Path) -> Path | None:
 
 
 def whole_process(program: str, out: Path, code: Path | None = None) -> float:
-    """Time a program from the start of its process to the end, s.
-
-    Args:
-        program: `WHOLE_RUN`, `FIRST_TICK`, or `LIBRARIES`, which only imports those that a run
-            needs.
-        out: Its output folder.
-        code: The folder of another version of simbench to run it on.
-
-    Returns:
-        The time, s.
-    """
+    """Time a program's whole process, s. `code` is the folder of another version of simbench."""
     started = time.perf_counter()
     _python(program, [out], code)
     return time.perf_counter() - started
 
 
 def measured(program: str, out: Path, *arguments: object, code: Path | None = None) -> Costs:
-    """Run a program after its warm-up, in a new process.
+    """Run a program in a new process. Return its time after the warm-up, s, and peak memory, MB.
 
-    Args:
-        program: `RUN`, `REPLAY` or `TUNE`.
-        out: Its output folder.
-        *arguments: For `RUN`, the duration. For the others, a log and an estimator, and for `TUNE`
-            also a log to hold out.
-        code: The folder of another version of simbench to run it on.
-
-    Returns:
-        The time of its work, s, and the peak of the process's memory, MB.
+    `RUN` takes a duration, `REPLAY` a log and an estimator, and `TUNE` also a log to hold out.
     """
     took, memory = json.loads(_python(program, [out, *arguments], code))
     return took, memory

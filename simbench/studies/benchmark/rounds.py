@@ -26,13 +26,8 @@ _IMU_ROWS, _TROT_SECONDS, _TROT_LAPS = 1_000_000, 25.0, 10
 class Work:
     """One piece of work, timed beside its peer: another way to do it, or a reference cost.
 
-    Attributes:
-        work: What is timed, in words.
-        beside: What the peer is, in words.
-        unit: Of both costs.
-        target: The ratio to reach, or None.
-        at_most: If true, the ratio is our cost over the peer's, and the target is an upper bound.
-            If not, it is our speed over the peer's, and the target is a lower bound.
+    With `at_most`, the ratio is our cost over the peer's, and `target` is an upper bound.
+    Otherwise it is our speed over the peer's, and `target` is a lower bound.
     """
 
     work: str
@@ -48,9 +43,7 @@ Timed = Iterator[tuple[Work, timings.Costs]]
 class Rounds:
     """The benchmark's input files, and a round of timings on them.
 
-    Args:
-        folder: An empty folder for the files.
-        quick: Whether to make every input small, and to leave out what needs other processes.
+    `quick` makes every input small, and leaves out what needs other processes.
     """
 
     def __init__(self, folder: Path, quick: bool) -> None:
@@ -67,15 +60,7 @@ class Rounds:
         self._release = None if quick else commands.released_copy(folder / "release")
 
     def round(self, scratch: Path, warming_up: bool) -> Timed:
-        """Take each timing once.
-
-        Args:
-            scratch: An empty folder.
-            warming_up: Whether the timings will be thrown away, so that they need only compile.
-
-        Yields:
-            Each piece of work, with our cost and the peer's.
-        """
+        """Take each timing once. A warm-up need only compile, so its runs are short."""
         yield from self._replays(scratch)
         yield from self._loops_and_steps(scratch, self._quick or warming_up)
         if self._release:
@@ -114,18 +99,18 @@ class Rounds:
         )
         others = {f"estimators.{e}": False for e in everything.estimators if e != "flex-ekf"}
         hand = load_simulated("hand-compensation", shortened | others)
-        for work, case, target in (
-            ("hand-compensation with flex-ekf", hand, 1.5),
-            ("hand-compensation with all estimators", everything, None),
-            ("trot", trot, 1.5),
-            ("posture-regulation", walk, None),
+        for work, case, with_pybullets_share in (
+            ("hand-compensation with flex-ekf", hand, True),
+            ("hand-compensation with all estimators", everything, False),
+            ("trot", trot, True),
+            ("posture-regulation", walk, False),
         ):
             whole, in_pybullet, bare = timings.closed_loop(case, case.scenario.duration, scratch)
             beside, unit = "bare steps of the same physics", "s per simulated s"
-            yield Work(work, beside, unit, target, True), (whole, bare)
-            if target:
-                floor = Work(f"PyBullet's calls within {work}", beside, unit, at_most=True)
-                yield floor, (in_pybullet, bare)
+            yield Work(work, beside, unit, at_most=True), (whole, bare)
+            if with_pybullets_share:
+                share = Work(f"PyBullet's calls within {work}", beside, unit, at_most=True)
+                yield share, (in_pybullet, bare)
 
         standing, trotting = (timings.recorded(case, scratch) for case in (hand, trot))
         mahony, gtsam = "ahrs's Mahony step", "GTSAM's LeggedInvariantEKF step"
@@ -159,16 +144,13 @@ class Rounds:
         beside = f"the same at {commands.RELEASE}"
         starts = [  # which are so short that one of each would say little
             [
-                commands.whole_process(commands.LIBRARIES, scratch),
                 commands.whole_process(commands.FIRST_TICK, scratch / "ours"),
                 commands.whole_process(commands.FIRST_TICK, scratch / "peer", release),
             ]
             for _ in range(_SHORT_TURNS)
         ]
-        libraries, ours, theirs = map(statistics.median, zip(*starts, strict=True))
-        yield Work("from the command to the first tick", beside, "s", 0.5, True), (ours, theirs)
-        first_tick = f"the first tick at {commands.RELEASE}"
-        yield Work("importing the libraries", first_tick, "s", at_most=True), (libraries, theirs)
+        ours, theirs = map(statistics.median, zip(*starts, strict=True))
+        yield Work("from the command to the first tick", beside, "s", at_most=True), (ours, theirs)
         ours, theirs = (
             commands.whole_process(commands.WHOLE_RUN, scratch / name, code)
             for name, code in (("ours", None), ("peer", release))

@@ -33,17 +33,11 @@ _STEPS_PER_TURN = 200
 
 
 class LoopCosts(NamedTuple):
-    """Seconds per simulated second.
+    """Seconds per simulated second."""
 
-    Attributes:
-        whole: Of the closed loop.
-        in_pybullet: Of PyBullet's functions within that: its steps, reading and driving the robot.
-        bare: Of bare physics steps.
-    """
-
-    whole: float
-    in_pybullet: float
-    bare: float
+    whole: float  # of the closed loop
+    in_pybullet: float  # of PyBullet's functions within that: stepping, reading and driving
+    bare: float  # of bare physics steps
 
 
 def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
@@ -53,17 +47,6 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
     torque control the loop's own steps cost less than those, having no motors to solve, and count
     instead. PyBullet's functions are timed in a twin of the loop, so that the stopwatches slow
     nothing else. All take short turns, so that a machine whose speed drifts treats them alike.
-
-    Args:
-        case: The case to simulate.
-        seconds: How long to simulate, s. It is rounded to whole turns of 0.25 s.
-        scratch: A folder for the logs.
-
-    Returns:
-        The costs.
-
-    Raises:
-        RuntimeError: If the robot falls or the loop breaks.
     """
     period, physics = case.scenario.control_period, case.scenario.physics
     ours = peer = 0.0
@@ -107,15 +90,7 @@ def _with_stopwatches(client: Client) -> dict[str, float]:
 
 
 def recorded(case: Case, scratch: Path) -> list[Measurement]:
-    """Run a case, to get measurements on which an estimator's step can be timed alone.
-
-    Args:
-        case: The case to simulate.
-        scratch: A folder for the log.
-
-    Returns:
-        The measurement of each tick, with its kinematics done.
-    """
+    """Run a case, to get measurements with kinematics on which a step can be timed alone."""
     return with_kinematics(run_case(case, scratch / "log.h5").log, case.robot)
 
 
@@ -167,16 +142,7 @@ def pinocchio_frames(robot: Robot) -> Step:
 
 
 def steps(ours: Step, peer: Step, measurements: Sequence[Measurement]) -> Costs:
-    """Time two step functions on the same measurements, in turns of 200 steps.
-
-    Args:
-        ours: simbench's step.
-        peer: The step to compare it with.
-        measurements: Given to each, in order.
-
-    Returns:
-        The mean microseconds per step: ours, and the peer's.
-    """
+    """Time two step functions on the same measurements, in short turns: the mean µs per step."""
     totals = [0.0, 0.0]
     for first in range(0, len(measurements), _STEPS_PER_TURN):
         turn = measurements[first : first + _STEPS_PER_TURN]
@@ -189,15 +155,9 @@ def steps(ours: Step, peer: Step, measurements: Sequence[Measurement]) -> Costs:
 
 
 def two_processes(seeds: int, duration: float, scratch: Path) -> Costs:
-    """Time the same sweep of `hand-compensation` on two processes and on one.
+    """Time the same sweep on two processes and on one, starting them included, s.
 
-    Args:
-        seeds: How many seeds to run each case at.
-        duration: Of each run, in simulated seconds.
-        scratch: A folder that holds no earlier sweep, which would be resumed.
-
-    Returns:
-        Seconds on two processes and on one, starting them included.
+    `scratch` must hold no earlier sweep, which would be resumed.
     """
     run = functools.partial(
         sweep, "hand-compensation", seeds=seeds, overrides={"duration": duration}, report=False
