@@ -31,19 +31,25 @@ class Curvet(Controller):
     class Settings(ControllerSettings):
         """The `[controller]` table of a scenario, for `curvet`."""
 
-        kp: PositiveFloat = Field(500.0, description="N m/rad")
-        kd: NonNegativeFloat = Field(12.0, description="N m s/rad")
-        stride: float = Field(0.055, description="advance of each foot in a cycle, m")
-        hip: tuple[float, PositiveFloat] = Field((-0.1075, 0.22), description="place, height, m")
-        shift_time: PositiveFloat = Field(1.305, description="s")
-        crouch_pitch: float = Field(-0.19, description="rad")
-        thrust_time: PositiveFloat = Field(0.195, description="s")
-        thrust_pitch: float = Field(0.095, description="at its end, rad")
-        thrust_rate: PositiveFloat = Field(2.19, description="at its end, rad/s")
-        swing_time: PositiveFloat = Field(0.3, description="s")
-        swing_pitch: float = Field(0.08, description="rad")
-        swing_height: PositiveFloat = Field(0.02, description="m")
-        landing_time: NonNegativeFloat = Field(0.1, description="s")
+        kp: PositiveFloat = Field(500.0, description="Proportional gain of each joint, N m/rad")
+        kd: NonNegativeFloat = Field(12.0, description="Derivative gain of each joint, N m s/rad")
+        stride: float = Field(0.055, description="How far each foot advances in a cycle, m")
+        hip: tuple[float, PositiveFloat] = Field(
+            (-0.1075, 0.22), description="The stance hip's distance from its foot, and height, m"
+        )
+        shift_time: PositiveFloat = Field(
+            1.305, description="Time to shift the weight and crouch, s"
+        )
+        crouch_pitch: float = Field(-0.19, description="The platform's pitch in the crouch, rad")
+        thrust_time: PositiveFloat = Field(0.195, description="Duration of the thrust, s")
+        thrust_pitch: float = Field(0.095, description="The pitch at the end of the thrust, rad")
+        thrust_rate: PositiveFloat = Field(
+            2.19, description="The pitch rate at the end of the thrust, rad/s"
+        )
+        swing_time: PositiveFloat = Field(0.3, description="Duration of the swing, s")
+        swing_pitch: float = Field(0.08, description="The pitch during the swing, rad")
+        swing_height: PositiveFloat = Field(0.02, description="Height of the foot at mid-swing, m")
+        landing_time: NonNegativeFloat = Field(0.1, description="Time to settle after landing, s")
 
     def reset(self) -> None:
         """Take the links' lengths from the robot, and begin the half step that lifts the front leg.
@@ -78,15 +84,15 @@ class Curvet(Controller):
         if elapsed >= self._duration - 1e-9:
             self._next_phase(measurement)
             elapsed = measurement.time - self._began
-        # The measured velocity is the mean over the last period, and is compared with its like.
+        # The measured velocity is the mean over the last period, and so the reference's is too.
         position, before = (
             self._reference(min(t, self._duration)) for t in (elapsed, elapsed - self.period)
         )
         velocity = (position - before) / self.period
+        error = position - measurement.joint_positions[self._joints]
+        error_rate = velocity - measurement.joint_velocities[self._joints]
         torques = np.zeros(len(self.robot.joints))
-        torques[self._joints] = self.settings.kp * (
-            position - measurement.joint_positions[self._joints]
-        ) + self.settings.kd * (velocity - measurement.joint_velocities[self._joints])
+        torques[self._joints] = self.settings.kp * error + self.settings.kd * error_rate
         return Command(joint_torques=torques)
 
     def _next_phase(self, measurement: Measurement) -> None:

@@ -1,7 +1,6 @@
 """Holds a hand still in the world while the robot sways on its flexibility.
 
-The control frame is the world as a rigid robot would believe it to be. The flexibility is that
-frame's motion in the world, caused by the bushes (the rubber mounts that make the ankles springy).
+docs/methods/hand-compensation.md has the terms and the equations.
 """
 
 import math
@@ -37,17 +36,18 @@ class HandCompensation(Controller):
     switch = "compensate"
 
     class Settings(ControllerSettings):
-        """The `[controller]` table of a scenario, for `hand-compensation`.
+        """The `[controller]` table of a scenario, for `hand-compensation`."""
 
-        `hand`, `counterweight` and `trunk` name links of the robot.
-        """
-
-        compensate: bool = Field(True, description="false holds the hand in the control frame")
-        hand: str = "right_hand"
-        counterweight: str = "left_hand"
-        trunk: str = "chest"
-        sway: NonNegativeFloat = Field(0.0, description="amplitude of the trunk's pitch, rad")
-        sway_frequency: PositiveFloat = Field(0.5, description="Hz")
+        compensate: bool = Field(
+            True, description="If false, the hand is held in the control frame"
+        )
+        hand: str = Field("right_hand", description="The link to hold still")
+        counterweight: str = Field("left_hand", description="The link that repeats its motion")
+        trunk: str = Field("chest", description="The link of the trunk")
+        sway: NonNegativeFloat = Field(
+            0.0, description="Amplitude with which the trunk pitches to and fro, rad"
+        )
+        sway_frequency: PositiveFloat = Field(0.5, description="Frequency of that sway, Hz")
 
     def reset(self) -> None:
         """Take the standing robot's hand pose as the target.

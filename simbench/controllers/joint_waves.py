@@ -14,8 +14,8 @@ from simbench.signals import Command, Estimate, Measurement
 class Wave(Table):
     """One joint's sinusoid: an entry of `controller.waves` in a scenario."""
 
-    amplitude: float = Field(description="rad")
-    frequency: PositiveFloat = Field(description="Hz")
+    amplitude: float = Field(description="Amplitude about the standing posture, rad")
+    frequency: PositiveFloat = Field(description="Frequency, Hz")
 
 
 class JointWaves(Controller):
@@ -24,8 +24,8 @@ class JointWaves(Controller):
     class Settings(ControllerSettings):
         """The `[controller]` table of a scenario, for `joint-waves`."""
 
-        waves: dict[str, Wave] = Field({}, description="by joint")
-        rise: NonNegativeFloat = Field(1.0, description="time to fade in, s")
+        waves: dict[str, Wave] = Field({}, description="The sinusoid of each joint that is to move")
+        rise: NonNegativeFloat = Field(1.0, description="Time in which the waves fade in, s")
 
     def reset(self) -> None:
         """Look up the joints that have a wave.

@@ -26,18 +26,24 @@ class PostureRegulation(Walker):
     class Settings(Walker.Settings):
         """The `[controller]` table of a scenario, for `posture-regulation`."""
 
-        goal: Vector3 = Field((0.0, 0.0, 0.0), description="x and y in m, heading in rad")
+        goal: Vector3 = Field(
+            (0.0, 0.0, 0.0), description="The goal's x and y, m, and heading, rad"
+        )
         gains: tuple[PositiveFloat, PositiveFloat, PositiveFloat] = Field(
-            (0.4, 0.8, 1.0), description="k1 and k2 in 1/s, and k3"
+            (0.4, 0.8, 1.0), description="Gains of the polar law: k1 and k2, 1/s, and k3"
         )
-        max_speed: PositiveFloat = Field(0.22, description="m/s")
-        max_side_speed: PositiveFloat = Field(0.06, description="m/s")
-        max_turn_rate: PositiveFloat = Field(0.35, description="rad/s")
+        max_speed: PositiveFloat = Field(0.22, description="Greatest forward speed, m/s")
+        max_side_speed: PositiveFloat = Field(0.06, description="Greatest sideways speed, m/s")
+        max_turn_rate: PositiveFloat = Field(0.35, description="Greatest turning rate, rad/s")
         approach_distance: NonNegativeFloat = Field(
-            0.35, description="0 for the polar law alone, m"
+            0.35, description="Distance within which it steps straight to the goal; 0 for never, m"
         )
-        stop_distance: PositiveFloat = Field(0.012, description="m")
-        stop_heading: PositiveFloat = Field(0.012, description="in the final approach, rad")
+        stop_distance: PositiveFloat = Field(
+            0.012, description="Distance from the goal at which it stops, m"
+        )
+        stop_heading: PositiveFloat = Field(
+            0.012, description="Heading error at which the final approach stops, rad"
+        )
 
     def reset(self) -> None:
         """Start as `Walker` does, and ask for `base_position` and `base_quat_xyzw` as feedback."""

@@ -12,8 +12,10 @@ from simbench.signals import Array
 class Leg(Settings):
     """One stretch of a route, at one velocity: an entry of `controller.route` in a scenario."""
 
-    time: NonNegativeFloat = Field(description="from which it holds, s")
-    velocity: Vector3 = Field(description="forward and leftward in m/s, turning in rad/s")
+    time: NonNegativeFloat = Field(description="When this stretch begins, s")
+    velocity: Vector3 = Field(
+        description="Forward and leftward speed, m/s, and turning rate, rad/s"
+    )
 
 
 def velocity_at(route: Sequence[Leg], time: float) -> Array:

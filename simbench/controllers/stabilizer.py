@@ -1,7 +1,6 @@
 """Damps the flexibility, and keeps the centre of mass on its reference in the world.
 
-The control frame is the world as a rigid robot would believe it to be. The flexibility is that
-frame's motion in the world, caused by the bushes (the rubber mounts that make the ankles springy).
+docs/methods/stabilizer.md has the terms and the equations.
 """
 
 from collections.abc import Collection, Mapping
@@ -25,8 +24,8 @@ _REST_FREQUENCY = 20.0  # rad/s at which the unstabilized centre of mass follows
 class ComStep(Table):
     """A jump of the centre of mass's reference: an entry of a scenario's `controller.com_steps`."""
 
-    time: NonNegativeFloat = Field(description="s")
-    offset: tuple[float, float] = Field(description="forward and leftward of the start, m")
+    time: NonNegativeFloat = Field(description="When the reference jumps, s")
+    offset: tuple[float, float] = Field(description="How far forward and leftward of the start, m")
 
 
 class Stabilizer(Controller):
@@ -42,11 +41,21 @@ class Stabilizer(Controller):
     class Settings(ControllerSettings):
         """The `[controller]` table of a scenario, for `stabilizer`."""
 
-        stabilize: bool = Field(True, description="false keeps the reference in the control frame")
-        pitch_weights: Weights = Field((1e3, 1e3, 1e2, 1e2), description="on s; the input has 1")
-        roll_weights: Weights = Field((1e3, 1e3, 1e2, 1e2), description="on s; the input has 1")
-        reach: PositiveFloat = Field(0.15, description="limit of ξ, as a share of the CoM's height")
-        com_steps: tuple[ComStep, ...] = Field((), description="jumps of the reference")
+        stabilize: bool = Field(
+            True, description="If false, the reference is held in the control frame"
+        )
+        pitch_weights: Weights = Field(
+            (1e3, 1e3, 1e2, 1e2), description="LQR weights on the forward state; the input's is 1"
+        )
+        roll_weights: Weights = Field(
+            (1e3, 1e3, 1e2, 1e2), description="LQR weights on the sideways state; the input's is 1"
+        )
+        reach: PositiveFloat = Field(
+            0.15, description="Greatest shift of the centre of mass, as a share of its height"
+        )
+        com_steps: tuple[ComStep, ...] = Field(
+            (), description="Jumps of the centre of mass's reference"
+        )
 
     def reset(self) -> None:
         """Compute the LQR gains of both axes, and start at rest.

@@ -19,8 +19,8 @@ from simbench.signals import GRAVITY, Command, Estimate, Measurement, Note, Sign
 _STRIDE = 2.5
 _SWING_HEIGHT = 0.25
 _LONGEST_PERIOD = 0.04
-_BOOST_FREQUENCY = 0.25  # with which a lasting shortfall of speed is made up
-_MOST_BOOST = 1.3
+_SPEED_CORRECTION_FREQUENCY = 0.25  # with which a lasting shortfall of speed is made up
+_MOST_SPEED_FACTOR = 1.3
 _HEADING_LAG = 0.3  # rad, beyond which the heading's reference waits for the robot
 
 
@@ -34,14 +34,24 @@ class Trot(Controller):
     class Settings(ControllerSettings):
         """The `[controller]` table of a scenario, for `trot`."""
 
-        route: tuple[Leg, ...] = ()
+        route: tuple[Leg, ...] = Field((), description="The timetable of velocities")
         acceleration: PositiveFloat = Field(
-            1.5, description="the most, m/s^2, and twice in rad/s^2"
+            1.5, description="Greatest acceleration, m/s^2; that of turning is twice this, rad/s^2"
         )
-        friction: PositiveFloat = Field(0.5, description="the coefficient that it plans for")
-        duty: float = Field(0.55, ge=0.5, le=0.8, description="share of a stride on the ground")
-        stride: PositiveFloat | None = Field(None, description="s; by default from the height")
-        swing_height: PositiveFloat | None = Field(None, description="m; likewise")
+        friction: PositiveFloat = Field(
+            0.5, description="Coefficient of friction that it plans for"
+        )
+        duty: float = Field(
+            0.55, ge=0.5, le=0.8, description="Share of a stride for which a foot is down"
+        )
+        stride: PositiveFloat | None = Field(
+            None,
+            description="Duration of a stride, s; by default it follows from the robot's height",
+        )
+        swing_height: PositiveFloat | None = Field(
+            None,
+            description="Height of a foot at mid-swing, m; by default a quarter of the robot's",
+        )
 
     def reset(self) -> None:
         """Stand, and work out the gait and the gains from the model.
@@ -72,7 +82,7 @@ class Trot(Controller):
         self.top_speeds = (speed, speed / 2, 1.0)
         self._footholds, self._heading = feet, math.nan
         self._velocity = (0.0, 0.0, 0.0)  # forward, leftward and turning: the route's, ramped
-        self._boost = 1.0  # on the speed asked of the gait, which on its own falls a tenth short
+        self._speed_factor = 1.0  # makes up the tenth by which the gait falls short of its speed
 
     def step(self, measurement: Measurement, estimate: Estimate) -> Command:
         """Command torques and the schedule, from the encoders, the gyro and the estimate.
@@ -83,7 +93,7 @@ class Trot(Controller):
         self._follow_route(measurement.time, body)
         schedule.advance(measurement.time, any(self._velocity))
         forward, leftward, turning = self._velocity
-        aim = np.array([self._boost * forward, self._boost * leftward, turning])
+        aim = np.array([self._speed_factor * forward, self._speed_factor * leftward, turning])
         stances = schedule.stances - measurement.time
         wanted = plan(self._gait, body, self._footholds, stances, aim, self._heading)
         return Command(joint_torques=self._body.torques(*wanted), stance_times=schedule.stances)
@@ -104,15 +114,14 @@ class Trot(Controller):
 
     def _follow_route(self, time: float, body: Body) -> None:
         """Ramp the velocity towards the route's, and move the heading's reference on."""
-        (x, y, turning), goal = (
-            self._velocity,
-            tuple(velocity_at(self.settings.route, time).tolist()),
-        )
+        x, y, turning = self._velocity
+        goal = tuple(velocity_at(self.settings.route, time).tolist())
         if goal == self._velocity:
-            true_x, true_y = body.twist[:2].tolist()
-            shortfall = (x * (x - true_x) + y * (y - true_y)) / (x * x + y * y + 0.01)
-            self._boost += _BOOST_FREQUENCY / self._gait.time_scale * self.period * shortfall
-            self._boost = min(max(self._boost, 1 / _MOST_BOOST), _MOST_BOOST)
+            actual_x, actual_y = body.twist[:2].tolist()
+            shortfall = (x * (x - actual_x) + y * (y - actual_y)) / (x * x + y * y + 0.01)
+            gain = _SPEED_CORRECTION_FREQUENCY / self._gait.time_scale * self.period
+            factor = self._speed_factor + gain * shortfall
+            self._speed_factor = min(max(factor, 1 / _MOST_SPEED_FACTOR), _MOST_SPEED_FACTOR)
         most = self.settings.acceleration * self.period
         left = 1 - most / max(math.hypot(goal[0] - x, goal[1] - y), most)
         turning = min(max(goal[2], turning - 2 * most), turning + 2 * most)

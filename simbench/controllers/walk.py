@@ -27,7 +27,9 @@ class Walker(Controller):
         """The keys of a scenario's `[controller]` table that all walking controllers share."""
 
         gait: GaitSettings = GaitSettings()
-        close_loop: bool = Field(False, description="feed the estimate to the MPC's centre of mass")
+        close_loop: bool = Field(
+            False, description="Correct the MPC's centre of mass by the estimate"
+        )
 
     def reset(self) -> None:
         """Start the gait from standing; with `close_loop`, ask for the feedback that it needs.
@@ -76,9 +78,9 @@ class Walk(Walker):
     """MPC gait at given velocities (Scianca, De Simone, Lanari and Oriolo, 2020)."""
 
     class Settings(Walker.Settings):
-        """The `[controller]` table of a scenario, for `walk`. `route` is its timetable."""
+        """The `[controller]` table of a scenario, for `walk`."""
 
-        route: tuple[Leg, ...] = ()
+        route: tuple[Leg, ...] = Field((), description="The timetable of velocities")
 
     def steer(self, time: float, estimate: Estimate) -> Array:
         """Return the velocity of the route's latest stretch to have begun, or zero before any."""

@@ -130,8 +130,8 @@ class BlockEstimator(Estimator):
                 with a row for each tick.
 
         Returns:
-            Their estimates, with a row for each. `nis` and `nis_dof` are NaN on a tick with no update. Until
-            the next `step`, `notes` also has a row for each tick.
+            Their estimates, with a row for each. `nis` and `nis_dof` are NaN on a tick with no
+            update. Until the next `step`, `notes` also has a row for each tick.
         """
 
 

@@ -27,17 +27,23 @@ class EncoderEkf(Estimator):
     class Settings(EstimatorSettings):
         """The `[estimators.<label>]` table of a scenario, for `encoder-ekf`."""
 
-        joint_variance: PositiveFloat = Field(3.29e-10, description="Q_β, rad^2")
+        joint_variance: PositiveFloat = Field(
+            3.29e-10, description="Variance Q_β of an encoder's reading, rad^2"
+        )
         process: tuple[PositiveFloat, PositiveFloat] = Field(
-            (3e-10, 1e-5), description="Q_α per period: angles in rad^2, rates in (rad/s)^2"
+            (3e-10, 1e-5),
+            description="Process variances Q_α per period: angles, rad^2, and rates, (rad/s)^2",
         )
         initial: tuple[PositiveFloat, PositiveFloat, PositiveFloat] = Field(
-            (8e-10, 6.85e-4, 5e-2), description="P0: joints and pitch in rad^2, rates in (rad/s)^2"
+            (8e-10, 6.85e-4, 5e-2),
+            description="Initial variances P0: joints and pitch, rad^2, and rates, (rad/s)^2",
         )
-        substeps: int = Field(5, ge=1, le=100, description="of eq. 6 in one period")
-        update: bool = Field(True, description="false runs the model alone")
+        substeps: int = Field(
+            5, ge=1, le=100, description="Integration steps of eq. 6 in one period"
+        )
+        update: bool = Field(True, description="If false, the model runs with no measurements")
         restart_error: float = Field(
-            0.0, description="added to the pitch at lift-off, as a test, rad"
+            0.0, description="Error added to the pitch at lift-off, to test the filter, rad"
         )
 
     def reset(self, guess: Estimate) -> None:

@@ -12,6 +12,7 @@ from simbench.estimators.landmark_fixes import trilaterate
 from simbench.maths.rotations import cross, exp, heading, matrix_from_quat, quat_from_matrix, wrap
 from simbench.signals import GRAVITY, Array, Estimate, Measurement, Signal
 
+_POSITION, _ANGLES = slice(0, 3), slice(3, 6)  # in the state x and the measurement y
 _SWITCH_RATIO = 1.5  # how many times the support's load the other foot must bear to take over
 
 
@@ -40,10 +41,12 @@ class TorsoEkf(Estimator):
             "filtered-velocity"
         )
         process: tuple[PositiveFloat, PositiveFloat] = Field(
-            (5e-6, 1e-4), description="V of eq. 17: position in m^2, angles in rad^2, per step"
+            (5e-6, 1e-4),
+            description="Process variances V per step (eq. 17): position, m^2, and angles, rad^2",
         )
         measurement: tuple[PositiveFloat, PositiveFloat] = Field(
-            (5e-2, 5e-4), description="W of eq. 18: position in m^2, angles in rad^2"
+            (5e-2, 5e-4),
+            description="Measurement variances W (eq. 18): position, m^2, and angles, rad^2",
         )
 
     def reset(self, guess: Estimate) -> None:
@@ -79,30 +82,30 @@ class TorsoEkf(Estimator):
         covariance and the NIS (normalised innovation squared).
         """
         x, rigid, dt = self._x, measurement.rigid, measurement.dt
-        before, R = x[:3].copy(), pin.rpy.rpyToMatrix(x[3:])
-        to_euler_rates = pin.rpy.computeRpyJacobianInverse(x[3:], pin.WORLD)
+        before, R = x[_POSITION].copy(), pin.rpy.rpyToMatrix(x[_ANGLES])
+        to_euler_rates = pin.rpy.computeRpyJacobianInverse(x[_ANGLES], pin.WORLD)
         shift, turn = self._leg_motion(measurement, R)
         x += np.concatenate([shift, to_euler_rates @ turn])
         self._P += self._V
 
         to_world = R @ rigid.rotation_imu_to_base
         omega = to_world @ measurement.gyro
-        self._y[3:] += dt * to_euler_rates @ omega
+        self._y[_ANGLES] += dt * to_euler_rates @ omega
         position = self._measured_position(measurement, R, to_world)
-        innovation = np.array([0.0, 0.0, 0.0, *map(wrap, self._y[3:] - x[3:])])
+        innovation = np.array([0.0, 0.0, 0.0, *map(wrap, self._y[_ANGLES] - x[_ANGLES])])
         S = self._P + self._W
         gain = self._P / S
         if position is None:
-            gain[:3] = 0.0
+            gain[_POSITION] = 0.0
         else:
-            innovation[:3] = position - x[:3]
+            innovation[_POSITION] = position - x[_POSITION]
         x += gain * innovation
         self._P -= gain * self._P
         if self.settings.position == "filtered-velocity" and dt:
-            self._velocity = (x[:3] - before) / dt  # eq. 45
+            self._velocity = (x[_POSITION] - before) / dt  # eq. 45
         return Estimate(
-            base_position=x[:3].copy(),
-            base_quat_xyzw=quat_from_matrix(np.ascontiguousarray(pin.rpy.rpyToMatrix(x[3:]))),
+            base_position=x[_POSITION].copy(),
+            base_quat_xyzw=quat_from_matrix(np.ascontiguousarray(pin.rpy.rpyToMatrix(x[_ANGLES]))),
             base_angular_velocity=omega,
             covariance=np.diag(self._P),
             nis=innovation @ (innovation / S),
@@ -116,8 +119,9 @@ class TorsoEkf(Estimator):
         if self._support is None:
             change[:] = 0.0
         best = int(forces.argmax())
-        switches = self._support is None or forces[best] > _SWITCH_RATIO * forces[self._support]
-        support = self._support = best if switches or self._support is None else self._support
+        previous = best if self._support is None else self._support
+        switches = self._support is None or forces[best] > _SWITCH_RATIO * forces[previous]
+        support = self._support = best if switches else previous
         self._q[7:] = measurement.joint_positions - change / 2
         J = pin.computeFrameJacobian(
             model, data, self._q, self._feet[support], pin.LOCAL_WORLD_ALIGNED
@@ -138,12 +142,12 @@ class TorsoEkf(Estimator):
             return self._trilaterated(measurement, R)
         dt, arm = measurement.dt, R @ measurement.rigid.imu_position_in_base
         acceleration = to_world @ measurement.accel - (0.0, 0.0, GRAVITY)
-        self._y[:3] += dt * self._velocity + dt * dt / 2 * acceleration
+        self._y[_POSITION] += dt * self._velocity + dt * dt / 2 * acceleration
         self._velocity = self._velocity + dt * acceleration
         if self.settings.position == "accelerometer" and self._imu_arm is not None:
-            self._y[:3] -= arm - self._imu_arm  # what was integrated is the IMU's motion
+            self._y[_POSITION] -= arm - self._imu_arm  # what was integrated is the IMU's motion
         self._imu_arm = arm
-        return self._y[:3]
+        return self._y[_POSITION]
 
     def _trilaterated(self, measurement: Measurement, R: Array) -> Array | None:
         if measurement.sightings is None:

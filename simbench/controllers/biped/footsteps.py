@@ -22,16 +22,20 @@ SLOT = 0.05  # s: the MPC's sampling time, and the unit in which phases last
 class GaitSettings(Settings):
     """The `[controller.gait]` table of a scenario, for `walk` and `posture-regulation`."""
 
-    single_support: float = Field(0.6, ge=0.2, le=2, description="s")
-    double_support: float = Field(0.2, ge=0.05, le=2, description="s")
-    horizon: float = Field(1.6, ge=0.5, le=4, description="of the MPC, s")
-    step_width: PositiveFloat = Field(0.19, description="between the feet, m")
-    min_step_width: PositiveFloat = Field(0.14, description="m")
-    max_step_width: PositiveFloat = Field(0.42, description="m")
-    max_step_length: PositiveFloat = Field(0.3, description="m")
-    max_step_turn: PositiveFloat = Field(0.3, description="rad")
-    swing_height: PositiveFloat = Field(0.03, description="m")
-    zmp_box: tuple[PositiveFloat, PositiveFloat] = Field((0.14, 0.1), description="sides, m")
+    single_support: float = Field(0.6, ge=0.2, le=2, description="Time on one foot in each step, s")
+    double_support: float = Field(
+        0.2, ge=0.05, le=2, description="Time on both feet in each step, s"
+    )
+    horizon: float = Field(1.6, ge=0.5, le=4, description="How far ahead the MPC plans, s")
+    step_width: PositiveFloat = Field(0.19, description="Usual distance between the feet, m")
+    min_step_width: PositiveFloat = Field(0.14, description="Least distance between the feet, m")
+    max_step_width: PositiveFloat = Field(0.42, description="Greatest distance between the feet, m")
+    max_step_length: PositiveFloat = Field(0.3, description="Greatest length of a step, m")
+    max_step_turn: PositiveFloat = Field(0.3, description="Greatest turn in one step, rad")
+    swing_height: PositiveFloat = Field(0.03, description="Height of a foot at mid-swing, m")
+    zmp_box: tuple[PositiveFloat, PositiveFloat] = Field(
+        (0.14, 0.1), description="Length and width of the box that holds the ZMP, m"
+    )
 
 
 def turned(angle: float) -> Array:

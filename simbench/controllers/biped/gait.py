@@ -154,7 +154,7 @@ class Gait:
         landing = self._decision.footsteps[0] if before == "swinging" else stride.feet[stride.swing]
         stride.advance(velocity, landing)
         if estimate and stride.phase != "standing":
-            self._take_in(estimate)
+            self._correct_pendulum(estimate)
         committed = None
         if stride.phase == "swinging" and before == "swinging":
             committed = landing[:2], _RETARGET_SPEED * SLOT * max(stride.left - 2, 0) / 2 + 1e-5
@@ -171,7 +171,7 @@ class Gait:
             most = reach * pendulum.eta
             pendulum.com_velocity = np.clip(pendulum.com_velocity, -most, most)
 
-    def _take_in(self, estimate: Estimate) -> None:
+    def _correct_pendulum(self, estimate: Estimate) -> None:
         """Move the MPC's centre of mass towards the estimated one.
 
         The servos are stiff, so the two differ only when the robot tips on the edge of a sole.
@@ -182,8 +182,8 @@ class Gait:
         to_plan = planned @ matrix_from_quat(estimate.base_quat_xyzw).T
         up = to_plan[:, 2]
         tilt, rate = -up[:2], cross(to_plan @ estimate.base_angular_velocity, up)[:2]
-        self._pendulum.com += _POSITION_GAIN * self._height * _beyond(tilt, _QUIET_TILT)
-        self._pendulum.com_velocity += _VELOCITY_GAIN * self._height * _beyond(rate, _QUIET_RATE)
+        self._pendulum.com += _POSITION_GAIN * self._height * _dead_zone(tilt, _QUIET_TILT)
+        self._pendulum.com_velocity += _VELOCITY_GAIN * self._height * _dead_zone(rate, _QUIET_RATE)
 
     def _move_swinging_foot(self) -> None:
         """One tick along the cubic that ends at rest on the latest target."""
@@ -205,5 +205,5 @@ class Gait:
         self._trunk.rotation = exp(np.array([0.0, 0.0, (yaw + stride.feet[stride.support, 2]) / 2]))
 
 
-def _beyond(values: Array, threshold: float) -> Array:
+def _dead_zone(values: Array, threshold: float) -> Array:
     return values - np.clip(values, -threshold, threshold)

@@ -17,10 +17,16 @@ class GtsamInvariantEkf(Estimator):
     class Settings(EstimatorSettings):
         """Its noises. Those of the feet are GTSAM's defaults, and the IMU's are `inekf`'s."""
 
-        gyro_noise: PositiveFloat = Field(0.002, description="rad/s per √Hz")
-        accel_noise: PositiveFloat = Field(0.04, description="m/s^2 per √Hz")
+        gyro_noise: PositiveFloat = Field(
+            0.002, description="Noise density of the gyro, rad/s per √Hz"
+        )
+        accel_noise: PositiveFloat = Field(
+            0.04, description="Noise density of the accelerometer, m/s^2 per √Hz"
+        )
         contact_slip: PositiveFloat = Field(1e-4, description="GTSAM's footholdProcessSigma")
-        kinematics_noise: PositiveFloat = Field(0.03, description="of a foot's position, m")
+        kinematics_noise: PositiveFloat = Field(
+            0.03, description="Standard deviation of a foot's measured position, m"
+        )
         huber: bool = Field(False, description="GTSAM's useRobustContactNoise")
 
     def reset(self, guess: Estimate) -> None:

@@ -35,13 +35,7 @@ def write_imu_file(path: Path, rows: int) -> Path:
 def write_trot_file(path: Path, seconds: float, laps: int) -> Path:
     """Write the CSV file of a simulated trot's sensors and true poses, at 400 Hz.
 
-    Args:
-        path: The file.
-        seconds: How much of the scenario `trot` to simulate.
-        laps: How many times to repeat its rows, with the time running on.
-
-    Returns:
-        The path.
+    It simulates so many seconds, and repeats their rows for each lap with the time running on.
     """
     changes = {
         "duration": seconds,
@@ -74,14 +68,7 @@ def trot_replay(path: Path, out: Path, turns: int) -> Costs:
     """Time the replay of a trot's file with `robust-inekf`, and the steps alone of GTSAM's filter.
 
     The peer has its rows in memory with the feet's positions ready, and its estimate is not read.
-
-    Args:
-        path: As from `write_trot_file`.
-        out: The replay's output folder.
-        turns: How many times the two sides take turns.
-
-    Returns:
-        The mean microseconds per row: ours, and the peer's.
+    The two take turns, and the costs are their mean microseconds per row.
     """
     source = open_source(path, "quadruped")
     assert source.robot is not None
