@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from simbench.maths import algebra, compiled, matrices, motions, rotations
+from simbench.maths import algebra, compiled, motions, rotations
 from simbench.maths.algebra import as_mat3, as_quat, as_vec3
 from simbench.maths.compiled import kernel, part
+from simbench.maths.matrices import product, product_transposed
 from simbench.maths.motions import as_motion, store_motion
 from simbench.signals import Array, Estimate
 
@@ -43,10 +44,8 @@ Triple = tuple[float, float, float]
 Quat = tuple[float, float, float, float]
 ZERO, OUTPUTS = (0.0, 0.0, 0.0), 57
 P, Q, V, W, MOTION = 0, 3, 7, 10, 13
-lean_kernel, product = kernel, matrices.product
+lean_kernel = kernel
 cross = crosses = rotations.cross
-verticals, of_vectors = rotations.up_in_frame, rotations.quat_exp
-as_vectors, of_matrices = rotations.quat_log, rotations.quat_from_matrix
 
 
 def on_first_compilation(callback: Callable[[], None]) -> AbstractContextManager[Any]:
@@ -213,6 +212,26 @@ def rotate(quats: Array, vectors: Array, backward: bool) -> Array:
 
 
 @part
+def verticals(quats: Array) -> Array:
+    return rotations.up_in_frame(quats)
+
+
+@part
+def of_vectors(vectors: Array) -> Array:
+    return rotations.quat_exp(vectors)
+
+
+@part
+def as_vectors(quats: Array) -> Array:
+    return rotations.quat_log(quats)
+
+
+@part
+def of_matrices(matrices: Array) -> Array:
+    return rotations.quat_from_matrix(matrices)
+
+
+@part
 def carry(host: Array, position: Any, turn: Any, motion: Array) -> None:
     store_motion(motion, motions.carried_by(as_motion(host), as_vec3(position), as_quat(turn)))
 
@@ -236,7 +255,7 @@ def report(
 ) -> None:
     to_imu = np.eye(6)
     algebra.store(to_imu[3:, 3:], R.T)
-    covariance = matrices.product_transposed(product(to_imu, P[:6, :6]), to_imu)
+    covariance = product_transposed(product(to_imu, P[:6, :6]), to_imu)
     put(out, 0, from_matrix(R) + triple(v, 0) + triple(p, 0))
     put(out, 10, triple(gyro_bias, 0) + triple(accel_bias, 0) + applied(R.T, v))
     out[19], out[20] = nis, dof
