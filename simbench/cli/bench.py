@@ -15,7 +15,7 @@ def command(
     quick: Annotated[bool, typer.Option("--quick", help="Short runs, and no sweep.")] = False,
 ) -> None:
     """Time simbench beside other implementations. Each repeat takes about six minutes."""
-    from simbench.report.speed import print_benchmark
+    from simbench.report.terminal.benchmark import print_benchmark
 
     result = shared.with_progress(
         lambda progress: simbench.bench(repeats=repeats, quick=quick, progress=progress)
