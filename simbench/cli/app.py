@@ -1,6 +1,5 @@
 """The `simbench` command. Commands import the library when they run, so `--help` is instant."""
 
-import gc
 import io
 import logging
 import sys
@@ -65,7 +64,6 @@ def _options(
 
 def main() -> None:
     """Run the command line. Bad input exits with status 2, and an `OSError` with status 1."""
-    gc.set_threshold(300_000)  # or the collector takes a tenth of the time to start
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a console that lacks ✓ or µ must not end a run
             stream.reconfigure(errors="replace")

@@ -1,6 +1,7 @@
 """Compiles the work that is done at every sample, with numba, and caches the result.
 
-This is the only file that reaches into numba's internals. Each use falls back to the plain way.
+The cache saves the half minute that a first run spends compiling. Keeping it fresh is the only use
+of numba's internals; should they change, kernels go uncached and stay right.
 """
 
 import logging
@@ -44,8 +45,6 @@ def kernel(function: Function) -> Function:
         index._source_stamp = index._source_stamp, _checksum_of_imports(function.__module__)
     except (RuntimeError, AttributeError):  # no folder is writable, or numba's cache has changed
         return cast(Function, numba.njit(**OPTIONS)(function))
-    with suppress(AttributeError):
-        compiled._cache.load_overload = partial(_load_quickly, compiled._cache)
     return cast(Function, compiled)
 
 
@@ -106,17 +105,6 @@ def _imported_from_simbench(module: ModuleType) -> Iterator[str]:
 
 def _module_name(value: object) -> str:
     return str(getattr(value, "__module__", ""))
-
-
-def _load_quickly(kernel_cache: Any, signature: Any, context: Any) -> Any:
-    """Load a cached kernel without first setting up numba's whole compiler."""
-    try:
-        from numba.core.runtime import rtsys
-
-        rtsys.initialize(context)
-        return kernel_cache._load_overload(signature, context)
-    except (ImportError, AttributeError, TypeError):
-        return type(kernel_cache).load_overload(kernel_cache, signature, context)
 
 
 class FirstCompilation(event.Listener):  # type: ignore[misc]

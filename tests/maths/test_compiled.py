@@ -3,7 +3,6 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import numba
 import pytest
@@ -74,13 +73,6 @@ def test_a_kernel_goes_uncached_if_numba_has_changed_its_cache(monkeypatch):
     monkeypatch.setattr(Dispatcher, "enable_caching", lambda self: None)
     compiled = kernel(twice)
     assert compiled(2) == 4 and compiled.stats.cache_path is None
-
-
-def test_a_cached_kernel_loads_the_plain_way_if_the_quick_one_fails(monkeypatch):
-    kernel(twice)(2)
-    monkeypatch.setitem(sys.modules, "numba.core.runtime", SimpleNamespace())
-    compiled = kernel(twice)
-    assert compiled(2) == 4 and compiled.stats.cache_hits
 
 
 def test_a_function_of_no_module_still_compiles():
