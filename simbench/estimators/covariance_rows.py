@@ -18,12 +18,9 @@ _STATES = (
 
 
 class CovarianceRows:
-    """The named rows of one estimator's covariance, picked out for the log.
+    """The named rows of the covariance of an estimator that has been reset, for the log.
 
     A fault in the names raises nothing. It goes into `metadata`, and no covariance is given.
-
-    Args:
-        estimator: One that has been reset, whose `covariance_rows` and `unobservable` are read.
     """
 
     def __init__(self, estimator: Estimator) -> None:
@@ -35,15 +32,10 @@ class CovarianceRows:
         self._least_size = max(self._rows.values(), default=np.inf) + 1
 
     def named_part(self, estimate: Estimate) -> Array | None:
-        """Pick the named states out of an estimate's covariance.
+        """Pick the named states out of the covariance of an estimate, or of a block of them.
 
-        Args:
-            estimate: One of this estimator's estimates, or a block of them.
-
-        Returns:
-            Their covariance in the order of `covariance_rows`, (names, names). It is None if the
-            estimate has none or the names are at fault, as they are from the first covariance that
-            is too small for them.
+        It is None if there is none, or the names are at fault, as they are from the first
+        covariance that is too small for them.
         """
         if estimate.covariance is None or self._fault:
             return None
@@ -53,12 +45,7 @@ class CovarianceRows:
         return estimate.covariance[self._selection]
 
     def metadata(self) -> dict[str, Any]:
-        """Describe the rows for the log's attribute `covariances`.
-
-        Returns:
-            The lists `states` and `unobservable`, and the text `fault` if there is one. It is empty
-            if no row is named and nothing is wrong.
-        """
+        """Give `states`, `unobservable` and any `fault`, for the log's attribute `covariances`."""
         names = {"states": list(self._rows), "unobservable": self._unobservable}
         if self._fault:
             return {**names, "fault": self._fault}

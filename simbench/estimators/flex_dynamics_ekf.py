@@ -7,6 +7,7 @@ import numpy as np
 import pinocchio as pin
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
+from simbench.estimators import setting_types as shared
 from simbench.estimators.base import Estimator, EstimatorSettings, rows
 from simbench.maths import kalman
 from simbench.maths.algebra import (
@@ -55,25 +56,16 @@ class FlexibilityDynamicsEkf(Estimator):
     class Settings(EstimatorSettings):
         """The `[estimators.<label>]` table of a scenario, for `flex-dynamics-ekf`."""
 
-        gyro_noise: PositiveFloat = Field(
-            0.005, description="Standard deviation of a gyro sample, rad/s"
-        )
-        accel_noise: PositiveFloat = Field(
-            0.08,
-            description="Standard deviation of an accelerometer sample, encoders included, m/s^2",
-        )
+        gyro_noise: shared.GyroNoise = 0.005
+        accel_noise: shared.AccelNoiseWithEncoders = 0.08
         disturbance_walk: PositiveFloat = Field(
             0.5, description="Random walk of the unmodelled acceleration d, rad/s^2 per √s"
         )
         rotation_walk: NonNegativeFloat = Field(
             6e-4, description="Random walk of the rotation, for accelerometer bias, rad per √s"
         )
-        gyro_bias: NonNegativeFloat = Field(
-            0.001, description="Standard deviation of the gyro's initial bias, rad/s"
-        )
-        initial_rotation: PositiveFloat = Field(
-            0.01, description="Standard deviation of the initial rotation, rad"
-        )
+        gyro_bias: shared.InitialGyroBias = 0.001
+        initial_rotation: shared.InitialRotation = 0.01
 
     def reset(self, guess: Estimate) -> None:
         """Start at rest from the guess's `flexibility`, or else from zero.

@@ -10,6 +10,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
+from simbench.estimators import setting_types as shared
 from simbench.estimators.base import EstimatorSettings, require_flat_feet, rows
 from simbench.estimators.kernel_estimator import KernelEstimator
 from simbench.maths import kalman
@@ -307,13 +308,8 @@ class FlexibilityEkf(KernelEstimator):
     class Settings(EstimatorSettings):
         """The `[estimators.<label>]` table of a scenario, for `flex-ekf`."""
 
-        gyro_noise: PositiveFloat = Field(
-            0.005, description="Standard deviation of a gyro sample, rad/s"
-        )
-        accel_noise: PositiveFloat = Field(
-            0.08,
-            description="Standard deviation of an accelerometer sample, encoders included, m/s^2",
-        )
+        gyro_noise: shared.GyroNoise = 0.005
+        accel_noise: shared.AccelNoiseWithEncoders = 0.08
         contact_noise: PositiveFloat = Field(
             5e-5, description="Standard deviation of a contact's position, m"
         )
@@ -326,9 +322,7 @@ class FlexibilityEkf(KernelEstimator):
         angular_jerk: PositiveFloat = Field(
             1.0, description="Random walk of the angular acceleration, rad/s^2 per √s"
         )
-        initial_rotation: PositiveFloat = Field(
-            0.01, description="Standard deviation of the initial rotation, rad"
-        )
+        initial_rotation: shared.InitialRotation = 0.01
 
     def reset(self, guess: Estimate) -> None:
         """Start at rest from the guess's `flexibility`, or else from its pose of the IMU.

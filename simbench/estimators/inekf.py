@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from simbench.estimators import invariant
+from simbench.estimators import setting_types as shared
 from simbench.estimators.base import EstimatorSettings, rows
 from simbench.estimators.invariant import (
     KNOWN,
@@ -118,39 +119,21 @@ class InvariantEkf(KernelEstimator):
     class Settings(EstimatorSettings):
         """The `[estimators.<label>]` table of a scenario, for `inekf`."""
 
-        gyro_noise: PositiveFloat = Field(
-            0.002, description="Noise density of the gyro, rad/s per √Hz"
-        )
-        accel_noise: PositiveFloat = Field(
-            0.04, description="Noise density of the accelerometer, m/s^2 per √Hz"
-        )
+        gyro_noise: shared.GyroNoiseDensity = 0.002
+        accel_noise: shared.AccelNoiseDensity = 0.04
         contact_slip: PositiveFloat = Field(
             0.001, description="Noise density of a foot's velocity at rest, m/s per √Hz"
         )
         slip_per_speed: NonNegativeFloat = Field(
             0.05, description="What each m/s of the robot's speed adds to contact_slip, √s"
         )
-        gyro_bias_walk: NonNegativeFloat = Field(
-            1e-4, description="Random walk of the gyro's bias, rad/s per √s"
-        )
-        accel_bias_walk: NonNegativeFloat = Field(
-            1e-3, description="Random walk of the accelerometer's bias, m/s^2 per √s"
-        )
-        kinematics_noise: PositiveFloat = Field(
-            0.005, description="Standard deviation of a foot's measured position, m"
-        )
-        initial_tilt: PositiveFloat = Field(
-            0.03, description="Standard deviation of the initial tilt, rad"
-        )
-        initial_velocity: PositiveFloat = Field(
-            0.1, description="Standard deviation of the initial velocity, m/s"
-        )
-        gyro_bias: NonNegativeFloat = Field(
-            0.005, description="Standard deviation of the gyro's initial bias, rad/s"
-        )
-        accel_bias: NonNegativeFloat = Field(
-            0.05, description="Standard deviation of the accelerometer's initial bias, m/s^2"
-        )
+        gyro_bias_walk: shared.GyroBiasWalk = 1e-4
+        accel_bias_walk: shared.AccelBiasWalk = 1e-3
+        kinematics_noise: shared.KinematicsNoise = 0.005
+        initial_tilt: shared.InitialTilt = 0.03
+        initial_velocity: shared.InitialVelocity = 0.1
+        gyro_bias: shared.InitialGyroBias = 0.005
+        accel_bias: shared.InitialAccelBias = 0.05
 
     def reset(self, guess: Estimate) -> None:
         """Start at rest from the guess's `imu_position` and `imu_quat_xyzw`, with no biases."""

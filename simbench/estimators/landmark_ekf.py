@@ -10,6 +10,7 @@ import numpy as np
 import pinocchio as pin
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
+from simbench.estimators import setting_types as shared
 from simbench.estimators.base import Estimator, EstimatorSettings, rows
 from simbench.estimators.landmark_fixes import fit_pose
 from simbench.maths import kalman
@@ -63,18 +64,12 @@ class LandmarkEkf(Estimator):
     class Settings(EstimatorSettings):
         """The `[estimators.<label>]` table of a scenario, for `landmark-ekf`."""
 
-        gyro_noise: PositiveFloat = Field(
-            0.005, description="Standard deviation of a gyro sample, rad/s"
-        )
+        gyro_noise: shared.GyroNoise = 0.005
         accel_noise: PositiveFloat = Field(
             0.08, description="Standard deviation of an accelerometer sample, m/s^2"
         )
-        gyro_bias: NonNegativeFloat = Field(
-            0.001, description="Standard deviation of the gyro's initial bias, rad/s"
-        )
-        accel_bias: NonNegativeFloat = Field(
-            0.01, description="Standard deviation of the accelerometer's initial bias, m/s^2"
-        )
+        gyro_bias: shared.InitialGyroBias = 0.001
+        accel_bias: shared.InitialAccelBias = 0.01
         bias_walk: NonNegativeFloat = Field(
             0.02, description="Random walk of each bias, as a share of its initial deviation per √s"
         )

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
+from simbench.estimators import setting_types as shared
 from simbench.estimators.base import EstimatorSettings
 from simbench.estimators.kernel_estimator import KernelEstimator
 from simbench.maths import kalman
@@ -179,9 +180,7 @@ class LinearKf(KernelEstimator):
         position_walk: PositiveFloat = Field(
             0.032, description="Random walk of the position, m per √s"
         )
-        accel_noise: PositiveFloat = Field(
-            0.1, description="Noise density of the accelerometer, m/s^2 per √Hz"
-        )
+        accel_noise: shared.AccelNoiseDensity = 0.1
         contact_slip: PositiveFloat = Field(
             0.045, description="Noise density of a standing foot's velocity, m/s per √Hz"
         )

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat
 
 from simbench.estimators import invariant
+from simbench.estimators import setting_types as shared
 from simbench.estimators.base import EstimatorSettings, rows
 from simbench.estimators.kernel_estimator import KernelEstimator
 from simbench.estimators.robust_inekf_kernel import ANYWHERE, Foot, Model, Output, State, step
@@ -33,21 +34,11 @@ class RobustInvariantEkf(KernelEstimator):
     class Settings(EstimatorSettings):
         """The `[estimators.<label>]` table of a scenario, for `robust-inekf`."""
 
-        gyro_noise: PositiveFloat = Field(
-            0.006, description="Noise density of the gyro, rad/s per √Hz"
-        )
-        accel_noise: PositiveFloat = Field(
-            0.04, description="Noise density of the accelerometer, m/s^2 per √Hz"
-        )
-        gyro_bias_walk: NonNegativeFloat = Field(
-            3e-4, description="Random walk of the gyro's bias, rad/s per √s"
-        )
-        accel_bias_walk: NonNegativeFloat = Field(
-            1e-3, description="Random walk of the accelerometer's bias, m/s^2 per √s"
-        )
-        kinematics_noise: PositiveFloat = Field(
-            0.001, description="Standard deviation of a foot's measured position, m"
-        )
+        gyro_noise: shared.GyroNoiseDensity = 0.006
+        accel_noise: shared.AccelNoiseDensity = 0.04
+        gyro_bias_walk: shared.GyroBiasWalk = 3e-4
+        accel_bias_walk: shared.AccelBiasWalk = 1e-3
+        kinematics_noise: shared.KinematicsNoise = 0.001
         least_slip: PositiveFloat = Field(
             0.01, description="Least standard deviation of a standing foot's velocity, m/s"
         )
@@ -58,18 +49,10 @@ class RobustInvariantEkf(KernelEstimator):
         floor_roughness: PositiveFloat = Field(
             0.01, description="Standard deviation of that height, with level_floor, m"
         )
-        initial_tilt: PositiveFloat = Field(
-            0.03, description="Standard deviation of the initial tilt, rad"
-        )
-        initial_velocity: PositiveFloat = Field(
-            0.1, description="Standard deviation of the initial velocity, m/s"
-        )
-        gyro_bias: NonNegativeFloat = Field(
-            0.005, description="Standard deviation of the gyro's initial bias, rad/s"
-        )
-        accel_bias: NonNegativeFloat = Field(
-            0.1, description="Standard deviation of the accelerometer's initial bias, m/s^2"
-        )
+        initial_tilt: shared.InitialTilt = 0.03
+        initial_velocity: shared.InitialVelocity = 0.1
+        gyro_bias: shared.InitialGyroBias = 0.005
+        accel_bias: shared.InitialAccelBias = 0.1
         sinkage: NonNegativeFloat = Field(
             0.01, description="Standard deviation of a foot's sinkage under the whole weight, m"
         )

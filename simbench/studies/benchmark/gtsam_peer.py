@@ -5,6 +5,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat
 
 from simbench.estimators import Estimator, EstimatorSettings
+from simbench.estimators import setting_types as shared
 from simbench.maths.rotations import matrix_from_quat, quat_from_matrix
 from simbench.signals import GRAVITY, Estimate, Measurement, Signal
 
@@ -17,16 +18,10 @@ class GtsamInvariantEkf(Estimator):
     class Settings(EstimatorSettings):
         """Its noises. Those of the feet are GTSAM's defaults, and the IMU's are `inekf`'s."""
 
-        gyro_noise: PositiveFloat = Field(
-            0.002, description="Noise density of the gyro, rad/s per √Hz"
-        )
-        accel_noise: PositiveFloat = Field(
-            0.04, description="Noise density of the accelerometer, m/s^2 per √Hz"
-        )
+        gyro_noise: shared.GyroNoiseDensity = 0.002
+        accel_noise: shared.AccelNoiseDensity = 0.04
         contact_slip: PositiveFloat = Field(1e-4, description="GTSAM's footholdProcessSigma")
-        kinematics_noise: PositiveFloat = Field(
-            0.03, description="Standard deviation of a foot's measured position, m"
-        )
+        kinematics_noise: shared.KinematicsNoise = 0.03
         huber: bool = Field(False, description="GTSAM's useRobustContactNoise")
 
     def reset(self, guess: Estimate) -> None:
