@@ -10,10 +10,8 @@ BASELINES = _ROOT / "results" / "baselines"
 
 
 def robots() -> dict[str, Path]:
-    """The robot.toml of each bundled robot, by name."""
     return {path.parent.name: path for path in sorted(_ROOT.glob("robots/*/robot.toml"))}
 
 
 def scenarios() -> dict[str, Path]:
-    """The file of each bundled scenario, by name."""
     return dict(sorted((path.stem, path) for path in _ROOT.glob("scenarios/*.toml")))

@@ -86,7 +86,6 @@ class Channel:
 
     @property
     def is_truth(self) -> bool:
-        """Whether it is part of the ground truth, and not a sensor's."""
         return self.name.startswith("truth_")
 
     def members(self, joints: Sequence[str], contacts: Sequence[str]) -> Sequence[str]:
@@ -227,5 +226,4 @@ def ros_fields(topic: RosTopic) -> dict[str, RosField]:
 
 
 def ros_topics() -> list[RosTopic]:
-    """List the topics that hold channels."""
     return list(dict.fromkeys(c.ros.topic for c in CHANNELS.values() if c.ros))

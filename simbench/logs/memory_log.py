@@ -29,6 +29,5 @@ class MemoryLog(Log):
         return ""
 
     def beginning(self, rows: int) -> "MemoryLog":
-        """Return the same streams as if they ended after at most this many rows."""
         cut = {n: v if n.startswith("guess/") else v[:rows] for n, v in self._streams.items()}
         return MemoryLog(cut, self.metadata)

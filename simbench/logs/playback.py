@@ -40,7 +40,6 @@ def stored_guess(log: Log) -> Estimate | None:
 
 
 def measurements(log: Log) -> Iterator[Measurement]:
-    """Yield the measurement of each of a log's rows, as `blocks` reads them."""
     for block in blocks(log, BLOCK):
         yield from ticks_of(block)
 

@@ -28,7 +28,6 @@ def create_stream(
 
 
 def append_rows(stream: h5py.Dataset, rows: NDArray[Any]) -> None:
-    """Add rows at the end of a stream."""
     start = len(stream)
     stream.resize(start + len(rows), axis=0)
     stream[start:] = rows

@@ -7,6 +7,7 @@ Each works as it did, in Python and in kernels. simbench itself uses none of the
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from inspect import isfunction
 from types import ModuleType
 from typing import Any
 
@@ -52,196 +53,158 @@ def on_first_compilation(callback: Callable[[], None]) -> AbstractContextManager
     return event.install_listener("numba:compile", compiled.FirstCompilation(callback))
 
 
-@part
 def identity(size: int) -> Array:
     return np.eye(size)
 
 
-@part
 def vector(x: float, y: float, z: float) -> Array:
     return np.array((float(x), float(y), float(z)))
 
 
-@part
 def dot(a: Array, b: Array) -> float:
     return sum([a[i] * b[i] for i in range(len(a))], 0.0)
 
 
-@part
 def add(a: Array, b: Array, scale: float) -> Array:
     return np.array([float(a[i] + scale * b[i]) for i in range(len(a))])
 
 
-@part
 def scaled(a: Array, scale: float) -> Array:
     return np.array([float(scale * entry) for entry in a])
 
 
-@part
 def apply(A: Array, x: Array) -> Array:
     return np.array([dot(row, x) for row in A])
 
 
-@part
 def transpose(A: Array) -> Array:
     return A.T.copy()
 
 
-@part
 def add_block(A: Array, row: int, column: int, block: Array, scale: float) -> None:
     for i, j in np.ndindex(block.shape):
         A[row + i, column + j] += scale * block[i, j]
 
 
-@part
 def put(x: Array, start: int, values: Any) -> None:
     algebra.store(x[start : start + len(values)], values)
 
 
-@part
 def assign(A: Array, values: Array) -> None:
     algebra.store(A, values)
 
 
-@part
 def quantised(values: Any, resolution: float) -> Any:
     return np.rint(values / resolution) * resolution if resolution else values
 
 
-@part
 def triple(values: Any, start: int) -> Triple:
     return values[start], values[start + 1], values[start + 2]
 
 
-@part
 def times(a: Any, scale: float) -> Triple:
     return triple(as_vec3(a) * scale, 0)
 
 
-@part
 def plus(a: Any, b: Any, scale: float) -> Triple:
     return triple(as_vec3(a) + scale * as_vec3(b), 0)
 
 
-@part
 def crossed(a: Any, b: Any) -> Triple:
     return triple(cross(as_vec3(a), as_vec3(b)), 0)
 
 
-@part
 def applied(A: Array, x: Any) -> Triple:
     return triple(as_mat3(A) @ as_vec3(x), 0)
 
 
-@part
 def length(a: Any) -> float:
     return algebra.norm(as_vec3(a))
 
 
-@part
 def turned(a: Any, rotation_vector: Any) -> Triple:
     return rotated(from_vector(rotation_vector), a)
 
 
-@part
 def quad(values: Any, start: int) -> Quat:
     return values[start], values[start + 1], values[start + 2], values[start + 3]
 
 
-@part
 def store(values: Array, start: int, entries: Any) -> None:
     put(values, start, entries)
 
 
-@part
 def chained(a: Any, b: Any) -> Quat:
     return quad(rotations.quat_multiply(as_quat(a), as_quat(b)), 0)
 
 
-@part
 def inverse(q: Any) -> Quat:
     return quad(rotations.quat_inverse(as_quat(q)), 0)
 
 
-@part
 def normalised(q: Any) -> Quat:
     return quad(rotations.quat_normalised(as_quat(q)), 0)
 
 
-@part
 def rotated(q: Any, v: Any) -> Triple:
     return triple(rotations.rotate(as_quat(q), as_vec3(v)), 0)
 
 
-@part
 def about(axis: Any, angle: float) -> Quat:
     return quad(rotations.quat_about(as_vec3(axis), angle), 0)
 
 
-@part
 def from_vector(v: Any) -> Quat:
     return quad(rotations.quat_exp(as_vec3(v)), 0)
 
 
-@part
 def to_vector(q: Any) -> Triple:
     return triple(rotations.quat_log(as_quat(q)), 0)
 
 
-@part
 def from_matrix(R: Array) -> Quat:
     return quad(rotations.quat_from_matrix(as_mat3(R)), 0)
 
 
-@part
 def store_matrix(R: Array, q: Any) -> None:
     algebra.store(R[:3, :3], rotations.matrix_from_quat(as_quat(q)))
 
 
-@part
 def compose(a: Array, b: Array, invert_b: bool) -> Array:
     right = rotations.quat_inverse(b) if invert_b else b.copy()
     return rotations.quat_normalised(rotations.quat_multiply(a, right))
 
 
-@part
 def rotate(quats: Array, vectors: Array, backward: bool) -> Array:
     unit = rotations.quat_normalised(quats.copy().reshape(-1, 4))
     turn = rotations.quat_inverse(unit) if backward else unit
     return rotations.rotate(turn, vectors.copy().reshape(-1, 3)).reshape(vectors.shape)
 
 
-@part
 def verticals(quats: Array) -> Array:
     return rotations.up_in_frame(quats)
 
 
-@part
 def of_vectors(vectors: Array) -> Array:
     return rotations.quat_exp(vectors)
 
 
-@part
 def as_vectors(quats: Array) -> Array:
     return rotations.quat_log(quats)
 
 
-@part
 def of_matrices(matrices: Array) -> Array:
     return rotations.quat_from_matrix(matrices)
 
 
-@part
 def carry(host: Array, position: Any, turn: Any, motion: Array) -> None:
     store_motion(motion, motions.carried_by(as_motion(host), as_vec3(position), as_quat(turn)))
 
 
-@part
 def see_from(viewer: Array, motion: Array) -> None:
     store_motion(motion, motions.seen_from(as_motion(viewer), as_motion(motion)))
 
 
-@part
 def report(
     R: Array,
     v: Array,
@@ -271,3 +234,8 @@ def estimate_of(out: Array) -> Estimate:
     elif out[20] >= 0:
         fields |= {"nis": out[19], "nis_dof": int(out[20])}
     return Estimate(**fields, covariance=out[..., 21:OUTPUTS].reshape(*out.shape[:-1], 6, 6))
+
+
+for _function in list(globals().values()):
+    if getattr(_function, "__module__", None) == __name__ and isfunction(_function):
+        part(_function)  # so that kernels can call it

@@ -35,11 +35,9 @@ class DraftLog:
         return len(self._streams["time"])
 
     def rows(self, name: str, selection: slice) -> NDArray[Any]:
-        """Read some consecutive rows of a stream."""
         return self._streams[name][selection]
 
     def blocks(self, size: int = ROWS) -> list[slice]:
-        """Cut the rows into slices of at most `size`."""
         return [slice(start, start + size) for start in range(0, len(self), size)]
 
     def append(self, name: str, values: NDArray[Any], unit: str) -> None:
@@ -50,7 +48,6 @@ class DraftLog:
         append_rows(self._streams[name], values)
 
     def rename(self, name: str, new_name: str, unit: str) -> None:
-        """Give a stream another name and unit."""
         self._reserved.reserve(0)
         self._file.move(name, new_name)
         self._file[new_name].attrs["unit"] = unit
@@ -63,5 +60,4 @@ class DraftLog:
             self._file.attrs[key] = text
 
     def close(self) -> None:
-        """Close the file."""
         self._reserved.close()

@@ -17,7 +17,6 @@ _LIBRARIES = {
 
 
 def versions() -> dict[str, str]:
-    """Return the versions of simbench, Python and the numerical libraries, by name."""
     libraries = {name: _version(name) for name in _LIBRARIES}
     return {"simbench": __version__, "python": platform.python_version(), **libraries}
 

@@ -89,7 +89,6 @@ def pose(position: Vector3 | Array = (0.0, 0.0, 0.0), rpy: Vector3 = (0.0, 0.0, 
 
 
 def moving_joints(tree: Tree) -> dict[str, Joint]:
-    """Return the joints of a tree that are not fixed, by name."""
     joints = (link.joint for link in tree.values())
     return {joint.name: joint for joint in joints if joint and joint.kind != "fixed"}
 

@@ -49,7 +49,6 @@ class _Writer:
         self._digits = digits
 
     def robot(self, tree: Tree, robot_name: str) -> str:
-        """Return the XML of a whole tree."""
         robot = Element("robot", name=robot_name)
         for name, link in tree.items():
             element = SubElement(robot, "link", name=name)

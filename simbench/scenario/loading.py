@@ -59,7 +59,6 @@ class Plan:
 
     @property
     def seed(self) -> int:
-        """The seed of the case "main"."""
         return self.main.scenario.seed
 
     @property

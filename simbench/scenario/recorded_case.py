@@ -55,7 +55,6 @@ class RecordedCase:
 
     @property
     def estimators(self) -> dict[str, Plugin[Estimator]]:
-        """The class and settings of each estimator, by label."""
         return self.source.estimators
 
     def table(self) -> dict[str, Any]:

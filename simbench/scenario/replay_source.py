@@ -82,7 +82,6 @@ class ReplaySource:
     remarks: tuple[str, ...] = ()
 
     def measurements(self) -> Iterator[Measurement]:
-        """Yield the measurement of each row, as `blocks` reads them."""
         for block in self.blocks(BLOCK):
             yield from ticks_of(block)
 

@@ -17,15 +17,10 @@ _STEPS = 20  # of a second each, in which the inverse kinematics get there
 
 
 def check_can_walk(robot: Robot, crouch: float) -> None:
-    """Refuse a robot that the gait would bring down.
+    """Refuse a robot that the gait, which lowers it by the share `crouch`, would bring down.
 
-    Args:
-        robot: The rigid model.
-        crouch: The share of its height by which the gait lowers the centre of mass.
-
-    Raises:
-        InputError: Unless it is a free biped on `[soles]` that lie along x, with six joints to a
-            leg that are strong enough to bear it on one foot.
+    It must be a free biped on `[soles]` that lie along x, with six joints to a leg that are strong
+    enough to bear it on one foot.
     """
     name = f"'{robot.name}'"
     if len(robot.contacts) != 2 or robot.description.soles is None:
@@ -50,14 +45,9 @@ def check_can_walk(robot: Robot, crouch: float) -> None:
 
 
 def greatest_turn(robot: Robot, swing_time: float) -> float:
-    """Find how far a step can turn within the speed limits of the hips' yaw joints.
+    """Find how far a step can turn, rad, within the speed limits of the hips' yaw joints.
 
-    Args:
-        robot: A biped that passes `check_can_walk`.
-        swing_time: How long a foot is in the air, s. Each hip makes the turn in it, along a cubic.
-
-    Returns:
-        The turn, rad.
+    Each hip makes the turn along a cubic, while its foot is in the air for `swing_time` seconds.
     """
     model, speeds = robot.model, []
     for sole in robot.contacts:

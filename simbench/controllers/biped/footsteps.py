@@ -51,19 +51,12 @@ def outward(side: int) -> float:
 
 @dataclass(frozen=True)
 class Step:
-    """A step to come, seen from the foot that supports it.
+    """A step to come, seen from the foot that supports it."""
 
-    Attributes:
-        side: The foot that steps, `LEFT` or `RIGHT`.
-        support_yaw: The supporting foot's yaw, rad.
-        yaw: The stepping foot's yaw once it has landed, rad.
-        offset: Where it should land, forward and leftward of the supporting foot, (2,), m.
-    """
-
-    side: int
-    support_yaw: float
-    yaw: float
-    offset: Array
+    side: int  # the foot that steps, LEFT or RIGHT
+    support_yaw: float  # rad
+    yaw: float  # of the stepping foot once it has landed, rad
+    offset: Array  # where it should land, forward and leftward of the support, m
 
 
 @dataclass(frozen=True)
@@ -110,15 +103,7 @@ class Stride:
         return 1 - self.support
 
     def slots(self, phase: str) -> int:
-        """Count the slots that a phase lasts.
-
-        Args:
-            phase: "swinging" for single support, "shifting" for double support, or any other
-                name for a whole step, which is how long starting and stopping take.
-
-        Returns:
-            The duration, rounded to whole slots.
-        """
+        """Count the whole slots that a phase lasts. Starting and stopping take a whole step."""
         single, double = (
             round(duration / SLOT)
             for duration in (self.settings.single_support, self.settings.double_support)
@@ -128,10 +113,8 @@ class Stride:
     def advance(self, velocity: Array, landing: Array) -> None:
         """Move on by one slot, and into the next phase if this one ends.
 
-        Args:
-            velocity: Forward, leftward (m/s) and turning speed (rad/s) for a step that begins now.
-            landing: x, y (m) and yaw (rad) at which the swinging foot is being put. It is read only
-                when a swing ends.
+        `velocity` is for a step that begins now. `landing` is x, y (m) and yaw (rad) at which the
+        swinging foot is being put, and is read only when a swing ends.
         """
         self.left = max(self.left - 1, 0)
         if self.left:
@@ -152,16 +135,9 @@ class Stride:
         self.left = self.slots(self.phase)
 
     def next_step(self, side: int, support_yaw: float, velocity: Array) -> Step:
-        """Plan the step that moves the point between the feet as the velocity asks.
+        """Plan the step of one side that moves the point between the feet as the velocity asks.
 
-        Args:
-            side: The foot that steps, `LEFT` or `RIGHT`.
-            support_yaw: The other foot's yaw, rad.
-            velocity: Forward, leftward (m/s) and turning speed (rad/s).
-
-        Returns:
-            The step. Its turn is within `max_step_turn`; its length and width are left for the MPC
-            to limit.
+        Its turn is within `max_step_turn`; its length and width are left for the MPC to limit.
         """
         settings = self.settings
         duration = SLOT * self.slots("step")
@@ -171,15 +147,9 @@ class Stride:
         return Step(side, support_yaw, support_yaw + turn, offset)
 
     def preview(self, velocity: Array, slots: int) -> Preview:
-        """Plan what lies ahead, without changing the state.
+        """Plan the steps, and the ZMP's box at the end of each slot, without changing the state.
 
-        Args:
-            velocity: Forward, leftward (m/s) and turning speed (rad/s) of the steps after the one
-                under way.
-            slots: The length of the horizon.
-
-        Returns:
-            The steps, and the ZMP's box at the end of each slot.
+        `velocity` is that of the steps after the one under way.
         """
         single, double = self.slots("swinging"), self.slots("shifting")
         blend = np.eye(4 + slots // (single + double))

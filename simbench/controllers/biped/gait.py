@@ -31,20 +31,9 @@ _LEG_REACH = 0.45  # share of its height by which the centre of mass may lead th
 class Gait:
     """A walking pattern generator, which turns a velocity into joint positions.
 
-    It plans in its own frame, which is the world for as long as no foot slips.
-
-    Args:
-        robot: A biped that passes `check_can_walk`, and starts standing.
-        period: The time between calls of `step`, which must divide 0.05 s.
-        settings: The gait's timing and sizes.
-
-    Attributes:
-        settings: As given, with no greater `max_step_turn` than the hips can make.
-        stride: The phase of the walk, and where the feet last stood.
-
-    Raises:
-        InputError: If the robot or the period is not as above, or `step_width` lies outside its
-            minimum and maximum.
+    It plans in its own frame, which is the world for as long as no foot slips. The robot must pass
+    `check_can_walk`, and the period must divide 0.05 s. `settings` has no greater `max_step_turn`
+    than the hips can make, and `stride` has the phase of the walk and where the feet last stood.
     """
 
     def __init__(self, robot: Robot, period: float, settings: GaitSettings) -> None:
@@ -82,16 +71,11 @@ class Gait:
         return self._ticks % self._ticks_per_slot == 0
 
     def step(self, velocity: Array, estimate: Estimate | None) -> Array:
-        """Advance the walk by one period.
+        """Advance the walk by one period, and return the joint positions for the next tick, rad.
 
-        Args:
-            velocity: Forward, leftward (m/s) and turning speed (rad/s), (3,). It is read only when
-                `replans_now`.
-            estimate: One with `base_quat_xyzw` and `base_angular_velocity` to close the loop on, or
-                None to walk open loop.
-
-        Returns:
-            The joint positions for the next tick, (joints,), rad.
+        `velocity` is the forward, leftward (m/s) and turning speed (rad/s), and is read only when
+        `replans_now`. An estimate with `base_quat_xyzw` and `base_angular_velocity` closes the
+        loop.
         """
         if self.replans_now:
             self._replan(velocity, estimate)
@@ -106,16 +90,10 @@ class Gait:
         return self._ik.step()
 
     def resting_pose(self, estimate: Estimate) -> Array:
-        """Predict where the base would rest after the step under way.
+        """Predict x, y (m) and heading (rad) at which the base would rest after this step.
 
-        Unlike the base itself, this does not sway, and so is steady enough to steer by.
-
-        Args:
-            estimate: One with `base_position` and `base_quat_xyzw`, which place the plan in the
-                world.
-
-        Returns:
-            x, y (m) and heading (rad) in the world, (3,).
+        Unlike the base itself, this does not sway, and so is steady enough to steer by. The
+        estimate's `base_position` and `base_quat_xyzw` place the plan in the world.
         """
         assert estimate.base_position is not None and estimate.base_quat_xyzw is not None
         stride, base = self.stride, self._ik.configuration

@@ -23,19 +23,12 @@ _EQUALITY = 5  # DAQP's mark
 
 @dataclass
 class Pendulum:
-    """c̈ = η² (c − z): the centre of mass c at a constant height over the ZMP z, in x and y.
+    """c̈ = η² (c − z): the centre of mass c at a constant height over the ZMP z, in x and y."""
 
-    Attributes:
-        eta: The natural frequency η = √(g / height), 1/s.
-        com: c, (2,), m.
-        com_velocity: ċ, (2,), m/s.
-        zmp: z, (2,), m.
-    """
-
-    eta: float
-    com: Array
-    com_velocity: Array
-    zmp: Array
+    eta: float  # the natural frequency η = √(g / height), 1/s
+    com: Array  # c, m
+    com_velocity: Array  # ċ, m/s
+    zmp: Array  # z, m
 
     @classmethod
     def at_rest(cls, com: Array) -> "Pendulum":
@@ -48,12 +41,7 @@ class Pendulum:
         return self.com + self.com_velocity / self.eta
 
     def advance(self, zmp_velocity: Array, dt: float) -> None:
-        """Integrate the motion exactly, in place.
-
-        Args:
-            zmp_velocity: The ZMP's velocity, held throughout, (2,), m/s.
-            dt: The time to advance by, s.
-        """
+        """Integrate exactly over dt seconds, in place, while the ZMP keeps a velocity in m/s."""
         cosh, sinh = math.cosh(self.eta * dt), math.sinh(self.eta * dt)
         lead, speed = self.com - self.zmp, self.com_velocity - zmp_velocity
         self.zmp = self.zmp + zmp_velocity * dt
@@ -63,18 +51,11 @@ class Pendulum:
 
 @dataclass(frozen=True)
 class Decision:
-    """The result of one solution of the MPC.
+    """One solution of the MPC or, if it has none, the decision that comes nearest."""
 
-    Attributes:
-        zmp_velocity: The ZMP's velocity for the coming slot of 0.05 s, (2,), m/s.
-        footsteps: x, y (m) and yaw (rad) of each step in the preview, (steps, 3).
-        feasible: False if no ZMP inside its boxes keeps the pendulum from diverging. The decision
-            is then the one that comes nearest.
-    """
-
-    zmp_velocity: Array
-    footsteps: Array
-    feasible: bool
+    zmp_velocity: Array  # for the coming slot, (2,), m/s
+    footsteps: Array  # x, y (m) and yaw (rad) of each step in the preview, (steps, 3)
+    feasible: bool  # whether any ZMP inside its boxes keeps the pendulum from diverging
 
 
 def decide(
@@ -87,18 +68,11 @@ def decide(
     """Choose the ZMP's motion and the footsteps over the horizon, by one quadratic program.
 
     It keeps the ZMP slow and near the middle of its box, and the steps near those of the preview,
-    subject to the pendulum's not diverging. Positions are in the plan's frame.
+    subject to the pendulum's not diverging. Positions are in the plan's frame, m.
 
-    Args:
-        pendulum: The present state.
-        preview: The wanted steps, and the ZMP's box in each slot.
-        planted: x and y of the swinging foot where it last stood, and of the support, (2, 2), m.
-        settings: The size of the box, and the limits of a step.
-        committed: Where the foot in the air is heading, (2,), and how far that can still be moved
-            along each of the support's axes, m. None leaves the first step as free as the others.
-
-    Returns:
-        The decision, which is given even if the problem is infeasible.
+    `planted` has x and y of the swinging foot where it last stood, and of the support. `committed`
+    is where the foot in the air is heading, and how far that can still be moved along each of the
+    support's axes; None leaves the first step as free as the others.
     """
     slots, steps = len(preview.yaws), preview.steps
     size = 2 * (slots + len(steps))

@@ -37,61 +37,36 @@ _LANDING_SPEED = 0.5  # in swing heights per swing time, so that a foot finds gr
 
 
 class Gait(NamedTuple):
-    """The sizes of a robot and of its steps.
+    """The sizes of a robot and of its steps."""
 
-    Attributes:
-        stance: Each foot's place from the middle of the four when standing, m, shape (4, 3).
-        size: The height of the standing base, m.
-        time_scale: T, s.
-        height: Of the centre of mass over the feet, m.
-        swing_height: By which a foot clears the line between its footholds, m.
-        swing_time: How long a foot is in the air, s.
-        stance_time: How long it is then down, s.
-    """
-
-    stance: Array
-    size: float
-    time_scale: float
-    height: float
-    swing_height: float
-    swing_time: float
-    stance_time: float
+    stance: Array  # each foot's place from the middle of the four when standing, (4, 3), m
+    size: float  # the height of the standing base, m
+    time_scale: float  # T, s
+    height: float  # of the centre of mass over the feet, m
+    swing_height: float  # by which a foot clears the line between its footholds, m
+    swing_time: float  # how long a foot is in the air, s
+    stance_time: float  # how long it is then down, s
 
 
 class Body(NamedTuple):
-    """How the robot is moving, as far as it knows.
+    """How the robot is moving, as far as it knows."""
 
-    Attributes:
-        rotation: From the base's frame to the world, (3, 3).
-        twist: Begins with the base's velocity (m/s) and angular velocity (rad/s) in its frame.
-        com: The centre of mass, m.
-        feet: The contacts' positions, m, shape (4, 3).
-        foot_velocities: Their velocities, m/s.
-    """
-
-    rotation: Array
-    twist: Array
-    com: Array
-    feet: Array
-    foot_velocities: Array
+    rotation: Array  # from the base's frame to the world, (3, 3)
+    twist: Array  # begins with the base's velocity (m/s) and angular velocity (rad/s) in its frame
+    com: Array  # m
+    feet: Array  # the contacts' positions, (4, 3), m
+    foot_velocities: Array  # m/s
 
 
 @kernel
 def plan(
     gait: Gait, body: Body, footholds: Array, stances: Array, aim: Array, heading: float
 ) -> tuple[Array, Array, Array, Array]:
-    """Work out the accelerations of one tick.
+    """Work out the accelerations of one tick, as the arguments of `WholeBody.torques`.
 
-    Args:
-        gait: The sizes.
-        body: The present motion.
-        footholds: Where each foot last stood, m, shape (4, 3). It is brought up to date.
-        stances: How long from now until each foot's stance begins and ends, s, shape (4, 2).
-        aim: The wanted speeds: forward and leftward, m/s, and turning, rad/s.
-        heading: The wanted direction, rad.
-
-    Returns:
-        The arguments of `WholeBody.torques`.
+    `footholds` is where each foot last stood, (4, 3), m, and is brought up to date. `stances` is
+    how long from now until each foot's stance begins and ends, (4, 2), s. `aim` is the wanted
+    forward, leftward (m/s) and turning speed (rad/s), and `heading` the wanted direction, rad.
     """
     T, is_standing, center = gait.time_scale, True, ZERO
     for k in range(4):

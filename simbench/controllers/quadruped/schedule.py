@@ -13,16 +13,9 @@ _LAST_STEPS = 3  # that are taken on the spot, to come to rest with the feet und
 class Schedule:
     """The clock of a trot: the two diagonal pairs of feet swing in turn, or all four stand.
 
-    Args:
-        first_pair: Which two feet swing first, shape (4,).
-        stride: The time in which each foot steps once, s.
-        duty: The share of a stride that a foot spends on the ground, from 0.5 up.
-
-    Attributes:
-        swing_time: How long a foot is in the air, s.
-        stance_time: How long it is then down, s.
-        stances: When each foot's present or next stance begins and ends, s, shape (4, 2). One with
-            no end in sight ends at infinity.
+    Each foot steps once in `stride` seconds, and is down for the share `duty` of that. `stances`
+    says when each foot's present or next stance begins and ends, (4, 2), s. One with no end in
+    sight ends at infinity.
     """
 
     def __init__(self, first_pair: Flags, stride: float, duty: float) -> None:
@@ -32,12 +25,7 @@ class Schedule:
         self._next_lift, self._steps_left = math.inf, 0
 
     def advance(self, time: float, moving: bool) -> None:
-        """Bring `stances` up to date.
-
-        Args:
-            time: That of this tick, s.
-            moving: Whether the robot should go on stepping. If not, it takes three more steps.
-        """
+        """Bring `stances` up to a time, s. Once it is not `moving`, it takes three more steps."""
         if moving:
             self._steps_left = _LAST_STEPS
             if self._next_lift == math.inf:

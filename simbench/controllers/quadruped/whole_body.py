@@ -31,24 +31,14 @@ _DAMPING = 1e-3  # in leg lengths; it bounds the joint accelerations of a straig
 
 
 class WholeBody:
-    """The rigid-body dynamics of a robot on point feet.
+    """The rigid-body dynamics of a robot on point feet, with three joints to each bent leg.
 
     Call `update`, then `torques`, at each tick. The ground's forces come from a quadratic program,
     as in the balance controller of Focchi et al. (2017): they lie in their friction pyramids, and
-    come as near as they can to the wrench that the wanted motion needs.
+    come as near as they can to the wrench that the wanted motion needs. Joints that belong to no
+    leg return to their posture with `frequency`, rad/s.
 
-    Args:
-        robot: The rigid model. Joints that belong to no leg hold their posture.
-        friction: The coefficient of friction that the forces are planned for.
-        frequency: With which those other joints return to their posture, rad/s.
-
-    Attributes:
-        com: The centre of mass in the world, m, shape (3,).
-        feet: The contacts' positions in the world, m, shape (contacts, 3).
-        foot_velocities: Their velocities, m/s.
-
-    Raises:
-        InputError: Unless each foot has three joints of its own, and the standing legs are bent.
+    `com`, `feet` and `foot_velocities` are in the world, in m and m/s.
     """
 
     def __init__(self, robot: Robot, friction: float, frequency: float) -> None:
@@ -121,9 +111,7 @@ def _problem(
 ) -> tuple[Array, Array, Array]:
     """Set out the QP: minimise |W (Eᵀ f − wrench)|² + ε |f|², where W scales the moments.
 
-    Returns:
-        E, whose rows are the generalised force of each force's component; the Hessian; and the
-        gradient.
+    It returns E, with the generalised force of each component of f, the Hessian and the gradient.
     """
     size = 3 * len(jacobians)
     effects, weighted, gradient = np.zeros((size, len(needed))), np.empty((size, 6)), np.zeros(size)

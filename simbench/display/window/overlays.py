@@ -93,7 +93,6 @@ class Trails:
             self._used += 1
 
     def clear(self) -> None:
-        """Remove every step."""
         for line in self._lines[: self._used]:
             self._client.addUserDebugLine(_NOWHERE, _NOWHERE, replaceItemUniqueId=line)
         self._used = 0

@@ -49,7 +49,6 @@ class X11Window:
 
     @property
     def is_attached(self) -> bool:
-        """Whether the window was found."""
         return bool(self._window)
 
     def attach(self) -> None:

@@ -46,7 +46,6 @@ class Bag:
         return partial(self._read, topic)
 
     def first_message(self, topic: str) -> Any:
-        """Read a topic's first message."""
         return next(self._read(topic))[1]
 
     def _read(self, topic: str) -> Iterator[tuple[int, Any]]:

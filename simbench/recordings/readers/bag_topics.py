@@ -47,11 +47,9 @@ class TopicTable(SourceTable):
         self.topic, self.clock, self._messages = topic, 0, messages
 
     def place(self, row: int, column: int | None = None) -> str:
-        """Say which message of the topic a row is."""
         return f"{self.topic}, message {row}"
 
     def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
-        """Read the messages as `SourceTable.blocks` says."""
         self.times_are_seconds = columns.get("time") == 0
         rows = self._rows(list(columns.values()))
         while block := list(itertools.islice(rows, _BLOCK)):

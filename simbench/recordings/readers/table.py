@@ -57,5 +57,4 @@ class SourceTable(ABC):
         return self.headings[column]
 
     def place(self, row: int, column: int | None = None) -> str:
-        """Say where a row or a cell is, for an error's message."""
         return f"row {row}" + ("" if column is None else f", column '{self.headings[column]}'")

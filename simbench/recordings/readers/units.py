@@ -27,7 +27,6 @@ def factor(channel: Channel, unit: str) -> float | None:
 
 
 def is_unit(text: str) -> bool:
-    """Say whether a text is the unit of any channel."""
     standard = _standard_spelling(text)
     return any(standard in channel.to_si for channel in (TIME, *CHANNELS.values()))
 

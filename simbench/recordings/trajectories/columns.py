@@ -38,7 +38,6 @@ class PoseTable(SourceTable):
         self.units = {n: table.units.get(columns[name], "") for n, name in enumerate(self.headings)}
 
     def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
-        """Read the rows as `SourceTable.blocks` says. The time must be the first column."""
         names = [*columns, *self._columns.keys() & {"nanoseconds"}]
         for rows, values in self._table.blocks({name: self._columns[name] for name in names}):
             self.times_are_seconds = self._table.times_are_seconds or len(names) > len(columns)
@@ -46,7 +45,6 @@ class PoseTable(SourceTable):
             yield rows, values[:, : len(columns)]
 
     def place(self, row: int, column: int | None = None) -> str:
-        """Say where a row or a cell is in the whole table."""
         return self._table.place(row, column and self._columns[self.headings[column]])
 
 

@@ -46,7 +46,6 @@ class Trajectory:
         return np.isfinite(self.quats_xyzw[:, 0])
 
     def rows(self, selection: Any) -> Self:
-        """Return the rows that these indices or flags select."""
         return type(self)(
             self.time[selection],
             self.positions[selection],
@@ -77,7 +76,6 @@ class Trajectory:
         return replace(self, positions=positions, quats_xyzw=quats)
 
     def remarking(self, remark: str) -> Self:
-        """Return it with one more remark."""
         return replace(self, remarks=[*self.remarks, remark])
 
 

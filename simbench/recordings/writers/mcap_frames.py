@@ -41,7 +41,6 @@ class TreeWriter:
         self._connections: dict[str, Any] = {}
 
     def read(self, rows: slice) -> None:
-        """Read the rows of the log that are written next."""
         log = self._log
         for frame, streams in self._poses.items():
             self._block[frame] = np.hstack([log.rows(stream, rows) for stream in streams])

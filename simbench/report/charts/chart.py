@@ -67,7 +67,6 @@ class Chart:
 
     @property
     def series(self) -> Iterator[Series]:
-        """The series of all its panels."""
         return (series for panel in self.panels for series in panel.series)
 
     @property

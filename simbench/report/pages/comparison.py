@@ -13,7 +13,6 @@ from simbench.scoring.units import in_words
 
 
 def write_comparison(comparison: Comparison, path: Path) -> None:
-    """Write a comparison's tables and plots to `path`, as one self-contained HTML page."""
     page = Page("Comparison", "\n".join(comparison.conclusions), remarks=comparison.remarks)
     page.facts = [f"A: {comparison.a}", f"B: {comparison.b}"]
     page.tables = list(comparison.tables.values())

@@ -35,7 +35,6 @@ def pack(charts: Sequence[Chart], room: int) -> dict[str, Any]:
 
 
 def unpack(packed: Mapping[str, Any]) -> list[Chart]:
-    """Turn what `pack` returned back into charts."""
     arrays = [np.frombuffer(base64.b64decode(text), "<f4") for text in packed["arrays"]]
 
     def series(fields: dict[str, Any]) -> Series:

@@ -25,7 +25,6 @@ _MAX_DOTS = 2000
 
 
 def write_sweep_report(result: SweepResult, path: Path) -> None:
-    """Write a sweep's tables and plots to `path`, as one self-contained HTML page."""
     page = Page(f"Sweep of {result.name}", result.description, tables=list(result.tables.values()))
     page.facts = [f"Swept over {', '.join(['seeds', *result.keys])}", "runs.csv has every run"]
     page.remarks = [f"Unfinished: {result.missing} runs remain."] * bool(result.missing)

@@ -11,7 +11,6 @@ from simbench.report.terminal.tables import plain_table
 
 
 def print_benchmark(result: Mapping[str, Any], console: Console) -> None:
-    """Print what `simbench.bench` returned, as a table of simbench's figures beside its peers'."""
     table = plain_table(["work", "beside", "ours", "peer", "", "ratio", "spread", "target"])
     for row in result["rows"]:
         ours, peer, ratio, low, high = (

@@ -26,7 +26,6 @@ _STYLES = {
 
 
 def print_findings(result: CheckResult, console: Console) -> None:
-    """Print a check's verdict on each scenario, what failed or moved, and a summary line."""
     for scenario, findings in by_scenario(result):
         failed = any(finding.failed for finding in findings)
         verdict = Text("FAIL", "bold red") if failed else Text("pass", "green")

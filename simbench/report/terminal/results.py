@@ -14,7 +14,6 @@ from simbench.report.terminal.tables import print_table
 
 
 def print_result(result: Result, console: Console) -> None:
-    """Print a run's or a replay's tables, then its remarks and errors."""
     seed = "" if result.seed is None else f", seed {result.seed}"
     console.print(Text(f"{result.name}{seed}", "bold"))
     _print_tables(result.tables.values(), console)
@@ -25,7 +24,6 @@ def print_result(result: Result, console: Console) -> None:
 
 
 def print_sweep(result: SweepResult, console: Console) -> None:
-    """Print each case's falls, main metrics and errors, and how many runs remain."""
     for name, case in result.cases.items():
         console.print(Text(f"{result.name}, {name}: ", "bold") + Text(case.falls))
         tables = [statistics_table("Main metrics", case, case.headlines)] * bool(case.headlines)
@@ -47,7 +45,6 @@ def print_sweep(result: SweepResult, console: Console) -> None:
 
 
 def print_comparison(comparison: Comparison, console: Console) -> None:
-    """Print the two sides' names, their tables, and the conclusions."""
     console.print(Text(f"A: {comparison.a}\nB: {comparison.b}", "bold"), soft_wrap=True)
     _print_tables(comparison.tables.values(), console)
     for sentence in comparison.conclusions:
@@ -62,6 +59,5 @@ def _print_tables(tables: Iterable[Table], console: Console) -> None:
 
 
 def print_remarks(remarks: list[str], console: Console) -> None:
-    """Print each remark on a line of its own, as a note."""
     for remark in remarks:
         console.print(Text(f"note: {remark}", "yellow"), soft_wrap=True)

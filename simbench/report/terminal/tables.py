@@ -13,7 +13,6 @@ _GAP = 2  # characters between columns
 
 
 def plain_table(headings: Sequence[str], title: str = "") -> rich.table.Table:
-    """Make an empty table with these column headings and this title, taken as plain text."""
     table = rich.table.Table(
         title=Text(title, "bold"), title_justify="left", box=box.SIMPLE_HEAD, padding=(0, 1)
     )

@@ -169,7 +169,6 @@ def two_processes(seeds: int, duration: float, scratch: Path) -> Costs:
 
 
 def seconds_for(work: Callable[[], object], repeats: int = 1) -> float:
-    """Return how long it takes to do some work a number of times, s."""
     began = perf_counter()
     for _ in range(repeats):
         work()

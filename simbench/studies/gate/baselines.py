@@ -48,7 +48,6 @@ class Baseline(Settings):
 
 
 def read_baseline(path: Path) -> Baseline:
-    """Read and validate a baseline's JSON file."""
     text = read_text(path, _MAX_BYTES)
     try:
         baseline = validate(Baseline, json.loads(text))

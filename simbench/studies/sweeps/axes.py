@@ -41,7 +41,6 @@ class Axes:
 
     @property
     def size(self) -> int:
-        """The number of points."""
         return math.prod(map(len, self.grid.values())) * self.samples
 
     def points(self, seed: int) -> Iterator[dict[str, Any]]:

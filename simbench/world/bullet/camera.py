@@ -86,5 +86,4 @@ class CameraScene:
         return np.clip(bounds, 0, self._size).astype(int).tolist()
 
     def close(self) -> None:
-        """Close the scene's connection to PyBullet."""
         self._client.close()

@@ -96,7 +96,6 @@ class BulletWorld(World):
         self._standing_height = self.truth.com_position[2]
 
     def step(self, command: Command) -> Truth:
-        """Simulate one control period, and return the new `truth`."""
         start = self._ticks * self._period
         self._servos.take(command)
         acting = [p for p in self.pushes if -self._period < start - p.start < p.duration]
@@ -122,7 +121,6 @@ class BulletWorld(World):
         return self.truth
 
     def has_fallen(self) -> bool:
-        """Tell whether the robot has fallen."""
         return has_fallen(self.truth, self.surface, self._standing_height)
 
     def position(self, frame: str) -> Array:
