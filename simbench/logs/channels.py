@@ -15,17 +15,11 @@ from simbench.signals import GRAVITY, Signal
 
 @dataclass(frozen=True)
 class RosTopic:
-    """A topic of standard ROS messages, which holds one or more channels.
+    """A topic of standard ROS messages, which holds one or more channels."""
 
-    Attributes:
-        name: Its name in an MCAP export. With `{contact}` in it, each contact has a topic.
-        message: The messages' type, by which the topic is also found in a user's bag.
-        mapping_key: The key of the mapping's `[topics]` that chooses among several of that type.
-    """
-
-    name: str
-    message: str
-    mapping_key: str
+    name: str  # in an MCAP export; with `{contact}` in it, each contact has a topic
+    message: str  # the messages' type, by which the topic is also found in a user's bag
+    mapping_key: str  # the key of the mapping's `[topics]` that chooses among several of that type
 
     @property
     def type_name(self) -> str:
@@ -35,17 +29,11 @@ class RosTopic:
 
 @dataclass(frozen=True)
 class RosField:
-    """Where ROS messages hold a channel.
-
-    Attributes:
-        topic: The topic.
-        path: The message's field, with dots between the names of nested fields.
-        is_optional: Whether the topic is exported even from a log that lacks the channel.
-    """
+    """Where ROS messages hold a channel."""
 
     topic: RosTopic
-    path: str
-    is_optional: bool = False
+    path: str  # the message's field, with dots between the names of nested fields
+    is_optional: bool = False  # whether the topic is exported even from a log without the channel
 
 
 @dataclass(frozen=True)

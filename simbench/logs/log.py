@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from simbench.errors import InputError
 from simbench.logs.paths import with_absolute_paths
+from simbench.logs.reservation import FORMAT_VERSION
 from simbench.logs.soundness import Shapes, damage
-from simbench.logs.writer import FORMAT_VERSION
 from simbench.signals import Array
 
 # What h5py raises on a damaged file. TypeError and ValueError may also mean a wrong selection.

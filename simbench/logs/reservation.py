@@ -4,19 +4,23 @@ HDF5 does not survive a write that fails: it leaves the file unreadable, and may
 """
 
 import errno
+import json
 import os
 import sys
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import h5py
 
 from simbench.whole_files import WriteError, writing
 
+FORMAT_VERSION = 1
 OVERHEAD = 16_384  # bytes: more than HDF5's own records grow by when one stream is written
 
 
 class ReservedFile:
-    """A new HDF5 file, `hdf5`, in which each write must follow a call of `reserve`.
+    """A new log's file, `hdf5`, in which each write must follow a call of `reserve`.
 
     It replaces any file at `path`, and makes missing folders. `WriteError` is raised if it cannot
     be created with at least `size` bytes of space.
@@ -36,6 +40,13 @@ class ReservedFile:
         # Whole chunks are written once, so caching them would only hold on to memory.
         self.hdf5 = h5py.File(path, "w", rdcc_nbytes=0)
         self.reserve(0)
+        self.hdf5.attrs["format_version"] = FORMAT_VERSION
+
+    def describe(self, metadata: Mapping[str, Any]) -> None:
+        """Store facts about the whole log as JSON attributes, which `Log.metadata` gives back."""
+        for key, value in metadata.items():
+            self.reserve(len(text := json.dumps(value)))
+            self.hdf5.attrs[key] = text
 
     def reserve(self, size: int) -> None:
         """Make room for `size` more bytes in one stream or attribute, or raise `WriteError`."""

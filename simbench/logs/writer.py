@@ -14,7 +14,6 @@ from simbench.logs.reservation import OVERHEAD, ReservedFile
 from simbench.logs.streams import append_rows, blank_of, create_stream
 from simbench.whole_files import WriteError
 
-FORMAT_VERSION = 1
 BLOCK = 1024  # rows that are held in memory
 
 
@@ -34,17 +33,13 @@ class LogWriter(Buffers):
         super().__init__(block)
         self._reserved = ReservedFile(path, len(json.dumps(dict(metadata))))
         self._file = self._reserved.hdf5
-        self._file.attrs["format_version"] = FORMAT_VERSION
         self.describe(metadata)
         self._stored: dict[str, h5py.Dataset] = {}
         self._own_rate: dict[str, h5py.Dataset] = {}
         self._compress, self._flushed = compress, 0
 
     def describe(self, metadata: Mapping[str, Any]) -> None:
-        """Store facts about the whole run, each as a JSON attribute of the file."""
-        for key, value in metadata.items():
-            self._reserved.reserve(len(text := json.dumps(value)))
-            self._file.attrs[key] = text
+        self._reserved.describe(metadata)
 
     def put_once(self, group: str, signal: Any) -> None:
         """Store a signal that belongs to no tick, such as the starting guess, with no row axis."""

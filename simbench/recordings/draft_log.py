@@ -1,7 +1,5 @@
 """A log that is being made from a recording, a whole stream or a large block of it at a time."""
 
-import json
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,22 +8,19 @@ from numpy.typing import NDArray
 
 from simbench.logs.reservation import ReservedFile
 from simbench.logs.streams import append_rows, create_stream
-from simbench.logs.writer import FORMAT_VERSION
 
 ROWS = 32_768  # held in memory at once
 _CHUNK = 4096  # rows
 
 
-class DraftLog:
+class DraftLog(ReservedFile):
     """A new log.h5 whose streams can be read back while others are added. Close it when done.
 
     An existing file is replaced. Any method that writes raises `WriteError` if the disk is full.
     """
 
     def __init__(self, path: Path) -> None:
-        self._reserved = ReservedFile(path)
-        self._file = self._reserved.hdf5
-        self._file.attrs["format_version"] = FORMAT_VERSION
+        super().__init__(path)
         self._streams: dict[str, h5py.Dataset] = {}
 
     def __contains__(self, name: str) -> bool:
@@ -42,22 +37,13 @@ class DraftLog:
 
     def append(self, name: str, values: NDArray[Any], unit: str) -> None:
         """Add rows at the end of a stream, which is created with this unit on first use."""
-        self._reserved.reserve(values[0].nbytes * (len(values) + _CHUNK))
+        self.reserve(values[0].nbytes * (len(values) + _CHUNK))
         if name not in self._streams:
-            self._streams[name] = create_stream(self._file, name, unit, values[0], _CHUNK)
+            self._streams[name] = create_stream(self.hdf5, name, unit, values[0], _CHUNK)
         append_rows(self._streams[name], values)
 
     def rename(self, name: str, new_name: str, unit: str) -> None:
-        self._reserved.reserve(0)
-        self._file.move(name, new_name)
-        self._file[new_name].attrs["unit"] = unit
+        self.reserve(0)
+        self.hdf5.move(name, new_name)
+        self.hdf5[new_name].attrs["unit"] = unit
         self._streams[new_name] = self._streams.pop(name)
-
-    def describe(self, metadata: Mapping[str, Any]) -> None:
-        """Store facts about the whole recording, as `Log.metadata` gives them back."""
-        for key, value in metadata.items():
-            self._reserved.reserve(len(text := json.dumps(value)))
-            self._file.attrs[key] = text
-
-    def close(self) -> None:
-        self._reserved.close()
