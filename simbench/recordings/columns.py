@@ -43,11 +43,8 @@ class Columns:
     """The columns that a recording of one robot can have.
 
     With no robot, there are none for joints or contacts. `joints` gives the robot's name for each
-    joint that the recording names differently.
-
-    Attributes:
-        of_channel: The names of each channel's columns, in order.
-        places: By a column's name, its channel and its index there.
+    joint that the recording names differently. `of_channel` has each channel's columns in order,
+    and `places` has each column's channel and its index there.
     """
 
     def __init__(self, robot: Robot | None, joints: dict[str, str]) -> None:

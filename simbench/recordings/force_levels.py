@@ -17,21 +17,13 @@ _WEIGHT_RATIO_RANGE = 0.6, 1.6  # total force over the model's weight, for readi
 
 @dataclass(frozen=True)
 class ForceLevels:
-    """How to turn each foot's readings into newtons.
+    """How to turn each foot's readings into newtons."""
 
-    Attributes:
-        times: For each foot, when its offset was seen, s; empty if it has none.
-        offsets: For each foot, what it read in the air at those times.
-        gains: Newtons per unit of reading, shape (contacts,).
-        loaded: What each foot typically reads under load, shape (contacts,).
-        are_flags: Whether every reading is 0 or 1.
-    """
-
-    times: list[Array]
-    offsets: list[Array]
-    gains: Array
-    loaded: Array
-    are_flags: bool = False
+    times: list[Array]  # for each foot, when its offset was seen, s; empty if it has none
+    offsets: list[Array]  # for each foot, what it read in the air at those times
+    gains: Array  # newtons per unit of reading, shape (contacts,)
+    loaded: Array  # what each foot typically reads under load, shape (contacts,)
+    are_flags: bool = False  # whether every reading is 0 or 1
 
     @property
     def are_newtons(self) -> bool:
@@ -82,13 +74,9 @@ def find_levels(windows: Iterable[tuple[float, Array, Array]], weight: float) ->
         return ForceLevels(no_offsets, no_offsets, ones, loaded)
     may_be_suspended = total <= 0 or (total < 1 and not steps.any())  # so only noise is read
     if _WEIGHT_RATIO_RANGE[0] < total < _WEIGHT_RATIO_RANGE[1] or may_be_suspended:
-        is_significant = [
-            np.abs(offset).max(initial=0) > _NEGLIGIBLE_OFFSET * share for offset in offsets
-        ]
-        offset_times, offsets = (
-            [a if m else a[:0] for a, m in zip(x, is_significant, strict=True)]
-            for x in (offset_times, offsets)
-        )
+        for foot in feet:
+            if not np.abs(offsets[foot]).max(initial=0) > _NEGLIGIBLE_OFFSET * share:
+                offset_times[foot] = offsets[foot] = np.empty(0)
         return ForceLevels(offset_times, offsets, ones, loaded)
     gains = ones
     if all(map(len, offset_times)):

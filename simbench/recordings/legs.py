@@ -49,9 +49,6 @@ def _kinematics_at(robot: Robot, joints: Array) -> Kinematics:
     """The kinematics of each row of joint positions, at rest."""
     rows, down = np.zeros(len(joints)), np.zeros((len(joints), len(robot.contacts)), dtype=bool)
     block: dict[str, Any] = {"time": rows, "dt": rows, "in_contact": down}
-    still = Measurement(
-        joint_positions=np.ascontiguousarray(joints),
-        joint_velocities=np.zeros(joints.shape),
-        **block,
-    )
+    q = np.ascontiguousarray(joints)
+    still = Measurement(joint_positions=q, joint_velocities=np.zeros(q.shape), **block)
     return KinematicsTracker(robot).update_rows(still)

@@ -25,26 +25,18 @@ _FULL_RATE = 0.75  # a joint that fills less than this share of a table's rows g
 class SampleSeries:
     """Some columns of a channel that share a clock, in a scratch file.
 
-    A value that is missing from a row repeats the one before it.
-
-    Attributes:
-        columns: Their indices in the channel.
-        source: The file or the topic that they come from.
-        first: Each column's first value; NaN if it was never recorded.
-        lowest: Each column's minimum.
-        highest: Each column's maximum.
-        start: The time of the first row, s.
-        end: The time of the last row, s.
-        rows: The number of rows so far.
-        duplicates: The number of rows that were dropped as exact copies of the one before.
+    `columns` are their indices in the channel, and `source` is their file or topic. A value that is
+    missing from a row repeats the one before it. `first`, `lowest` and `highest` have a value for
+    each column, which is NaN if it was never recorded.
     """
 
     def __init__(self, path: Path, columns: Sequence[int], source: str) -> None:
         self._path, self.columns, self.source = path, list(columns), source
         self._block_starts: list[tuple[float, int]] = []  # time and row of each block
         self._last = self.first = self.lowest = self.highest = np.full(len(columns), np.nan)
-        self.start = self.end = np.nan
-        self.rows = self.duplicates = 0
+        self.start = self.end = np.nan  # the times of the first and the last row, s
+        self.rows = 0
+        self.duplicates = 0  # rows that were dropped as exact copies of the one before
         self._period: float | None = None
 
     def append(self, times: Array, values: Array) -> None:
@@ -124,24 +116,16 @@ class Recording:
 
     A true attitude is always in `truth_quat`, as xyzw. A channel of joints or contacts may have
     several series, each on its own clock. `name in recording` says whether a channel has any rows,
-    and `recording[name]` gives its longest series.
-
-    Attributes:
-        robot: The robot that was recorded, or None for an IMU alone.
-        columns: The columns that it can have.
-        series: The series that have rows, by channel, once `join` has been called.
-        remarks: Warnings for the user.
-        stated_units: The channels whose unit the mapping gives.
-        velocity_axes: The frame of the true velocity: "world" or "body".
+    and `recording[name]` gives its longest series. `robot` is None for an IMU alone.
     """
 
     def __init__(self, scratch: Path, robot: Robot | None, mapping: Mapping) -> None:
         self.robot, self.mapping = robot, mapping
         self.columns = Columns(robot, mapping.joints)
-        self.series: dict[str, list[SampleSeries]] = {}
-        self.remarks: list[str] = []
-        self.stated_units: set[str] = set()
-        self.velocity_axes: str = mapping.truth_velocity_axes or "world"
+        self.series: dict[str, list[SampleSeries]] = {}  # those with rows, by channel, after `join`
+        self.remarks: list[str] = []  # warnings for the user
+        self.stated_units: set[str] = set()  # the channels whose unit the mapping gives
+        self.velocity_axes: str = mapping.truth_velocity_axes or "world"  # of the truth; or "body"
         self._paths = (scratch / str(number) for number in itertools.count())
         self._by_source: dict[tuple[str, str, tuple[int, ...]], list[SampleSeries]] = {}
 

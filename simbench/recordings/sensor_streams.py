@@ -114,16 +114,11 @@ def _unwrapped(recording: Recording, series: SampleSeries) -> SampleSeries:
     robot = recording.robot
     assert robot is not None
     reach = np.maximum(robot.upper_limits, -robot.lower_limits)[series.columns]
-    revolute = {
-        link.joint.name
-        for link in robot.tree.values()
-        if link.joint and link.joint.kind == "revolute"
-    }
+    joints = (link.joint for link in robot.tree.values() if link.joint)
+    revolute = [joint.name for joint in joints if joint.kind == "revolute"]
     names = np.array(robot.joints)[series.columns]
     span = series.highest - series.lowest
-    may_wrap = (
-        np.isin(names, list(revolute)) & (reach > 3.14) & (span > np.pi) & (span < 2.01 * np.pi)
-    )
+    may_wrap = np.isin(names, revolute) & (reach > 3.14) & (span > np.pi) & (span < 2.01 * np.pi)
     if not may_wrap.any():
         return series
     wrapped = np.zeros(len(names), dtype=bool)
@@ -149,9 +144,8 @@ def _unmeasured_velocities(recording: Recording) -> list[int]:
     for series in recording.series.get("dq", ()):
         zero |= set(np.compress((series.lowest == 0) & (series.highest == 0), series.columns))
     for series in recording.series.get("q", ()):
-        moving |= set(
-            np.compress(series.highest - series.lowest > _MIN_JOINT_TRAVEL, series.columns)
-        )
+        travel = series.highest - series.lowest
+        moving |= set(np.compress(travel > _MIN_JOINT_TRAVEL, series.columns))
     if unmeasured := sorted(zero & moving):
         listed = ", ".join(recording.columns.members("q")[joint] for joint in unmeasured)
         recording.remarks.append(

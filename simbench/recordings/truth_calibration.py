@@ -24,19 +24,12 @@ _MIN_EXPLAINED = 0.5  # the share of the rates' variance that a truth of the sam
 
 @dataclass
 class Calibration:
-    """What is applied to the truth, and what the user is told of it.
+    """What is applied to the truth, and what the user is told of it."""
 
-    Attributes:
-        delay: Subtracted from its timestamps, s.
-        mounting: The markers' rotation vector, which is removed from its attitude, rad.
-        remarks: What was applied, and what was found and matters.
-        rows: For the recording's health: each quantity, its estimate, and what was applied.
-    """
-
-    delay: float = 0.0
-    mounting: Array = field(default_factory=lambda: np.zeros(3))
-    remarks: list[str] = field(default_factory=list)
-    rows: list[list[str]] = field(default_factory=list)
+    delay: float = 0.0  # subtracted from its timestamps, s
+    mounting: Array = field(default_factory=lambda: np.zeros(3))  # a rotation vector to remove, rad
+    remarks: list[str] = field(default_factory=list)  # what was applied, or found and matters
+    rows: list[list[str]] = field(default_factory=list)  # quantity, estimate, what was applied
 
 
 def calibrate(recording: Recording, sensors: SensorStreams, tick_channel: str) -> Calibration:
@@ -45,11 +38,8 @@ def calibrate(recording: Recording, sensors: SensorStreams, tick_channel: str) -
     truths = [recording[name] for name in recording.series if CHANNELS[name].is_truth]
     if not truths:
         return result
-    start, end, clock = (
-        min(s.start for s in truths),
-        max(s.end for s in truths),
-        recording[tick_channel],
-    )
+    start, end = min(s.start for s in truths), max(s.end for s in truths)
+    clock = recording[tick_channel]
     expected = mapping.truth_delay if isinstance(mapping.truth_delay, float) else 0.0
     if not (start - expected <= clock.end and clock.start <= end - expected):
         expected = start - clock.start
@@ -81,17 +71,11 @@ def calibrate(recording: Recording, sensors: SensorStreams, tick_channel: str) -
         )
     result.remarks += _uncorrected_errors(fit, result) if fit else []
     unknown = "needs a true attitude that turns with the gyro"
+    applied_delay = f"{result.delay:.4f}" if result.delay else "no"
+    applied_mounting = _vector_text(result.mounting) if result.mounting.any() else "no"
     result.rows = [
-        [
-            "Delay, s",
-            f"{fit.delay:.4f}" if fit else unknown,
-            f"{result.delay:.4f}" if result.delay else "no",
-        ],
-        [
-            "Mounting, rad",
-            _vector_text(fit.mounting) if fit else unknown,
-            _vector_text(result.mounting) if result.mounting.any() else "no",
-        ],
+        ["Delay, s", f"{fit.delay:.4f}" if fit else unknown, applied_delay],
+        ["Mounting, rad", _vector_text(fit.mounting) if fit else unknown, applied_mounting],
     ]
     return result
 

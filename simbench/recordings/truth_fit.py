@@ -45,21 +45,13 @@ class Attitudes:
 
 @dataclass(frozen=True)
 class TruthFit:
-    """How the truth is best made to agree with the gyro.
+    """How the truth is best made to agree with the gyro."""
 
-    Attributes:
-        delay: How late its timestamps are, s.
-        mounting: The markers' rotation from the body's frame, as a rotation vector there, rad.
-        mounting_error: The standard deviation of that about each axis, rad.
-        explained: The share of the variance of the rates that they then have in common.
-        rate: The body's RMS angular velocity, rad/s.
-    """
-
-    delay: float
-    mounting: Array
-    mounting_error: Array
-    explained: float
-    rate: float
+    delay: float  # how late its timestamps are, s
+    mounting: Array  # the markers' rotation from the body's frame, as a rotation vector there, rad
+    mounting_error: Array  # the standard deviation of that about each axis, rad
+    explained: float  # the share of the variance of the rates that they then have in common
+    rate: float  # the body's RMS angular velocity, rad/s
 
 
 def fit_truth(gyro: Attitudes, up: Array, truth: Attitudes, expected: float) -> TruthFit | None:
@@ -76,10 +68,8 @@ def fit_truth(gyro: Attitudes, up: Array, truth: Attitudes, expected: float) -> 
     if (coarse := _coarse_delay(gyro, truth, expected)) is None:
         return None
     starts = truth.times[:: 1 + len(truth.times) // _MAX_SPANS]
-    starts = starts[
-        (starts - coarse > gyro.times[0] + _GRID)
-        & (starts - coarse < gyro.times[-1] - _SPAN - _GRID)
-    ]
+    first, last = gyro.times[0] + _GRID, gyro.times[-1] - _SPAN - _GRID
+    starts = starts[(first < starts - coarse) & (starts - coarse < last)]
     true_rates = truth.rates(starts)
 
     def centred_rates(delay: float) -> tuple[Array, Array]:
@@ -142,9 +132,8 @@ def _coarse_delay(gyro: Attitudes, truth: Attitudes, expected: float) -> float |
     misfits = 1 - 2 * _agreement(sums[:, :3, :3]) / energy
     misfits_without_mounting = 1 - 2 * np.trace(sums[:, :3, :3], axis1=1, axis2=2) / energy
     padded = np.pad(misfits, 1, constant_values=np.inf)
-    good = (
-        (misfits <= padded[:-2]) & (misfits <= padded[2:]) & (misfits < 1.3 * misfits.min() + 0.02)
-    )
+    is_local_minimum = (misfits <= padded[:-2]) & (misfits <= padded[2:])
+    good = is_local_minimum & (misfits < 1.3 * misfits.min() + 0.02)
     if (unrotated := good & (misfits_without_mounting < misfits + 0.2)).any():
         good = unrotated
     return float(delays[good][np.abs(delays[good] - expected).argmin()])

@@ -48,21 +48,17 @@ class TruthStreams:
         attitudes = {}
         if quats is not None:
             nan_if_unknown = 0 * quats[:, :1]
-            attitudes[given] = _product(
-                Rotation.from_quat(np.nan_to_num(quats, nan=0.5)), self._unmount
-            )
+            markers = Rotation.from_quat(np.nan_to_num(quats, nan=0.5))
+            attitudes[given] = _product(markers, self._unmount)
             if robot:
-                attitudes[other] = _product(
-                    attitudes[given], to_base if other == "imu" else to_base.inv()
-                )
+                other_to_given = to_base if other == "imu" else to_base.inv()
+                attitudes[other] = _product(attitudes[given], other_to_given)
                 if position is not None:
                     arm_in_world = attitudes["base"].apply(arm) + nan_if_unknown
-                    streams[f"{other}_position"] = position + (
-                        arm_in_world if other == "imu" else -arm_in_world
-                    )
-            streams |= {
-                f"{body}_quat_xyzw": a.as_quat() + nan_if_unknown for body, a in attitudes.items()
-            }
+                    offset = arm_in_world if other == "imu" else -arm_in_world
+                    streams[f"{other}_position"] = position + offset
+            for body, attitude in attitudes.items():
+                streams[f"{body}_quat_xyzw"] = attitude.as_quat() + nan_if_unknown
             streams["up_in_imu"] = attitudes["imu"].as_matrix()[:, 2] + nan_if_unknown
         if velocity is not None:
             lever = to_base.inv().apply(arm) * (given == "base")  # in the IMU's frame
@@ -77,15 +73,13 @@ class TruthStreams:
                     streams[f"{given}_velocity"] = attitudes[given].apply(along) + nan_if_unknown
             elif attitudes:
                 streams[f"{given}_velocity"] = velocity
-                streams["velocity_in_imu"] = (
-                    attitudes["imu"].inv().apply(velocity) + lever_velocity + nan_if_unknown
-                )
+                in_imu = attitudes["imu"].inv().apply(velocity)
+                streams["velocity_in_imu"] = in_imu + lever_velocity + nan_if_unknown
             else:
                 streams[f"{given}_velocity"] = streams["imu_velocity"] = velocity
             if attitudes:
-                streams["imu_velocity"] = (
-                    attitudes["imu"].apply(streams["velocity_in_imu"]) + nan_if_unknown
-                )
+                in_world = attitudes["imu"].apply(streams["velocity_in_imu"])
+                streams["imu_velocity"] = in_world + nan_if_unknown
         return {f"truth/{name}": (values, _unit(name)) for name, values in streams.items()}
 
     def _sampled(self, channel: str, time: Array) -> Array | None:
@@ -96,11 +90,8 @@ class TruthStreams:
 
     def _check_velocity(self) -> None:
         recording, series = self._recording, self._recording["truth_velocity"]
-        if (
-            "truth_quat" not in recording
-            and recording.velocity_axes == "world"
-            and self._given == "base"
-        ):
+        is_base_in_world = recording.velocity_axes == "world" and self._given == "base"
+        if is_base_in_world and "truth_quat" not in recording:
             recording.remarks.append(
                 "With no true attitude, the base's velocity is used as the IMU's."
             )
@@ -116,11 +107,9 @@ class TruthStreams:
         errors = {axes: _rms(values - path) for axes, values in along.items()}
         error, best = errors.get(recording.velocity_axes, 0.0), min(errors, key=errors.__getitem__)
         if error > max(0.5 * _rms(path), _MIN_VELOCITY_ERROR):
-            advice = (
-                f'give truth_velocity_axes = "{best}"'
-                if errors[best] < error / 2
-                else "check its units and axes"
-            )
+            advice = "check its units and axes"
+            if errors[best] < error / 2:
+                advice = f'give truth_velocity_axes = "{best}"'
             recording.remarks.append(
                 f"The true velocity is {error:.2g} m/s from that of the true path; {advice} in the"
                 " mapping."
@@ -134,9 +123,8 @@ def _product(a: Rotation, b: Rotation) -> Rotation:
     is over a fifth of its time.
     """
     quats = a.as_quat()
-    return Rotation.from_quat(
-        quat_normalised(quat_multiply(quats, np.broadcast_to(b.as_quat(), quats.shape).copy()))
-    )
+    others = np.broadcast_to(b.as_quat(), quats.shape).copy()
+    return Rotation.from_quat(quat_normalised(quat_multiply(quats, others)))
 
 
 def _unit(stream: str) -> str:

@@ -67,9 +67,8 @@ class _ArrayTable(SourceTable):
             read = {name: m.rows(slice(start, start + ROWS)) for name, m in matrices.items()}
             values = np.column_stack([read[matrix.name][:, index] for matrix, index in places])
             if len(infinite := np.argwhere(np.isinf(values))):
-                place = self.place(
-                    start + 1 + infinite[0, 0], list(columns.values())[infinite[0, 1]]
-                )
+                row, column = infinite[0]
+                place = self.place(start + 1 + row, list(columns.values())[column])
                 raise InputError(f"{place}: the value is not a finite number")
             yield np.arange(len(values)) + start + 1, values
 
@@ -95,9 +94,8 @@ def open_arrays(path: Path, mapping: FileMapping, stack: ExitStack) -> list[Sour
             " timeseries as plain arrays, or as a struct of them"
         )
     given = mapping.columns.get("time", [])
-    named = {
-        plain(str(n).partition("[")[0]) for n in (given if isinstance(given, list) else [given])
-    }
+    given = given if isinstance(given, list) else [given]
+    named = {plain(str(name).partition("[")[0]) for name in given}
     clocks = [m for m in matrices if plain(m.name) in named]
     clocks += [
         matrix

@@ -16,12 +16,8 @@ SUFFIXES = (".bag", ".mcap", ".db3")
 class Bag:
     """The topics of a bag, which `stack` keeps open. Each can be read any number of times.
 
-    `message_folders` hold .msg files, for the types that the bag does not define.
-
-    Attributes:
-        types: The name of each topic's type, without its package. Empty topics are left out.
-        counts: The number of messages, by topic.
-        duration: The time from the first message to the last, s.
+    `message_folders` hold .msg files, for the types that the bag does not define. `types` has
+    the name of each topic's type, without its package. Empty topics are left out.
     """
 
     def __init__(self, path: Path, message_folders: Sequence[str], stack: ExitStack) -> None:
@@ -38,8 +34,8 @@ class Bag:
             known.register({name: d for name, d in defined.items() if name not in known.types})
         topics = {name: topic for name, topic in self._reader.topics.items() if topic.msgcount}
         self.types = {name: (t.msgtype or "").rpartition("/")[2] for name, t in topics.items()}
-        self.counts = {name: topic.msgcount for name, topic in topics.items()}
-        self.duration = 1e-9 * self._reader.duration
+        self.counts = {name: topic.msgcount for name, topic in topics.items()}  # of messages
+        self.duration = 1e-9 * self._reader.duration  # from the first message to the last, s
 
     def messages(self, topic: str) -> Messages:
         """Return a function that reads a topic from its start."""

@@ -134,16 +134,13 @@ class BagReader:
                 raise _ambiguous(f"forces.{contact}", wrenches)
             if found := _only(f"forces.{contact}", given.get(f"force.{contact}", named)):
                 vector = ros_fields(FORCE_TOPIC)["force"].path.removesuffix(".z")
-                self._layouts[found][f"force.{contact}"] = (
-                    f"{vector}.{self._mapping.force_axis[-1]}"
-                )
+                axis = self._mapping.force_axis[-1]
+                self._layouts[found][f"force.{contact}"] = f"{vector}.{axis}"
 
     def _choose_truth(self) -> str | None:
         """Choose the ground truth's topic. Return it only if it is a tree of transforms."""
-        recording, trees = (
-            self._recording,
-            [t for t in self._of_type(*_TF_TYPES) if "static" not in t],
-        )
+        recording = self._recording
+        trees = [t for t in self._of_type(*_TF_TYPES) if "static" not in t]
         if (given := self._mapping.topics.truth) is not None:
             topic = _only("truth", self._named_topics("truth", given, *_TRUTH_FIELDS, *_TF_TYPES))
         elif self._mapping.topics.truth_child:
@@ -151,9 +148,8 @@ class BagReader:
         elif not self._guess_truth or self._mapped & {"truth_position", "truth_quat", "truth_rpy"}:
             return None
         else:
-            poses = self._of_type(
-                *_POSE_TYPES
-            )  # `simbench export` names it so, beside the estimates
+            poses = self._of_type(*_POSE_TYPES)
+            # `simbench export` writes the truth as /truth, beside the estimates.
             if topic := _only("truth", ["/truth"] if "/truth" in poses else poses):
                 recording.remarks.append(f"The topic {topic} is used as the ground truth.")
             elif trees:
@@ -180,20 +176,14 @@ class BagReader:
                 f"{channel}.{joint}": f"{topic}/{field}[{name}]"
                 for name, joint in joints.items()
                 for channel, field in JOINT_FIELDS.items()
-                if joint
-                and f"{channel}.{joint}" not in self._mapped
-                and channel not in self._mapped
+                if joint and self._mapped.isdisjoint({channel, f"{channel}.{joint}"})
             }
             yield table
-            if (
-                not table.name_lists
-            ):  # it had nothing to read, so the other publishers are not known
+            if not table.name_lists:  # it had nothing to read, so other publishers are not known
                 for _ in table.blocks({"time": 0}):
                     pass
             taken |= set(names)
-            left = (
-                [name for name in published if name not in taken] for published in table.name_lists
-            )
+            left = ([name for name in listed if name not in taken] for listed in table.name_lists)
             names = next(filter(None, left), [])
         if unknown_names:
             self._recording.remarks.append(

@@ -26,9 +26,8 @@ class TransformTable(TopicTable):
     def __init__(
         self, topic: str, messages: Messages, static: Messages | None, topics: Topics, body: str
     ) -> None:
-        super().__init__(
-            topic, messages, [*(f"position.{a}" for a in "xyz"), *(f"rotation.{a}" for a in "xyzw")]
-        )
+        fields = [*(f"position.{a}" for a in "xyz"), *(f"rotation.{a}" for a in "xyzw")]
+        super().__init__(topic, messages, fields)
         self.layout = {"truth_position": f"{topic}/position", "truth_quat": f"{topic}/rotation"}
         self._static = {
             _child(link): link for _, m in (static() if static else ()) for link in m.transforms

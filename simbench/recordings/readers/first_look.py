@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -120,18 +121,13 @@ def _sample(table: SourceTable) -> Array | None:
 
 
 def _described(table: SourceTable, draft: MappingDraft | None) -> list[str]:
-    names: dict[str, int] = {}
-    for heading in table.headings[bool(table.topic) :]:
-        name = re.sub(r"\[\d+\]", "[]", heading.removeprefix(f"{table.topic}/"))
-        names[name] = names.get(name, 0) + 1
+    fields = (h.removeprefix(f"{table.topic}/") for h in table.headings[bool(table.topic) :])
+    names = Counter(re.sub(r"\[\d+\]", "[]", field) for field in fields)
     listed = [name.replace("[]", f"[0:{count}]", 1) for name, count in names.items()]
     more = f" and {len(listed) - _MAX_LISTED} more" if len(listed) > _MAX_LISTED else ""
-    lines = _wrapped(
-        f"{'fields' if table.topic else 'columns'}: {', '.join(listed[:_MAX_LISTED])}{more}"
-    )
-    return lines + [
-        line for text in (draft.observations if draft else ()) for line in _wrapped(text)
-    ]
+    contents = f"{'fields' if table.topic else 'columns'}: {', '.join(listed[:_MAX_LISTED])}{more}"
+    texts = [contents, *(draft.observations if draft else ())]
+    return [line for text in texts for line in _wrapped(text)]
 
 
 def _wrapped(text: str) -> list[str]:

@@ -65,6 +65,7 @@ def _joints_by_leg(columns: Columns) -> list[str]:
 class _Guesser:
     def __init__(self, table: SourceTable, sample: Array) -> None:
         self.draft, self._table, self._sample = MappingDraft(), table, sample
+        self._observe = self.draft.observations.append
         headings = table.headings[: sample.shape[1]]
         self._names = [plain(split_unit(h.removeprefix(f"{table.topic}/"))[0]) for h in headings]
         self._unassigned = [c for c in range(len(headings)) if np.isfinite(sample[:, c]).any()]
@@ -111,7 +112,7 @@ class _Guesser:
         elif unit != "s":
             self.draft.units["time"] = unit
         rate = 1 / (period * (factor(TIME, unit) or 1))
-        self.draft.observations.append(
+        self._observe(
             f"'{self._table.headings[rising[0]]}' rises like a time in {unit}, at {rate:.4g} Hz"
         )
         self.assign("time", rising[:1])
@@ -137,20 +138,16 @@ class _Guesser:
         for column in self._unassigned:
             arrays.setdefault(re.sub(r"\[\d+\]", "[]", self._names[column]), []).append(column)
         for name, run in arrays.items():
-            if (
-                "[]" in name
-                and 0 < len(members) <= len(run)
-                and re.search(_NAME_PATTERNS[channel], name)
-            ):
+            is_long_enough = "[]" in name and 0 < len(members) <= len(run)
+            if is_long_enough and re.search(_NAME_PATTERNS[channel], name):
                 self.assign(channel, run[: len(members)])
                 per = CHANNELS[channel].per
                 key = f"{per}_order"
-                self.draft.keys[key] = (
-                    list(members) if per == "contact" else _joints_by_leg(columns)
-                )
+                order = list(members) if per == "contact" else _joints_by_leg(columns)
+                self.draft.keys[key] = order
                 warning = f"the file does not show the {key}, so the draft only guesses it"
                 if warning not in self.draft.observations:
-                    self.draft.observations.append(warning)
+                    self._observe(warning)
                 break
 
     def find_quaternion(self) -> None:
@@ -161,7 +158,7 @@ class _Guesser:
                 if is_of_imu:  # an IMU's own attitude estimate is not ground truth
                     self._unassigned = [column for column in self._unassigned if column not in run]
                     return
-                self.draft.observations.append(f"{self._listed(run)} look like a quaternion")
+                self._observe(f"{self._listed(run)} look like a quaternion")
                 if re.search("(w|0)$", self._names[run[0]]) and not self._names[run[0]].isdecimal():
                     self.draft.keys["quaternion_order"] = "wxyz"
                 self.assign("truth_quat", run)
@@ -174,9 +171,7 @@ class _Guesser:
 
         accel, gyro = self.matching_run("accel"), self.matching_run("gyro")
         if not accel and not self.matching_run("truth_position"):
-            runs = [
-                run for run in self._adjacent_runs(3) if unit_of(run) and not set(run) & set(gyro)
-            ]
+            runs = [r for r in self._adjacent_runs(3) if unit_of(r) and not set(r) & set(gyro)]
             aligned = (run for run in runs if self._unassigned.index(run[0]) % 3 == 0)
             accel = next(aligned, runs[0] if runs else [])
         if accel and not gyro:
@@ -184,16 +179,12 @@ class _Guesser:
         if gyro:
             peak = self._norms(gyro).max(initial=0)
             unit = "deg/s" if peak > 20 else "rad/s"
-            self.draft.observations.append(
-                f"{self._listed(gyro)} may be a gyro in {unit}, up to {peak:.3g}"
-            )
+            self._observe(f"{self._listed(gyro)} may be a gyro in {unit}, up to {peak:.3g}")
             self.draft.units |= {"gyro": unit} if unit != "rad/s" else {}
             self.assign("gyro", gyro)
         if accel:
             unit = unit_of(accel) or "an unknown unit"
-            self.draft.observations.append(
-                f"{self._listed(accel)} may be an accelerometer in {unit}"
-            )
+            self._observe(f"{self._listed(accel)} may be an accelerometer in {unit}")
             self.draft.units |= {"accel": unit} if unit == "g" else {}
             self.assign("accel", accel)
 

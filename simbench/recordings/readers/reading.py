@@ -66,11 +66,8 @@ def _topics_of(bags: Sequence[Path]) -> set[str]:
 
 class _FileReader:
     def __init__(self, recording: Recording, has_several_files: bool, topics: set[str]) -> None:
-        self._recording, self._has_several_files, self._topics = (
-            recording,
-            has_several_files,
-            topics,
-        )
+        self._recording, self._topics = recording, topics
+        self._has_several_files = has_several_files
         self._found_keys: set[str] = set()  # of the mapping's [columns]
         self._headings: list[str] = []
         self._has_truth_file = False
@@ -99,10 +96,8 @@ class _FileReader:
                     skipped += [] if table.topic else table.headings
                     continue
                 is_used, self._found_keys = True, self._found_keys | keys
-                remarks = [
-                    f"{source}: {r}" if self._has_several_files else r for r in table.remarks
-                ]
-                recording.remarks += remarks
+                prefix = f"{source}: " if self._has_several_files else ""
+                recording.remarks += [prefix + remark for remark in table.remarks]
         if is_used and (arrays := list(dict.fromkeys(h.partition("[")[0] for h in skipped))):
             listed = ", ".join(arrays[:8]) + " and more" * (len(arrays) > 8)
             recording.remarks.append(f"Arrays of {source} that are not used: {listed}.")

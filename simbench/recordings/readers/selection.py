@@ -16,39 +16,25 @@ _INDEXED = re.compile(r"(.*)\[\s*(?:(\d+)|\*|(\d*)\s*:\s*(\d*))\s*\](.*)")
 
 @dataclass(frozen=True)
 class ColumnRequest:
-    """A line of a mapping's `[columns]`, or one of the lines that a pattern stands for.
-
-    Attributes:
-        key: The line's key.
-        target: simbench's column or channel; "" if the key names none.
-        selector: Where the file has it.
-    """
+    """A line of a mapping's `[columns]`, or one of the lines that a pattern stands for."""
 
     key: str
-    target: str
-    selector: Selector
+    target: str  # simbench's column or channel; "" if the key names none
+    selector: Selector  # where the file has it
 
     @property
     def items(self) -> list[str | int]:
-        """The selector as a list."""
         return self.selector if isinstance(self.selector, list) else [self.selector]
 
 
 @dataclass(frozen=True)
 class ColumnChoice:
-    """Where a table has one of simbench's columns.
+    """Where a table has one of simbench's columns."""
 
-    Attributes:
-        column: The index among the table's headings.
-        sign: -1 if the mapping put a minus before the heading.
-        key: The mapping's key that chose it, if one did.
-        by_layout: Whether the file's format defines it, as EuRoC's does.
-    """
-
-    column: int
-    sign: float = 1.0
-    key: str = ""
-    by_layout: bool = False
+    column: int  # the index among the table's headings
+    sign: float = 1.0  # -1 if the mapping put a minus before the heading
+    key: str = ""  # the mapping's key that chose it, if one did
+    by_layout: bool = False  # whether the file's format defines it, as EuRoC's does
 
 
 def requests(lines: dict[str, Selector], columns: Columns) -> list[ColumnRequest]:
@@ -148,14 +134,9 @@ class ColumnChooser:
                 raise NeedsMapping.like(unknown("column", str(item), self._table.headings, key))
         if not request.target:
             return []
-        names = (
-            [request.target]
-            if request.target not in CHANNELS
-            else self._target_columns(request, found)
-        )
-        if len(found) < len(names) or (
-            len(found) > len(names) and not self._allows_extra_columns(request)
-        ):
+        names = self._target_columns(request, found)
+        has_too_many = len(found) > len(names) and not self._allows_extra_columns(request)
+        if len(found) < len(names) or has_too_many:
             raise NeedsMapping(
                 f"{request.key} takes {len(names)} of the columns, but {request.selector!r} stands"
                 f" for {len(found)}; choose them by number, or as in name[0:3]"
@@ -168,8 +149,9 @@ class ColumnChooser:
         return per == "joint" or (per == "contact" and bool(self._mapping.contact_order))
 
     def _target_columns(self, request: ColumnRequest, found: list[tuple[int, float]]) -> list[str]:
-        channel, per = request.target, CHANNELS[request.target].per
-        if not per:
+        if (channel := request.target) not in CHANNELS:
+            return [request.target]
+        if not (per := CHANNELS[channel].per):
             return list(CHANNELS[channel].columns)
         key = f"{per}_order"
         members, order = self._columns.members(channel), getattr(self._mapping, key)
@@ -202,12 +184,8 @@ class ColumnChooser:
             if name:
                 chosen[name] = ColumnChoice(column)
         for channel in CHANNELS:  # a matrix that has a channel's name
-            names = self._columns.of_channel[channel]
-            arrays = [
-                h
-                for h, n in zip(headings, self._names, strict=True)
-                if plain(n) == f"{plain(channel)}[0]"
-            ]
+            names, start = self._columns.of_channel[channel], f"{plain(channel)}[0]"
+            arrays = [h for h, n in zip(headings, self._names, strict=True) if plain(n) == start]
             if len(arrays) == 1 and names and not (mapped | chosen).keys() & set(names):
                 found = self._resolve(ColumnRequest(channel, channel, f"{arrays[0][:-3]}[:]"))
                 chosen |= {name: ColumnChoice(column) for name, (column, _) in found}
@@ -216,11 +194,8 @@ class ColumnChooser:
     def _standard_name(self, heading: str) -> str | None:
         name = split_unit(heading)[0]
         prefix, _, member = heading.partition(".")
-        if (
-            member
-            and (channel := channel_named(prefix))
-            and self._columns.member(channel.name, member)
-        ):
+        channel = channel_named(prefix)
+        if member and channel and self._columns.member(channel.name, member):
             name = heading  # what looks like a unit is part of the joint's name, as in q.joint_deg
         try:
             return self._columns.named(name.lstrip("#%"))

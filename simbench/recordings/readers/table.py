@@ -23,26 +23,16 @@ class NeedsMapping(InputError):
 
 
 class SourceTable(ABC):
-    """A text file, the arrays of one clock, or a topic of a bag.
-
-    Attributes:
-        headings: One for each column. That of a matrix's column is like `gyro[0]`.
-        units: By column, the unit that the file states, if any.
-        layout: The headings that the format defines, keyed by simbench's column or channel.
-        topic: The bag's topic, or "". In a topic only the layout and the mapping name columns.
-        clock: The column that the format itself gives as the time, if any.
-        times_are_seconds: Whether the times last read are already in seconds, as dates are.
-        remarks: Warnings for the user, collected while reading.
-    """
+    """A text file, the arrays of one clock, or a topic of a bag."""
 
     def __init__(self, headings: list[str]) -> None:
-        self.headings = headings
-        self.units: dict[int, str] = {}
-        self.layout: dict[str, str] = {}
-        self.topic = ""
-        self.clock: int | None = None
-        self.times_are_seconds = False
-        self.remarks: list[str] = []
+        self.headings = headings  # one for each column; that of a matrix's is like `gyro[0]`
+        self.units: dict[int, str] = {}  # by column, the unit that the file states, if any
+        self.layout: dict[str, str] = {}  # the format's own headings, by column or channel
+        self.topic = ""  # of a bag; in a topic, only the layout and the mapping name columns
+        self.clock: int | None = None  # the column that the format itself gives as the time
+        self.times_are_seconds = False  # whether those last read are, as dates are
+        self.remarks: list[str] = []  # warnings for the user, collected while reading
 
     @abstractmethod
     def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:

@@ -46,9 +46,8 @@ class TableFile(SourceTable):
     ) -> None:
         self._path, self._time_format, self._decimal_mark = path, time_format, ""
         with open_text(path) as file:
-            lines = list(
-                itertools.islice(iter(lambda: file.readline(_LONGEST_LINE), ""), _HEADER_WITHIN)
-            )
+            each_line = iter(lambda: file.readline(_LONGEST_LINE), "")
+            lines = list(itertools.islice(each_line, _HEADER_WITHIN))
         _check_text("".join(lines), max(map(len, lines), default=0), 1)
         if (header := find_header(lines, is_known)) is None:
             first = next((line.strip() for line in lines if line.strip()), "")
@@ -74,9 +73,7 @@ class TableFile(SourceTable):
                 if (values := self._parse_plain(text, list(columns.values()))) is not None:
                     yield np.arange(line, line + len(values)), values
                 elif rows := list(self._split_rows(text, line)):
-                    parsed = [
-                        self._parse_column(rows, name, index) for name, index in columns.items()
-                    ]
+                    parsed = [self._parse_column(rows, name, i) for name, i in columns.items()]
                     yield np.array([number for number, _ in rows]), np.column_stack(parsed)
                 line += text.count("\n") if values is None else len(values)
         if not text.endswith("\n"):

@@ -54,11 +54,8 @@ def find_header(lines: Sequence[str], is_known: Callable[[str], bool]) -> Header
     )
     above = [line for line in lines[:first] if line.strip(f" \t\n{delimiter}")][-2:]
     rows = [_headings(line, delimiter) for line in above]
-    if (
-        not rows
-        or not 1 < len(rows[-1]) <= width
-        or (COMMENT.match(above[-1]) and len(rows[-1]) < width)
-    ):
+    count = len(rows[-1]) if rows else 0
+    if not 1 < count <= width or (COMMENT.match(above[-1]) and count < width):
         return Header(delimiter, [""] * width, first)
     if len(rows) == 2 and len(rows[0]) > 1 and len(_cells(above[0], delimiter)) >= width - 2:
         rows[-1] = _joined(*rows)
@@ -66,13 +63,11 @@ def find_header(lines: Sequence[str], is_known: Callable[[str], bool]) -> Header
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
+    reader = csv.reader([line.strip("\n ")], delimiter=delimiter, skipinitialspace=True)
     try:
-        cells = next(
-            csv.reader([line.strip("\n ")], delimiter=delimiter, skipinitialspace=True), []
-        )
+        return [cell.strip() for cell in next(reader, [])]
     except csv.Error:
         return []
-    return [cell.strip() for cell in cells]
 
 
 def _headings(line: str, delimiter: str) -> list[str]:

@@ -38,9 +38,8 @@ def read_table(
         return None
     _check_complete(table, chosen, mapping, recording.columns)
     if "truth_qw" in chosen:
-        chosen = {
-            name: c for name, c in chosen.items() if name not in CHANNELS["truth_rpy"].columns
-        }
+        for name in CHANNELS["truth_rpy"].columns:
+            chosen.pop(name, None)
     _read_rows(table, source, chosen, mapping, recording)
     used = {choice.column for choice in chosen.values()}
     ignored = [h for column, h in enumerate(table.headings) if h and column not in used]
@@ -84,9 +83,8 @@ def _read_rows(
     factors = np.array(
         [_si_factor(table, c, chosen[n], mapping) for c, n in zip(channels, names, strict=True)]
     )
-    scales, offsets = (
-        _scales_or_offsets(mapping, key, names, columns) for key in ("scales", "offsets")
-    )
+    scales = _scales_or_offsets(mapping, "scales", names, columns)
+    offsets = _scales_or_offsets(mapping, "offsets", names, columns)
     recording.stated_units |= {name for name in positions if mapping.units.of(CHANNELS[name])}
     clock, filled = chosen["time"].column, np.zeros(len(names), dtype=bool)
     for rows, cells in table.blocks({name: chosen[name].column for name in names}):
@@ -102,10 +100,8 @@ def _read_rows(
             problem = f"time runs backwards, by {-steps[backwards[0]]:.6g} s"
             raise InputError(f"{table.place(rows[backwards[0]], clock)}: {problem}")
         for channel, where in positions.items():
-            first = chosen[names[where[0]]]
-            values = _checked_values(
-                table, CHANNELS[channel], (rows, cells[:, where]), first, mapping
-            )
+            block, first = (rows, cells[:, where]), chosen[names[where[0]]]
+            values = _checked_values(table, CHANNELS[channel], block, first, mapping)
             if channel == "truth_rpy":
                 recording.add(source, "truth_quat", [0, 1, 2, 3], times, values)
             else:

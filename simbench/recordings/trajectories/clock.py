@@ -101,11 +101,8 @@ def missed_times(truth: Trajectory, path: Trajectory) -> Array:
     """List the truth's times in a trajectory's gaps and beyond its ends, thinned to its rate."""
     edges = np.concatenate([truth.time[:1], path.time, truth.time[-1:]])
     after = np.searchsorted(path.time, truth.time)
-    start, end, period = (
-        edges[after],
-        edges[after + 1],
-        min(path.period, _GAP_LIMITS[1] / TRUTH_GAP),
-    )
+    start, end = edges[after], edges[after + 1]
+    period = min(path.period, _GAP_LIMITS[1] / TRUTH_GAP)
     is_outside = (after == 0) | (after == len(path.time))
     is_clear = (truth.time - start >= period / 2) & (end - truth.time >= period / 2)
     own = np.where(after == 0, end, start)

@@ -74,9 +74,8 @@ def pose_table(table: SourceTable, part: str, is_truth: bool, has_commas: bool) 
                 nearest = min(found, key=lambda columns: abs(columns[0] - positions[0][0]))
                 chosen |= dict(zip(CHANNELS[channel].columns, nearest, strict=True))
         if "truth_qw" in chosen:
-            chosen = {
-                n: column for n, column in chosen.items() if n not in CHANNELS["truth_rpy"].columns
-            }
+            for name in CHANNELS["truth_rpy"].columns:
+                chosen.pop(name, None)
             if not names[chosen["truth_qw"]].endswith("w"):
                 remarks.append(f"'{table.headings[chosen['truth_qw']]}' is read as qw.")
         if unused := [h for c, h in enumerate(table.headings) if c not in chosen.values()]:

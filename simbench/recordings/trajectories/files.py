@@ -124,9 +124,8 @@ def _errors_naming(source: Source, has_mapping: bool = True) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{source}: cannot be read: {error.strerror or error}") from None
     except InputError as error:  # the readers take every pose for the truth's
-        message = (
-            str(error).removeprefix(f"{source.path}: ").replace("the truth's quat", "the quat")
-        )
+        message = str(error).removeprefix(f"{source.path}: ")
+        message = message.replace("the truth's quat", "the quat")
         if "--mapping" in message and not has_mapping:
             message += ". Here that describes only the truth, so give units in headings: yaw (deg)"
         raise InputError(f"{source}: {message}") from None
@@ -166,9 +165,8 @@ def _read_into(recording: Recording, source: Source, is_truth: bool) -> bool:
     if is_bag(source.path) and source.part:
         topic, _, frame = source.part.partition(":")
         given = {"imu": "", "truth": topic} | ({"truth_child": frame} if frame else {})
-        recording.mapping = mapping.model_copy(
-            update={"topics": Topics(**mapping.topics.model_dump() | given)}
-        )
+        topics = Topics(**mapping.topics.model_dump() | given)
+        recording.mapping = mapping.model_copy(update={"topics": topics})
     if is_bag(source.path) or mapping.columns or mapping.files:
         read_files([source.path], recording)
         recording.remarks = [

@@ -72,10 +72,8 @@ def _rotation_between_worlds(true: Trajectory, path: Trajectory) -> tuple[Rotati
         if is_tilted and 2 * path_error(whole) < min(map(path_error, upright)):
             return whole, row, " and attitude, as its z is not up"
         # An attitude that is of other axes than the truth's sends the path another way.
-        if (
-            by_path is None
-            or path_error(level, end) < path_error(by_path, end) + 0.2 * reach[:end].mean()
-        ):
+        margin = 0.2 * reach[:end].mean()
+        if by_path is None or path_error(level, end) < path_error(by_path, end) + margin:
             return level, row, " and heading"
     if by_path is None:
         return Rotation.identity(), row, ""

@@ -14,21 +14,13 @@ from simbench.signals import Array, Flags
 
 @dataclass(frozen=True)
 class Trajectory:
-    """Poses at rising times. A row holds NaN for what is not known there.
+    """Poses at rising times. A row holds NaN for what is not known there."""
 
-    Attributes:
-        time: In s, shape (n,).
-        positions: In the world, m, shape (n, 3).
-        quats_xyzw: The rotations from the body to the world, shape (n, 4).
-        velocities_in_body: In m/s, shape (n, 3).
-        remarks: Sentences on what was assumed or changed to arrive at it.
-    """
-
-    time: Array
-    positions: Array
-    quats_xyzw: Array
-    velocities_in_body: Array
-    remarks: list[str] = field(default_factory=list)
+    time: Array  # s, shape (n,)
+    positions: Array  # in the world, m, shape (n, 3)
+    quats_xyzw: Array  # from the body to the world, shape (n, 4)
+    velocities_in_body: Array  # m/s, shape (n, 3)
+    remarks: list[str] = field(default_factory=list)  # what was assumed or changed to arrive at it
 
     @cached_property
     def period(self) -> float:
@@ -46,13 +38,9 @@ class Trajectory:
         return np.isfinite(self.quats_xyzw[:, 0])
 
     def rows(self, selection: Any) -> Self:
-        return type(self)(
-            self.time[selection],
-            self.positions[selection],
-            self.quats_xyzw[selection],
-            self.velocities_in_body[selection],
-            self.remarks,
-        )
+        arrays = self.time, self.positions, self.quats_xyzw, self.velocities_in_body
+        time, positions, quats, velocities = (array[selection] for array in arrays)
+        return type(self)(time, positions, quats, velocities, self.remarks)
 
     def at(self, time: Array, longest_step: float | None = None) -> Self:
         """Interpolate it at some times, but neither beyond its ends nor across a gap.

@@ -83,9 +83,7 @@ def _write_tum(log: Log, path: Path, estimator: str | None) -> None:
     with path.open("w", encoding="utf-8") as file:
         file.write("# timestamp tx ty tz qx qy qz qw\n")
         for rows in log.blocks():
-            table = np.column_stack(
-                [log.time[rows], *(log.rows(name, rows) for name in poses[label])]
-            )
+            table = np.column_stack([log.rows(name, rows) for name in ("time", *poses[label])])
             np.savetxt(file, table[np.isfinite(table).all(axis=1)], fmt="%.9f")
 
 

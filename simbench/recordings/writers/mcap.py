@@ -22,21 +22,13 @@ _NO_ORIENTATION = {"orientation.w": 1.0, "orientation_covariance": -np.eye(9)[0]
 
 @dataclass(frozen=True)
 class _Topic:
-    """A topic to write. Fields are named by dotted paths, and those that are not given are zero.
-
-    Attributes:
-        name: The topic's name.
-        message: Its messages' type.
-        streams: By field, the log's stream that fills it.
-        constants: By field, a value that is the same in every message.
-        column: The one column of the streams to write; None for all.
-    """
+    """A topic to write. Fields are named by dotted paths, and those that are not given are zero."""
 
     name: str
-    message: str
-    streams: dict[str, str]
-    constants: dict[str, Any] = field(default_factory=dict)
-    column: int | None = None
+    message: str  # the messages' type
+    streams: dict[str, str]  # by field, the log's stream that fills it
+    constants: dict[str, Any] = field(default_factory=dict)  # by field, the same in every message
+    column: int | None = None  # the one column of the streams to write; None for all
 
 
 def write_mcap(log: Log, path: Path) -> None:

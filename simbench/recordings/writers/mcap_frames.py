@@ -39,6 +39,8 @@ class TreeWriter:
         self._block: dict[str, Array] = {}
         self._joints: Array | None = None
         self._connections: dict[str, Any] = {}
+        tree = self._robot.tree if self._robot else {}
+        self._joint_of_link = {name: link.joint for name, link in tree.items() if link.joint}
 
     def read(self, rows: slice) -> None:
         log = self._log
@@ -49,11 +51,8 @@ class TreeWriter:
 
     def write(self, row: int, stamp: int, clock: Any) -> None:
         """Write one of those rows, at a time that is given in ns and as a `Time` message."""
-        robot = self._robot
+        robot, joints = self._robot, self._joint_of_link.items()
         links = [("world", frame, poses[row]) for frame, poses in self._block.items()]
-        joints = (
-            [(name, link.joint) for name, link in robot.tree.items() if link.joint] if robot else []
-        )
         if robot and "/tf_static" not in self._connections:
             fixed = [
                 (j.parent, n, pin.SE3ToXYZQUAT(j.origin))
