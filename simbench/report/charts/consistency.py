@@ -16,7 +16,6 @@ from simbench.scoring.consistency import samples
 
 
 def of_a_run(log: Log) -> Iterator[Chart]:
-    """Yield the chart of NEES and NIS for one log, if any of its filters has either."""
     yield from against_bounds(samples(log), "in this run")
 
 

@@ -11,7 +11,7 @@ from simbench.report.charts.chart import Chart, Panel, Series, truth
 from simbench.report.charts.thinning import clock, stream, thinned
 from simbench.scoring.consistency import state_errors
 from simbench.scoring.covariances import covariance_fault, states_of
-from simbench.scoring.errors import comparable, error, known, stream_of
+from simbench.scoring.errors import comparable, error, is_known, known, stream_of
 from simbench.signals import Array
 
 _MAX_STATES = 6
@@ -106,11 +106,11 @@ def _components(log: Log, group: str, state: str) -> Array:
     def euler(rows: slice) -> Array:
         quats = log.rows(f"{group}/{stream_of(state)}", rows)
         angles = np.full((len(quats), 3), np.nan)
-        if (valid := np.isfinite(quats).all(axis=1)).any():
+        if (valid := is_known(quats)).any():
             angles[valid] = Rotation.from_quat(quats[valid]).as_euler("xyz")
         return angles
 
     angles = thinned(log, euler)
-    valid = np.isfinite(angles).all(axis=1)
+    valid = is_known(angles)
     angles[valid] = np.unwrap(angles[valid], axis=0)
     return angles.T

@@ -55,9 +55,8 @@ def save_figure(chart: Chart, path: Path) -> None:
                 axes.set_xlabel("time (s)")
         entries.pop("", None)
         if entries:
-            figure.legend(
-                list(entries.values()), list(entries), loc="outside upper center", ncols=6
-            )
+            handles, labels = list(entries.values()), list(entries)
+            figure.legend(handles, labels, loc="outside upper center", ncols=6)
         figure.savefig(path, dpi=100)
 
 

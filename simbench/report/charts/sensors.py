@@ -1,6 +1,7 @@
 """Plots of what the sensors read."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from PIL import Image
@@ -57,20 +58,12 @@ def camera(log: Log, row: int, image: Image.Image) -> Chart:
     """
     pixels = known(log.rows("sensors/sightings/pixels", row))
     ranges = known(np.linalg.norm(log.rows("sensors/sightings/centers_in_camera", row), axis=1))
-    whole, close = (
-        Panel(
-            title,
-            [Series(pixels[:, 0], pixels[:, 1], "", "rings", TRUTH, texts=texts)],
-            "column",
-            "row",
-            x_range=(0, image.width),
-            y_range=(image.height, 0),
-            equal=True,
-            image=data_url(image),
-            image_size=image.size,
-        )
-        for title, texts in (("the frame", []), ("the spheres", [f"{r:.2f} m" for r in ranges]))
-    )
+    rings = Series(pixels[:, 0], pixels[:, 1], "", "rings", TRUTH)
+    whole = Panel("the frame", [rings], "column", "row", equal=True)
+    whole.x_range, whole.y_range = (0, image.width), (image.height, 0)
+    whole.image, whole.image_size = data_url(image), image.size
+    with_ranges = replace(rings, texts=[f"{r:.2f} m" for r in ranges])
+    close = replace(whole, title="the spheres", series=[with_ranges])
     if len(pixels):
         u, v = (pixels.min(axis=0) + pixels.max(axis=0)) / 2
         radius = np.ptp(pixels, axis=0).max() / 2 + 20

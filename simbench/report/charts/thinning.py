@@ -52,7 +52,6 @@ def clock(log: Log) -> Array:
 
 
 def stream(log: Log, name: str) -> Array:
-    """Read the named stream, `thinned`."""
     return thinned(log, partial(log.rows, name))
 
 

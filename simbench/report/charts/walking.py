@@ -19,7 +19,7 @@ from simbench.report.charts.thinning import (
     thinned,
 )
 from simbench.scoring.drift import SHORTEST_PATH, stretches, travelled
-from simbench.scoring.errors import spans
+from simbench.scoring.errors import is_known, spans
 from simbench.scoring.trajectory import paired_poses
 from simbench.signals import Array
 
@@ -94,9 +94,8 @@ def speeds(log: Log) -> Iterator[Chart]:
     """
     if "controller/velocity" not in log or "truth/base_velocity" not in log:
         return
-    if (commanded := stream(log, "controller/velocity")).shape[1:] != (
-        3,
-    ):  # a plug-in's own stream
+    commanded = stream(log, "controller/velocity")
+    if commanded.shape[1:] != (3,):  # a plug-in's own stream
         return
     attitude = Rotation.from_quat(log["truth/base_quat_xyzw"])
     true = attitude.inv().apply(log["truth/base_velocity"])
@@ -126,7 +125,7 @@ def _goes_far(log: Log) -> bool:
     if not poses.keys() - {"truth"}:
         return False
     for name, _ in [poses["truth"]] if "truth" in poses else poses.values():
-        valid = np.isfinite(points := log[name]).all(axis=1)
+        valid = is_known(points := log[name])
         # The margin is for the scores, which may sample the path at other instants.
         if valid.any() and travelled(log.time[valid], points[valid])[1][-1] > 0.8 * SHORTEST_PATH:
             return True

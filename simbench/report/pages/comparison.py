@@ -30,9 +30,8 @@ def _changes(pairing: Pairing) -> Iterator[Panel]:
     for label, found in pairing.by_label().items():
         shown = {metric: d for metric, d in found.items() if d.a > 0 and np.isfinite(d.b)}
         if any(d.verdict != "same" for d in shown.values()):
-            change, margin = np.array(
-                [(d.difference / d.a, d.margin / d.a) for d in shown.values()]
-            ).T
+            shares = [(d.difference / d.a, d.margin / d.a) for d in shown.values()]
+            change, margin = np.array(shares).T
             x, color = np.arange(float(len(shown))), "" if label else NEUTRAL
             series = [
                 Series(np.array([-0.5, len(x) - 0.5]), np.zeros(2), "", "thin", TRUTH),

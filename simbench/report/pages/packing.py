@@ -38,9 +38,8 @@ def unpack(packed: Mapping[str, Any]) -> list[Chart]:
     arrays = [np.frombuffer(base64.b64decode(text), "<f4") for text in packed["arrays"]]
 
     def series(fields: dict[str, Any]) -> Series:
-        return Series(
-            **fields | {n: arrays[fields[n]] for n in _ARRAY_FIELDS if fields[n] is not None}
-        )
+        points = {name: arrays[fields[name]] for name in _ARRAY_FIELDS if fields[name] is not None}
+        return Series(**fields | points)
 
     def panel(fields: dict[str, Any]) -> Panel:
         return Panel(**fields | {"series": list(map(series, fields["series"]))})

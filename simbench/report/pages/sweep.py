@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from simbench.report.charts.chart import Chart, Panel, Series
+from simbench.report.charts.chart import Chart, Panel, Series, Style
 from simbench.report.charts.colors import NEUTRAL, TRUTH
 from simbench.report.charts.consistency import against_bounds
 from simbench.report.pages.html import Page, Section, write_page
@@ -35,12 +35,10 @@ def write_sweep_report(result: SweepResult, path: Path) -> None:
         section = Section(f"Case {name}", list(_charts(case)))
         section.lines = [f"{case.falls}, and {case.statuses.count('error')} broke."]
         section.lines += conclusions(case)
-        section.tables = [statistics_table("Main metrics", case, case.headlines)] * bool(
-            case.headlines
-        )
-        section.appendix = [statistics_table("All metrics", case, case.columns)] * bool(
-            case.columns
-        )
+        if case.headlines:
+            section.tables = [statistics_table("Main metrics", case, case.headlines)]
+        if case.columns:
+            section.appendix = [statistics_table("All metrics", case, case.columns)]
         page.sections.append(section)
     write_page(page, path)
 
@@ -78,9 +76,8 @@ def _against(case: CaseSummary, key: str) -> Chart:
     centers, panels = np.array([np.median(x[group]) for group in groups]), []
 
     def means(y: Array, margins: Array | None) -> Series:
-        return Series(
-            centers, y, "mean, 95% interval", "dots" if names else "linked", TRUTH, margins
-        )
+        style: Style = "dots" if names else "linked"
+        return Series(centers, y, "mean, 95% interval", style, TRUTH, margins)
 
     for metric in case.headlines:
         unit, (label, color) = unit_for(metric, case.values(metric)), _label_and_color(metric)

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from simbench.report.results.tabulated import Tabulated
 from simbench.report.tables.numbers import growth
-from simbench.report.tables.table import Table, text_table
+from simbench.report.tables.table import Table, text_table, with_rows
 
 _WORST_FIRST = ("failed", "worse", "gone", "changed", "better")
 
@@ -90,11 +90,10 @@ class CheckResult(Tabulated):
             for f in failed_or_moved([*self.findings, *self.changes])
         ]
         headings = "verdict", "scenario", "case", "subject", "over the seeds"
-        tables = {
-            "scenarios": text_table("Scenarios", ("scenario", "verdict", "findings"), scenarios),
-            "findings": text_table("What failed or moved", headings, moved),
-        }
-        return {name: table for name, table in tables.items() if table.rows}
+        return with_rows(
+            scenarios=text_table("Scenarios", ("scenario", "verdict", "findings"), scenarios),
+            findings=text_table("What failed or moved", headings, moved),
+        )
 
     def _records(self) -> list[dict[str, Any]]:
         return [asdict(finding) | {"failed": finding.failed} for finding in self.findings]
@@ -104,7 +103,6 @@ class CheckResult(Tabulated):
 
 
 def by_scenario(result: CheckResult) -> Iterator[tuple[str, list[Finding]]]:
-    """Yield each scenario's name with its findings."""
     for scenario, group in itertools.groupby(result.findings, lambda finding: finding.scenario):
         yield scenario, list(group)
 
@@ -125,11 +123,8 @@ def check_summary(result: CheckResult) -> str:
     """Sum up a whole check in one sentence."""
     better = sum(finding.verdict == "better" for finding in (*result.findings, *result.changes))
     worse = sum(finding.verdict == "worse" for finding in result.changes)
-    summary = (
-        f"{len(result.failures)} of {len(result.findings)} checks failed"
-        if result.failures
-        else "All checks pass"
-    )
+    failed = f"{len(result.failures)} of {len(result.findings)} checks failed"
+    summary = "All checks pass" if result.passed else failed
     recorded = f", and {worse} got worse and are now the baseline" * bool(worse)
     return f"{summary} over {result.seeds} seed(s); {better} got better{recorded}."
 

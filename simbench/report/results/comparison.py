@@ -15,7 +15,7 @@ from simbench.report.tables.scores import (
     metric_table,
     status_counts,
 )
-from simbench.report.tables.table import Cell, Table, text_table
+from simbench.report.tables.table import Cell, Table, text_table, with_rows
 from simbench.scoring.names import Better, badness, better
 
 _ROUNDING = 1e-9  # a difference below this share of the value is only rounding
@@ -136,14 +136,11 @@ class Comparison(Tabulated):
             robot.append(_rows(where, scores.pop(ROBOT), [{"runs": cell} for cell in runs]))
             estimators += [_rows((*where, k), found, [{}, {}]) for k, found in scores.items()]
         keys, changed = ["case", "at"], [(key, *values) for key, values in self.settings.items()]
-        tables = {
-            "estimators": metric_table(
-                "Estimators", [*keys, "estimator", "side"], estimators, _NOTE
-            ),
-            "robot": metric_table("Robot", [*keys, "side"], robot),
-            "settings": text_table("Settings that differ", ["key", "A", "B"], changed),
-        }
-        return {name: table for name, table in tables.items() if table.rows}
+        return with_rows(
+            estimators=metric_table("Estimators", [*keys, "estimator", "side"], estimators, _NOTE),
+            robot=metric_table("Robot", [*keys, "side"], robot),
+            settings=text_table("Settings that differ", ["key", "A", "B"], changed),
+        )
 
     @property
     def conclusions(self) -> list[str]:

@@ -16,7 +16,7 @@ from simbench.report.tables.scores import (
     metric_table,
     verdict_cell,
 )
-from simbench.report.tables.table import Cell, Table
+from simbench.report.tables.table import Cell, Table, with_rows
 from simbench.report.versions import versions
 from simbench.scoring.expectations import Verdict
 from simbench.scoring.units import digits
@@ -186,11 +186,10 @@ def _score_tables(cases: dict[str, CaseResult]) -> dict[str, Table]:
         note = (
             f"Step times exclude forward kinematics ({cost} µs a tick, shared by all estimators)."
         )
-    tables = {
-        "estimators": metric_table("Estimators", ["case", "estimator"], estimators, note),
-        "robot": metric_table("Robot", ["case"], [robot]),
-    }
-    return {name: table for name, table in tables.items() if table.rows}
+    return with_rows(
+        estimators=metric_table("Estimators", ["case", "estimator"], estimators, note),
+        robot=metric_table("Robot", ["case"], [robot]),
+    )
 
 
 def _as_json(case: CaseResult) -> dict[str, Any]:

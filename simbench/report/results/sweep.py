@@ -18,7 +18,7 @@ import numpy as np
 from simbench.report.results.statistics import Statistics, statistics, wilson
 from simbench.report.results.tabulated import Tabulated
 from simbench.report.tables.scores import ROBOT, by_label, mark_best, metric_table, status_counts
-from simbench.report.tables.table import Cell, Table
+from simbench.report.tables.table import Cell, Table, with_rows
 from simbench.scoring.names import Better, badness, better
 from simbench.signals import Array
 
@@ -264,13 +264,11 @@ def _mean_tables(cases: Mapping[str, CaseSummary]) -> dict[str, Table]:
         for at, runs in [(str(point), point.runs) for point in case.grid] or [("", case)]:
             found = {metric: runs.statistics(metric) for metric in runs.columns}
             scores = by_label({metric: Cell(s.mean, s.margin) for metric, s in found.items()})
-            robot.append(
-                ((name, at), {"runs": status_counts(runs.statuses)} | scores.pop(ROBOT, {}))
-            )
+            counts = {"runs": status_counts(runs.statuses)}
+            robot.append(((name, at), counts | scores.pop(ROBOT, {})))
             estimators.append(mark_best([((name, at, k), cells) for k, cells in scores.items()]))
     keys = ["case", "at"] if any(case.grid for case in cases.values()) else ["case"]
-    tables = {
-        "estimators": metric_table("Estimators", ["case", "at", "estimator"], estimators, _NOTE),
-        "robot": metric_table("Robot", keys, [robot]),
-    }
-    return {name: table for name, table in tables.items() if table.rows}
+    return with_rows(
+        estimators=metric_table("Estimators", ["case", "at", "estimator"], estimators, _NOTE),
+        robot=metric_table("Robot", keys, [robot]),
+    )

@@ -23,9 +23,7 @@ def statistics_table(title: str, case: CaseSummary, metrics: Iterable[str]) -> T
             others = (s.deviation, s.low, s.high, case.paper.get(metric, math.nan))
             values = [Cell(s.mean, s.margin, is_best), *map(Cell, others)]
             names = [metric, point, unit.symbol] if case.grid else [metric, unit.symbol]
-            rows.append(
-                [*map(Cell, names), *(in_unit(cell, unit) for cell in values), Cell(s.count)]
-            )
+            rows.append([*map(Cell, names), *(in_unit(v, unit) for v in values), Cell(s.count)])
         groups.append(rows)
     headings = ["mean ± 95% interval", "deviation", "lowest", "highest", "paper", "runs"]
     groups = groups if case.grid else [[row for rows in groups for row in rows]]

@@ -40,9 +40,8 @@ class Tabulated(ABC):
         return pandas.DataFrame(self._records())
 
     def __repr__(self) -> str:
-        return "\n\n".join(
-            filter(None, ["\n".join(self._lines()), *map(repr, self.tables.values())])
-        )
+        parts = ["\n".join(self._lines()), *map(repr, self.tables.values())]
+        return "\n\n".join(filter(None, parts))
 
     def _repr_html_(self) -> str:
         parts = [f"<p>{escape(line)}</p>" for line in self._lines()]

@@ -2,8 +2,6 @@
 
 from simbench.scoring.units import digits, unit_for
 
-__all__ = ["digits", "growth", "quantity"]
-
 
 def quantity(metric: str, value: float | None) -> str:
     """Format a metric's SI value in a unit that suits it, such as "12.3 mm"; a dash if missing."""

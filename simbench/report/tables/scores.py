@@ -86,7 +86,6 @@ def metric_table(
 
 
 def heading(words: str, unit: Unit) -> str:
-    """Put a unit, if it has a symbol, in brackets after some words."""
     return f"{words} ({unit.symbol})" if unit.symbol else words
 
 
@@ -123,7 +122,6 @@ def expectation_cells(
 
 
 def verdict_cell(verdict: Verdict | None) -> Cell:
-    """Make the cell that says whether a bound was met; an empty one if there is no verdict."""
     return Cell("met" if verdict.met else "missed", good=verdict.met) if verdict else Cell("")
 
 

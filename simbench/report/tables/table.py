@@ -176,6 +176,10 @@ def text_table(title: str, headings: Sequence[str], rows: Sequence[Sequence[obje
     return Table(title, head, [[list(map(Cell, row)) for row in body]])
 
 
+def with_rows(**tables: Table) -> dict[str, Table]:
+    return {name: table for name, table in tables.items() if table.rows}
+
+
 def _csv_field(value: str | float) -> str:
     if isinstance(value, str):
         return spreadsheet_text(value)

@@ -6,8 +6,8 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from simbench.report.tables.numbers import digits
 from simbench.report.terminal.tables import plain_table
+from simbench.scoring.units import digits
 
 
 def print_benchmark(result: Mapping[str, Any], console: Console) -> None:

@@ -38,10 +38,8 @@ def print_sweep(result: SweepResult, console: Console) -> None:
     if result.resumed:
         console.print(f"{result.resumed} runs were done already.")
     if result.missing:
-        console.print(
-            Text(f"{result.missing} runs remain: repeat the command with --out {result.folder}"),
-            soft_wrap=True,
-        )
+        advice = f"{result.missing} runs remain: repeat the command with --out {result.folder}"
+        console.print(Text(advice), soft_wrap=True)
 
 
 def print_comparison(comparison: Comparison, console: Console) -> None:
