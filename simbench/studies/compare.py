@@ -54,9 +54,7 @@ def compare(
         >>> new = simbench.sweep("pendulum-tilt", seeds=5, overrides={"estimators.tilt.beta": 2})
         >>> simbench.compare(old, new).tables["estimators"].save("table.tex")
     """
-    paths = [
-        side.folder if isinstance(side, Result | SweepResult) else Path(side) for side in (a, b)
-    ]
+    paths = [s.folder if isinstance(s, Result | SweepResult) else Path(s) for s in (a, b)]
     runs = [read_runs(path) for path in paths]
     folders = [path if path.is_dir() else path.parent for path in paths]
     if out is not None and any(Path(out, name).exists() for name in ("metrics.json", "runs.jsonl")):
@@ -105,9 +103,7 @@ def _matched(
         remarks.append(f"Cases that only one side has are left out: {', '.join(alone)}.")
     for name_a, name_b in cases:
         left, right = _by_point(a, name_a), _by_point(b, name_b)
-        matches = [
-            (x, y) for x in left for y in right if _same_on_shared_keys(x[0].point, y[0].point)
-        ]
+        matches = [(x, y) for x in left for y in right if _agree(x[0].point, y[0].point)]
         if len(left) == len(right) == 1:
             matches = [(left[0], right[0])]
         if not matches:
@@ -128,7 +124,7 @@ def _by_point(runs: list[SavedRun], case: str) -> list[list[SavedRun]]:
     return list(points.values())
 
 
-def _same_on_shared_keys(a: dict[str, str], b: dict[str, str]) -> bool:
+def _agree(a: dict[str, str], b: dict[str, str]) -> bool:
     return all(a[key] == b[key] for key in a.keys() & b.keys())
 
 

@@ -20,19 +20,13 @@ _MAX_SCORE = 1e150  # beyond it, a variance overflows
 
 
 class Baseline(Settings):
-    """What a scenario scored when its baseline was recorded.
-
-    Attributes:
-        format_version: The version of the file's format.
-        seeds: The seeds that were run; at least two.
-        cases: For each case and metric, its value at each of `seeds`.
-        rounding: For each case, the metrics that are not reproducible across machines, each with
-            the share by which rounding moves it. None if the file does not say.
-    """
+    """What a scenario scored when its baseline was recorded."""
 
     format_version: Literal[1]
     seeds: list[int] = Field(min_length=2)
-    cases: dict[str, dict[str, list[float]]]
+    cases: dict[str, dict[str, list[float]]]  # by case and metric, the value at each of `seeds`
+    # By case, the metrics that are not reproducible across machines, each with the share by which
+    # rounding moves it. None if the file does not say.
     rounding: dict[str, dict[str, NonNegativeFloat]] | None = None
 
     def spread(self, case: str, metric: str) -> float | None:

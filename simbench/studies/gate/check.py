@@ -95,11 +95,9 @@ def check(
             raise InputError(f"two scenarios are called '{plan.name}', and would share a baseline")
         path = Path(BASELINES if baselines is None else baselines, f"{plan.name}.json")
         is_bundled = baselines is None and str(scenario) in bundled.scenarios()
-        paths[plan.name] = (
-            bundled.BASELINES / path.name
-            if is_bundled and not update and not path.exists()
-            else path
-        )
+        if is_bundled and not update and not path.exists():
+            path = bundled.BASELINES / path.name
+        paths[plan.name] = path
     stored = {name: read_baseline(path) for name, path in paths.items() if path.exists()}
     if junit is not None:
         check_junit_path(Path(junit))
@@ -107,9 +105,8 @@ def check(
     with stop_requests() as stop:
         runs = run_cases(list(plans.values()), count, update, processes, stop, progress, time_limit)
     if stop.is_set():
-        raise Interrupted(
-            CheckResult(count, [Finding("check", "", STATUS, "failed", "interrupted")])
-        )
+        interrupted = Finding("check", "", STATUS, "failed", "interrupted")
+        raise Interrupted(CheckResult(count, [interrupted]))
     result = CheckResult(count)
     false_alarms = false_alarms_each(stored, runs)
     for name, plan in plans.items():
@@ -172,9 +169,8 @@ def _changes(scenario: str, cases: verdicts.Cases, old: Baseline | None) -> list
     """What a new baseline changes, with every metric compared as if it were reproducible."""
     if old is None:
         return []
-    found = verdicts.baseline_findings(
-        scenario, cases, old.model_copy(update={"rounding": {}}), 0.25
-    )
+    reproducible = old.model_copy(update={"rounding": {}})
+    found = verdicts.baseline_findings(scenario, cases, reproducible, 0.25)
     return [
         replace(finding, verdict="gone", detail="") if finding.verdict == "failed" else finding
         for finding in found

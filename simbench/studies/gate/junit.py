@@ -3,7 +3,7 @@
 import re
 import tempfile
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from simbench.errors import InputError
 from simbench.report.results.check import CheckResult, Finding, by_scenario
@@ -22,10 +22,9 @@ def check_junit_path(path: Path) -> None:
             return
         if path.exists():
             with path.open("rb") as file:
-                if (start := file.read(300)) and b"<testsuite" not in start:
-                    raise InputError(
-                        f"{path} exists, and is not a JUnit file; choose another --junit"
-                    )
+                start = file.read(300)
+            if start and b"<testsuite" not in start:
+                raise InputError(f"{path} exists, and is not a JUnit file; choose another --junit")
         tempfile.TemporaryFile(dir=path.resolve().parent).close()
         path.resolve().unlink(missing_ok=True)
     except OSError as error:
@@ -41,19 +40,15 @@ def write_junit(result: CheckResult, path: Path) -> None:
     def valid_xml(text: str) -> str:
         return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", "?", text)
 
-    root = ElementTree.Element("testsuites", counts(result.findings), name="simbench check")
+    root = Element("testsuites", counts(result.findings), name="simbench check")
     for name, findings in by_scenario(result):
         scenario = valid_xml(name)
-        suite = ElementTree.SubElement(root, "testsuite", counts(findings), name=scenario)
+        suite = SubElement(root, "testsuite", counts(findings), name=scenario)
         for finding in findings:
             place = ".".join(filter(None, (scenario, finding.case)))
-            test = ElementTree.SubElement(
-                suite, "testcase", classname=place, name=valid_xml(finding.subject)
-            )
+            test = SubElement(suite, "testcase", classname=place, name=valid_xml(finding.subject))
             if finding.failed:
-                ElementTree.SubElement(
-                    test, "failure", type=finding.verdict, message=valid_xml(finding.detail)
-                )
-    ElementTree.indent(root)
+                SubElement(test, "failure", type=finding.verdict, message=valid_xml(finding.detail))
+    indent(root)
     with replacing(path) as draft:
-        ElementTree.ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)
+        ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)

@@ -53,12 +53,10 @@ class CaseRuns:
         return rounding_spreads(pairs)
 
 
-Runs = dict[str, dict[str, CaseRuns]]
-"""By scenario, then by case."""
+Runs = dict[str, dict[str, CaseRuns]]  # by scenario, then by case
 
 
 def no_runs(plans: Sequence[Plan]) -> Runs:
-    """Return an empty `CaseRuns` for each case of each plan, by scenario and then by case."""
     return {
         plan.name: {case: CaseRuns(plan.expect.get(case, Expected()).status) for case in plan.cases}
         for plan in plans

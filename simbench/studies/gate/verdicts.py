@@ -24,9 +24,7 @@ def status_findings(scenario: str, cases: Cases) -> Iterator[Finding]:
             for seed, run in sorted(case_runs.runs.items())
             if run.status != wanted
         ]
-        yield Finding(
-            scenario, case, STATUS, "failed" if unexpected else "met", _first_of(unexpected)
-        )
+        yield _met_unless(scenario, case, STATUS, unexpected)
         for metric, by_seed in case_runs.values().items() if not unexpected else ():
             if bad := [s for s in case_runs.runs if not math.isfinite(by_seed.get(s, math.nan))]:
                 detail = f"missing or not finite at seed {min(bad)}"
@@ -45,13 +43,7 @@ def bound_findings(plan: Plan, cases: Cases) -> Iterator[Finding]:
                     shown = "missing" if value is None else quantity(metric, value)
                     misses[metric].append(f"seed {seed}: {shown}, expected {verdict.expected}")
         for metric, details in misses.items():
-            yield Finding(
-                plan.name,
-                case,
-                f"expect {metric}",
-                "failed" if details else "met",
-                _first_of(details),
-            )
+            yield _met_unless(plan.name, case, f"expect {metric}", details)
 
 
 def baseline_findings(
@@ -97,6 +89,8 @@ def remarks(scenario: str, cases: Cases) -> Iterator[str]:
             )
 
 
-def _first_of(details: Sequence[str]) -> str:
-    more = f" (and {len(details) - 1} more seeds)" if len(details) > 1 else ""
-    return "".join(details[:1]) + more
+def _met_unless(scenario: str, case: str, subject: str, misses: Sequence[str]) -> Finding:
+    if not misses:
+        return Finding(scenario, case, subject, "met")
+    more = f" (and {len(misses) - 1} more seeds)" if len(misses) > 1 else ""
+    return Finding(scenario, case, subject, "failed", misses[0] + more)

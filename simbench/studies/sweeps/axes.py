@@ -78,9 +78,8 @@ def axes_of(
             )
     if samples < 1:
         raise InputError(f"should be 1 or more, not {samples}", "--samples")
-    return Axes(
-        dict(lists), {key: _range(key, parts) for key, parts in spans}, samples if spans else 1
-    )
+    intervals = {key: _range(key, parts) for key, parts in spans}
+    return Axes(dict(lists), intervals, samples if spans else 1)
 
 
 def _entries(given: Any, option: str, separator: str) -> list[tuple[str, list[Any]]]:

@@ -53,16 +53,14 @@ def _native_files(module_file: str) -> list[Path]:
 def _sources(package: str) -> list[Path]:
     """The files of an imported module, or of all the modules in a package."""
     module = sys.modules[package]
-    found = [
-        path for folder in getattr(module, "__path__", ()) for path in Path(folder).rglob("*.py")
-    ]
+    folders = getattr(module, "__path__", ())
+    found = [path for folder in folders for path in Path(folder).rglob("*.py")]
     return found or [Path(file) for file in [module.__file__] if file]
 
 
 def _file_digests(files: Iterable[Path]) -> list[str]:
-    return [
-        hashlib.sha256(path.read_bytes()).hexdigest() for path in sorted(files) if path.is_file()
-    ]
+    present = filter(Path.is_file, sorted(files))
+    return [hashlib.sha256(path.read_bytes()).hexdigest() for path in present]
 
 
 def _digest(parts: object) -> str:

@@ -90,9 +90,8 @@ class Journal:
 
     def _parsed(self, line: bytes, number: int, kinds: Mapping[str, type]) -> dict[str, Any]:
         with suppress(ValueError, RecursionError):
-            if isinstance(row := json.loads(line), dict) and all(
-                isinstance(row.get(key), kind) for key, kind in kinds.items()
-            ):
+            row = json.loads(line)
+            if isinstance(row, dict) and all(isinstance(row.get(k), kinds[k]) for k in kinds):
                 return row
         raise InputError(f"{self._path}: line {number} is damaged; choose another --out")
 

@@ -133,11 +133,10 @@ def sweep(
             for run, point in runs()
             if run not in journal
         )
-        outcomes = (
-            run_on_cluster(work, scheduler, stop, time_limit)
-            if scheduler
-            else run_locally(work, processes, stop, time_limit)
-        )
+        if scheduler:
+            outcomes = run_on_cluster(work, scheduler, stop, time_limit)
+        else:
+            outcomes = run_locally(work, processes, stop, time_limit)
         with closing(outcomes):
             for (run, point), outcome in outcomes:
                 name = cases[run[0]].name
@@ -147,15 +146,9 @@ def sweep(
                 if progress:
                     progress(plan.name, done, total)
         journal.write_csv(folder / "runs.csv", axes.keys)
-        result = SweepResult(
-            plan.name,
-            plan.main.scenario.description,
-            folder,
-            axes.keys,
-            summarise(journal, list(axes.grid), axes.samples),
-            resumed,
-            total - done,
-        )
+        summaries = summarise(journal, list(axes.grid), axes.samples)
+        description, missing = plan.main.scenario.description, total - done
+        result = SweepResult(plan.name, description, folder, axes.keys, summaries, resumed, missing)
         for name, summary in result.cases.items():
             remarks += summary.remarks
             summary.paper = plan.paper.get(name, {})

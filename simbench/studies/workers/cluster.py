@@ -55,9 +55,8 @@ def with_files(job: Job) -> Job:
             folder = folders.setdefault(path.parent, f"plugins{len(folders)}")
             entry["type"] = f"{folder}/{path.name}:{name}"
             for module in {path, *_imported_from(path.parent)}:
-                files[f"{folder}/{module.relative_to(path.parent).as_posix()}"] = read_text(
-                    module, MAX_URDF_BYTES
-                )
+                relative = module.relative_to(path.parent).as_posix()
+                files[f"{folder}/{relative}"] = read_text(module, MAX_URDF_BYTES)
     return Job(job.case, table, dict(sorted(files.items())))
 
 
@@ -67,10 +66,8 @@ def _imported_from(folder: Path) -> list[Path]:
     for name, module in list(sys.modules.items()):
         stem = folder.joinpath(*name.split("."))
         file = Path(getattr(module, "__dict__", {}).get("__file__") or "")
-        if (
-            file in (stem.with_suffix(".py"), stem / "__init__.py")
-            and name.partition(".")[0] != "simbench"
-        ):
+        is_ours = name.partition(".")[0] == "simbench"
+        if file in (stem.with_suffix(".py"), stem / "__init__.py") and not is_ours:
             found.append(file)
     return found
 
@@ -99,14 +96,10 @@ def run_on_cluster(
         ) from None
     with client:
         packed = ((key, with_files(job)) for key, job in work)
-        executor, run = (
-            client.get_executor(pure=False),
-            partial(_run_isolated, time_limit=time_limit),
-        )
+        executor = client.get_executor(pure=False)
+        run, warn = partial(_run_isolated, time_limit=time_limit), _NoWorkerWarning(client, address)
         try:
-            yield from submit_gradually(
-                executor, run, packed, _AT_ONCE, stop, _NoWorkerWarning(client, address)
-            )
+            yield from submit_gradually(executor, run, packed, _AT_ONCE, stop, warn)
         except (CancelledError, distributed.KilledWorker, OSError, ImportError) as error:
             raise ConnectionError(f"the cluster failed: {type(error).__name__}: {error}") from error
 

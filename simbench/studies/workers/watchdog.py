@@ -29,14 +29,6 @@ TIME_LIMIT, MAX_TIME_LIMIT = 60.0, 1e6  # s
 _SAMPLING_PERIOD = 0.25  # s
 
 
-def check_time_limit(seconds: float) -> None:
-    """Raise `InputError` unless a time limit, s, is from 1 to `MAX_TIME_LIMIT`."""
-    if not 1 <= seconds <= MAX_TIME_LIMIT:
-        raise InputError(
-            f"should be from 1 to {MAX_TIME_LIMIT:,.0f} s, not {seconds:g}", "--time-limit"
-        )
-
-
 def exit_when_stuck(time_limit: float, stacks: Path) -> None:
     """From now on, end this process if its main thread stays in one call for `time_limit` seconds.
 
@@ -76,7 +68,9 @@ class Preparer:
     """
 
     def __init__(self, time_limit: float) -> None:
-        check_time_limit(time_limit)
+        if not 1 <= time_limit <= MAX_TIME_LIMIT:
+            message = f"should be from 1 to {MAX_TIME_LIMIT:,.0f} s, not {time_limit:g}"
+            raise InputError(message, "--time-limit")
         self._time_limit, self._gave_up = time_limit, False
 
     def __call__(self, scenario: str | Path, overrides: Overrides | None) -> Plan:
