@@ -59,10 +59,8 @@ def command(
     )
     for remark in result.remarks:
         print(f"# {remark}")
-    for data, scores in (
-        ("tuned on", result.tuning),
-        (f"held out ({result.split})", result.held_out),
-    ):
+    parts = {"tuned on": result.tuning, f"held out ({result.split})": result.held_out}
+    for data, scores in parts.items():
         before, after = (quantity(result.metric, score) for score in scores)
         print(f"# {result.metric} on the data {data}: {before} → {after}")
     if not result.improved:

@@ -18,10 +18,7 @@ _ERRORS = {
 
 
 def accuracy(log: Log, label: str) -> dict[str, float]:
-    """Score an estimator's tilt, orientation, position and velocity by their RMSE.
-
-    The tilt also gets its largest error, and its error at `scoring.tilt_error_at`.
-    """
+    """Score an estimator's RMSE in each state, and its tilt at worst and at a chosen time."""
     metrics, rows = {}, scored(log)
     for metric, states in _ERRORS.items():
         state = next((state for state in states if comparable(log, label, state)), None)

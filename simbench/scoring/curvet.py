@@ -45,11 +45,7 @@ def pitch(quats_xyzw: Array) -> Array:
 
 
 def gait(log: Log) -> dict[str, float]:
-    """Score a planar walker's true gait, over the whole log.
-
-    The scores are the number of cycles, the shortest and the longest single support, the stance
-    foot's largest slip and, after a whole cycle, the least advance in one.
-    """
+    """Score a planar walker's true gait, over the whole log. The advance needs a whole cycle."""
     if not (phases := single_supports(log)):
         return {}
     feet, quats = log["truth/contact_positions"], log["truth/contact_quats_xyzw"]

@@ -60,9 +60,8 @@ def stretches(time: Array, estimate: Array, truth: Array) -> Stretches | None:
         behind = rows[np.searchsorted(distance, distance[first] - STRETCH)]
         angles = _course_differences(*((p[start] - p[behind])[:, :2] for p in (estimate, truth)))
     turn = Rotation.from_rotvec(np.outer(angles, (0, 0, 1)))
-    errors = (
-        turn.apply(estimate[end, :3] - estimate[start, :3]) - (truth[end] - truth[start])[:, :3]
-    )
+    estimated, true = (poses[end, :3] - poses[start, :3] for poses in (estimate, truth))
+    errors = turn.apply(estimated) - true
     return Stretches(distance[first], distance[last[first]] - distance[first], errors)
 
 

@@ -20,7 +20,6 @@ def stream_of(state: str) -> str:
 
 
 def comparable(log: Log, label: str, state: str) -> bool:
-    """Say whether the log has both the truth of a state and the labelled estimator's estimate."""
     return f"truth/{stream_of(state)}" in log and f"estimates/{label}/{stream_of(state)}" in log
 
 
@@ -67,7 +66,6 @@ def is_known(values: Array) -> Flags:
 
 
 def known(values: Array) -> Array:
-    """Return the rows in which every value is finite."""
     return values[is_known(values)]
 
 

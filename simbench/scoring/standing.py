@@ -80,9 +80,8 @@ def _settling(log: Log) -> dict[str, float]:
     end = disturbance_end(log)
     flexibility = log["truth/flexibility"][end:]
     unsettled = np.flatnonzero(np.linalg.norm(flexibility - flexibility[-1], axis=1) > SETTLED)
-    metrics = {
-        "settling_time_s": float(log.time[end + unsettled.max(initial=-1) + 1] - log.time[end])
-    }
+    settled = end + unsettled.max(initial=-1) + 1
+    metrics = {"settling_time_s": float(log.time[settled] - log.time[end])}
     if "controller/com_reference" in log:
         reference = log["controller/com_reference"]
         errors = np.linalg.norm(log["truth/com_position"][:, :2] - reference, axis=1)

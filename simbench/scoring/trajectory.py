@@ -33,14 +33,12 @@ def relative_errors(time: Array, estimate: Array, truth: Array, span: float) -> 
     starts = starts[time[ends[starts]] - time[starts] < 1.1 * span]
     if not len(starts):
         return np.empty(0)
-    estimated, true = (
-        rotate(
-            quat_inverse(quat_normalised(poses[starts, 3:])),
-            poses[ends[starts], :3] - poses[starts, :3],
-        )
-        for poses in (estimate, truth)
-    )
-    return lengths(estimated - true)
+
+    def motion(poses: Array) -> Array:
+        moves = poses[ends[starts], :3] - poses[starts, :3]
+        return rotate(quat_inverse(quat_normalised(poses[starts, 3:])), moves)
+
+    return lengths(motion(estimate) - motion(truth))
 
 
 def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
@@ -53,9 +51,8 @@ def paired_poses(log: Log, label: str) -> tuple[Array, Array, Array] | None:
     if not bodies:
         return None
     posed = [body for body in bodies if comparable(log, label, f"{body}_orientation")]
-    names = (
-        [f"{posed[0]}_position", f"{posed[0]}_quat_xyzw"] if posed else [f"{bodies[0]}_position"]
-    )
+    body = (posed or bodies)[0]
+    names = [f"{body}_position", f"{body}_quat_xyzw"] if posed else [f"{body}_position"]
     stride = 1 + len(log.time) // _MAX_POSES
     rows = slice((len(log.time) - 1) % stride, None, stride)
     estimate = np.hstack([_filled_rows(log, f"estimates/{label}/{name}", rows) for name in names])

@@ -9,11 +9,7 @@ from simbench.logs.log import Log
 
 
 def walking(log: Log) -> dict[str, float]:
-    """Score a biped's walk over the whole log, if its controller logs `infeasible_qps`.
-
-    The scores are the distance walked, how often the gait's quadratic program had no solution, the
-    impulse of any pushes, and the base's final distance and heading error from any goal.
-    """
+    """Score a biped's walk over the whole log, if its controller logs `infeasible_qps`."""
     if "controller/infeasible_qps" not in log or "truth/contact_positions" not in log:
         return {}
     # The point between the feet does not sway, so its path is the distance covered.
