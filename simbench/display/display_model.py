@@ -100,7 +100,6 @@ def _is_drawable(shape: Shape, meshes: bool) -> bool:
 
 
 def _equivalent_box(inertia: pin.Inertia) -> Shape:
-    """The uniform box that has this inertia."""
     moments, frame = principal_axes(inertia)
     sides = np.sqrt(np.maximum(6 * (moments.sum() - 2 * moments) / inertia.mass, 1e-4))
     return Shape("box", tuple(sides), frame)

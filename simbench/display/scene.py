@@ -81,20 +81,14 @@ class Scene:
         self._ghost = DisplayModel(client, robot, _GHOST, self._tint) if ghost else None
         self._ghost_color: str | None = None
         self._size = size = rendering.extent(robot)
-        self._com, self._pressure, self._target = (
-            add_ball(client, share * size, COLORS[name], _OUT_OF_SIGHT)
-            for name, share in (
-                ("centre of mass", 0.016),
-                ("centre of pressure", 0.014),
-                ("target", 0.027),
-            )
-        )
+        self._com = add_ball(client, 0.016 * size, COLORS["centre of mass"], _OUT_OF_SIGHT)
+        self._pressure = add_ball(client, 0.014 * size, COLORS["centre of pressure"], _OUT_OF_SIGHT)
+        self._target = add_ball(client, 0.027 * size, COLORS["target"], _OUT_OF_SIGHT)
         self._arrows = [[self._new_arrow(length)] for length in range(_ARROW_LENGTHS)]
         self._goal = rendering.add_arrow(client, 0.25 * size, 0.009 * size, COLORS["target"])
         corners = robot.sole_corners(robot.contacts[0]) or [(0.0, 0.0)]
-        plate = Shape(
-            "box", (*np.ptp(corners, axis=0) + 1e-3, 0.002), pose(), rgba=COLORS["footsteps"]
-        )
+        sides = (*np.ptp(corners, axis=0) + 1e-3, 0.002)
+        plate = Shape("box", sides, pose(), rgba=COLORS["footsteps"])
         self._plates = [
             client.load({"plate": Link(visuals=(plate,))}, pin.SE3.Identity(), True)
             for _ in range(3)
@@ -122,16 +116,13 @@ class Scene:
         for body in self._shown - places.keys():
             self._client.resetBasePositionAndOrientation(body, _OUT_OF_SIGHT, (0, 0, 0, 1))
         for body, (position, rotation) in places.items():
-            self._client.resetBasePositionAndOrientation(
-                body, position - shift, quat_from_matrix(rotation)
-            )
+            quat_xyzw = quat_from_matrix(rotation)
+            self._client.resetBasePositionAndOrientation(body, position - shift, quat_xyzw)
         self._shown = set(places)
 
     def _new_arrow(self, length: int) -> int:
-        size = self._size
-        return rendering.add_arrow(
-            self._client, size * (0.12 + 0.045 * length), 0.009 * size, COLORS["push"]
-        )
+        metres = self._size * (0.12 + 0.045 * length)
+        return rendering.add_arrow(self._client, metres, 0.009 * self._size, COLORS["push"])
 
     def _marks(self, snapshot: Snapshot) -> dict[int, tuple[Array, Array]]:
         level, notes = np.eye(3), snapshot.notes
@@ -144,24 +135,18 @@ class Scene:
         if "goal" in notes:
             x, y, heading = notes["goal"]
             ahead = np.array([math.cos(heading), math.sin(heading), 0.0])
-            marks[self._goal] = (
-                (x, y, 0.02) + 0.25 * self._size * ahead,
-                rotation_between(_UP, ahead),
-            )
-        for plate, (x, y, yaw) in zip(
-            self._plates, notes.get("planned_footsteps", ()), strict=False
-        ):
+            tip = (x, y, 0.02) + 0.25 * self._size * ahead
+            marks[self._goal] = tip, rotation_between(_UP, ahead)
+        footsteps = notes.get("planned_footsteps", ())
+        for plate, (x, y, yaw) in zip(self._plates, footsteps, strict=False):
             marks[plate] = np.array([x, y, 0.001]), exp(yaw * _UP)
         for point, force in snapshot.pushes:
             if (size := math.hypot(*force)) > 1e-3 * self._weight:
-                length = min(
-                    int(_ARROW_LENGTHS * math.sqrt(size / (0.25 * self._weight))),
-                    _ARROW_LENGTHS - 1,
-                )
+                share = math.sqrt(size / (0.25 * self._weight))
+                length = min(int(_ARROW_LENGTHS * share), _ARROW_LENGTHS - 1)
                 if (arrows := self._arrows[length])[-1] in marks:
                     arrows.append(self._new_arrow(length))
-                marks[next(arrow for arrow in arrows if arrow not in marks)] = (
-                    point - _STAND_OFF * self._size * force / size,
-                    rotation_between(_UP, force),
-                )
+                unused = next(arrow for arrow in arrows if arrow not in marks)
+                tip = point - _STAND_OFF * self._size * force / size
+                marks[unused] = tip, rotation_between(_UP, force)
         return marks

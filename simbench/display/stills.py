@@ -43,6 +43,7 @@ def _snapshot(case: Case, surface: Surface, log: Log, row: int) -> Snapshot:
         name: log.rows(f"truth/{name}", row) for name in log.members("truth") if name != "frames"
     }
     pose = [truth[name] for name in ("base_position", "base_quat_xyzw", "joint_positions")]
+    q = np.concatenate(pose)
     # The feet are averaged over a centred window, or the camera would lag after a fast walk.
     reach = min(round(1 / case.scenario.control_period), row, len(log.time) - 1 - row)
     feet = log.rows("truth/contact_positions", slice(row - reach, row + reach + 1))
@@ -52,10 +53,7 @@ def _snapshot(case: Case, surface: Surface, log: Log, row: int) -> Snapshot:
         com=truth["com_position"],
         center_of_pressure=truth["center_of_pressure"],
         pushes=[
-            (
-                case.robot.placement(push.frame, np.concatenate(pose)).translation,
-                strength * np.array(push.force),
-            )
+            (case.robot.placement(push.frame, q).translation, strength * np.array(push.force))
             for push in case.scenario.pushes
             if (strength := push.strength(log.time[row]))
         ],
@@ -79,9 +77,8 @@ def _camera_view(case: Case, log: Log) -> tuple[int, Image.Image] | None:
     row = int(best[len(best) // 4])
     then = int(np.searchsorted(log.time, taken_at[row]))
     with closing(camera_scene(case.scenario.sensors.camera, case.scenario.landmarks)) as scene:
-        image = scene.render(
-            *(log.rows(f"truth/camera_{part}", then) for part in ("position", "quat_xyzw"))
-        )
+        pose = (log.rows(f"truth/camera_{part}", then) for part in ("position", "quat_xyzw"))
+        image = scene.render(*pose)
     return row, Image.fromarray(image.color)
 
 

@@ -41,9 +41,8 @@ def add_terrain_mesh(client: Client, surface: Surface, tile: float) -> tuple[lis
     if surface.edges:  # raised ground must reach the horizon, as the flat floor does
         x, y = (np.concatenate([v[0] - _SKIRT[::-1], v, v[-1] + _SKIRT]) for v in (x, y))
     z = np.array([[surface.height(a, b) for b in y] for a in x])
-    i, j = (np.indices((len(x) - 1, len(y) - 1)).reshape(2, -1, 1) + _CORNERS.T[:, None]).astype(
-        int
-    )
+    cells = np.indices((len(x) - 1, len(y) - 1)).reshape(2, -1, 1)
+    i, j = cells + _CORNERS.T[:, None]
     vertices = np.stack([x[i], y[j], z[i, j]], axis=-1)
     centers = vertices.mean(axis=1)[:, :2]
     kinds = np.zeros(len(centers))

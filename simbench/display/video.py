@@ -49,15 +49,12 @@ def write_video(
     """
     suffix = path.suffix.lower()
     rate, size = _RATES[suffix], _SIZES[suffix]
-    times = itertools.takewhile(
-        lambda time: time <= log.time[-1], (n / rate for n in itertools.count())
-    )
+    times = itertools.takewhile(lambda t: t <= log.time[-1], (n / rate for n in itertools.count()))
     rows = [int(log.time.searchsorted(time - 1e-9)) for time in times]
 
     def film() -> Iterator[Image.Image]:
-        for done, (row, picture) in enumerate(
-            zip(rows, frames(case, log, rows, size), strict=True)
-        ):
+        pictures = frames(case, log, rows, size)
+        for done, (row, picture) in enumerate(zip(rows, pictures, strict=True)):
             ImageDraw.Draw(picture).text((10, 8), f"{log.time[row]:.1f} s", "#1d2430", font(False))
             yield picture
             if progress:
@@ -87,9 +84,8 @@ def _write_gif(pictures: Iterator[Image.Image], path: Path, rate: int) -> None:
 def _write_mp4(pictures: Iterator[Image.Image], path: Path, rate: int) -> None:
     import imageio_ffmpeg
 
-    with closing(
-        imageio_ffmpeg.write_frames(str(path), _SIZES[".mp4"], fps=rate, quality=7)
-    ) as encoder:
+    encoder = imageio_ffmpeg.write_frames(str(path), _SIZES[".mp4"], fps=rate, quality=7)
+    with closing(encoder):
         encoder.send(None)
         for picture in pictures:
             encoder.send(picture.tobytes())

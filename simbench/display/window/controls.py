@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from simbench.controllers import Controller
 from simbench.controllers.route import Leg, velocity_at
 from simbench.display.window.connection import Action
 from simbench.display.window.panel import Slider
@@ -105,17 +106,13 @@ class Controls:
         elif action.kind == "slider":
             self._slide(action.name, float(action.value))
         elif action.name in _DIRECTIONS:
-            facing = exp(
-                np.array([0.0, 0.0, heading(matrix_from_quat(loop.world.truth.base_quat_xyzw))])
-            )
-            self._push(
-                self._frame, self._strength * facing @ _DIRECTIONS[action.name], _KEY_PUSH_TIME
-            )
+            yaw = heading(matrix_from_quat(loop.world.truth.base_quat_xyzw))
+            force = self._strength * exp(np.array([0.0, 0.0, yaw])) @ _DIRECTIONS[action.name]
+            self._push(self._frame, force, _KEY_PUSH_TIME)
         elif action.name in _STEERING and (top := loop.controller.top_speeds):
             change = np.multiply(_STEERING[action.name], top) / _PRESSES
-            self._steer(
-                (self._commanded_velocity() + change).clip(np.negative(top), top) * change.any()
-            )
+            velocity = (self._commanded_velocity() + change).clip(np.negative(top), top)
+            self._steer(velocity * change.any())
         elif action.name == "c" and (switch := loop.controller.switch):
             self._set_controller(switch, not getattr(loop.controller.settings, switch))
         elif action.name == "g":
@@ -136,17 +133,17 @@ class Controls:
         self._record("steer", velocity=leg.velocity)
 
     def _feedback_choices(self) -> list[str]:
-        loop = self._loop
-        fit = [
-            label for label, e in loop.estimates.items() if not missing_feedback(loop.controller, e)
-        ]
-        return [*fit, TRUTH] if loop.feedback else fit
+        fit = self._able_to_feed(self._loop.controller)
+        return [*fit, TRUTH] if self._loop.feedback else fit
+
+    def _able_to_feed(self, controller: Controller) -> list[str]:
+        estimates = self._loop.estimates.items()
+        return [label for label, e in estimates if not missing_feedback(controller, e)]
 
     def _slide(self, name: str, value: float) -> None:
         if name in _GOAL:
-            goal = dict(zip(_GOAL, self._loop.controller.settings.goal, strict=False)) | {
-                name: value
-            }
+            goal = dict(zip(_GOAL, self._loop.controller.settings.goal, strict=False))
+            goal[name] = value
             self._set_controller("goal", tuple(goal.values()))
         elif name in _NOISES and (imu := self._loop.sensors.imu):
             imu.settings = imu.settings.model_copy(update={_NOISES[name][0]: value})
@@ -163,8 +160,7 @@ class Controls:
         )
         close_plugin(trial)
         if trial.feedback_needs and not loop.feedback:
-            fit = [label for label, e in loop.estimates.items() if not missing_feedback(trial, e)]
-            if not fit:
+            if not (fit := self._able_to_feed(trial)):
                 return
             loop.feedback = self.shown = self.shown if self.shown in fit else fit[0]
             self._record("set", key="controller.feedback", value=self.shown)
@@ -183,13 +179,8 @@ class Controls:
 
     def _push(self, frame: str, force: Array, duration: float) -> Push:
         world = self._loop.world
-        push = Push(
-            frame=frame,
-            start=world.truth.time,
-            duration=duration,
-            force=force.tolist(),
-            shape="constant",
-        )
+        t = world.truth.time
+        push = Push(frame=frame, start=t, duration=duration, force=force.tolist(), shape="constant")
         world.pushes.append(push)
         self._record("push" if duration < MAX_DURATION else "drag", frame=frame, force=push.force)
         return push

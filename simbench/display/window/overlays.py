@@ -59,11 +59,9 @@ class Board:
     def hang(self, camera: ViewCamera, left: float, top: float) -> None:
         """Put the top left corner at a place on the screen, in pixels."""
         corner = np.array([left - camera.width / 2, camera.height / 2 - top, -camera.focal_length])
-        self._client.resetBasePositionAndOrientation(
-            self._body,
-            camera.eye + camera.axes @ corner * self._pixel / camera.panel_scale,
-            quat_from_matrix(camera.axes),
-        )
+        position = camera.eye + camera.axes @ corner * self._pixel / camera.panel_scale
+        quat_xyzw = quat_from_matrix(camera.axes)
+        self._client.resetBasePositionAndOrientation(self._body, position, quat_xyzw)
 
 
 class Trails:

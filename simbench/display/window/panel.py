@@ -82,9 +82,8 @@ def draw_panel(panel: SidePanel) -> tuple[Image.Image, dict[str, range]]:
     rule()
     line("estimator", "tilt and position error", _QUIET)
     labels = list(panel.errors)
-    first = (
-        max(labels.index(panel.chosen) + 1 - _MOST_ESTIMATORS, 0) if panel.chosen in labels else 0
-    )
+    chosen = labels.index(panel.chosen) if panel.chosen in labels else 0
+    first = max(chosen + 1 - _MOST_ESTIMATORS, 0)
     for label in labels[first:][:_MOST_ESTIMATORS]:
         dot(panel.colors[label])
         line(label, panel.errors[label], bold=label == panel.chosen, indent=18)
@@ -105,10 +104,8 @@ def draw_panel(panel: SidePanel) -> tuple[Image.Image, dict[str, range]]:
     rule()
     if panel.camera is not None:
         side = max(min(_CAMERA_SIDE, HEIGHT - y - 8), 1)
-        image.paste(
-            Image.fromarray(panel.camera).resize((side, side), Image.Resampling.BOX),
-            (right - side, y),
-        )
+        view = Image.fromarray(panel.camera).resize((side, side), Image.Resampling.BOX)
+        image.paste(view, (right - side, y))
     dot(TRUTH)
     line("true path", color=_QUIET, indent=18)
     for name in panel.marks:

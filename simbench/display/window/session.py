@@ -83,10 +83,8 @@ class _Session:
             self._history.sample()
             if loop.status == "fell":
                 scored_rows = min(scored_rows, loop.ticks)
-            self._single_steps, due = (
-                max(self._single_steps - 1, 0),
-                max(due + interval, now - _MOST_LAG),
-            )
+            self._single_steps = max(self._single_steps - 1, 0)
+            due = max(due + interval, now - _MOST_LAG)
             self._pace += interval - min(now - before, 1.0) * self._pace  # averaged over a second
             feet = loop.world.surface.below(loop.world.truth.contact_positions.mean(axis=0))
             self._smoothed += period / _FOLLOW_TIME * ([feet, self._smoothed[0]] - self._smoothed)
@@ -116,15 +114,13 @@ class _Session:
         shown = loop.estimates.get(controls.shown or "")
         bushes = np.empty(0) if truth.bush_angles is None else truth.bush_angles
         pushes = [(push, push.strength(truth.time)) for push in loop.world.pushes]
-        history = self._history
+        history, joints = self._history, loop.measurement.joint_positions
         snapshot = Snapshot(
             true_pose=(truth.base_position, truth.base_quat_xyzw, truth.joint_positions, bushes),
             follow=2 * self._smoothed[0] - self._smoothed[1],  # so that the lags cancel
             com=truth.com_position,
             center_of_pressure=truth.center_of_pressure,
-            estimated_pose=_ghost_pose(shown, truth, loop.measurement.joint_positions, bushes)
-            if shown
-            else None,
+            estimated_pose=_ghost_pose(shown, truth, joints, bushes) if shown else None,
             pushes=[(loop.world.position(p.frame), s * np.array(p.force)) for p, s in pushes if s],
             notes=notes,
             ghost_color=history.colors.get(controls.shown or TRUTH),
@@ -138,10 +134,7 @@ class _Session:
             title=self._title,
             state=f"{self._case.name} · {truth.time:.2f} s · {speed}",
             alert=self._alert(),
-            errors={
-                label: error_text(loop.estimates.get(label), truth)
-                for label in loop.estimators.labels
-            },
+            errors={n: error_text(loop.estimates.get(n), truth) for n in loop.estimators.labels},
             colors=history.colors,
             chosen=controls.shown,
             sliders=controls.sliders(),

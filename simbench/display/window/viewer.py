@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -34,10 +35,8 @@ class Viewer:
     """PyBullet's window, with the scene and the panel. It opens on the standing robot."""
 
     def __init__(self, robot: Robot, landmarks: list[Landmark], surface: Surface) -> None:
-        sky = " ".join(
-            f"--background_color_{n}={c}"
-            for n, c in zip(("red", "green", "blue"), rendering.SKY, strict=True)
-        )
+        channels = zip(("red", "green", "blue"), rendering.SKY, strict=True)
+        sky = " ".join(f"--background_color_{name}={level}" for name, level in channels)
         self._x11 = X11Window()
         self._client = client = Client(f"--width={_SIZE[0]} --height={_SIZE[1]} {sky}")
         self._x11.attach()
@@ -48,13 +47,9 @@ class Viewer:
         self._scene = Scene(client, robot, landmarks, ghost=True, surface=surface)
         self._trails = Trails(client)
         view = rendering.view_of(robot)
-        self._keys = {
-            getattr(client, f"B3G_{name.upper()}_ARROW"): name
-            for name in ("up", "down", "left", "right")
-        }
-        self._keys |= {ord(" "): "space"} | {
-            ord(letter): letter for letter in "abcdefghijklmnopqrstuvwxyz"
-        }
+        arrows = ("up", "down", "left", "right")
+        self._keys = {getattr(client, f"B3G_{name.upper()}_ARROW"): name for name in arrows}
+        self._keys |= {ord(" "): "space"} | {ord(letter): letter for letter in ascii_lowercase}
         distance = 0.41 * view.distance
         if len(robot.contacts) > 2:  # it goes fast, so the ground ahead and the trails matter
             distance, view = 1.6 * distance, replace(view, yaw=20.0, pitch=-22.0)
@@ -94,11 +89,9 @@ class Viewer:
         keys = client.getKeyboardEvents()
         actions = [Action("key", name) for name in self._pressed(keys)]
         orbiting = client.B3G_CONTROL in keys or client.B3G_ALT in keys
+        mouse = self._mouse(camera, snapshot, content, orbiting)
         # Of several moves of one slider or one drag, only the last matters.
-        moves = {
-            (a.kind, a.name, a.value is None): a
-            for a in self._mouse(camera, snapshot, content, orbiting)
-        }
+        moves = {(a.kind, a.name, a.value is None): a for a in mouse}
         return [*actions, *moves.values()]
 
     def _pressed(self, keys: dict[int, int]) -> list[str]:
@@ -137,9 +130,8 @@ class Viewer:
                     yield Action("drag", self._grab[0])
                 self._slider = self._grab = None
                 if state & client.KEY_WAS_TRIGGERED and x < scale * panel.WIDTH:
-                    self._slider = next(
-                        (n for n, rows in self._slider_rows.items() if int(y / scale) in rows), None
-                    )
+                    hits = (n for n, rows in self._slider_rows.items() if int(y / scale) in rows)
+                    self._slider = next(hits, None)
                 elif state & client.KEY_WAS_TRIGGERED and not orbiting:
                     self._grab = self._body_at(pointer, camera, snapshot)
             for slider in content.sliders:
@@ -161,11 +153,8 @@ class Viewer:
         ]
         distances = np.linalg.norm(camera.on_screen(np.array(centers)) - pointer, axis=1)
         nearest = int(distances.argmin())
-        return (
-            (list(self._bodies)[nearest], pointer)
-            if distances[nearest] < _GRAB_RADIUS * camera.height
-            else None
-        )
+        is_near = distances[nearest] < _GRAB_RADIUS * camera.height
+        return (list(self._bodies)[nearest], pointer) if is_near else None
 
 
 def _serve() -> None:

@@ -81,7 +81,6 @@ class X11Window:
                     yield name
 
     def _pybullet_windows(self) -> set[int]:
-        """The windows that have PyBullet's title."""
         x, display, found = getattr(self, "_x", None), self._display, set[int]()
         waiting = [x.XDefaultRootWindow(display)] if x and display else []
         while x and waiting:
