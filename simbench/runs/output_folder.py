@@ -33,11 +33,8 @@ def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> It
     versions of the files are removed at once, so that a run that is killed leaves none of them
     beside its own. Those of a sweep, which has a `JOURNAL`, stay to be resumed.
 
-    Raises:
-        InputError: If another run is using the folder, one of the files exists and is not as
-            simbench wrote it, a sweep would share the folder with other results, or the folder
-            cannot be written.
-        WriteError: If the disk fills within the block.
+    `InputError` is raised if the folder is in use or cannot be written, a file is not as simbench
+    wrote it, or a sweep would be mixed with other results; `WriteError`, if the disk fills.
     """
     files = list(files)
     with ExitStack() as stack:

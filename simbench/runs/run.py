@@ -1,7 +1,7 @@
 """Runs the cases of a scenario, and writes their logs, metrics and report."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
@@ -99,9 +99,8 @@ def run(
     with ExitStack() as stack:
         window = None
         if shown and gui:
-            window = stack.enter_context(
-                closing(Window(shown.robot, shown.scenario.landmarks, shown.surface))
-            )
+            window = Window(shown.robot, shown.scenario.landmarks, shown.surface)
+            stack.callback(window.close)
         folder = stack.enter_context(output_folder(out, plan.name, files + [REPORT] * report))
         stop = stack.enter_context(stop_requests())
         discard(folder, REPORT)
@@ -161,14 +160,13 @@ def _add_verdicts_and_remarks(plan: Plan, result: Result) -> None:
         case.paper = plan.paper.get(name, {})
         case.verdicts = {STATUS: Verdict(expected.status, case.status == expected.status)}
         case.verdicts |= judge(name, expected.metrics, result.metrics)
-        result.remarks += [remark for remark in case.remarks if remark not in result.remarks]
+        remarks = list(case.remarks)
         if actions := case.log.metadata.get("actions"):
             kinds = ", ".join(dict.fromkeys(act.get("key", act["action"]) for act in actions))
-            remark = (
+            remarks.append(
                 f"The user acted on this run ({kinds}); the log's attribute 'actions' lists each."
             )
-            if remark not in result.remarks:
-                result.remarks.append(remark)
+        result.remarks += [remark for remark in remarks if remark not in result.remarks]
 
 
 def _write_report(plan: Plan, result: Result) -> None:

@@ -105,9 +105,8 @@ def score(
     with output_folder(out, f"score-{next(iter(sources))}", files) as folder:
         discard(folder, REPORT)
         case = CaseResult("ok", metrics, _write_log(folder / _LOG, true, shown), remarks=remarks)
-        result = Result(
-            name, "Trajectories against this truth.", None, folder, {MAIN: case}, remarks
-        )
+        description = "Trajectories against this truth."
+        result = Result(name, description, None, folder, {MAIN: case}, remarks)
         result.save(folder / "metrics.json")
         if report:
             write_report(result, folder / REPORT, {})

@@ -23,25 +23,15 @@ from simbench.world.terrain import Surface
 
 @dataclass(frozen=True)
 class Case:
-    """One simulated variant of a scenario, checked and ready to run.
+    """One simulated variant of a scenario, checked and ready to run."""
 
-    Attributes:
-        name: "main", or the name of its `[cases.NAME]` table.
-        scenario: Its settings, with all layers merged.
-        robot: The robot, in the scenario's posture.
-        estimators: The class and settings of each estimator, by label.
-        controller: The class and settings of the controller.
-        feedback: The label of the estimator that feeds the controller, "truth", or None.
-        remarks: What loading corrected or ignored in the robot, and how the case was fitted to it.
-    """
-
-    name: str
-    scenario: Scenario
-    robot: Robot
-    estimators: dict[str, Plugin[Estimator]]
+    name: str  # "main", or the name of its `[cases.NAME]` table
+    scenario: Scenario  # with all layers merged
+    robot: Robot  # in the scenario's posture
+    estimators: dict[str, Plugin[Estimator]]  # by label
     controller: Plugin[Controller]
-    feedback: str | None
-    remarks: tuple[str, ...] = ()
+    feedback: str | None  # the label of the estimator that feeds the controller, or "truth"
+    remarks: tuple[str, ...] = ()  # what loading mended in the robot, and how the case was fitted
 
     @property
     def signals(self) -> Signal:
@@ -133,9 +123,8 @@ def require_signals(needed: Signal, offered: Signal, offerer: str, key: str) -> 
 
 
 def _check_world(scenario: Scenario, robot: Robot) -> None:
-    check_simulable(
-        robot, scenario.physics, scenario.plant, Surface(scenario.terrain, scenario.seed)
-    )
+    surface = Surface(scenario.terrain, scenario.seed)
+    check_simulable(robot, scenario.physics, scenario.plant, surface)
     for index, push in enumerate(scenario.pushes):
         robot.frame_id(push.frame, f"pushes.{index}.frame")
     for frame in scenario.track:

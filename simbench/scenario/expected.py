@@ -90,7 +90,6 @@ def _applies(metric: str, case: Labels, labels: Labels, key: str) -> bool:
     if label and name not in OF_AN_ESTIMATOR:
         raise unknown("metric", name, OF_AN_ESTIMATOR, key)
     if not label and name not in OF_THE_ROBOT:
-        raise unknown(
-            "metric", name, [*OF_THE_ROBOT, *(f"LABEL.{m}" for m in OF_AN_ESTIMATOR)], key
-        )
+        choices = [*OF_THE_ROBOT, *(f"LABEL.{m}" for m in OF_AN_ESTIMATOR)]
+        raise unknown("metric", name, choices, key)
     return not label or label in case

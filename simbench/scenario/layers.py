@@ -133,7 +133,6 @@ def merged(base: TomlTable, changes: TomlTable) -> TomlTable:
 
 
 def _with_items(items: list[Any], changes: TomlTable) -> list[Any]:
-    """A list is reached by position, as in `pushes.0.force`."""
     by_position = {str(position): item for position, item in enumerate(items)}
     for position in changes:
         if position not in by_position:

@@ -36,21 +36,13 @@ AnyCase: TypeAlias = Case | RecordedCase
 
 @dataclass(frozen=True)
 class Plan:
-    """A scenario that is ready to run.
+    """A scenario that is ready to run."""
 
-    Attributes:
-        name: The stem of its file.
-        cases: The checked cases by name, "main" first.
-        expect: What each case must show, from `[expect]`. A case with no table there is absent.
-        paper: The published figures by case and metric, from `[paper]`.
-        added: The bundled estimators that a case names as its feedback, and does not list.
-    """
-
-    name: str
-    cases: dict[str, AnyCase]
-    expect: dict[str, Expected]
-    paper: dict[str, dict[str, float]]
-    added: tuple[str, ...] = ()
+    name: str  # the stem of its file
+    cases: dict[str, AnyCase]  # by name, "main" first
+    expect: dict[str, Expected]  # by case; one with no table in `[expect]` is absent
+    paper: dict[str, dict[str, float]]  # the published figures, by case and metric
+    added: tuple[str, ...] = ()  # bundled estimators named as a feedback, and not listed
 
     @property
     def main(self) -> AnyCase:

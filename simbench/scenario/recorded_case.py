@@ -37,21 +37,13 @@ class RecordedScenario(Settings):
 
 @dataclass(frozen=True)
 class RecordedCase:
-    """One variant of a scenario that replays a recording, checked and ready to run.
+    """One variant of a scenario that replays a recording, checked and ready to run."""
 
-    Attributes:
-        name: "main", or the name of its `[cases.NAME]` table.
-        scenario: Its top-level keys.
-        source: The opened recording, with its robot and estimators.
-        unused: The keys that were given and that only a simulation would read.
-        files: Every file that the key `recording` names.
-    """
-
-    name: str
+    name: str  # "main", or the name of its `[cases.NAME]` table
     scenario: RecordedScenario
     source: ReplaySource
-    unused: list[str]
-    files: list[str]
+    unused: list[str]  # the keys that were given and that only a simulation would read
+    files: list[str]  # every file that the key `recording` names
 
     @property
     def estimators(self) -> dict[str, Plugin[Estimator]]:

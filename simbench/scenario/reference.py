@@ -51,9 +51,8 @@ def _plugin_class(name: str) -> Any:
         try:
             return find_class(Controller, name)
         except InputError as no_controller:
-            raise InputError(
-                "\n".join(dict.fromkeys(map(str, (no_estimator, no_controller))))
-            ) from None
+            problems = dict.fromkeys(map(str, (no_estimator, no_controller)))
+            raise InputError("\n".join(problems)) from None
 
 
 def _method_as_toml(cls: Any, name: str) -> str:
@@ -63,9 +62,8 @@ def _method_as_toml(cls: Any, name: str) -> str:
     if is_estimator:
         lines.append(f"# It needs: {', '.join(signal.name.lower() for signal in cls.needs)}.")
     table = f"estimators.{name.rpartition(':')[2]}" if is_estimator else "controller"
-    return "\n".join(
-        [*lines, f"[{table}]", f"type = {_toml(name)}", *_setting_lines(cls.Settings), ""]
-    )
+    lines += [f"[{table}]", f"type = {_toml(name)}", *_setting_lines(cls.Settings), ""]
+    return "\n".join(lines)
 
 
 def _setting_lines(

@@ -62,24 +62,14 @@ class ReplaySettings(Settings):
 
 @dataclass(frozen=True)
 class ReplaySource:
-    """Recorded data, with all that is needed to run estimators over them.
+    """Recorded data, with all that is needed to run estimators over them."""
 
-    Attributes:
-        log: The data. A recording in another format has been converted to a log.
-        robot: None if there is none; only the IMU can then be used.
-        settings: The log's own, with the user's changes on top.
-        estimators: The class and settings of each estimator, by label.
-        thresholds_by_hand: Whether the user gave `touch` or `release`, which then replace the
-            log's contact flags.
-        remarks: What loading corrected in the robot, and which of the log's code was imported.
-    """
-
-    log: Log
-    robot: Robot | None
-    settings: ReplaySettings
+    log: Log  # a recording in another format has been converted
+    robot: Robot | None  # with None, only the IMU can be used
+    settings: ReplaySettings  # the log's own, with the user's changes on top
     estimators: dict[str, Plugin[Estimator]]
-    thresholds_by_hand: bool = False
-    remarks: tuple[str, ...] = ()
+    thresholds_by_hand: bool = False  # the user's `touch` or `release` replaces the log's flags
+    remarks: tuple[str, ...] = ()  # what loading mended in the robot, and the log's code that ran
 
     def measurements(self) -> Iterator[Measurement]:
         for block in self.blocks(BLOCK):
@@ -102,9 +92,8 @@ class ReplaySource:
             if detector and forces:
                 block.in_contact = np.array([detector.update(f) for f in log.rows(forces, rows)])
             if robot and not forces and (down := block.in_contact).size:
-                block.contact_forces = (
-                    robot.mass * GRAVITY * down / down.sum(1, keepdims=True).clip(1)
-                )
+                feet_down = down.sum(1, keepdims=True).clip(1)
+                block.contact_forces = robot.mass * GRAVITY * down / feet_down
             if robot and not block.joint_positions.size:
                 block.joint_positions = np.tile(robot.standing[7:], (len(block.gyro), 1))
             if robot and not block.joint_velocities.size:
@@ -178,14 +167,9 @@ def source_of(
 ) -> ReplaySource:
     """Work out the settings and the estimators of a replay: the log's own, with `changes` on top.
 
-    Args:
-        log: The data.
-        robot: With None, only the IMU's signals are on offer.
-        named: By label, the estimators that replace the log's own: each a label in the log, whose
-            settings it keeps, or else a type. With None, the log's own are used, or else those of
-            `FOR_ANY_ROBOT` whose signals it holds.
-        changes: The user's layers.
-        log_code: Whether to import plug-in code that neither `named` nor `changes` names itself.
+    `named` replaces the log's estimators, by label: each is a label in the log, whose settings it
+    keeps, or else a type. With None, the log's own are used, or else those of `FOR_ANY_ROBOT` whose
+    signals it holds. `log_code` governs the code that neither `named` nor `changes` names itself.
     """
     offered = playback.signals_of(log) & (~Signal.NONE if robot else Signal.IMU)
     named_tables = {label: {"type": name} for label, name in (named or {}).items()}
