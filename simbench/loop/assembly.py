@@ -49,9 +49,8 @@ def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
     }
     if feet := robot.description.point_feet:
         metadata["foot_radius"] = feet.radius * scenario.plant.foot_radius_scale
-    writer = resources.enter_context(
-        closing(LogWriter(log_path, metadata | estimators.metadata(), compress=True))
-    )
+    writer = LogWriter(log_path, metadata | estimators.metadata(), compress=True)
+    resources.callback(writer.close)
     writer.put_once("guess", standing_guess(robot, scenario.guess))
     return Loop(world, sensors, estimators, controller, case.feedback, writer)
 

@@ -40,10 +40,6 @@ class EstimatorSet:
     An estimator that refuses its settings or the robot raises `InputError`. One that breaks is
     dropped, and the others go on. `landmarks` is (n, 4): each sphere's position in the world and
     its radius, m. `period` is the usual time between measurements, s.
-
-    Attributes:
-        labels: All the labels, those of dropped estimators included.
-        faults: By label, a line that says when and why that estimator broke.
     """
 
     def __init__(
@@ -54,8 +50,8 @@ class EstimatorSet:
         landmarks: Array,
         guess: Estimate,
     ) -> None:
-        self.labels = list(plugins)
-        self.faults: dict[str, str] = {}
+        self.labels = list(plugins)  # those of dropped estimators included
+        self.faults: dict[str, str] = {}  # by label, when and why that estimator broke
         self._running: dict[str, Estimator] = {}
         self._time = 0.0
         self._kinematics = KinematicsTracker(robot) if robot else None

@@ -58,13 +58,10 @@ class FeedbackAdapter:
     of a velocity or a position, the feet that are down are taken to stay still. In place of a
     heading, flat feet give theirs; on other feet, the gyro is integrated. A position is never made
     up for a controller that asks for one, since that would be leg odometry under another name.
-
-    Attributes:
-        derived: The names of the fields that have been filled in so far.
     """
 
     def __init__(self) -> None:
-        self.derived: set[str] = set()
+        self.derived: set[str] = set()  # the fields that have been filled in so far
         self._attitude: Array | None = None
         # These two keep their last values while no foot is down.
         self._leg_velocity, self._pivot = np.zeros(3), np.zeros(3)
@@ -79,18 +76,16 @@ class FeedbackAdapter:
         if estimate.up_in_imu is None or not (names := _derivable(controller, estimate)):
             return estimate
         full, result = copy.copy(estimate), copy.copy(estimate)
-        gyro = measurement.gyro
+        gyro, rigid = measurement.gyro, measurement.rigid
         if gyro.size and estimate.gyro_bias is not None:
             gyro = gyro - estimate.gyro_bias
         if full.imu_quat_xyzw is None:
             by_gyro = bool(gyro.size) and not controller.robot.has_flat_feet
             increment = gyro * measurement.dt if by_gyro else None
-            full.imu_quat_xyzw = self._with_heading(
-                estimate.up_in_imu, increment, measurement.rigid
-            )
-            complete(full, measurement.rigid, measurement.gyro)
+            full.imu_quat_xyzw = self._with_heading(estimate.up_in_imu, increment, rigid)
+            complete(full, rigid, measurement.gyro)
         self._read_feet(measurement, gyro)
-        values = self._motion(full, matrix_from_quat(full.imu_quat_xyzw), gyro, measurement.rigid)
+        values = self._motion(full, matrix_from_quat(full.imu_quat_xyzw), gyro, rigid)
         for name in names:
             setattr(result, name, values.get(name, getattr(full, name)))
         self.derived.update(names)

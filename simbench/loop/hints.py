@@ -72,20 +72,14 @@ def _trials(log: Log, group: str) -> Iterator[_Trial]:
             if true is not None:
                 yield mix_up, _rotation_errors(given, true), _rotation_errors(quats, true)
             if true_up is not None:  # since its heading may be arbitrary
-                yield (
-                    mix_up,
-                    _angles_between(up_in_frame(given), true_up),
-                    _angles_between(up_in_frame(quats), true_up),
-                )
+                before, after = (_angles_between(up_in_frame(q), true_up) for q in (given, quats))
+                yield mix_up, before, after
     tilt = read(f"{group}/up_in_imu")
     if f"{group}/imu_quat_xyzw" not in log and tilt is not None and up is not None:
         yield _DOWN, _angles_between(tilt, up), _angles_between(-tilt, up)
         if (true := read("truth/imu_quat_xyzw")) is not None:
-            yield (
-                _TRANSPOSED,
-                _angles_between(tilt, up),
-                _angles_between(tilt, up_in_frame(true * _CONJUGATE)),
-            )
+            transposed = up_in_frame(true * _CONJUGATE)
+            yield _TRANSPOSED, _angles_between(tilt, up), _angles_between(tilt, transposed)
 
 
 def _rotation_errors(a: Array, b: Array) -> Array:

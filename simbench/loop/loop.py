@@ -24,29 +24,20 @@ class Loop:
     """One case in progress. Its user calls `tick` until `status` is no longer "ok".
 
     The loop does not know the scenario's duration, so its user also decides when time is up.
-
-    Attributes:
-        feedback: The label of the estimator that feeds the controller, "truth" for the true state,
-            or None for an empty estimate.
-        status: "ok", "fell", "error", or "interrupted" if its user says so.
-        ticks: How many ticks are done.
-        faults: Why the controller broke, if it did.
-        command: The latest command, on which the next tick acts.
-        adapter: Derives what the controller needs and its estimate lacks.
-        measurement: The latest measurement. It exists only after the first tick.
+    `measurement`, the latest, exists only after the first tick.
     """
 
     world: World
     sensors: SensorSuite
     estimators: EstimatorSet
     controller: Controller
-    feedback: str | None
+    feedback: str | None  # an estimator's label, "truth", or None for an empty estimate
     writer: LogWriter
-    status: Status = "ok"
-    ticks: int = 0
-    faults: list[str] = field(default_factory=list)
+    status: Status = "ok"  # "interrupted" is for its user to set
+    ticks: int = 0  # done so far
+    faults: list[str] = field(default_factory=list)  # why the controller broke, if it did
     estimates: dict[str, Estimate] = field(default_factory=dict)
-    command: Command = field(default_factory=Command)
+    command: Command = field(default_factory=Command)  # on which the next tick acts
     adapter: FeedbackAdapter = field(default_factory=FeedbackAdapter)
 
     def tick(self) -> None:

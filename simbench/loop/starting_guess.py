@@ -24,8 +24,7 @@ _FITTED_DISTANCE = 1.0  # m of the true path to which a starting heading is fitt
 def standing_guess(robot: Robot, error: GuessSettings) -> Estimate:
     """Return the standing robot at rest, turned about the world's origin and shifted by `error`.
 
-    On a robot with bushes (the rubber mounts that make its ankles springy), the error is also the
-    guessed flexibility, which is the motion of the whole robot that the bushes allow.
+    On a robot with bushes, the error is also the guessed flexibility.
     """
     rotation_error, shift = np.array(error.rotation_error), np.array(error.position_error)
     offset = pin.SE3(exp(rotation_error), shift)
@@ -86,11 +85,8 @@ def moved_guess(
 def true_path(log: Log) -> tuple[str, NDArray[np.intp], Array] | None:
     """Read the start of a log's true path, until it is a metre from where it began.
 
-    With no true position, the true velocity in the world is integrated from zero.
-
-    Returns:
-        The field of `Estimate` that the path is of, up to 2000 rows of the log, and the positions
-        there, m, shape (n, 3). None if there is no path.
+    Return the field of `Estimate` that it is of, up to 2000 rows, and the positions there, m, shape
+    (n, 3); or None. With no true position, the true velocity in the world is integrated from zero.
     """
     names = ("base_position", "imu_position", "imu_velocity")
     if (name := next((name for name in names if f"truth/{name}" in log), None)) is None:
