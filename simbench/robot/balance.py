@@ -22,15 +22,13 @@ def check_stands(robot: Robot) -> None:
             f"'{robot.name}' has two ball feet, and cannot stand without a controller that"
             ' balances it. With mount = "planar" it is held sideways'
         )
-    points = np.array(
-        [
-            robot.placement(foot).translation[:2] + corner
-            for foot in robot.contacts
-            for corner in robot.sole_corners(foot) or [(0.0, 0.0)]
-        ]
-    )
+    points = [
+        robot.placement(foot).translation[:2] + corner
+        for foot in robot.contacts
+        for corner in robot.sole_corners(foot) or [(0.0, 0.0)]
+    ]
     angles = np.radians([0, 180] if d.mount == "planar" else np.arange(360))
-    reaches = (points - com[:2]) @ np.array([np.cos(angles), np.sin(angles)])
+    reaches = (np.array(points) - com[:2]) @ np.array([np.cos(angles), np.sin(angles)])
     if (outside := -reaches.max(axis=0).min()) > _ON_THE_EDGE:
         raise InputError(
             f"'{robot.name}' would topple: its centre of mass is {outside:.3f} m outside its feet."

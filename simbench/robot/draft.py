@@ -38,17 +38,15 @@ def draft(urdf: Path, tree: Tree) -> str:
     if imu := _likely_imu(tree):
         lines.append(f"imu = {_toml_value(imu)}")
     else:
-        lines.append(
-            f"imu = {_toml_value(next(iter(tree)))} # the base, as no link is named as an IMU"
-        )
+        base = _toml_value(next(iter(tree)))
+        lines.append(f"imu = {base} # the base, as no link is named as an IMU")
     if not (feet := likely_feet(tree)):
         return "\n".join([*lines, "# No legs were found, so there are no contacts to stand on."])
     try:
         feet, tables = _standing_tables(tree, feet)
     except InputError as error:
-        return "\n".join(
-            [*lines, f"contacts = {_toml_value(feet)}", f"# It cannot stand: {error}."]
-        )
+        lines += [f"contacts = {_toml_value(feet)}", f"# It cannot stand: {error}."]
+        return "\n".join(lines)
     lines.append(f"contacts = {_toml_value(feet)}")
     for name, table in tables.items():
         if table:

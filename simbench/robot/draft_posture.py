@@ -39,12 +39,8 @@ class Crouch:
 
         It is empty if the joints' limits allow no crouch with the feet level.
         """
-        if not any(
-            map(
-                self._crouch,
-                _CROUCHES_ON_BALLS if self._sole_middle is None else _CROUCHES_ON_SOLES,
-            )
-        ):
+        shares = _CROUCHES_ON_BALLS if self._sole_middle is None else _CROUCHES_ON_SOLES
+        if not any(map(self._crouch, shares)):
             return {}
         model, lower, upper = self._model, np.ceil(self._lower * 1e4), np.floor(self._upper * 1e4)
         q = np.clip(np.round(self._q * 1e4), lower, upper) / 1e4  # rounded within the limits
@@ -61,6 +57,7 @@ class Crouch:
         targets = [data.oMf[frame].copy() for frame in self._frames]
         knees = self._aim(targets, share)
         q[7:] = np.clip(0.0, self._lower[7:], self._upper[7:])
+        to_middle = np.array([self._sole_middle or 0.0, 0, 0])
         for _ in range(4 if len(targets) == 2 else 1):  # a biped's feet go under its weight
             for frame, leg, knee, target in zip(
                 self._frames, self._legs, knees, targets, strict=True
@@ -68,17 +65,13 @@ class Crouch:
                 self._reach(frame, leg, knee, target)
             x, y, _ = targets[0].translation - targets[1].translation
             ahead = np.array([y, -x, 0.0]) / (np.hypot(x, y) or 1.0)
-            middle = np.mean(
-                [t.act(np.array([self._sole_middle or 0.0, 0, 0])) for t in targets], 0
-            )
+            middle = np.mean([target.act(to_middle) for target in targets], 0)
             shift = ahead * (ahead @ (pin.centerOfMass(model, data, q) - middle))
             for target in targets:
                 target.translation = target.translation + shift
         pin.framesForwardKinematics(model, data, q)
-        misses = [
-            data.oMf[f].translation - t.translation
-            for f, t in zip(self._frames, targets, strict=True)
-        ]
+        reached = np.array([data.oMf[frame].translation for frame in self._frames])
+        misses = reached - [target.translation for target in targets]
         aside = np.inf if self._sole_middle is None else 10 * _HEIGHT_TOLERANCE
         return bool((np.abs(misses) < (aside, aside, _HEIGHT_TOLERANCE)).all())
 
@@ -86,10 +79,8 @@ class Crouch:
         """Move the feet from their places at zero to where they should stand; return the knees."""
         knees, heights = [], []
         for leg, target in zip(self._legs, targets, strict=True):
-            places, foot = (
-                np.array([self._data.oMi[j].translation for j in leg]),
-                target.translation,
-            )
+            places = np.array([self._data.oMi[j].translation for j in leg])
+            foot = target.translation
             above, below = (np.linalg.norm(places - end, axis=1) for end in (places[0], foot))
             knee = int(np.minimum(above, below).argmax())
             hip = places[0]

@@ -68,7 +68,6 @@ def _rerooted(tree: Tree, name: str, mount: Joint) -> Tree:
             replace(joint, parent=name, origin=pin.SE3.Identity(), axis=(-x, -y, -z))
         )
         name = joint.parent
-        result[name] = replace(
-            tree[name], joint=Joint(hinge, "fixed", hinge, joint.origin.inverse())
-        )
+        weld = Joint(hinge, "fixed", hinge, joint.origin.inverse())
+        result[name] = replace(tree[name], joint=weld)
     return result | {name: link for name, link in tree.items() if name not in result}

@@ -13,7 +13,7 @@ from simbench.signals import GRAVITY, Array
 
 @dataclass(frozen=True)
 class Stance:
-    """A robot standing on its bushes (the rubber mounts that make its ankles springy)."""
+    """A robot standing on its bushes."""
 
     pivot: Array  # the mean of the bushes' centres in the world, m
     height: float  # of the centre of mass above the pivot, m

@@ -1,7 +1,4 @@
-"""Places a posture on the ground: soles flat, base above the origin, weight over the bushes.
-
-Bushes are the rubber mounts that make the ankles springy.
-"""
+"""Places a posture on the ground: soles flat, base above the origin, weight over the bushes."""
 
 import math
 from collections.abc import Collection, Sequence

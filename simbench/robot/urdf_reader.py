@@ -80,11 +80,7 @@ def _tree(robot: Element, folder: Path, mends: Mends) -> Tree:
         joint = joints.pop(_attribute(element, "child", "link"))
         if joint.parent in joints or elements.pop(joint.parent, None) is None:
             raise InputError(f"joint '{joint.name}': only the root may be floating")
-    palette = {
-        material.get("name", ""): rgba
-        for material in robot.iter("material")
-        if (rgba := _rgba(material))
-    }
+    palette = {m.get("name", ""): rgba for m in robot.iter("material") if (rgba := _rgba(m))}
     order = [name for name in elements if name not in joints]
     if len(order) != 1:
         raise InputError(f"expected one root link, found {', '.join(order) or 'none'}")
@@ -177,9 +173,8 @@ def _link(
     if (inertial := element.find("inertial")) is not None:
         (mass,) = _numbers(inertial.find("mass"), "value", (0.0,))
         tensor = [_numbers(inertial.find("inertia"), entry, (0.0,)) for entry in _INERTIA_KEYS]
-        inertia = _origin(inertial).act(
-            physical_inertia(name, mass, np.reshape(tensor, (3, 3)), mends)
-        )
+        origin = _origin(inertial)
+        inertia = origin.act(physical_inertia(name, mass, np.reshape(tensor, (3, 3)), mends))
     visuals, collisions = (
         tuple(filter(None, (_shape(part, palette, locate) for part in element.findall(tag))))
         for tag in ("visual", "collision")

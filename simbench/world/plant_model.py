@@ -1,7 +1,6 @@
 """Derives the simulated copy of a robot (the plant) from its rigid model.
 
-The plant adds the mount, the bushes (the rubber mounts that make the ankles springy), the shapes
-that touch the ground, and the scenario's errors of mass and inertia.
+It adds the mount, the bushes, the collision shapes, and the scenario's errors of mass and inertia.
 """
 
 import math

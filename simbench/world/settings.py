@@ -15,8 +15,7 @@ Scale = Annotated[float, Field(ge=0.5, le=2)]
 class Physics(Settings):
     """The scenario's `[physics]` table: PyBullet's solver and its step.
 
-    With the iterative solver, a longer step or fewer iterations soften the bushes (the rubber
-    mounts that make the ankles springy).
+    With the iterative solver, a longer step or fewer iterations soften the bushes.
     """
 
     step: float = Field(

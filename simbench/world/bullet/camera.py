@@ -40,9 +40,8 @@ class CameraScene:
     def render(self, position: Array, quat_xyzw: Array) -> CameraImage:
         """Render the noise-free image from a pose of the camera in the world.
 
-        The camera's z axis is along the view, x right and y down. Where no sphere is seen, a pixel
-        is white and its depth is 0. Rendering costs time for each pixel, so only the rectangle that
-        may show a sphere is rendered.
+        Where no sphere is seen, a pixel is white and its depth is 0. Rendering costs time for each
+        pixel, so only the rectangle that may show a sphere is rendered.
         """
         client, axes = self._client, matrix_from_quat(quat_xyzw)
         (width, height), (near, far) = self._size, self._range
