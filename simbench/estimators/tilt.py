@@ -116,5 +116,6 @@ class TiltObserver(KernelEstimator):
         self._keep(Gains.of(self.settings), Observer.new(x2_hat=up))
 
     def _readings(self, m: Measurement) -> tuple[Any, ...]:
-        r, r_dot = m.rigid.contact_positions_in_imu, m.rigid.contact_velocities_in_imu
+        rigid = m.rigid
+        r, r_dot = rigid.contact_positions_in_imu, rigid.contact_velocities_in_imu
         return m.dt, m.gyro, m.accel, r, r_dot, m.contact_forces, m.in_contact

@@ -120,7 +120,7 @@ class KinematicsTracker:
         rows = (len(dt),)
         out = {name: np.empty(rows + shape) for name, shape in self._shapes.items()}
         model = self._bodies, self._imu, self._feet
-        _advance(*model, self._last_velocity, dt, q, q_dot, down, _Rows(*out.values()))
+        _advance(*model, self._last_velocity, dt, q, q_dot, down, tuple(out.values()))
         return out
 
 
@@ -155,9 +155,10 @@ def _advance(
     q: Array,
     q_dot: Array,
     down: Flags,
-    out: Any,
+    outputs: tuple[Array, ...],
 ) -> None:
-    """Fill in each row of `out`, which is a `_Rows`."""
+    """Fill in each row of the `outputs`, which follow the fields of `Kinematics`."""
+    out: Any = _Rows(*outputs)
     bodies_in_base = np.empty((len(bodies), MOTION_SIZE))
     feet_in_imu = np.empty((len(feet), MOTION_SIZE))
     for row in range(len(dt)):

@@ -32,7 +32,7 @@ def test_five_times_the_accelerometer_noise_and_20_ms_of_delay(fault):
 
 def test_a_flipped_lever_arm():
     path = mutant(
-        "tilt.py", (" m.rigid.contact_positions_in_imu,", " -m.rigid.contact_positions_in_imu,")
+        "tilt.py", (" rigid.contact_positions_in_imu,", " -rigid.contact_positions_in_imu,")
     )
     found = regressions("hand-compensation", {"estimators.tilt.type": f"{path}:TiltObserver"})
     assert "tilt.tilt_rmse_rad" in found

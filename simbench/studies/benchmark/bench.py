@@ -30,7 +30,7 @@ def bench(
     loop beside bare physics steps. In a git clone, the start-up, a whole run and `tune` are timed
     beside the first release. A sweep on two processes is timed beside one, and a long run or replay
     beside a usual one. Each process keeps to one thread, and a warm-up comes first. A full repeat
-    takes about six minutes, and needs an otherwise idle machine. No file is kept.
+    takes about five minutes, and needs an otherwise idle machine. No file is kept.
 
     Args:
         repeats: How many times to take each timing, from 1 to 100.
