@@ -44,6 +44,8 @@ class Channel:
         name: What mapping files and messages call it.
         columns: The names of its columns, if they are the same for every robot.
         per: Otherwise it has a column `<name>.<joint>` per joint, or the same per contact.
+            With "name", it has any such columns that a recording names, each a stream of its own.
+        suffixes: Each joint or contact has a column for each of these endings.
         stream: The log's stream, where `{body}` is "base" or "imu". It is "" if reading converts
             the channel to another.
         unit: The stream's unit.
@@ -61,7 +63,8 @@ class Channel:
 
     name: str
     columns: tuple[str, ...] = ()
-    per: Literal["joint", "contact"] | None = None
+    per: Literal["joint", "contact", "name"] | None = None
+    suffixes: tuple[str, ...] = ("",)
     stream: str = ""
     unit: str = "1"
     to_si: Mapping[str, float] = field(default_factory=dict)
@@ -76,13 +79,16 @@ class Channel:
     def is_truth(self) -> bool:
         return self.name.startswith("truth_")
 
-    def members(self, joints: Sequence[str], contacts: Sequence[str]) -> Sequence[str]:
-        """Return whichever of the two it has a column for, or nothing if its columns are fixed."""
-        return {"joint": joints, "contact": contacts, None: ()}[self.per]
+    def members(
+        self, joints: Sequence[str], contacts: Sequence[str], names: Sequence[str] = ()
+    ) -> Sequence[str]:
+        """Return what follows the dot in each column's name, or nothing if they are fixed."""
+        owners = {"joint": joints, "contact": contacts, "name": names, None: ()}[self.per]
+        return [owner + suffix for owner in owners for suffix in self.suffixes]
 
-    def column_names(self, joints: Sequence[str], contacts: Sequence[str]) -> tuple[str, ...]:
-        """Return the names of its columns, on a robot with these joints and contacts."""
-        return self.columns or tuple(f"{self.name}.{m}" for m in self.members(joints, contacts))
+    def column_names(self, *owners: Sequence[str]) -> tuple[str, ...]:
+        """Return the names of its columns. The arguments are those of `members`."""
+        return self.columns or tuple(f"{self.name}.{member}" for member in self.members(*owners))
 
 
 _DEGREE = math.pi / 180
@@ -186,6 +192,9 @@ _ROWS = (
         signal=Signal.TORQUES,
         ros=RosField(JOINTS_TOPIC, "effort", is_optional=True),
     ),
+    Channel(  # reading converts it to the q of a robot whose feet slide
+        "foot", per="contact", suffixes=("_x", "_y", "_z"), unit="m", to_si=_LENGTHS
+    ),
     Channel(
         "force",
         per="contact",
@@ -203,6 +212,7 @@ _ROWS = (
         resampling="flag",
         signal=Signal.CONTACTS,
     ),
+    Channel("extra", per="name", stream="sensors/extra"),
 )
 CHANNELS = {channel.name: channel for channel in _ROWS}
 """Every channel by its name, in the order in which reports list them."""

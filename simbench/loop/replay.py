@@ -23,6 +23,7 @@ from simbench.loop.hints import hints
 from simbench.loop.starting_guess import first_samples_guess, guess_along, moved_guess, true_path
 from simbench.recordings.checks.health import Health, check_contacts
 from simbench.report.results.run import CaseResult, Status
+from simbench.robot.stand_in import StandIn
 from simbench.scenario.plugins import plugin
 from simbench.scenario.replay_source import ReplaySource
 from simbench.scoring.errors import known
@@ -143,7 +144,9 @@ def _write_log(
         "sensors": recorded.setting("sensors", {})
         | source.settings.sensors.model_dump(mode="json"),
     }
-    if robot:
+    if isinstance(robot, StandIn):
+        settings["stand_in"] = robot.known
+    elif robot:
         is_bundled = bundled.robots().get(robot.name) == robot.path
         settings["robot"] = robot.name if is_bundled else str(robot.path)
     metadata: dict[str, Any] = {

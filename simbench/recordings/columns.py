@@ -36,22 +36,32 @@ def channel_named(text: str) -> Channel | None:
 def needs_robot(text: str) -> bool:
     """Say whether a channel, a column or a pattern of columns belongs to joints or contacts."""
     channel = channel_named(plain(text).partition(".")[0])
-    return bool(channel and channel.per)
+    return bool(channel and channel.per in ("joint", "contact"))
 
 
 class Columns:
     """The columns that a recording of one robot can have.
 
-    With no robot, there are none for joints or contacts. `joints` gives the robot's name for each
-    joint that the recording names differently. `of_channel` has each channel's columns in order,
-    and `places` has each column's channel and its index there.
+    With no robot, there are none for joints, and only those of the given `contacts`. `joints` gives
+    the robot's name for each joint that the recording names differently. `of_channel` has each
+    channel's columns in order, and `places` has each column's channel and its index there. The
+    columns `extra.<name>` are those of `extras`, and any that `named` has been asked for since.
     """
 
-    def __init__(self, robot: Robot | None, joints: dict[str, str]) -> None:
-        self.robot, self._renamed_joints = robot, joints
-        self._joints, self._contacts = (robot.joints, robot.contacts) if robot else ((), ())
+    def __init__(
+        self,
+        robot: Robot | None,
+        joints: dict[str, str],
+        contacts: Sequence[str] = (),
+        extras: Sequence[str] = (),
+    ) -> None:
+        self.robot, self._renamed_joints, self._extras = robot, joints, list(extras)
+        self._joints, self._contacts = (robot.joints, robot.contacts) if robot else ((), contacts)
+        self._list_columns()
+
+    def _list_columns(self) -> None:
         self.of_channel = {
-            channel.name: channel.column_names(self._joints, self._contacts)
+            channel.name: channel.column_names(self._joints, self._contacts, self._extras)
             for channel in (TIME, *CHANNELS.values())
         }
         self.places = {
@@ -62,8 +72,8 @@ class Columns:
         self._fixed = {plain(name): name for name in self.places if "." not in name}
 
     def members(self, channel: str) -> Sequence[str]:
-        """List the robot's contacts or its joints, whichever a channel has a column for."""
-        return CHANNELS[channel].members(self._joints, self._contacts)
+        """List the joints, contacts or other names for which a channel has a column."""
+        return CHANNELS[channel].members(self._joints, self._contacts, self._extras)
 
     def member(self, channel: str, name: str) -> str | None:
         """Find the robot's joint or contact that the recording calls by this name, if any."""
@@ -74,15 +84,20 @@ class Columns:
     def named(self, text: str) -> str | None:
         """Find the column that a text names, however it is spelt; None if it names none.
 
-        The column of a joint or a contact that the robot does not have is an `InputError`.
+        A sensor of a joint or a contact that the robot does not have is an `InputError`.
         """
         prefix, _, name = (part.strip() for part in text.partition("."))
         channel = channel_named(prefix)
         if not (channel and channel.per and name):
             return self._fixed.get(plain(text))
-        if not self.robot:
-            return None
+        if channel.per == "name" and (name := name.replace("/", ".")).strip("."):
+            if name not in self._extras:
+                self._extras.append(name)
+                self._list_columns()
+            return f"{channel.name}.{name}"
         if (member := self.member(channel.name, name)) is None:
+            if not (self.robot and channel.stream):
+                return None
             renamed = self._renamed_joints.get(name, name)
             raise unknown(channel.per, renamed, self.members(channel.name))
         return f"{channel.name}.{member}"

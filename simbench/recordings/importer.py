@@ -16,16 +16,17 @@ from simbench.recordings.checks.streams import check_clocks, check_saturation
 from simbench.recordings.clocks import GAP
 from simbench.recordings.contacts import add_contacts
 from simbench.recordings.draft_log import DraftLog
+from simbench.recordings.feet import read_with_feet
 from simbench.recordings.given import Files, as_paths
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers.first_look import first_look
-from simbench.recordings.readers.reading import read_files
 from simbench.recordings.readers.table import NeedsMapping
 from simbench.recordings.recording import Recording, SampleSeries
 from simbench.recordings.sensor_streams import SensorStreams
 from simbench.recordings.truth_calibration import calibrate
 from simbench.recordings.truth_streams import TruthStreams
 from simbench.robot.robot import Robot
+from simbench.robot.stand_in import StandIn
 from simbench.signals import Array
 
 
@@ -44,7 +45,7 @@ def import_recording(path: Files, robot: Robot | None, mapping: Mapping, target:
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         recording = Recording(Path(scratch), robot, mapping)
         try:
-            read_files(paths, recording)
+            read_with_feet(paths, recording)
             try:
                 _check_channels(recording)
                 with closing(DraftLog(target)) as log:
@@ -67,7 +68,9 @@ def _check_channels(recording: Recording) -> None:
         recording.drop_if_zero(channel)
     if not robot:
         return
-    if "q" in recording and (unrecorded := [robot.joints[j] for j in recording.unrecorded("q")]):
+    followers = {index for index, *_ in robot.mimics}
+    unrecorded = [robot.joints[j] for j in recording.unrecorded("q") if j not in followers]
+    if "q" in recording and unrecorded:
         needed = sorted(robot.joints_to(robot.imu, *robot.contacts).intersection(unrecorded))
         warning = f" The estimates depend on {', '.join(needed)}." if needed else ""
         recording.remarks.append(
@@ -106,6 +109,8 @@ def _write(recording: Recording, log: DraftLog) -> None:
         health.add("Foot forces", ("Foot", "In the air", "Under load", "N per unit"), levels)
         remarks += notes
     health.add("Truth against the gyro", ("", "Estimated", "Applied"), calibration.rows)
+    if isinstance(robot, StandIn):
+        log.describe({"settings": {"stand_in": robot.known}})
     log.describe(
         {
             "period": period,

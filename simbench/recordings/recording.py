@@ -130,7 +130,7 @@ class Recording:
         self._by_source: dict[tuple[str, str, tuple[int, ...]], list[SampleSeries]] = {}
 
     def __contains__(self, channel: str) -> bool:
-        return any(
+        return channel in self.series or any(
             s.rows for key, parts in self._by_source.items() if key[0] == channel for s in parts
         )
 
@@ -147,7 +147,7 @@ class Recording:
         if (key := (channel, source, tuple(columns))) not in self._by_source:
             by_clock = defaultdict(list)
             for column, known in zip(columns, np.isfinite(values).T, strict=True):
-                is_slower = channel == "q" and known.mean() < _FULL_RATE
+                is_slower = channel in ("q", "foot") and known.mean() < _FULL_RATE
                 by_clock[known.tobytes() if is_slower else b""].append(column)
             self._by_source[key] = [
                 SampleSeries(next(self._paths), own, source) for own in by_clock.values()
@@ -187,13 +187,16 @@ class Recording:
             else:
                 self.series[channel].append(series)
 
+    def forget(self, channel: str) -> None:
+        self.series.pop(channel, None)
+        self._by_source = {key: read for key, read in self._by_source.items() if key[0] != channel}
+
     def drop_if_zero(self, channel: str) -> None:
         """Forget a channel that only ever reads 0, as drivers fill in what they do not measure."""
         parts = self.series.get(channel, [])
         if not parts or any(series.lowest.any() or series.highest.any() for series in parts):
             return
-        del self.series[channel]
-        self._by_source = {key: read for key, read in self._by_source.items() if key[0] != channel}
+        self.forget(channel)
         self.remarks.append(
             f"The {channel} columns are always 0, so they are treated as not recorded."
         )

@@ -48,6 +48,9 @@ class SensorStreams:
             if not channel.is_truth and (values := self._values(channel, time)) is not None:
                 if name == "force":  # `add_contacts` converts these readings to newtons later
                     streams[READINGS] = values, "1"
+                elif channel.per == "name":
+                    columns = zip(self._recording.columns.members(name), values.T, strict=True)
+                    streams |= {f"{channel.stream}/{n}": (v, channel.unit) for n, v in columns}
                 else:
                     streams[channel.stream] = values, channel.unit
         if "gyro" in self._recording:

@@ -22,6 +22,7 @@ from simbench.logs.writer import BLOCK
 from simbench.recordings.given import Files, as_paths, is_log
 from simbench.robot.loading import load_robot
 from simbench.robot.robot import Robot
+from simbench.robot.stand_in import StandIn, known_of, load_robot_or_stand_in
 from simbench.scenario.case import require_signals
 from simbench.scenario.labels import Chosen, by_label
 from simbench.scenario.layers import (
@@ -140,7 +141,7 @@ def open_recording(
             raise InputError(f"{file} is the folder of a run; name one of its logs: {logs}")
         if is_log(file) and (mapping is not None or len(paths) > 1):
             raise InputError(f"{file}: a simbench log needs no --mapping, and no other file")
-    model = None if robot is None else load_robot(robot_named(robot))
+    model = None if robot is None else load_robot_or_stand_in(robot_named(robot))
     if is_log(paths[0]):
         log = Log(paths[0])
         model = _robot_of(log, model)
@@ -153,6 +154,7 @@ def open_recording(
             scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="simbench-")))
             log = import_recording(paths, model, read_mapping(mapping), scratch / "recording.h5")
             weakref.finalize(log, stack.pop_all().close)
+        model = StandIn(known) if (known := log.setting("stand_in")) else model
     if "time" not in log or len(log.time) < 2:
         raise InputError(f"{paths[0]}: holds fewer than two rows")
     return log, model
@@ -222,6 +224,11 @@ def _ignored_settings(log: Log, feet: FeetSettings) -> list[str]:
 
 
 def _robot_of(log: Log, given: Robot | None) -> Robot | None:
+    if known := log.setting("stand_in"):
+        if given:  # it replaces what the log knows, but for what the recording itself showed
+            shown = {key: known[key] for key in known.keys() & {"contacts", "mass", "posture"}}
+            known = shown | known_of(given)
+        given = StandIn(known)
     if given is None and log.setting("robot") is None:
         return None
     try:

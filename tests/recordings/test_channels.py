@@ -69,7 +69,7 @@ def test_a_new_sensor_of_each_joint_follows_its_mapping_unit_and_its_resampling(
 
 
 @pytest.mark.parametrize(
-    "channel", [c for c in CHANNELS.values() if c.stream], ids=lambda c: c.name
+    "channel", [c for c in CHANNELS.values() if c.stream and c.per != "name"], ids=lambda c: c.name
 )
 def test_a_channel_has_the_stream_and_the_unit_that_a_simulation_logs(channel):
     group, name = channel.stream.format(body="base").split("/")

@@ -1,6 +1,7 @@
 """Opens MATLAB, numpy and HDF5 files as tables: one for each clock in them."""
 
 import difflib
+import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -58,7 +59,8 @@ class _ArrayTable(SourceTable):
     def name(self, column: int) -> str:
         *groups, name = self.headings[column].split("/")
         channel = CHANNELS.get(groups[-1]) if groups else None
-        return f"{channel.name}.{name}" if channel and channel.per else name
+        name = f"{channel.name}.{name}" if channel and channel.per else name
+        return re.sub(r"^(foot\..+)\[([012])\]$", lambda m: f"{m[1]}_{'xyz'[int(m[2])]}", name)
 
     def blocks(self, columns: Mapping[str, int]) -> Iterator[Block]:
         places = [self._places[column] for column in columns.values()]

@@ -74,8 +74,8 @@ class BagReader:
             if channel.ros and not channel.per:
                 self._choose_sensor(channel.name, channel.ros)
         joints = self._choose_joints() if robot else []
-        if robot and "force" not in self._mapped:
-            self._choose_forces(robot.contacts)
+        if (contacts := self._recording.columns.members("force")) and "force" not in self._mapped:
+            self._choose_forces(contacts)
         if tree := self._choose_truth():
             static = bag.messages("/tf_static") if "/tf_static" in bag.types else None
             frame = ""

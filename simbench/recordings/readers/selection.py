@@ -151,8 +151,8 @@ class ColumnChooser:
     def _target_columns(self, request: ColumnRequest, found: list[tuple[int, float]]) -> list[str]:
         if (channel := request.target) not in CHANNELS:
             return [request.target]
-        if not (per := CHANNELS[channel].per):
-            return list(CHANNELS[channel].columns)
+        if (per := CHANNELS[channel].per) not in ("joint", "contact"):
+            return list(self._columns.of_channel[channel])
         key = f"{per}_order"
         members, order = self._columns.members(channel), getattr(self._mapping, key)
         if not order and per == "joint" and len(members) > 1:
@@ -164,8 +164,9 @@ class ColumnChooser:
             self._table.remarks.append(
                 f"The columns of {request.selector!r} are read as {', '.join(members)}, in order."
             )
+        members = CHANNELS[channel].members(order, order) or members
         try:
-            names = [m and self._columns.named(f"{channel}.{m}") for m in order or members]
+            names = [m and self._columns.named(f"{channel}.{m}") for m in members]
         except InputError as error:
             raise error.found_in(f"the mapping's {key}") from None
         if repeated := [name for name in names if name and names.count(name) > 1]:
@@ -195,7 +196,8 @@ class ColumnChooser:
         name = split_unit(heading)[0]
         prefix, _, member = heading.partition(".")
         channel = channel_named(prefix)
-        if member and channel and self._columns.member(channel.name, member):
+        is_free = channel and channel.per == "name" and heading[-1] not in ")]"
+        if member and channel and (is_free or self._columns.member(channel.name, member)):
             name = heading  # what looks like a unit is part of the joint's name, as in q.joint_deg
         try:
             return self._columns.named(name.lstrip("#%"))

@@ -90,11 +90,12 @@ def _write_tum(log: Log, path: Path, estimator: str | None) -> None:
 def _write_csv(log: Log, path: Path) -> None:
     """The columns of a recording, which `replay` reads back, and then the estimates."""
     columns = {name: headings for name, headings in _columns(log) if name in log}
+    is_kept = np.array([bool(h) for headings in columns.values() for h in headings])
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(spreadsheet_text(h) for headings in columns.values() for h in headings)
+        writer.writerow(spreadsheet_text(h) for headings in columns.values() for h in headings if h)
         for rows in log.blocks(5000):
-            table = np.column_stack([log.rows(name, rows) for name in columns])
+            table = np.column_stack([log.rows(name, rows) for name in columns])[:, is_kept]
             cells = table.astype(object)
             cells[np.isnan(table)] = None
             writer.writerows(cells.tolist())
@@ -104,7 +105,13 @@ def _columns(log: Log) -> Iterator[tuple[str, tuple[str, ...]]]:
     joints, contacts = log.metadata.get("joints", ()), log.metadata.get("contacts", ())
     body = "base" if any(name.startswith("base") for name in log.members("truth")) else "imu"
     for channel in sorted((TIME, *CHANNELS.values()), key=lambda channel: channel.is_truth):
-        if channel.stream:
+        if channel.per == "name":
+            for name in log.members(channel.stream):
+                yield f"{channel.stream}/{name}", (f"{channel.name}.{name}",)
+        elif channel.per == "joint" and log.setting("stand_in"):  # its joints are named as columns
+            feet = CHANNELS["foot"].column_names((), contacts) if channel.name == "q" else ()
+            yield channel.stream, tuple(joint if joint in feet else "" for joint in joints)
+        elif channel.stream:
             yield channel.stream.format(body=body), channel.column_names(joints, contacts)
     for label in log.labels:
         for name in log.members(f"estimates/{label}"):

@@ -10,6 +10,8 @@ from simbench.logs.log import Log
 from simbench.logs.playback import period_of
 from simbench.robot.loading import load_robot, urdf_path
 from simbench.robot.robot import Robot
+from simbench.robot.stand_in import StandIn
+from simbench.robot.urdf_writer import urdf_text
 from simbench.signals import Array
 from simbench.textfiles import read_text
 
@@ -92,6 +94,8 @@ class TreeWriter:
 
 
 def _robot_of(log: Log) -> Robot | None:
+    if known := log.setting("stand_in"):
+        return StandIn(known)
     try:
         robot = load_robot(log.setting("robot")) if log.setting("robot") else None
     except InputError:
@@ -100,4 +104,6 @@ def _robot_of(log: Log) -> Robot | None:
 
 
 def _urdf_of(robot: Robot) -> str:
+    if isinstance(robot, StandIn):
+        return urdf_text(robot.tree)
     return read_text(urdf_path(robot.path, robot.description), _LARGEST_URDF)
