@@ -75,9 +75,7 @@ def tuned(label: str, data: Source) -> dict[str, Any]:
         except (ValueError, RuntimeError):  # settings that it refuses, or on which it diverges
             return 1e9
         assert errors is not None
-        return float(
-            np.nan_to_num(np.mean(np.linalg.norm(errors.errors, axis=1) / errors.lengths), nan=1e9)
-        )
+        return float(np.nan_to_num(np.mean(np.linalg.norm(errors.errors, axis=1)), nan=1e9))
 
     return {"type": TYPES[label], **settings_at(search(cost, len(TUNED[label])))}
 

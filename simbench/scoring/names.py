@@ -45,6 +45,7 @@ OF_AN_ESTIMATOR = {
     "cop_forward_rmse_m": Better.LOWER,
     "drift_ratio": Better.LOWER,
     "height_drift_ratio": Better.LOWER,
+    "heading_drift_rad_m": Better.LOWER,
     "final_drift_xy_m": Better.LOWER,
     "final_drift_z_m": Better.LOWER,
     "ate_se3_rmse_m": Better.LOWER,

@@ -9,6 +9,7 @@ from statistics import median_low
 _UNITS = (
     ("_m_s", "m/s", 1.0),
     ("_rad_s", "rad/s", 1.0),
+    ("_rad_m", "rad/m", 0.1),
     ("_n_s", "N·s", 0.0),
     ("_rad", "rad", 0.1),
     ("_m", "m", 1.0),

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from scipy.spatial.transform import Rotation
 
+from simbench.scoring.drift import stretches
 from simbench.scoring.score import score
 from simbench.scoring.trotting import slides
 from tests.helpers import TIME, generators, log_of
@@ -37,9 +38,43 @@ def test_errors_that_cancel_over_a_reversal_still_count():
     assert 0.09 < scores(0.9 * there_and_back, there_and_back)["e.drift_ratio"] <= 0.1
 
 
+def walk_after_standing(seconds, rng):
+    """A walk of 6 m that is estimated 10% short in its second half. The truth jitters by 1 mm."""
+    time = np.arange(0, seconds + 12, 0.01)
+    x, level = 0.5 * np.maximum(time - seconds, 0), np.tile(LEVEL[0], (len(time), 1))
+    truth = np.outer(x, (1, 0, 0)) + rng.normal(0, 0.001, (len(time), 3)) * (x == 0)[:, None]
+    estimate = np.column_stack([x - 0.1 * np.maximum(x - 3, 0), 0 * x, 0.001 * time * (x == 0)])
+    estimate[:, 2] = np.maximum.accumulate(estimate[:, 2])  # and it creeps upward while standing
+    return time, np.hstack([estimate, level]), np.hstack([truth, level])
+
+
+@given(generators)
+def test_standing_first_does_not_change_the_drift(rng):
+    at_once, later = (
+        np.linalg.norm(stretches(*walk_after_standing(seconds, rng)).errors, axis=1).mean()
+        for seconds in (0, rng.uniform(0, 100))
+    )
+    assert later == pytest.approx(at_once, rel=0.015)
+    assert at_once == pytest.approx(0.05, rel=0.02)
+
+
+def test_a_slow_part_of_the_path_weighs_no_more_than_a_fast_one():
+    x = np.interp(TIME, [0, 2, TIME[-1]], [0, 3, 6])
+    estimate = np.outer(x - 0.1 * np.maximum(x - 3, 0), (1, 0, 0))
+    found = scores(estimate, np.outer(x, (1, 0, 0)))
+    assert found["e.drift_ratio"] == pytest.approx(0.05, rel=0.03)
+
+
+@pytest.mark.parametrize("start", [0.0, 3.1])
+def test_a_gyros_bias_is_a_heading_drift_of_the_bias_over_the_speed(start):
+    quats = Rotation.from_rotvec(np.outer(start + 0.02 * TIME, (0, 0, 1))).as_quat()
+    assert scores(STRAIGHT, quats=quats)["e.heading_drift_rad_m"] == pytest.approx(0.02 / 0.5)
+
+
 def test_sway_is_no_distance():
     sway = np.outer(0.05 * np.sin(2 * np.pi * 4 * TIME), (0, 1, 0))
-    assert scores(0.9 * STRAIGHT + sway, STRAIGHT + sway)["e.drift_ratio"] == pytest.approx(0.1)
+    found = scores(0.9 * STRAIGHT + sway, STRAIGHT + sway)
+    assert found["e.drift_ratio"] == pytest.approx(0.1, rel=1e-3)
 
 
 def test_a_path_under_two_metres_has_no_drift():
@@ -71,4 +106,4 @@ def test_an_estimator_with_no_attitude_is_scored_by_its_path(body):
     found = score(log_of(streams, {"trajectory": True}))
     assert found["e.drift_ratio"] == pytest.approx(0.04)
     assert found["e.ate_se3_rmse_m"] == pytest.approx(0.04 * STRAIGHT[:, 0].std())
-    assert "e.rpe_1s_rmse_m" not in found
+    assert not {"e.rpe_1s_rmse_m", "e.heading_drift_rad_m"} & found.keys()

@@ -18,7 +18,7 @@ from simbench.report.charts.thinning import (
     stretch_for,
     thinned,
 )
-from simbench.scoring.drift import SHORTEST_PATH, stretches, travelled
+from simbench.scoring.drift import SHORTEST_PATH, STRETCH, stretches, travelled
 from simbench.scoring.errors import is_known, spans
 from simbench.scoring.trajectory import paired_poses
 from simbench.signals import Array
@@ -78,7 +78,7 @@ def drift(log: Log) -> Iterator[Chart]:
             time, estimate, true = paired
             rows, distance = travelled(time, true[:, :3])
             errors = np.linalg.norm((estimate - true)[rows, :3], axis=1)
-            percents = 100 * np.linalg.norm(found.errors, axis=1) / found.lengths
+            percents = 100 * np.linalg.norm(found.errors, axis=1) / STRETCH
             for panel, x, y in ((total, distance, errors), (local, found.starts, percents)):
                 size = stretch_for(len(x))
                 panel.series.append(Series(peaks(x, size), peaks(y, size), label))
