@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from simbench.controllers import Controller, ControllerSettings
     from simbench.errors import InputError
     from simbench.estimators import Estimator, EstimatorSettings
+    from simbench.estimators.rolling import RollingFeet
     from simbench.logs.log import Log
     from simbench.recordings.writers.export import export
     from simbench.robot.loading import load_robot
@@ -45,6 +46,7 @@ __all__ = [
     "Log",
     "Measurement",
     "Note",
+    "RollingFeet",
     "Signal",
     "bench",
     "check",
@@ -63,6 +65,7 @@ _HOMES = {
     "controllers": ("Controller", "ControllerSettings"),
     "errors": ("InputError",),
     "estimators": ("Estimator", "EstimatorSettings"),
+    "estimators.rolling": ("RollingFeet",),
     "logs.log": ("Log",),
     "robot.loading": ("load_robot",),
     "runs.run": ("run",),

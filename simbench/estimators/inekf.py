@@ -1,5 +1,6 @@
 """The contact-aided invariant extended Kalman filter. docs/methods/inekf.md has the equations."""
 
+from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
@@ -19,11 +20,13 @@ from simbench.estimators.invariant import (
     foothold,
 )
 from simbench.estimators.kernel_estimator import KernelEstimator
+from simbench.estimators.rolling import Ball, balls_of, fixed_points
 from simbench.maths import kalman
-from simbench.maths.algebra import IDENTITY, Vec3, as_vec3, norm, store
+from simbench.maths.algebra import IDENTITY, Vec3, as_mat3, as_vec3, norm, store
 from simbench.maths.compiled import part
 from simbench.maths.kalman import Observation, vector_observation
 from simbench.maths.matrices import add_to_diagonal
+from simbench.maths.rotations import quat_from_matrix
 from simbench.signals import Array, Estimate, Flags, Measurement, Signal
 
 _UNSEEN_STEP = 0.1  # m: a foot that the legs find this far from its foothold has taken a step
@@ -40,10 +43,13 @@ def _step(
     model: _Model,
     anchored: Flags,
     X: InvariantState,
+    balls: Sequence[Ball],
     dt: float,
     gyro: Array,
     accel: Array,
     h: Array,
+    h_dot: Array,
+    rotations_to_imu: Array,
     down: Flags,
     out: InvariantOutput,
 ) -> None:
@@ -55,6 +61,8 @@ def _step(
     kalman.propagate(X.P, invariant.transition(X, dt), Q)
     invariant.integrate(X, dt, gyro, accel)
 
+    quat = quat_from_matrix(as_mat3(X.R))
+    h, _ = fixed_points(balls, quat, dt, gyro, h, h_dot, rotations_to_imu, down)
     out.nis, out.nis_dof = _update(X, model.kinematics_noise**2, h, down, anchored)
     for k in range(len(h)):
         if down[k] and not anchored[k]:
@@ -134,15 +142,17 @@ class InvariantEkf(KernelEstimator):
         initial_velocity: shared.InitialVelocity = 0.1
         gyro_bias: shared.InitialGyroBias = 0.005
         accel_bias: shared.InitialAccelBias = 0.05
+        rolling: shared.Rolling = False
 
     def reset(self, guess: Estimate) -> None:
         """Start at rest from the guess's `imu_position` and `imu_quat_xyzw`, with no biases."""
         s, feet = self.settings, len(self.robot.contacts)
         X = invariant.initial_state(guess, s, feet, foothold_deviation=KNOWN)
-        self._keep(_Model.of(s), np.zeros(feet, dtype=bool), X)
+        self._keep(_Model.of(s), np.zeros(feet, dtype=bool), X, balls_of(self.robot, s.rolling))
 
     def _readings(self, m: Measurement) -> tuple[Any, ...]:
-        return m.dt, m.gyro, m.accel, m.rigid.contact_positions_in_imu, m.in_contact
+        h, h_dot = m.rigid.contact_positions_in_imu, m.rigid.contact_velocities_in_imu
+        return m.dt, m.gyro, m.accel, h, h_dot, m.rigid.contact_rotations_to_imu, m.in_contact
 
 
 def __getattr__(name: str) -> Any:

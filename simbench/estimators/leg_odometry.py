@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
+from simbench.estimators import setting_types as shared
+from simbench.estimators.rolling import Ball, balls_of, fixed_points
 from simbench.estimators.tilt import Gains, Observer, TiltObserver, TiltOutput, observe_tilt
 from simbench.maths.algebra import E_Z, ZERO, Quat, Vec3, as_quat, as_vec3, dot, norm, store
 from simbench.maths.compiled import part
 from simbench.maths.records import QuatField, Record, VectorField
 from simbench.maths.rotations import cross, integrated, rotate, up_in_frame
-from simbench.signals import Array, Estimate, Flags
+from simbench.signals import Array, Estimate, Flags, Measurement
 
 
 class _State(Observer):
@@ -31,6 +34,7 @@ def _step(
     gains: Gains,
     state: _State,
     feet: Sequence[_Foot],
+    balls: Sequence[Ball],
     dt: float,
     gyro: Array,
     accel: Array,
@@ -38,10 +42,12 @@ def _step(
     h_dot: Array,
     forces: Array,
     down: Flags,
+    rotations_to_imu: Array,
     out: _Output,
 ) -> None:
-    observe_tilt(gains, state, dt, gyro, accel, h, h_dot, forces, down, out)
     quat = integrated(as_quat(state.quat), as_vec3(gyro), dt)
+    h, h_dot = fixed_points(balls, quat, dt, gyro, h, h_dot, rotations_to_imu, down)
+    observe_tilt(gains, state, dt, gyro, accel, h, h_dot, forces, down, out)
     quat = _tilted_to(quat, as_vec3(out.up_in_imu))
 
     weighted_sum, load = ZERO, 0.0
@@ -85,8 +91,19 @@ class LegOdometry(TiltObserver):
 
     _step_function, _Output = _step, _Output
 
+    class Settings(TiltObserver.Settings):
+        """The `[estimators.<label>]` table of a scenario, for `leg-odometry`."""
+
+        rolling: shared.Rolling = False
+
     def reset(self, guess: Estimate) -> None:
         """Start from the guess's `imu_position`, `imu_quat_xyzw` and `up_in_imu`."""
         up = E_Z if guess.up_in_imu is None else guess.up_in_imu
         state = _State.new(x2_hat=up, quat=guess.imu_quat_xyzw, p=guess.imu_position)
-        self._keep(Gains.of(self.settings), state, _Foot.array(len(self.robot.contacts)))
+        feet = _Foot.array(len(self.robot.contacts))
+        self._keep(
+            Gains.of(self.settings), state, feet, balls_of(self.robot, self.settings.rolling)
+        )
+
+    def _readings(self, m: Measurement) -> tuple[Any, ...]:
+        return *super()._readings(m), m.rigid.contact_rotations_to_imu

@@ -5,6 +5,7 @@ is (p, v, d_1 … d_n): that coordinate of the IMU's position and velocity, and 
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 from simbench.estimators import setting_types as shared
 from simbench.estimators.base import EstimatorSettings
 from simbench.estimators.kernel_estimator import KernelEstimator
+from simbench.estimators.rolling import Ball, balls_of, fixed_points
 from simbench.maths import kalman
 from simbench.maths.algebra import GRAVITY_VECTOR, Quat, Vec3, as_quat, as_vec3, norm, store
 from simbench.maths.compiled import part
@@ -55,11 +57,13 @@ def _step(
     state: _State,
     x: Array,
     P: Array,
+    balls: Sequence[Ball],
     dt: float,
     gyro: Array,
     accel: Array,
     h: Array,
     h_dot: Array,
+    rotations_to_imu: Array,
     down: Flags,
     out: _Output,
 ) -> None:
@@ -67,6 +71,7 @@ def _step(
     omega, a = as_vec3(gyro), as_vec3(accel)
     quat = _next_attitude(as_quat(state.quat), model.attitude_gain, dt, omega, a)
     store(state.quat, quat)
+    h, h_dot = fixed_points(balls, quat, dt, gyro, h, h_dot, rotations_to_imu, down)
     if math.isnan(state.floor_height):
         state.floor_height = _place_feet(x, quat, h, down)
 
@@ -194,6 +199,7 @@ class LinearKf(KernelEstimator):
             0.032, description="Standard deviation of a foothold's height at 500 Hz, m"
         )
         level_floor: bool = Field(True, description="Take all footholds to be at one height")
+        rolling: shared.Rolling = False
 
     def reset(self, guess: Estimate) -> None:
         """Start at rest from the guess's `imu_position` and `imu_quat_xyzw`."""
@@ -208,8 +214,9 @@ class LinearKf(KernelEstimator):
         x = np.zeros((3, _FIRST_FOOT + feet))
         x[:, _POSITION] = guess.imu_position
         P = np.tile(np.diag([0, 0.01, *[1.0] * feet]), (3, 1, 1))
-        self._keep(model, _State.new(quat=guess.imu_quat_xyzw, floor_height=math.nan), x, P)
+        state = _State.new(quat=guess.imu_quat_xyzw, floor_height=math.nan)
+        self._keep(model, state, x, P, balls_of(self.robot, s.rolling))
 
     def _readings(self, m: Measurement) -> tuple[Any, ...]:
         h, h_dot = m.rigid.contact_positions_in_imu, m.rigid.contact_velocities_in_imu
-        return m.dt, m.gyro, m.accel, h, h_dot, m.in_contact
+        return m.dt, m.gyro, m.accel, h, h_dot, m.rigid.contact_rotations_to_imu, m.in_contact

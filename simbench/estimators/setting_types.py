@@ -41,3 +41,6 @@ InitialGyroBias = Annotated[
 InitialAccelBias = Annotated[
     float, Field(ge=0, description="Standard deviation of the accelerometer's initial bias, m/s^2")
 ]
+Rolling = Annotated[
+    bool, Field(description="Let feet that are balls roll, by the radius in robot.toml")
+]

@@ -5,6 +5,7 @@ import copy
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.transform import Rotation
 
 import simbench
 from simbench.estimators.inekf import InvariantEkf
@@ -53,6 +54,55 @@ def test_taking_feet_for_fixed_points_shortens_the_path_by_their_rolling(
 ):
     walked = log["truth/base_position"][-1, 0]
     assert -miss(log, path(cls, robot, measurements))[0] / walked == pytest.approx(ROLLING, rel=0.2)
+
+
+class PlugIn(InvariantEkf):
+    """The filter as published, with the help that docs/your-estimator.md gives a plug-in."""
+
+    def reset(self, guess):
+        super().reset(guess)
+        self.feet, self.quat_xyzw = simbench.RollingFeet(self.robot), guess.imu_quat_xyzw
+
+    def step(self, measurement):
+        estimate = super().step(self.feet.without_rolling(measurement, self.quat_xyzw))
+        self.quat_xyzw = estimate.imu_quat_xyzw
+        return estimate
+
+
+@pytest.mark.parametrize("cls", [InvariantEkf, LinearKf, LegOdometry, GtsamInvariantEkf, PlugIn])
+def test_told_of_the_rolling_each_loses_nine_tenths_of_that_error(cls, robot, log, measurements):
+    positions = path(cls, robot, measurements, rolling=cls is not PlugIn)
+    assert abs(miss(log, positions)[0]) < 0.1 * ROLLING * log["truth/base_position"][-1, 0]
+
+
+def test_a_ball_that_rolls_under_a_turning_body_becomes_a_point_that_stands_still(
+    robot, measurements
+):
+    feet, m = simbench.RollingFeet(robot), copy.deepcopy(measurements[1])
+    r, start, spin = robot.description.point_feet.radius, np.array([0.2, 0.1, -0.3]), [1, 2, 0.5]
+    m.gyro, m.in_contact[:] = np.array([0.3, -0.2, 0.9]), True
+    velocity = np.cross(spin, (0, 0, r))
+    for tick in range(40):  # the IMU stays at the origin
+        imu, ball = (Rotation.from_rotvec(tick * m.dt * np.array(w)) for w in (m.gyro, spin))
+        h = imu.inv().apply(start + tick * m.dt * velocity)
+        m.rigid.contact_positions_in_imu[:] = h
+        m.rigid.contact_velocities_in_imu[:] = imu.inv().apply(velocity) - np.cross(m.gyro, h)
+        m.rigid.contact_rotations_to_imu[:] = (imu.inv() * ball).as_matrix()
+        rigid = feet.without_rolling(m, imu.as_quat()).rigid
+    point, rate = rigid.contact_positions_in_imu[0], rigid.contact_velocities_in_imu[0]
+    assert_allclose(imu.apply(point), start, atol=1e-12)
+    assert_allclose(rate + np.cross(m.gyro, point), 0, atol=1e-12)
+
+
+def test_the_peers_huber_loss_resists_a_glitch_of_one_leg(robot, measurements):
+    glitched = copy.deepcopy(measurements[:60])  # while it stands
+    for measurement in glitched[-3:]:
+        measurement.rigid.contact_positions_in_imu[0, 0] += 0.2
+    plain, huber = (
+        np.ptp(path(GtsamInvariantEkf, robot, glitched, huber=huber)[:, 0])
+        for huber in (False, True)
+    )
+    assert huber < plain / 3
 
 
 def test_with_rolling_feet_the_path_is_right_to_millimetres(robot, log, measurements):
