@@ -75,7 +75,8 @@ class Scenario(Settings):
     @model_validator(mode="after")
     def _check_rates_colors_and_labels(self) -> Self:
         camera_rate = self.sensors.camera.rate if self.landmarks else None
-        for sensor, rate in (("imu", self.sensors.imu.rate), ("camera", camera_rate)):
+        rates = {"imu": self.sensors.imu.rate, "encoders": self.sensors.encoders.rate}
+        for sensor, rate in (rates | {"camera": camera_rate}).items():
             if rate and rate * self.control_period > 1 + 1e-9:
                 problem = f"should be at most the control rate, {1 / self.control_period:g} Hz"
                 raise InputError(f"{problem}; shorten control_period", f"sensors.{sensor}.rate")

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from simbench.robot.robot import Robot
+from simbench.sensors.faults import Delay, in_outage
 from simbench.sensors.force_observer import ForceObserver
 from simbench.sensors.noise import stream
 from simbench.sensors.settings import FeetSettings
@@ -76,3 +77,21 @@ class ScheduledContacts:
         time = into.time + 1e-9
         into.in_contact = down = (begins <= time) & (time < ends) | (time < self._last_liftoffs)
         into.contact_forces = down * (self._weight / max(down.sum(), 1))
+
+
+class ContactFaults:
+    """Makes the forces and flags of any source late, and those of the first foot stuck or dead."""
+
+    def __init__(self, settings: FeetSettings, robot: Robot, period: float) -> None:
+        self._settings = settings
+        self._delay = Delay.of_messages(settings.delay, period)
+        self._weight_per_foot = robot.mass * GRAVITY / max(len(robot.contacts), 1)
+
+    def degrade(self, into: Measurement) -> None:
+        """Change a tick's forces and flags. A stuck foot reads its share of the weight."""
+        forces, down = map(np.copy, self._delay((into.contact_forces, into.in_contact)))
+        if in_outage(into.time, self._settings.stuck):
+            forces[:1], down[:1] = self._weight_per_foot, True
+        if in_outage(into.time, self._settings.dead):
+            forces[:1], down[:1] = 0.0, False
+        into.contact_forces, into.in_contact = forces, down

@@ -1,13 +1,13 @@
 """A gyroscope and an accelerometer, with the errors of real ones."""
 
 import math
-from collections import deque
 
 import numpy as np
 
 from simbench.maths.algebra import GRAVITY_VECTOR, as_array, as_quat, as_vec3
 from simbench.maths.compiled import kernel
 from simbench.maths.rotations import exp, quat_exp, quat_inverse, quat_log, quat_multiply, rotate
+from simbench.sensors.faults import Delay, Sampler
 from simbench.sensors.noise import quantised, stream
 from simbench.sensors.settings import ImuSettings
 from simbench.signals import Array, Measurement, Truth
@@ -23,23 +23,20 @@ class Imu:
 
     def __init__(self, settings: ImuSettings, period: float, seed: int) -> None:
         self.settings = settings
-        self._interval = 1 / settings.rate if settings.rate else period
         self._noise = stream(seed, "imu.noise")
         self._walk = stream(seed, "imu.bias_walk")
-        self._dropout = stream(seed, "imu.dropout")
-        self._bias = self._per_axis("bias") * stream(seed, "imu.bias").uniform(-1, 1, 6)
+        self._sampler = Sampler(settings.rate, settings.dropout, stream(seed, "imu.dropout"))
+        self.bias = self._per_axis("bias") * stream(seed, "imu.bias").uniform(-1, 1, 6)
         self._walk_rates = (
             self._per_axis("bias_walk") if self._per_axis("bias_walk").any() else None
         )
         scale = 1 + self._per_axis("scale_error") * stream(seed, "imu.scale").uniform(-1, 1, 6)
         to_sensor = exp(np.array(settings.mounting_error)).T
         self._distortion = scale[:, None] * np.kron(np.eye(2), to_sensor)
-        self._lag, self._lag_fraction = divmod(round(settings.delay / period, 9), 1)
-        self._history: deque[Array] = deque(maxlen=int(self._lag) + 2)
+        self._delay = Delay(settings.delay / period)
         self._previous: Truth | None = None
         self._window: list[Array] = []
         self._period = period
-        self._samples = 0
         self._held = np.zeros(6)
 
     @property
@@ -54,14 +51,19 @@ class Imu:
 
     def read(self, truth: Truth, into: Measurement) -> None:
         """Fill in the IMU's fields. Call it at every tick, whether or not a sample is due."""
-        self._window.append(self._delayed(self._ideal(truth)))
+        self._measure(truth.time, self._ideal(truth), into)
+
+    def degrade(self, into: Measurement) -> None:
+        """Add this IMU's errors to a tick's readings, as if those were the true motion."""
+        self._measure(into.time, np.concatenate([into.gyro, into.accel]), into)
+
+    def _measure(self, time: float, motion: Array, into: Measurement) -> None:
+        self._window.append(self._delay(motion) if self.settings.delay else motion)
         into.imu_is_fresh = False
-        if truth.time + 1e-9 >= self._samples * self._interval:
+        if self._sampler.is_due(time):
             sample = self._sample()
-            lost = self.settings.dropout and self._dropout.random() < self.settings.dropout
-            if not lost or self._samples == 0:
+            if self._sampler.arrives():
                 self._held, into.imu_is_fresh = sample, True
-            self._samples += 1
         into.gyro, into.accel = self._held[:3].copy(), self._held[3:].copy()
 
     def _per_axis(self, error: str) -> Array:
@@ -74,21 +76,15 @@ class Imu:
         quats = before.imu_quat_xyzw, truth.imu_quat_xyzw
         return _ideal_readings(*quats, before.imu_velocity, truth.imu_velocity, self._period)
 
-    def _delayed(self, ideal: Array) -> Array:
-        if not self.settings.delay:
-            return ideal
-        self._history.extend([ideal] * (1 if self._history else int(self._lag) + 2))
-        return self._history[1] + self._lag_fraction * (self._history[0] - self._history[1])
-
     def _sample(self) -> Array:
         window = self._window
         if self._walk_rates is not None:
             elapsed = len(window) * self._period
-            self._bias += self._walk_rates * math.sqrt(elapsed) * self._walk.standard_normal(6)
+            self.bias += self._walk_rates * math.sqrt(elapsed) * self._walk.standard_normal(6)
         mean = window[0] if len(window) == 1 else np.mean(window, axis=0)
         window.clear()
         draws = self._noise.standard_normal(6)
-        return _with_errors(mean, self._distortion, self._bias, draws, *self._errors)
+        return _with_errors(mean, self._distortion, self.bias, draws, *self._errors)
 
 
 @kernel

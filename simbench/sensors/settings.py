@@ -9,9 +9,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from simbench.errors import InputError
+from simbench.sensors.faults import OUTAGE_PERIOD
 from simbench.settings import Settings, Vector3
 
 Share = Annotated[float, Field(ge=0, le=1)]
+Outage = Annotated[float, Field(ge=0, le=OUTAGE_PERIOD)]
 
 
 class ImuSettings(Settings):
@@ -76,6 +78,14 @@ class EncoderSettings(Settings):
     offset: NonNegativeFloat = Field(
         0.0, description="Largest constant offset of each joint's reading, rad"
     )
+    rate: PositiveFloat | None = Field(
+        None, description="Sample rate, Hz; by default the control rate"
+    )
+    delay: float = Field(
+        0.0, ge=0, le=10, description="Time that a sample takes to arrive, s; rounded up to ticks"
+    )
+    dropout: Share = Field(0.0, description="Probability that a sample is lost")
+    freeze: Outage = Field(0.0, description="Time in every 3 s for which no sample arrives, s")
 
 
 class FeetSettings(Settings):
@@ -96,6 +106,16 @@ class FeetSettings(Settings):
     lag: NonNegativeFloat = Field(
         0.0, description="Time constant of a first-order lag on the forces, s"
     )
+    delay: float = Field(
+        0.0,
+        ge=0,
+        le=10,
+        description="Time by which forces and flags are late, s; rounded up to ticks",
+    )
+    stuck: Outage = Field(
+        0.0, description="Time in every 3 s for which the first foot reads down, s"
+    )
+    dead: Outage = Field(0.0, description="Time in every 3 s for which the first foot reads up, s")
     touchdown_delay: float = Field(
         0.0,
         ge=-1,

@@ -5,7 +5,7 @@ import numpy as np
 from simbench.robot.robot import Robot
 from simbench.sensors.camera import Camera
 from simbench.sensors.encoders import Encoders
-from simbench.sensors.feet import FootForces, ScheduledContacts
+from simbench.sensors.feet import ContactFaults, FootForces, ScheduledContacts
 from simbench.sensors.imu import Imu
 from simbench.sensors.settings import SensorSettings
 from simbench.signals import Command, Measurement, Signal, Truth
@@ -29,12 +29,14 @@ class SensorSuite:
     ) -> None:
         self.camera = camera
         self.imu = Imu(settings.imu, period, seed) if Signal.IMU in signals else None
-        self._encoders = Encoders(settings.encoders, len(robot.joints), seed)
+        self._encoders = Encoders(settings.encoders, len(robot.joints), seed, period)
         self._feet = (
             ScheduledContacts(settings.feet, robot)
             if settings.feet.source == "schedule"
             else FootForces(settings.feet, robot, seed)
         )
+        has_faults = settings.feet.delay or settings.feet.stuck or settings.feet.dead
+        self._contact_faults = ContactFaults(settings.feet, robot, period) if has_faults else None
         self._torque_limits = robot.torque_limits if Signal.TORQUES in signals else None
         self._time: float | None = None
 
@@ -57,4 +59,6 @@ class SensorSuite:
             else:
                 measurement.joint_torques = np.zeros(len(limits))
         self._feet.read(truth, last_command, measurement)
+        if self._contact_faults:
+            self._contact_faults.degrade(measurement)
         return measurement
