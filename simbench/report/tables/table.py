@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 
+import numpy as np
+
 from simbench.errors import unknown
 from simbench.scoring.units import digits
 from simbench.textfiles import spreadsheet_text
@@ -33,12 +35,20 @@ class Cell:
         margin: Half of the number's 95% confidence interval; NaN if it has none.
         best: Whether it is the best of its column, within its group of rows.
         good: Whether it is good news or bad; None if it is neither.
+        heat: Its depth of colour in a heat map, from 0 for none to 1.
     """
 
     value: str | float
     margin: float = math.nan
     best: bool = False
     good: bool | None = None
+    heat: float = 0.0
+
+    @property
+    def shade(self) -> str:
+        """Its background in a heat map, from pale yellow to red, on which black text reads well."""
+        stops = (255, 247, 243), (250, 184, 96), (228, 92, 80)
+        return "#" + "".join(f"{int(np.interp(self.heat, (0, 0.4, 1), c)):02x}" for c in stops)
 
     def __str__(self) -> str:
         if isinstance(self.value, str):
@@ -151,8 +161,7 @@ class Table:
             parts.append("<tbody>")
             for row in group:
                 tags = ["th"] * self.keys + ["td"] * (len(row) - self.keys)
-                cells = zip(tags, sides, map(_html, row), strict=True)
-                parts.append(f"<tr>{''.join(f'<{t}{s}>{c}</{t}>' for t, s, c in cells)}</tr>")
+                parts.append(f"<tr>{''.join(map(_html, row, tags, sides))}</tr>")
             parts.append("</tbody>")
         return "\n".join([*parts, "</table>"])
 
@@ -186,8 +195,10 @@ def _csv_field(value: str | float) -> str:
     return "" if math.isnan(value) else f"{value:.12g}"
 
 
-def _html(cell: Cell) -> str:
+def _html(cell: Cell, tag: str, attributes: str) -> str:
     text = f"<b>{escape(str(cell))}</b>" if cell.best else escape(str(cell))
-    if cell.good is None:
-        return text
-    return f'<span style="color: {"#087a55" if cell.good else "#c0341d"}">{text}</span>'
+    if cell.good is not None:
+        text = f'<span style="color: {"#087a55" if cell.good else "#c0341d"}">{text}</span>'
+    if cell.heat:
+        attributes += f' style="color: black; background: {cell.shade}"'
+    return f"<{tag}{attributes}>{text}</{tag}>"

@@ -63,4 +63,5 @@ def _width(table: Table, column: int) -> int:
 
 def _text(cell: Cell) -> Text:
     color = {True: "green", False: "red", None: ""}[cell.good]
+    color = f"black on {cell.shade}" if cell.heat else color
     return Text(f"*{cell}", f"bold {color}") if cell.best else Text(str(cell), color)
