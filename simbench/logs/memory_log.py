@@ -1,6 +1,7 @@
 """A log held in memory. Writing no file makes a trial of `tune` over ten times as fast."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,11 @@ class MemoryLog(Log):
     def rows(self, name: str, selection: Any) -> NDArray[Any]:
         """Return part of a stream, which must not be changed."""
         return self._streams[name][selection]
+
+    @contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """Do nothing, as there is no file."""
+        yield
 
     def unit(self, name: str) -> str:
         """Return "", as no units are kept."""
