@@ -2,10 +2,10 @@
 
 `run` simulates a scenario, `replay` runs estimators over recorded data, and `score` takes
 trajectories that were computed elsewhere. `check` looks for regressions, `sweep` varies seeds and
-settings, `tune` optimises an estimator's settings, `compare` puts two results side by side, `plot`
-saves a report's figures, `export` converts a log, and `bench` measures speed. Each mirrors the
-command of the same name, and raises `InputError` on bad input. To add a method, subclass
-`Estimator` or `Controller`.
+settings, `stress` adds sensor faults, `tune` optimises an estimator's settings, `compare` puts two
+results side by side, `plot` saves a report's figures, `export` converts a log, and `bench` measures
+speed. Each mirrors the command of the same name, and raises `InputError` on bad input. To add a
+method, subclass `Estimator` or `Controller`.
 
 The names in `__all__` are the public interface. They load on first use, so `import simbench` is
 instant.
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from simbench.studies.compare import compare
     from simbench.studies.gate.check import check
     from simbench.studies.plot import plot
+    from simbench.studies.stress.stress import stress
     from simbench.studies.sweeps.sweep import sweep
     from simbench.studies.tune import tune
 
@@ -57,6 +58,7 @@ __all__ = [
     "replay",
     "run",
     "score",
+    "stress",
     "sweep",
     "tune",
 ]
@@ -76,6 +78,7 @@ _HOMES = {
     "studies.gate.check": ("check",),
     "studies.compare": ("compare",),
     "studies.plot": ("plot",),
+    "studies.stress.stress": ("stress",),
     "studies.sweeps.sweep": ("sweep",),
     "studies.tune": ("tune",),
     "signals": ("Command", "Estimate", "Measurement", "Note", "Signal"),

@@ -18,6 +18,7 @@ from simbench.cli import (
     replay,
     run,
     score,
+    stress,
     sweep,
     tune,
 )
@@ -37,6 +38,7 @@ app.command("replay")(replay.command)
 app.command("score")(score.command)
 app.command("check")(check.command)
 app.command("sweep")(sweep.command)
+app.command("stress")(stress.command)
 app.command("tune")(tune.command)
 app.command("compare")(compare.command)
 app.command("plot")(plot.command)

@@ -1,4 +1,4 @@
-"""Replays one stretch of a log again and again, each time with other settings of an estimator."""
+"""Replays one stretch of a log again and again, with other estimators or other settings."""
 
 import math
 from contextlib import closing
@@ -11,6 +11,7 @@ from simbench.estimators import Estimator
 from simbench.logs.buffers import Buffers, logged_values
 from simbench.logs.memory_log import MemoryLog
 from simbench.loop.replay import replay_estimators, replay_guess, run_estimators
+from simbench.report.tables.scores import by_label
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.scenario.plugins import Plugin
 from simbench.scenario.replay_source import ReplaySource
@@ -55,22 +56,27 @@ class Trials:
         There are none if it breaks, or leaves out more ticks than at the first call. If it refuses
         its settings, `InputError` is raised.
         """
-        source = replace(self._source, estimators={label: estimator})
-        if self._rows > _MAX_ROWS_IN_MEMORY:
-            every = run_estimators(source, self._guess, self._target, rows=self._rows).metrics
-            scores = {n.partition(".")[2]: v for n, v in every.items() if n.startswith(f"{label}.")}
-        else:
-            scores = self._in_memory(source, label, wanted)
+        scores, _ = self.replay(label, estimator, wanted)
         if self._coverage is None:
             self._coverage = scores.get("coverage", 0.0)
         return scores if scores.get("coverage", 0.0) >= self._coverage else {}
 
-    def _in_memory(self, source: ReplaySource, label: str, wanted: str) -> dict[str, float]:
+    def replay(
+        self, label: str, estimator: Plugin[Estimator], wanted: str = ""
+    ) -> tuple[dict[str, float], list[str]]:
+        """Replay an estimator, and return its scores or, if it breaks, the cause.
+
+        Scoring may stop once it has the metric `wanted`.
+        """
+        source = replace(self._source, estimators={label: estimator})
+        if self._rows > _MAX_ROWS_IN_MEMORY:
+            result = run_estimators(source, self._guess, self._target, rows=self._rows)
+            return by_label(result.metrics).get(label, {}), result.errors
         estimates = Buffers(self._rows)
         with closing(replay_estimators(source, self._guess)) as estimators:
             estimators.replay(self._block, estimates, None)
         if estimators.faults:
-            return {}
+            return {}, list(estimators.faults.values())
         scoring = source.settings.scoring.model_dump(exclude_none=True)
         metadata = source.log.metadata | {"settings": {"scoring": scoring}} | estimators.metadata()
-        return score_one(MemoryLog(self._streams | estimates.streams, metadata), label, wanted)
+        return score_one(MemoryLog(self._streams | estimates.streams, metadata), label, wanted), []

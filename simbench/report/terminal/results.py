@@ -1,4 +1,4 @@
-"""Prints the result of a run, a replay, a sweep or a comparison."""
+"""Prints the result of a run, a replay, a sweep, a stress test or a comparison."""
 
 from collections.abc import Iterable
 
@@ -7,6 +7,7 @@ from rich.text import Text
 
 from simbench.report.results.comparison import Comparison
 from simbench.report.results.run import Result
+from simbench.report.results.stress import StressResult
 from simbench.report.results.sweep import SweepResult
 from simbench.report.results.sweep_details import conclusions, statistics_table
 from simbench.report.tables.table import Table
@@ -40,6 +41,16 @@ def print_sweep(result: SweepResult, console: Console) -> None:
     if result.missing:
         advice = f"{result.missing} runs remain: repeat the command with --out {result.folder}"
         console.print(Text(advice), soft_wrap=True)
+
+
+def print_stress(result: StressResult, console: Console) -> None:
+    console.print(Text(result.name, "bold"))
+    _print_tables(result.tables.values(), console)
+    print_remarks(result.remarks, console)
+    for error in result.errors:
+        console.print(Text(error, "red"), soft_wrap=True)
+    if met := [verdict.met for verdict in result.verdicts.values()]:
+        console.print(f"{sum(met)} of {len(met)} expectations are met.")
 
 
 def print_comparison(comparison: Comparison, console: Console) -> None:

@@ -5,6 +5,7 @@ import os
 import sys
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from simbench.errors import InputError
@@ -29,6 +30,7 @@ class Job:
     case: str
     table: TomlTable  # the case's full settings, the seed included
     files: dict[str, str] = field(default_factory=dict)  # the text of files that `table` names
+    runner: str = ""  # the "module:function" that carries it out, if it is not a scenario's case
 
     def __post_init__(self) -> None:
         for entry in (self.table.get("controller"), *self.table.get("estimators", {}).values()):
@@ -36,7 +38,7 @@ class Job:
                 name = kind.rpartition(":")[2]
                 raise InputError(
                     f"the class {name} is defined in a notebook, a script or a function, so the"
-                    " worker processes of a check or a sweep cannot import it; save it in a file,"
+                    " worker processes cannot import it; save it in a file,"
                     f" and name it as file.py:{name}"
                 )
 
@@ -63,6 +65,8 @@ def run_job(job: Job, folder: Path) -> Outcome:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_text(text, encoding="utf-8")
     try:
+        if job.runner:
+            return resolve_name(job.runner)(job, folder)
         case = resolve(job.case, anchored(job.table, folder), {}, {})
         dry_run(case)
         result = run_case(case, folder / "log.h5")
