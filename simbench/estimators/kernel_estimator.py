@@ -44,25 +44,44 @@ class KernelEstimator(BlockEstimator):
         """Pick the step's arguments out of one tick's measurement, or out of a block."""
 
     def _keep(self, model: Record, state: Record | Flags, *others: Any) -> None:
-        """Keep the step's first arguments. numba takes a record far sooner inside an array."""
-        self._kept = np.array([model]), np.array([state]), others
+        """Keep the step's first arguments, and a record for its output.
+
+        Each argument costs numba time at every call, so the three records travel as one.
+        """
+        parts: dict[str, Any] = {"model": model, "state": state, "out": self._Output.new()}
+        if isinstance(state, np.ndarray):  # numba allows no array of booleans inside a record
+            parts["state"] = state.astype(np.int64)
+        fields = [(name, part.dtype, part.shape) for name, part in parts.items()]
+        self._records = np.zeros(1, np.dtype(fields, align=True))
+        for name, part in parts.items():
+            self._records[name] = part
+        self._others = others
+        self._view_output()
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        vars(self).update(attributes)
+        if "_records" in attributes:  # a copy of a view is no view of the copied records
+            self._view_output()
+
+    def _view_output(self) -> None:
+        self._output = self._tick_output = self._records["out"].reshape(())
+        self._tick_fields = [(name, self._tick_output[name]) for name in self._estimated]
 
     def step(self, measurement: Measurement) -> Estimate:
         """Advance by one tick, and give the fields that the class's description names."""
-        self._output = output = np.empty((), self._Output.dtype)
-        self._one_tick(*self._kept, self._readings(measurement), output)
-        estimate = Estimate()
-        for name in self._estimated:
-            setattr(estimate, name, output[name])
+        self._one_tick(self._records, self._others + self._readings(measurement))
+        self._output, estimate = self._tick_output, Estimate()
+        for name, value in self._tick_fields:
+            setattr(estimate, name, value.copy())
         if estimate.nis is not None:
-            nis, dof = float(output["nis"]), float(output["nis_dof"])
+            nis, dof = float(self._output["nis"]), float(self._output["nis_dof"])
             estimate.nis, estimate.nis_dof = (None, None) if math.isnan(dof) else (nis, int(dof))
         return estimate
 
     def step_rows(self, block: Measurement) -> Estimate:
         """Do as `step` does for each row."""
         self._output = outputs = np.empty(len(block.gyro), self._Output.dtype)
-        self._each_row(*self._kept, self._readings(block), outputs)
+        self._each_row(self._records, self._others, self._readings(block), outputs)
         fields: dict[str, Any] = {name: outputs[name].copy() for name in self._estimated}
         return Estimate(**fields)
 
@@ -70,12 +89,12 @@ class KernelEstimator(BlockEstimator):
 def _compiled(step: Callable[..., None]) -> tuple[Callable[..., None], Callable[..., None]]:
     """Wrap a step in a kernel for one tick, and in one for a block."""
 
-    def one_tick(model: Any, state: Any, others: Any, readings: Any, out: Any) -> None:
-        step(model[0], state[0], *others, *readings, out[()])
+    def one_tick(records: Any, arguments: Any) -> None:
+        step(records[0].model, records[0].state, *arguments, records[0].out)
 
-    def each_row(model: Any, state: Any, others: Any, readings: Any, out: Any) -> None:
+    def each_row(records: Any, others: Any, readings: Any, out: Any) -> None:
         for row in range(len(out)):
-            step(model[0], state[0], *others, *_row_of(readings, row), out[row])
+            step(records[0].model, records[0].state, *others, *_row_of(readings, row), out[row])
 
     return kernel(renamed(one_tick, step)), kernel(renamed(each_row, step))
 

@@ -80,13 +80,13 @@ class RobustInvariantEkf(KernelEstimator):
             twist_scatter=_INITIAL_SCATTER,
         )
         self._keep(model, state, X, Foot.array(feet))
-        self._output, self._trust = np.zeros((), Output.dtype), np.zeros(feet)
+        self._trust = np.zeros(feet)
 
     def notes(self) -> Mapping[str, Note]:
         """Give each foot's weight `trust`, from 0 to 1, and the estimated `sinkage` and delay."""
         return {
-            "sinkage": Note(self._output["sinkage"], "m"),
-            "imu_delay": Note(self._output["imu_delay"], "s"),
+            "sinkage": Note(self._output["sinkage"].copy(), "m"),
+            "imu_delay": Note(self._output["imu_delay"].copy(), "s"),
             "trust": Note(self._trust, "1"),
         }
 

@@ -185,3 +185,15 @@ def test_on_a_real_humanoid_it_is_no_worse_than_the_published_filter(recordings)
     scores = replayed(recordings / "icub", "walking.csv", "robust-inekf", "inekf")
     for metric in ("position_rmse_m", "orientation_rmse_rad", "tilt_rmse_rad"):
         assert scores[f"robust-inekf.{metric}"] <= scores[f"inekf.{metric}"]
+
+
+@pytest.mark.parametrize("cls", [RobustInvariantEkf, InvariantEkf, LegOdometry])
+def test_a_copy_of_a_running_estimator_goes_on_as_the_original_does(cls, robot, measurements):
+    original = cls(robot, 0.005)
+    estimates_of(original, standing_guess(robot, GuessSettings()), measurements[:200])
+    paths = [
+        [estimator.step(measurement).imu_position for measurement in measurements[200:300]]
+        for estimator in (copy.deepcopy(original), original)
+    ]
+    assert np.ptp(paths[0], axis=0).max() > 0.05
+    assert_allclose(*paths, atol=0)
