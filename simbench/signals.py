@@ -172,6 +172,8 @@ class Kinematics:
         com_in_control: The centre of mass in the control frame, m.
         imu_twist_by_joints: The IMU's velocity (m/s), then its angular velocity (rad/s), relative
             to the base and in the IMU's frame, (6,).
+        joints_are_fresh: False while the joints' positions repeat the last tick's exactly. They
+            are then a held sample, or else the robot is so still that no encoder has moved a step.
     """
 
     rotation_imu_to_base: Array
@@ -187,6 +189,7 @@ class Kinematics:
     contact_positions_in_control: Array
     com_in_control: Array
     imu_twist_by_joints: Array = field(default_factory=lambda: np.zeros(6))
+    joints_are_fresh: bool = True
 
 
 @dataclass(slots=True, kw_only=True)
@@ -240,7 +243,8 @@ class Measurement:
         accel: The specific force in the IMU's frame, as a mean over the last period, m/s². It is
             9.81 upward at rest, and zero in free fall.
         imu_is_fresh: False while `gyro` and `accel` repeat the last sample.
-        joint_positions: The encoders' readings, (joints,), rad.
+        joint_positions: The encoders' readings, (joints,), rad. `rigid.joints_are_fresh` tells a
+            new sample from a held one.
         joint_velocities: Their differences, and so means over the last period, (joints,), rad/s.
         joint_torques: The motors' over the last period, (joints,), N m: those commanded, clipped
             to the limits, or under position control those that the servos applied.

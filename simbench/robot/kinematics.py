@@ -90,7 +90,7 @@ class KinematicsTracker:
             planted_quat=planted[:, 3:],
             holds=True,
         )
-        self._last_velocity = np.full(3, np.nan)
+        self._last_velocity, self._last_q = np.full(3, np.nan), np.full(len(robot.joints), np.nan)
         self._shapes: dict[str, tuple[int, ...]] = dict.fromkeys(Kinematics.__slots__, (3,)) | {
             "rotation_imu_to_base": (3, 3),
             "rotation_imu_to_control": (3, 3),
@@ -116,11 +116,12 @@ class KinematicsTracker:
         rows = block.joint_positions, block.joint_velocities, block.in_contact
         return Kinematics(**self._advance(np.asarray(block.dt), *rows))
 
-    def _advance(self, dt: Array, q: Array, q_dot: Array, down: Flags) -> dict[str, Array]:
+    def _advance(self, dt: Array, q: Array, q_dot: Array, down: Flags) -> dict[str, Any]:
         rows = (len(dt),)
-        out = {name: np.empty(rows + shape) for name, shape in self._shapes.items()}
-        model = self._bodies, self._imu, self._feet
-        _advance(*model, self._last_velocity, dt, q, q_dot, down, tuple(out.values()))
+        out: dict[str, Any] = {name: np.empty(rows + shape) for name, shape in self._shapes.items()}
+        out["joints_are_fresh"] = np.empty(rows, dtype=bool)
+        model, last = (self._bodies, self._imu, self._feet), (self._last_velocity, self._last_q)
+        _advance(*model, *last, dt, q, q_dot, down, tuple(out.values()))
         return out
 
 
@@ -151,6 +152,7 @@ def _advance(
     imu_frame: Sequence[_Frame],
     feet: Sequence[_Foot],
     last_velocity: Array,
+    last_q: Array,
     dt: Array,
     q: Array,
     q_dot: Array,
@@ -162,6 +164,11 @@ def _advance(
     bodies_in_base = np.empty((len(bodies), MOTION_SIZE))
     feet_in_imu = np.empty((len(feet), MOTION_SIZE))
     for row in range(len(dt)):
+        out.joints_are_fresh[row] = False
+        for j in range(len(last_q)):
+            out.joints_are_fresh[row] |= q[row, j] != last_q[j]
+            last_q[j] = q[row, j]
+
         # Forward kinematics, from the base.
         com_in_base = _move_bodies(bodies, q[row], q_dot[row], bodies_in_base)
         imu = _motion_of(imu_frame[0], bodies_in_base)

@@ -7,6 +7,7 @@ from hypothesis import given
 from numpy.testing import assert_allclose
 
 from simbench import Measurement, load_robot
+from simbench.loop.starting_guess import standing_measurement
 from simbench.robot.kinematics import KinematicsTracker
 from tests.helpers import EXAMPLES, generators, write
 
@@ -56,3 +57,13 @@ def test_poses_and_rates_are_those_of_pinocchio(robot, rng):
     com = pin.centerOfMass(robot.model, robot.model.createData(), np.concatenate([origin, q]))
     to_control = pin.SE3(rigid.rotation_imu_to_control, rigid.imu_position_in_control)
     assert_allclose(rigid.com_in_control, to_control.act(imu.actInv(com)), atol=1e-12)
+
+
+def test_joints_are_fresh_only_when_some_reading_changes():
+    robot = load_robot("quadruped")
+    tracker, measurement = KinematicsTracker(robot), standing_measurement(robot)
+    fresh = []
+    for change in (0, 0, 1e-9, 0, 0, -0.1):
+        measurement.joint_positions[-1] += change
+        fresh.append(tracker.update(measurement).joints_are_fresh)
+    assert fresh == [True, False, True, False, False, True]
