@@ -39,7 +39,8 @@ class EstimatorSet:
 
     An estimator that refuses its settings or the robot raises `InputError`. One that breaks is
     dropped, and the others go on. `landmarks` is (n, 4): each sphere's position in the world and
-    its radius, m. `period` is the usual time between measurements, s.
+    its radius, m. `period` is the usual time between measurements, s. An estimator whose label is
+    in `own_guesses` starts from that one.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class EstimatorSet:
         period: float,
         landmarks: Array,
         guess: Estimate,
+        own_guesses: Mapping[str, Estimate] | None = None,
     ) -> None:
         self.labels = list(plugins)  # those of dropped estimators included
         self.faults: dict[str, str] = {}  # by label, when and why that estimator broke
@@ -61,7 +63,7 @@ class EstimatorSet:
                 try:
                     estimator = built_on_copies(found.cls, robot, period, found.settings, landmarks)
                     built.callback(close_plugin, estimator)
-                    estimator.reset(copy.deepcopy(guess))
+                    estimator.reset(copy.deepcopy((own_guesses or {}).get(label, guess)))
                     self._running[label] = estimator
                 except InputError as error:
                     raise error.under(f"estimators.{label}") from None

@@ -3,6 +3,7 @@
 import itertools
 import math
 import threading
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -11,24 +12,23 @@ from typing import Any
 import numpy as np
 
 from simbench import bundled
-from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.logs import playback
 from simbench.logs.log import Log
 from simbench.logs.paths import with_relative_paths
 from simbench.logs.playback import HEIGHTS
 from simbench.logs.writer import LogWriter
+from simbench.loop.anchoring import anchored_guesses, first_true_pose
 from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.hints import hints
-from simbench.loop.starting_guess import first_samples_guess, guess_along, moved_guess, true_path
+from simbench.loop.starting_guess import first_samples_guess, moved_guess, true_path
 from simbench.recordings.checks.health import Health, check_contacts
 from simbench.report.results.run import CaseResult, Status
 from simbench.robot.stand_in import StandIn
-from simbench.scenario.plugins import plugin
 from simbench.scenario.replay_source import ReplaySource
 from simbench.scoring.errors import known
 from simbench.scoring.score import remarks, score
-from simbench.signals import Array, Estimate
+from simbench.signals import Estimate
 
 _FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
 _COPIED_STREAMS = ("time", "sensors/", "truth/", "command/", "controller/", "health/")
@@ -39,67 +39,30 @@ _MISALIGNED = 0.35  # rad between the true vertical and the accelerometer's
 
 
 def replay_estimators(source: ReplaySource, guess: Estimate) -> EstimatorSet:
-    """Return new estimators for a replay, reset to `guess`. The caller closes them."""
+    """Return new estimators for a replay, each anchored to the truth. The caller closes them."""
     spheres = [(*mark["position"], mark["radius"]) for mark in source.log.setting("landmarks", ())]
     landmarks, period = np.reshape(spheres, (-1, 4)), playback.period_of(source.log)
-    return EstimatorSet(source.estimators, source.robot, period, landmarks, guess)
+
+    def start(labels: Iterable[str], own: Mapping[str, Estimate] | None = None) -> EstimatorSet:
+        plugins = {label: source.estimators[label] for label in labels}
+        return EstimatorSet(plugins, source.robot, period, landmarks, guess, own)
+
+    return start(source.estimators, anchored_guesses(source, guess, start))
 
 
 def replay_guess(source: ReplaySource) -> Estimate:
     """Return the starting guess that the log keeps, or else one from its first 0.2 s of samples.
 
-    The truth then gives only what no sensor can: the origin and the heading. If the truth begins
-    late, the estimators are run up to its first row, and the guess is moved to meet it there. With
-    no true attitude, the heading is fitted from the path.
+    The truth then gives only what no sensor can: the origin and the heading. This guess does not
+    depend on the estimators, and `replay_estimators` moves it for each if the truth begins late.
     """
     if stored := playback.stored_guess(source.log):
         return stored
     end = source.log.time[0] + _FIRST_SAMPLES
     first = list(itertools.takewhile(lambda m: m.time <= end, source.measurements()))
     guess = first_samples_guess(source.robot, first)
-    if "truth/imu_quat_xyzw" not in source.log:
-        return _fitted_to_path(source, guess)
-    row = int(np.isfinite(source.log.rows("truth/imu_quat_xyzw", (slice(None), 0))).argmax())
-    quat, position = (
-        source.log.rows(name, row) if name in source.log else np.full(3, np.nan)
-        for name in ("truth/imu_quat_xyzw", "truth/imu_position")
-    )
-    return moved_guess(guess, _estimate_at(source, row, guess) if row else guess, quat, position)
-
-
-def _fitted_to_path(source: ReplaySource, guess: Estimate) -> Estimate:
-    """Turn and shift the guess so that an estimated path sets out as the true one does.
-
-    The path is inekf's wherever that can run, so that it does not depend on what is being scored.
-    """
-    log = source.log
-    if (found := true_path(log)) is None:
-        return guess
-    field, rows, path = found
-    reference = plugin(Estimator, {}, "inekf", "")
-    if source.robot and reference.cls.needs in playback.signals_of(log):
-        source = replace(source, estimators={"inekf": reference})
-    wanted = set(rows.tolist())
-    paths: dict[str, list[Array]] = {label: [] for label in source.estimators}
-    with closing(replay_estimators(source, guess)) as estimators:
-        for row, measurement in enumerate(itertools.islice(source.measurements(), rows[-1] + 1)):
-            for label, estimate in estimators.step(measurement).items():
-                if row in wanted and (position := getattr(estimate, field)) is not None:
-                    paths[label].append(np.array(position))
-    estimated = next((p for p in paths.values() if len(p) == len(rows)), None)
-    if estimated is None:
-        return guess
-    has_origin = f"truth/{field}" in log
-    return guess_along(guess, np.array(estimated), path if has_origin else path + estimated[0])
-
-
-def _estimate_at(source: ReplaySource, row: int, guess: Estimate) -> Estimate:
-    """Return the estimate at `row`, where the truth begins; one with a position is preferred."""
-    with closing(replay_estimators(source, guess)) as estimators:
-        for measurement in itertools.islice(source.measurements(), row + 1):
-            estimates = estimators.step(measurement)
-    poses = [estimate for estimate in estimates.values() if estimate.imu_quat_xyzw is not None]
-    return max(poses, key=lambda estimate: estimate.imu_position is not None, default=guess)
+    pose = first_true_pose(source.log)
+    return moved_guess(guess, guess, *pose[1:]) if pose else guess
 
 
 def run_estimators(
@@ -202,7 +165,7 @@ def _remarks_on_truth(log: Log) -> list[str]:
     if "truth/up_in_imu" not in log:
         notices = ["There is no true attitude, so the estimates are not scored on it."]
         if true_path(log):
-            notices.append("The starting heading is fitted to the first metre of the true path.")
+            notices.append("Each starting heading is fitted to the first metre of the true path.")
         return notices
     if "sensors/accel" not in log:
         return []
