@@ -56,7 +56,8 @@ class Columns:
         extras: Sequence[str] = (),
     ) -> None:
         self.robot, self._renamed_joints, self._extras = robot, joints, list(extras)
-        self._joints, self._contacts = (robot.joints, robot.contacts) if robot else ((), contacts)
+        self._joints = robot.joints if robot else ()
+        self._contacts = robot.contacts if robot else contacts
         self._list_columns()
 
     def _list_columns(self) -> None:

@@ -30,9 +30,9 @@ def read_with_feet(paths: Sequence[Path], recording: Recording) -> None:
     """
     given = recording.robot
     if given is None or isinstance(given, StandIn):
-        contacts = (given and given.contacts) or _named_feet(paths, recording)
+        named = (given and given.contacts) or _named_feet(paths, recording)
         recording.robot = None
-        recording.columns = Columns(None, recording.mapping.joints, contacts)
+        recording.columns = Columns(None, recording.mapping.joints, named)
     read_files(paths, recording)
     robot, contacts = recording.robot, recording.columns.members("force")
     unrecorded = {robot.joints[joint] for joint in recording.unrecorded("q")} if robot else set()
@@ -74,7 +74,7 @@ def _use_stand_in(recording: Recording, known: dict[str, Any]) -> None:
     names, feet = recording.columns.of_channel["foot"], recording.series["foot"]
     for column in recording.unrecorded("foot"):
         raise NeedsMapping(f"the column '{names[column]}' is missing, or holds no value")
-    posture = {}
+    posture: dict[str, float] = {}
     for series in feet:
         middles = zip(series.columns, np.median(series.read(0, _SURVEYED_ROWS)[1], 0), strict=True)
         posture |= {names[column]: value for column, value in middles if np.isfinite(value)}

@@ -3,13 +3,14 @@
 import sqlite3
 from collections import Counter
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
 import pytest
 from numpy.testing import assert_allclose
-from rosbags import rosbag2
+from rosbags import rosbag1, rosbag2
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
@@ -21,6 +22,7 @@ from tests.recordings.trot import (
     JOINTS,
     assert_is_the_trot,
     read,
+    robot,
     save,
     stacked,
     trot,
@@ -210,3 +212,72 @@ def test_named_topics_may_be_in_different_bags():
     bags = [bag(IMU), bag([(row, "/js", joints(row)) for row in ROWS], "legs")]
     log = read(bags, 'topics = { imu = "/imu", joints = "/js" }')
     assert_is_the_trot(log, without(TROT, "truth", "force"))
+
+
+def remarks_of(log):
+    return " ".join(log.metadata["remarks"])
+
+
+@pytest.mark.parametrize("origin", [0, 500])
+def test_a_topic_keeps_one_clock_whichever_of_its_stamps_are_zero(origin):
+    messages = [(row, "/imu", imu(row)) for row in ROWS]
+    for row, _, message in messages:
+        message.header = header(-100 if row in (0, 60) else row - 100 + 100 * origin)
+    received_in_unix_time = [(row + 170_000_000_000, *rest) for row, *rest in messages]
+    assert_allclose(read(bag(received_in_unix_time)).time, origin + TROT["time"], atol=1e-9)
+
+
+@pytest.mark.parametrize(("frame", "is_remarked"), [("", False), ("/base", False), ("head", True)])
+def test_an_imu_in_another_frame_than_the_robots_gets_a_remark(frame, is_remarked):
+    messages = [(row, "/imu", replace(imu(row), header=header(row, frame))) for row in ROWS]
+    assert ("frame_id" in remarks_of(read(bag(messages)))) == is_remarked
+
+
+def test_values_beyond_the_joints_names_are_reached_by_index():
+    states = [joints(row, effort=np.append(np.zeros(8), FORCE[row])) for row in ROWS]
+    name = bag(IMU + [(row, "/joints", states[row]) for row in ROWS])
+    log = read(name, 'columns.force = "/joints/effort[8:12]"')
+    assert_is_the_trot(log, without(TROT, "truth"))
+
+
+def test_the_truth_is_not_scored_as_an_estimate_if_topics_lack_the_slash():
+    poses = [new("Pose", new("Point", *t[:3]), new("Quaternion", *t[3:])) for t in TRUTH]
+    stamped = [(row, new("PoseStamped", header(row), poses[row])) for row in ROWS]
+    name = bag([(row, topic, pose) for row, pose in stamped for topic in ("mocap", "mine")])
+    result = simbench.score(name, truth=f"{name}:mocap", report=False)
+    assert len(result.logs["main"].labels) == 1
+
+
+@pytest.mark.parametrize("share", [0.3, 0.99])
+@pytest.mark.parametrize(
+    ("suffix", "repair"), [("bag", "rosbag reindex"), ("mcap", "mcap recover"), ("db3", ".recover")]
+)
+def test_a_bag_that_is_cut_short_names_its_repair(share, suffix, repair):
+    storage = rosbag2.StoragePlugin.MCAP if suffix == "mcap" else rosbag2.StoragePlugin.SQLITE3
+    path, kind = Path("cut.bag" if suffix == "bag" else "cut"), IMU[0][2].__msgtype__
+    is_ros1 = suffix == "bag"
+    with (
+        rosbag1.Writer(path) if is_ros1 else rosbag2.Writer(path, version=9, storage_plugin=storage)
+    ) as writer:
+        link = writer.add_connection("/imu", kind, typestore=STORE)
+        for row, _, message in IMU:
+            serialise = STORE.serialize_ros1 if is_ros1 else STORE.serialize_cdr
+            writer.write(link, 10**9 + row, serialise(message, kind))
+    file = path if is_ros1 else next(path.glob(f"*.{suffix}"))
+    file.write_bytes(file.read_bytes()[: int(share * file.stat().st_size)])
+    with pytest.raises(InputError, match=f"cut short.*{repair}"):
+        read(path, with_robot=False)
+
+
+def test_an_export_names_its_sensors_frames_and_latches_what_is_published_once():
+    result = simbench.replay(save(TROT), robot=robot(), estimators=["vqf"], report=False)
+    with AnyReader([simbench.export(result.logs["main"], "trot.mcap")]) as reader:
+        links = {link.topic: link for link in reader.connections}
+        for topic, frame in {"/imu": "base", f"/forces/{FEET[2]}": FEET[2]}.items():
+            raw = next(reader.messages([links[topic]]))[2]
+            assert reader.deserialize(raw, links[topic].msgtype).header.frame_id == frame
+        offers = {topic: link.ext.offered_qos_profiles for topic, link in links.items()}
+    latched = {
+        t for t, qos in offers.items() if qos and qos[0].durability.name == "TRANSIENT_LOCAL"
+    }
+    assert latched == {"/tf_static", "/robot_description"}

@@ -300,3 +300,16 @@ def test_a_file_on_another_clock_is_refused(time, said):
 def test_a_path_in_millimetres_is_remarked_on():
     log = read(save(TROT | {"truth_x": 1e3 * TROT["truth_x"]}))
     assert "give units.position" in log.metadata["remarks"][0]
+
+
+def test_a_draft_takes_no_constants_for_a_clock_and_no_joint_speeds_for_the_truth():
+    columns = trot(1.0)
+    arrays = {"imu_acc": stacked(columns, "accel"), "imu_rate": stacked(columns, "gyro")}
+    arrays |= {"time": columns["time"], "leg_vel": np.ones((100, 12))}
+    np.savez(
+        "walk.npz", **arrays, bounds=[0.003, 0.004, 0.01], a=[0.5] * 3, b=[0.6] * 3, c=[0.6] * 3
+    )
+    with pytest.raises(InputError) as error:
+        read("walk.npz", with_robot=False)
+    draft = tomllib.loads(str(error.value).partition("edit it:")[2])
+    assert draft == {"columns": {"gyro": "imu_rate[0:3]", "accel": "imu_acc[0:3]"}}

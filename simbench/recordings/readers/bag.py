@@ -1,23 +1,32 @@
 """An open ROS 1 bag, ROS 2 bag or MCAP file, through rosbags."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from simbench.errors import InputError, missing_extra
-from simbench.recordings.readers.bag_topics import Messages
+from simbench.recordings.readers.bag_topics import Messages, own_stamp
 from simbench.textfiles import read_text
 
 SUFFIXES = (".bag", ".mcap", ".db3")
+_SURVEYED = 100  # messages; a topic with no stamp in these is timed by their receipt
+_REPAIRS = {  # by what rosbags says of a file that was cut short
+    "Bag index|not indexed|Header could not": "`rosbag reindex FILE`, from ROS 1",
+    "end magic": "`mcap recover FILE -o whole.mcap`, from the MCAP command-line tool",
+    "malformed": "`sqlite3 FILE .recover | sqlite3 whole.db3`",
+}
 
 
 class Bag:
     """The topics of a bag, which `stack` keeps open. Each can be read any number of times.
 
     `message_folders` hold .msg files, for the types that the bag does not define. `types` has
-    the name of each topic's type, without its package. Empty topics are left out.
+    the name of each topic's type, without its package. Empty topics are left out, and every topic's
+    name starts with a slash.
     """
 
     def __init__(self, path: Path, message_folders: Sequence[str], stack: ExitStack) -> None:
@@ -32,7 +41,7 @@ class Bag:
             known = self._reader.typestore
             defined = _definitions(message_folders)
             known.register({name: d for name, d in defined.items() if name not in known.types})
-        topics = {name: topic for name, topic in self._reader.topics.items() if topic.msgcount}
+        topics = {_absolute(name): t for name, t in self._reader.topics.items() if t.msgcount}
         self.types = {name: (t.msgtype or "").rpartition("/")[2] for name, t in topics.items()}
         self.counts = {name: topic.msgcount for name, topic in topics.items()}  # of messages
         self.duration = 1e-9 * self._reader.duration  # from the first message to the last, s
@@ -42,10 +51,23 @@ class Bag:
         return partial(self._read, topic)
 
     def first_message(self, topic: str) -> Any:
-        return next(self._read(topic))[1]
+        return next(self._received(topic))[1]
 
     def _read(self, topic: str) -> Iterator[tuple[int, Any]]:
-        connections = [c for c in self._reader.connections if c.topic == topic]
+        """Move the times of receipt to the clock of the topic's stamps, if it has any.
+
+        A stamp of 0 usually means none. It is a time if the stamps then count up from there.
+        """
+        offset = zeros = 0
+        for index, (received, message) in enumerate(islice(self._received(topic), _SURVEYED)):
+            if stamp := own_stamp(next(iter(getattr(message, "transforms", ())), message)):
+                offset, zeros = stamp - received, index if stamp < 10**9 else 0
+                break
+        for index, (received, message) in enumerate(self._received(topic)):
+            yield (0 if index < zeros else received + offset), message
+
+    def _received(self, topic: str) -> Iterator[tuple[int, Any]]:
+        connections = [c for c in self._reader.connections if _absolute(c.topic) == topic]
         if (kind := connections[0].msgtype) not in self._reader.typestore.types:
             raise InputError(
                 f"{topic}: the bag does not define its type, {kind}; give the folder of its .msg"
@@ -54,6 +76,10 @@ class Bag:
         with _as_bad_input():
             for connection, received, raw in self._reader.messages(connections):
                 yield received, self._reader.deserialize(raw, connection.msgtype)
+
+
+def _absolute(topic: str) -> str:
+    return f"/{topic.lstrip('/')}"
 
 
 def _definitions(folders: Sequence[str]) -> dict[str, Any]:
@@ -77,4 +103,10 @@ def _as_bad_input() -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # a damaged bag fails in any of several libraries' own ways
+        for symptom, repair in _REPAIRS.items():
+            if re.search(symptom, str(error)):
+                raise InputError(
+                    "the bag's end is missing or damaged, as when a recording or a copy is cut"
+                    f" short. To recover its whole messages, run {repair}"
+                ) from error
         raise InputError(f"cannot be read as a bag: {type(error).__name__}: {error}") from error

@@ -7,6 +7,7 @@ from simbench.errors import InputError, unknown
 from simbench.logs.channels import (
     CHANNELS,
     FORCE_TOPIC,
+    IMU_TOPIC,
     JOINTS_TOPIC,
     RosField,
     ros_fields,
@@ -15,7 +16,13 @@ from simbench.logs.channels import (
 from simbench.recordings.columns import plain
 from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers.bag import Bag
-from simbench.recordings.readers.bag_topics import JOINT_FIELDS, FieldTable, JointTable, is_absent
+from simbench.recordings.readers.bag_topics import (
+    JOINT_FIELDS,
+    FieldTable,
+    JointTable,
+    is_absent,
+    joint_names,
+)
 from simbench.recordings.readers.bag_transforms import TransformTable
 from simbench.recordings.readers.selection import requests
 from simbench.recordings.readers.table import NeedsMapping, SourceTable
@@ -85,7 +92,7 @@ class BagReader:
         for topic in dict.fromkeys([*self._layouts, *joints]):
             first = bag.first_message(topic)
             if bag.types[topic] == JOINTS_TOPIC.type_name and len(first.name):
-                yield from self._joint_tables(topic, first.name, topic in joints)
+                yield from self._joint_tables(topic, joint_names(first), topic in joints)
                 continue
             table = FieldTable(topic, bag.messages(topic))
             layout = JOINT_FIELDS if topic in joints else self._layouts[topic]
@@ -114,6 +121,12 @@ class BagReader:
         measuring = [t for t in topics if not is_absent(self._bag.first_message(t), path)]
         if channel not in self._mapped and (topic := _only(key, measuring or topics)):
             self._layouts[topic][channel] = ros.path
+            frame, robot = self._bag.first_message(topic).header.frame_id, self._recording.robot
+            if ros.topic == IMU_TOPIC and robot and frame.lstrip("/") not in ("", robot.imu):
+                self._recording.remarks.append(
+                    f"{topic} has the frame_id '{frame}', but is read as the robot's IMU,"
+                    f" '{robot.imu}'. If those frames differ, correct imu in robot.toml."
+                )
 
     def _choose_joints(self) -> list[str]:
         if (given := self._mapping.topics.joints) is not None:

@@ -13,7 +13,7 @@ from simbench.logs.channels import JOINTS_TOPIC, ros_fields
 from simbench.recordings.readers.table import Block, SourceTable
 
 Messages = Callable[[], Iterator[tuple[int, Any]]]
-"""Reads a topic from its start: when the bag received each message, ns, and the message."""
+"""Reads a topic from its start: each time of receipt, ns on the stamps' clock, and the message."""
 
 FieldPath = tuple[str | int, ...]
 
@@ -22,10 +22,21 @@ _BLOCK = 2000  # messages
 _LONGEST_ARRAY = 200  # a longer one is an image or the like
 
 
+def own_stamp(message: Any) -> int:
+    """Return a message's own timestamp, ns, or 0 if it has none."""
+    stamp = getattr(getattr(message, "header", message), "stamp", None)
+    return getattr(stamp, "sec", 0) * 10**9 + getattr(stamp, "nanosec", 0)
+
+
 def stamp_of(message: Any, received: int) -> float:
     """Return a message's own timestamp, s, or if it has none, when the bag received it."""
-    stamp = getattr(getattr(message, "header", message), "stamp", None)
-    return 1e-9 * (getattr(stamp, "sec", 0) * 10**9 + getattr(stamp, "nanosec", 0) or received)
+    return 1e-9 * (own_stamp(message) or received)
+
+
+def joint_names(message: Any) -> tuple[str, ...]:
+    """Return a `JointState`'s names, and after them the indices of any further values."""
+    count = max(len(getattr(message, field)) for field in JOINT_FIELDS.values())
+    return (*message.name, *map(str, range(len(message.name), count)))
 
 
 def is_absent(message: Any, path: FieldPath) -> bool:
@@ -107,17 +118,18 @@ class JointTable(TopicTable):
         wanted = [self._fields[column - 1] if column else None for column in columns]
         own = {name for _, name in self._fields}
         for number, (received, message) in enumerate(self._messages(), 1):
-            if (names := tuple(message.name)) not in self.name_lists:
+            if (names := joint_names(message)) not in self.name_lists:
                 self.name_lists[names] = {name: i for i, name in enumerate(names) if name in own}
             if not (index := self.name_lists[names]):
                 continue
             arrays = {field: getattr(message, field).tolist() for field in JOINT_FIELDS.values()}
             row = [stamp_of(message, received)] * len(wanted)
             for position, (field, name) in ((p, w) for p, w in enumerate(wanted) if w):
-                if len(values := arrays[field]) not in (0, len(names)):
-                    problem = f"{len(values)} values of {field} for {len(names)} names"
+                if 0 < len(values := arrays[field]) < len(message.name):
+                    problem = f"{len(values)} values of {field} for {len(message.name)} names"
                     raise InputError(f"{self.place(number)}: {problem}")
-                row[position] = values[index[name]] if values and name in index else math.nan
+                is_given = index.get(name, math.inf) < len(values)
+                row[position] = values[index[name]] if is_given else math.nan
             yield number, row
 
 

@@ -24,6 +24,7 @@ from simbench.signals import Array
 
 _MAX_COLUMNS = 300
 _MAX_LISTED = 60
+_FEWEST_SAMPLES = 20  # among several arrays, a shorter one holds constants
 _MAPPING_KEYS = {topic.type_name: topic.mapping_key for topic in ros_topics()}
 
 
@@ -44,13 +45,16 @@ def first_look(paths: Sequence[Path], recording: Recording) -> str:
                 if is_bag(file):
                     bag = Bag(file, mapping.message_folders, stack)
                     notes += _topics_to_choose(bag, recording)
-                    tables = _topics(bag, lines)
+                    tables, fewest_rows = _topics(bag, lines), 0
                 else:
-                    tables = iter(open_tables(file, mapping, recording.columns, stack))
+                    opened = open_tables(file, mapping, recording.columns, stack)
+                    tables, fewest_rows = iter(opened), _FEWEST_SAMPLES if opened[1:] else 0
                 for table in tables:
-                    if (sample := _sample(table)) is not None:
-                        table_drafts.append(guess_columns(table, sample, recording.columns))
-                    lines += _described(table, None if sample is None else table_drafts[-1])
+                    guess = None
+                    if (sample := _sample(table)) is not None and len(sample) >= fewest_rows:
+                        guess = guess_columns(table, sample, recording.columns)
+                        table_drafts.append(guess)
+                    lines += _described(table, guess)
         except (InputError, OSError) as error:
             lines.append(f"  nothing that can be read: {error}")
         drafts[file] = _merged(table_drafts)

@@ -13,12 +13,13 @@ from simbench.recordings.readers.table import SourceTable
 from simbench.recordings.readers.units import factor, split_unit
 from simbench.signals import GRAVITY, Array
 
+_WIDEST_POSE = 7  # columns; a wider array of positions or speeds is the joints'
 _NAME_PATTERNS = {
     "accel": r"acc|a[xyz]$",
     "gyro": r"gyr|omega|rate|angularv|angvel|[wg][xyz]$|(^|\.)w\[",
     "truth_rpy": r"^(?!.*imu).*(roll|pitch|yaw|rpy|euler)",
-    "truth_velocity": r"^(?!.*(joint|foot|ang)).*(vel|v[xyz]$)",
-    "truth_position": r"^(?!.*(joint|foot|ori)).*(pos|trans|(^|\.)[pt]?[xyz]$)",
+    "truth_velocity": r"^(?!.*(joint|foot|ang|enc|motor)).*(vel|v[xyz]$)",
+    "truth_position": r"^(?!.*(joint|foot|ori|enc|motor)).*(pos|trans|(^|\.)[pt]?[xyz]$)",
     "dq": r"vel|dq|qd|speed",
     "torque": r"tau|torq|eff",
     "q": r"pos|angle|joint|(^|\.)q($|\[|\.)",
@@ -50,7 +51,9 @@ def guess_columns(table: SourceTable, sample: Array, columns: Columns) -> Mappin
     guesser.find_imu()
     for channel in ("truth_rpy", "truth_velocity", "truth_position"):
         if not table.topic and (run := guesser.matching_run(channel)):
-            guesser.assign(channel, run)
+            array = table.headings[run[0]].partition("[")[0]
+            if f"{array}[{_WIDEST_POSE}]" not in table.headings:
+                guesser.assign(channel, run)
     return guesser.draft
 
 

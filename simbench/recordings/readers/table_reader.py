@@ -1,6 +1,7 @@
 """Reads a table of any format into a recording's channels, in SI units."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -12,6 +13,7 @@ from simbench.recordings.mapping import Mapping
 from simbench.recordings.readers import units
 from simbench.recordings.readers.selection import ColumnChoice, ColumnChooser, requests
 from simbench.recordings.readers.table import Block, NeedsMapping, SourceTable
+from simbench.recordings.readers.time_order import in_time_order
 from simbench.recordings.recording import Recording
 from simbench.signals import Array
 
@@ -74,7 +76,7 @@ def _read_rows(
     mapping: Mapping,
     recording: Recording,
 ) -> None:
-    columns, last_time = recording.columns, -np.inf
+    columns = recording.columns
     names = [name for name in columns.places if name in chosen]  # the time, then each channel's
     positions = defaultdict(list)
     for position, name in enumerate(names[1:], 1):
@@ -87,18 +89,16 @@ def _read_rows(
     offsets = _scales_or_offsets(mapping, "offsets", names, columns)
     recording.stated_units |= {name for name in positions if mapping.units.of(CHANNELS[name])}
     clock, filled = chosen["time"].column, np.zeros(len(names), dtype=bool)
-    for rows, cells in table.blocks({name: chosen[name].column for name in names}):
-        factors[0] = 1.0 if table.times_are_seconds else factors[0]
-        cells = cells * (factors * np.nan_to_num(scales, nan=1.0)) + np.nan_to_num(offsets)
+
+    def in_si_units() -> Iterator[Block]:
+        for rows, cells in table.blocks({name: chosen[name].column for name in names}):
+            factors[0] = 1.0 if table.times_are_seconds else factors[0]
+            yield rows, cells * (factors * np.nan_to_num(scales, nan=1.0)) + np.nan_to_num(offsets)
+
+    for rows, cells in in_time_order(in_si_units(), table, clock):
         if not filled.all():
             filled |= ~np.isnan(cells).all(axis=0)
         times = cells[:, 0]
-        if len(missing := np.flatnonzero(np.isnan(times))):
-            raise InputError(f"{table.place(rows[missing[0]], clock)}: the cell holds no number")
-        steps, last_time = np.diff(times, prepend=last_time), times[-1]
-        if len(backwards := np.flatnonzero(steps < 0)):
-            problem = f"time runs backwards, by {-steps[backwards[0]]:.6g} s"
-            raise InputError(f"{table.place(rows[backwards[0]], clock)}: {problem}")
         for channel, where in positions.items():
             block, first = (rows, cells[:, where]), chosen[names[where[0]]]
             values = _checked_values(table, CHANNELS[channel], block, first, mapping)

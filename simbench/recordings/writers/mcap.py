@@ -43,14 +43,15 @@ def write_mcap(log: Log, path: Path) -> None:
     except ImportError:
         raise missing_extra("writing MCAP", "ros") from None
     store, folder = get_typestore(Stores.LATEST), path.with_name("bag")
-    topics = {
-        topic.name: topic
-        for topic in (*_sensor_topics(log), *_motion_topics(log))
-        if topic.streams and all(stream in log for stream in topic.streams.values())
-    }
     with Writer(folder, version=9, storage_plugin=StoragePlugin.MCAP) as writer:
-        publishers = [_Publisher(topic, writer, store) for topic in topics.values()]
         tree = TreeWriter(log, writer, store)
+        in_imu = {"header.frame_id": tree.imu_frame}
+        topics = {
+            topic.name: topic
+            for topic in (*_sensor_topics(log, in_imu), *_motion_topics(log, in_imu))
+            if topic.streams and all(stream in log for stream in topic.streams.values())
+        }
+        publishers = [_Publisher(topic, writer, store) for topic in topics.values()]
         streams = {stream for topic in topics.values() for stream in topic.streams.values()}
         for rows in log.blocks(5000):
             tree.read(rows)
@@ -65,9 +66,9 @@ def write_mcap(log: Log, path: Path) -> None:
     next(folder.glob("*.mcap")).rename(path)
 
 
-def _sensor_topics(log: Log) -> Iterator[_Topic]:
+def _sensor_topics(log: Log, in_imu: dict[str, str]) -> Iterator[_Topic]:
     constants: dict[Any, dict[str, Any]] = {
-        IMU_TOPIC: _NO_ORIENTATION,
+        IMU_TOPIC: _NO_ORIENTATION | in_imu,
         JOINTS_TOPIC: {"name": log.metadata.get("joints", [])},
     }
     for topic in ros_topics():
@@ -79,12 +80,12 @@ def _sensor_topics(log: Log) -> Iterator[_Topic]:
         if "{contact}" in topic.name:
             for index, contact in enumerate(log.metadata.get("contacts", ())):
                 name = topic.name.format(contact=_legal_name(contact))
-                yield _Topic(name, topic.message, streams, column=index)
+                yield _Topic(name, topic.message, streams, {"header.frame_id": contact}, index)
         else:
             yield _Topic(topic.name, topic.message, streams, constants.get(topic, {}))
 
 
-def _motion_topics(log: Log) -> Iterator[_Topic]:
+def _motion_topics(log: Log, in_imu: dict[str, str]) -> Iterator[_Topic]:
     for label, (position, quat) in log.poses().items():
         name = "/truth" if label == "truth" else f"/estimates/{_legal_name(label)}/pose"
         yield _Topic(name, _POSE, {"pose.position": position, "pose.orientation": quat}, _IN_WORLD)
@@ -95,7 +96,7 @@ def _motion_topics(log: Log) -> Iterator[_Topic]:
             if (angular := f"{group}/{body}_angular_velocity") in log:
                 streams["twist.angular"] = angular
             yield _Topic(f"/{name}/{body}_velocity", _TWIST, streams, _IN_WORLD)
-        yield _Topic(f"/{name}/up_in_imu", _VECTOR, {"vector": f"{group}/up_in_imu"})
+        yield _Topic(f"/{name}/up_in_imu", _VECTOR, {"vector": f"{group}/up_in_imu"}, in_imu)
 
 
 class _Publisher:

@@ -31,6 +31,7 @@ class TreeWriter:
     def __init__(self, log: Log, writer: Any, store: Any) -> None:
         self._log, self._writer, self._store = log, writer, store
         self._robot, poses = _robot_of(log), log.poses()
+        self.imu_frame = self._robot.imu if self._robot else "imu"
         self._poses: dict[str, tuple[str, str]] = {}
         for index, (label, streams) in enumerate(poses.items()):
             is_of_base = "/base_" in streams[0]
@@ -88,9 +89,24 @@ class TreeWriter:
     def _publish(self, topic: str, kind: str, stamp: int, content: Any) -> None:
         store = self._store
         if topic not in self._connections:
-            self._connections[topic] = self._writer.add_connection(topic, kind, typestore=store)
+            self._connections[topic] = self._writer.add_connection(
+                topic,
+                kind,
+                typestore=store,
+                offered_qos_profiles=() if topic == "/tf" else [_latched()],
+            )
         message = store.serialize_cdr(store.types[kind](content), kind)
         self._writer.write(self._connections[topic], stamp, message)
+
+
+def _latched() -> Any:
+    """The quality of service of a topic that is published once, and kept for late subscribers."""
+    from rosbags import interfaces as ros
+
+    unlimited = ros.QosTime(0, 0)
+    delivery = ros.QosReliability.RELIABLE, ros.QosDurability.TRANSIENT_LOCAL
+    liveliness = ros.QosLiveliness.AUTOMATIC, unlimited
+    return ros.Qos(ros.QosHistory.KEEP_LAST, 1, *delivery, unlimited, unlimited, *liveliness, False)
 
 
 def _robot_of(log: Log) -> Robot | None:
