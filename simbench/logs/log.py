@@ -59,7 +59,8 @@ class Log:
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
-        self._length: int | None = None
+        self._rows: range | None = None  # those of the file that a view shows
+        self._whole: Log | None = None  # a temporary file lasts only as long as its first Log
         self._file: h5py.File | None = None  # within `kept_open`
         with self._open() as file:
             try:
@@ -115,9 +116,9 @@ class Log:
             KeyError: The log has no such stream.
             InputError: The file is damaged there.
         """
-        if self._length is not None:
+        if self._rows is not None:
             rows, *rest = selection if isinstance(selection, tuple) else (selection,)
-            picked = range(self._length)[rows]
+            picked = self._rows[rows]
             rows = (
                 picked if isinstance(picked, int) else slice(picked.start, picked.stop, picked.step)
             )
@@ -137,9 +138,21 @@ class Log:
 
     def beginning(self, rows: int) -> "Log":
         """Return a view of the same file as if it ended after at most this many rows."""
-        shorter = Log(self.path)
-        shorter._length = min(rows, len(self.time))
-        return shorter
+        return self._view(slice(rows))
+
+    def from_row(self, row: int) -> "Log":
+        """Return a view of the same file as if it began at this row, with no starting guess."""
+        later = self._view(slice(row, None))
+        later._shapes = {
+            n: shape for n, shape in self._shapes.items() if not n.startswith("guess/")
+        }
+        later._whole = self
+        return later
+
+    def _view(self, rows: slice) -> "Log":
+        view = Log(self.path)
+        view._rows, view._shapes = (self._rows or range(len(self.time)))[rows], self._shapes
+        return view
 
     def unit(self, name: str) -> str:
         """Return the unit of the named stream, such as "rad/s", or "1" for a pure number."""

@@ -47,7 +47,8 @@ def replay(
             last three are labelled "Class", or "file-Class" if two share a name. By default, the
             log's own, or else the general ones whose signals the data hold.
         overrides: Settings under `estimators`, `scoring` and `sensors.feet`, by dotted key, such as
-            `{"estimators.tilt.alpha": 10.0}`; or a list of "KEY=VALUE" texts.
+            `{"estimators.tilt.alpha": 10.0}`; or a list of "KEY=VALUE" texts. With `start`, in
+            seconds after the first row, the replay runs as if the recording began there.
         mapping: A TOML file that gives other column names, topics and units; not for a log.h5.
         out: The folder for metrics.json, main/log.h5 and report.html; by default, a new one under
             results/runs.

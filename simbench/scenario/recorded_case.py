@@ -85,8 +85,9 @@ def resolve_recorded(name: str, table: Mapping[str, Any], opened: OpenRecordings
     if not files:
         raise InputError("should name at least one file", "recording")
     scenario, *_ = [validate(RecordedScenario, own | {"recording": file}) for file in files]
+    changes: TomlTable = {"start": rest.pop("start")} if "start" in rest else {}
     validate(Scenario, rest | {"robot": "", "duration": 1.0})  # a misspelt key is still an error
-    changes: TomlTable = {key: rest.pop(key) for key in ("estimators", "scoring") if key in rest}
+    changes |= {key: rest.pop(key) for key in ("estimators", "scoring") if key in rest}
     sensors = dict(rest.pop("sensors", {}))
     changes["sensors"] = {"feet": sensors.pop("feet", {})}
 

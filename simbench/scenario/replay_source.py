@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, NonNegativeFloat
 
 from simbench.blocks import ticks_of
 from simbench.errors import InputError
@@ -45,6 +45,7 @@ from simbench.settings import Settings, validate
 from simbench.signals import GRAVITY, Measurement, Signal
 
 THRESHOLDS = ("touch", "release")
+_SCORING_TIMES = ("start", "end", "tilt_error_at")
 
 
 class ReplaySensors(Settings):
@@ -54,8 +55,11 @@ class ReplaySensors(Settings):
 
 
 class ReplaySettings(Settings):
-    """The tables that `--set`, or a scenario that names a recording, can change in a replay."""
+    """What `--set`, or a scenario that names a recording, can change in a replay."""
 
+    start: NonNegativeFloat | None = Field(
+        None, description="time after the first row at which the replay begins, s"
+    )
     estimators: dict[Name, dict[str, Any]] = Field({})
     scoring: Scoring = Scoring()
     sensors: ReplaySensors = ReplaySensors()
@@ -183,12 +187,15 @@ def source_of(
     else:  # a log's label must not capture the name of the user's own file
         kept = {label: logged[n] for label, n in named.items() if n in logged and ":" not in n}
         estimators = named_tables | kept
+    given = [layer.table for layer in changes]
+    starts = [{"start": change["start"]} for change in given if "start" in change]
+    start = validate(ReplaySettings, starts[-1] if starts else {}).start or 0.0
+    log = _begun_at(log, start) if start else log
     table: TomlTable = {
         "estimators": dict(estimators),
-        "scoring": log.setting("scoring", {"trajectory": True}),
+        "scoring": _scoring_from(log.setting("scoring", {"trajectory": True}), start),
         "sensors": {"feet": log.setting("sensors.feet", {})},
     }
-    given = [layer.table for layer in changes]
     table = reduce(merged, given, table)
     by_hand = any(holds(change, f"sensors.feet.{key}") for change in given for key in THRESHOLDS)
     settings = validate(ReplaySettings, table)
@@ -206,9 +213,24 @@ def source_of(
         cause = "" if Signal.IMU in offered else ": the default ones need an IMU, and there is none"
         raise InputError(f"there is no estimator to run{cause}; name one with --estimator")
     remarks += robot.remarks if robot else ()
+    remarks += [f"The replay begins {start:g} s into the recording."] if start else []
     if ignored := _ignored_settings(log, settings.sensors.feet):
         remarks.append(f"A replay keeps the recorded readings, so it ignores {', '.join(ignored)}.")
     return ReplaySource(log, robot, settings, plugins, by_hand, tuple(remarks))
+
+
+def _begun_at(log: Log, start: float) -> Log:
+    elapsed = log.time - log.time[0]
+    if (row := int(np.searchsorted(elapsed, start - 1e-6))) > len(elapsed) - 2:
+        problem = f"counts from the first row, and the recording lasts only {elapsed[-1]:.6g} s"
+        raise InputError(problem, "start")
+    return log.from_row(row)
+
+
+def _scoring_from(scoring: TomlTable, start: float) -> TomlTable:
+    """A log's times of scoring, counted from `start`. Those that are then past are left out."""
+    times = {key: scoring[key] - start for key in _SCORING_TIMES if start and scoring.get(key)}
+    return {key: value for key, value in (scoring | times).items() if times.get(key, 1) > 0}
 
 
 def _types_in(estimator_tables: Iterable[TomlTable | None]) -> list[object]:
