@@ -18,7 +18,9 @@ def rows_of(block: Block, rows: int | slice) -> Block:
     """Return one row of a block, or a shorter block. It shares the block's memory."""
     values: dict[str, Any] = {}
     for name in block.__slots__:
-        if (value := getattr(block, name)) is not None:
+        if isinstance(value := getattr(block, name), dict):
+            values[name] = {key: column[rows] for key, column in value.items()}
+        elif value is not None:
             values[name] = value[rows] if isinstance(value, np.ndarray) else rows_of(value, rows)
     return type(block)(**values)
 
@@ -32,7 +34,8 @@ def ticks_of(block: Measurement) -> Iterator[Measurement]:
 
 
 def _each_row(block: Any) -> Iterator[Any]:
-    given = {name: value for name in block.__slots__ if (value := getattr(block, name)) is not None}
+    parts = block if isinstance(block, dict) else {n: getattr(block, n) for n in block.__slots__}
+    given = {name: value for name, value in parts.items() if isinstance(value, np.ndarray) or value}
     columns = [
         _each_row(value)
         if not isinstance(value, np.ndarray)

@@ -250,6 +250,7 @@ class Measurement:
             to the limits, or under position control those that the servos applied.
         contact_forces: The normal force on each contact, (contacts,), N.
         in_contact: Whether each foot is down, (contacts,).
+        extra: A recording's columns `extra.<name>`, by name. Each holds its latest sample.
         sightings: What the camera found, on a tick at which a frame arrives; otherwise None.
         kinematics: What follows from the encoders, or None with no robot. Read it as `rigid`.
     """
@@ -264,6 +265,7 @@ class Measurement:
     joint_torques: Array = unit("N m", default_factory=_absent)
     contact_forces: Array = unit("N", default_factory=_absent)
     in_contact: Flags = unit("1", default_factory=lambda: np.empty(0, dtype=bool))
+    extra: Mapping[str, float] = field(default_factory=dict)
     sightings: Sightings | None = None
     kinematics: Kinematics | None = None
 

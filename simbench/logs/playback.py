@@ -12,6 +12,7 @@ from simbench.logs.log import Log
 from simbench.logs.writer import BLOCK
 from simbench.signals import Estimate, Measurement, Sightings, Signal
 
+_EXTRA = CHANNELS["extra"].stream
 HEIGHTS = "health/foot_heights"
 READINGS = "sensors/recorded_forces"
 """The forces as the recording has them, where those in `sensors/contact_forces` differ."""
@@ -60,7 +61,8 @@ def blocks(log: Log, size: int) -> Iterator[Measurement]:
             for name in _logged_fields(Measurement)
         }
         values |= _streams(log, "sensors", Measurement, rows)
-        values |= {"time": time, "dt": steps.clip(max=longest)}
+        extra = {name: log.rows(f"{_EXTRA}/{name}", rows) for name in log.members(_EXTRA)}
+        values |= {"time": time, "dt": steps.clip(max=longest), "extra": extra}
         seen = _streams(log, "sensors/sightings", Sightings, rows)
         yield Measurement(**values, sightings=Sightings(**seen) if seen else None)
 

@@ -43,7 +43,7 @@ def private_copy(signal: Any) -> Any:
     twin = copy.copy(signal)
     for name in signal.__slots__:
         value = getattr(signal, name)
-        if isinstance(value, np.ndarray):
+        if isinstance(value, np.ndarray | dict):
             setattr(twin, name, value.copy())
         elif name in ("kinematics", "sightings") and value is not None:
             setattr(twin, name, private_copy(value))

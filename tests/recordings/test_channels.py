@@ -12,6 +12,7 @@ from simbench.logs.channels import CHANNELS, TIME, Channel, RosField, RosTopic
 from simbench.logs.playback import signals_of
 from simbench.recordings.mapping import Units
 from simbench.signals import Measurement, Signal, Truth
+from tests.helpers import write
 from tests.recordings.trot import JOINTS, read, save, trot
 
 MAGNETOMETER = Channel(
@@ -80,3 +81,36 @@ def test_a_channel_has_the_stream_and_the_unit_that_a_simulation_logs(channel):
 def test_the_channels_use_exactly_the_keys_of_the_mappings_units():
     keys = {channel.mapping_unit.partition("/")[0] for channel in (TIME, *CHANNELS.values())}
     assert keys - {""} == set(Units.model_fields)
+
+
+ALTIMETER = """
+import numpy as np
+from simbench import Estimate, Estimator, Signal
+
+class Altimeter(Estimator):
+    needs = Signal.IMU
+
+    def reset(self, guess):
+        pass
+
+    def step(self, measurement):
+        extra = measurement.extra
+        return Estimate(imu_velocity=np.array([extra["gyro2_x"], 0.0, extra.pop("height_mm")]))
+"""
+
+
+def test_extra_columns_reach_plug_ins_the_log_and_the_export():
+    columns, rng = trot(1.5), np.random.default_rng(0)
+    gyro, height = rng.normal(size=(2, 150))
+    columns |= {"wx2": gyro, "extra.height_mm": np.where(np.arange(150) % 5, np.nan, height)}
+    held, kind = height[::5].repeat(5), f"{write('mine.py', ALTIMETER)}:Altimeter"
+    log = simbench.replay(
+        save(columns),
+        mapping=write("map.toml", 'columns.extra.gyro2_x = "wx2"'),
+        overrides={"estimators.a.type": kind, "estimators.b.type": kind},
+        report=False,
+    ).logs["main"]
+    for label in "ab":  # what one takes from its measurement, the other still has
+        assert_allclose(log[f"estimates/{label}/imu_velocity"].T, [gyro, 0 * gyro, held])
+    assert_allclose(log["sensors/extra/height_mm"], held)
+    assert_allclose(read(simbench.export(log, "again.csv"))["sensors/extra/gyro2_x"], gyro)
