@@ -10,7 +10,7 @@ from simbench.robot.robot import Robot
 from simbench.robot.tree import Joint, Link, Rgba, Shape, Tree, merge
 from simbench.robot.urdf_writer import principal_axes
 from simbench.signals import Array
-from simbench.world.bullet.client import BulletError, Client
+from simbench.world.graphics.client import BulletError, Client
 from simbench.world.plant_model import plant_model_of
 from simbench.world.settings import Plant
 

@@ -11,8 +11,8 @@ from PIL import Image
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array
-from simbench.world.bullet.client import Client
-from simbench.world.bullet.meshes import TWO_TRIANGLES, add_mesh, add_revolved
+from simbench.world.graphics.client import Client
+from simbench.world.graphics.meshes import TWO_TRIANGLES, add_mesh, add_revolved
 
 SKY = (0.93, 0.95, 0.98)
 LIGHT = (4.0, -3.0, 7.0)

@@ -15,8 +15,8 @@ from simbench.maths.rotations import exp, quat_from_matrix, rotation_between
 from simbench.robot.robot import Robot
 from simbench.robot.tree import Link, Rgba, Shape, pose
 from simbench.signals import GRAVITY, Array
-from simbench.world.bullet.client import Client
-from simbench.world.bullet.meshes import add_ball, add_landmarks
+from simbench.world.graphics.client import Client
+from simbench.world.graphics.meshes import add_ball, add_landmarks
 from simbench.world.settings import Landmark
 from simbench.world.terrain import FLAT, Surface
 

@@ -13,7 +13,7 @@ from simbench.logs.log import Log
 from simbench.loop.assembly import camera_scene
 from simbench.report.charts.pictures import Pictures
 from simbench.scenario.case import Case
-from simbench.world.bullet.client import Client
+from simbench.world.graphics.client import Client
 from simbench.world.terrain import Surface
 
 _STILLS = 4

@@ -4,8 +4,8 @@ import numpy as np
 
 from simbench.display.rendering import TILE_COLORS
 from simbench.signals import Array
-from simbench.world.bullet.client import Client
-from simbench.world.bullet.meshes import add_mesh
+from simbench.world.graphics.client import Client
+from simbench.world.graphics.meshes import add_mesh
 from simbench.world.terrain import Surface
 
 _PATCH_COLORS = ((0.70, 0.85, 0.97, 1.0), (0.60, 0.77, 0.93, 1.0))

@@ -19,11 +19,11 @@ from simbench.sensors.camera import Camera
 from simbench.sensors.settings import CameraSettings
 from simbench.sensors.suite import SensorSuite
 from simbench.signals import Signal
-from simbench.world.bullet.camera import CameraScene
-from simbench.world.bullet.client import MOST_JOINTS
-from simbench.world.bullet.world import BulletWorld
+from simbench.world.engines import world_class
+from simbench.world.graphics.camera import CameraScene
 from simbench.world.plant_model import joint_count
 from simbench.world.settings import Landmark
+from simbench.world.stepping import SteppedWorld
 
 
 def build_loop(case: Case, log_path: Path, resources: ExitStack) -> Loop:
@@ -68,17 +68,22 @@ def build_controller(case: Case) -> Controller:
 
 def _check_joint_count(case: Case, controller: Controller) -> None:
     count = joint_count(case.robot, case.scenario.plant, _idle_joints(case, controller))
-    if count > MOST_JOINTS:
+    if count > (most := most_joints(case)):
         raise InputError(
-            f"needs {count} joints of '{case.robot.name}' to move, and PyBullet's limit of 128"
-            f" links and coordinates leaves {MOST_JOINTS}. Name fewer in the controller's `moves`,"
-            " or make some fixed in the URDF"
+            f"needs {count} joints of '{case.robot.name}' to move, and the physics engine moves"
+            f" {most} at most. Name fewer in the controller's `moves`, make some fixed in the URDF,"
+            " or choose another physics.engine"
         )
 
 
+def most_joints(case: Case) -> float:
+    """Return how many joints the case's engine can move, or raise `InputError` if it is missing."""
+    return world_class(case.scenario.physics).most_joints
+
+
 def has_too_many_joints(case: Case) -> bool:
-    """Tell whether PyBullet can hold the case's robot only with its idle joints welded."""
-    return joint_count(case.robot, case.scenario.plant, ()) > MOST_JOINTS
+    """Tell whether the engine can hold the case's robot only with its idle joints welded."""
+    return joint_count(case.robot, case.scenario.plant, ()) > most_joints(case)
 
 
 def _idle_joints(case: Case, controller: Controller) -> set[str]:
@@ -96,10 +101,10 @@ def build_estimators(case: Case) -> EstimatorSet:
     return EstimatorSet(case.estimators, case.robot, period, case.landmarks, guess)
 
 
-def build_world(case: Case, controller: Controller) -> BulletWorld:
+def build_world(case: Case, controller: Controller) -> SteppedWorld:
     """Return the physics of a case, with idle joints welded if need be. The caller closes it."""
     s, robot, idle = case.scenario, case.robot, _idle_joints(case, controller)
-    world = BulletWorld(
+    world = world_class(s.physics)(
         robot, s.control_period, s.physics, s.plant, s.pushes, s.track, idle, case.surface
     )
     if controller.commands_torques:  # servos only held the robot until time zero

@@ -9,7 +9,7 @@ import numpy as np
 
 from simbench.interruption import Progress
 from simbench.logs.log import Log
-from simbench.loop.assembly import build_loop, has_too_many_joints
+from simbench.loop.assembly import build_loop, has_too_many_joints, most_joints
 from simbench.loop.hints import hints
 from simbench.loop.loop import Loop
 from simbench.loop.replay import replay_guess, run_estimators
@@ -19,7 +19,6 @@ from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.scoring.score import remarks, score
-from simbench.world.bullet.client import MOST_JOINTS
 
 _TICKS_PER_PROGRESS_REPORT = 50
 _SATURATED_SHARE = 0.25  # of a run; a servo at its torque limit for longer gets a warning
@@ -77,7 +76,7 @@ def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> C
 def _remarks_on_joints(case: Case, log: Log, status: str) -> Iterator[str]:
     robot = case.robot
     if has_too_many_joints(case) and not case.scenario.physics.weld_idle_joints:
-        yield f"PyBullet moves {MOST_JOINTS} joints at most, so the idle ones are welded."
+        yield f"The engine moves {most_joints(case)} joints at most, so the idle ones are welded."
     if robot.joints and "truth/servo_torques" in log:
         saturated = np.abs(log["truth/servo_torques"]) >= 0.999 * robot.torque_limits
         if weak := np.compress(saturated.mean(axis=0) > _SATURATED_SHARE, robot.joints).tolist():

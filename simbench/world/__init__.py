@@ -1,1 +1,1 @@
-"""The physics. What only PyBullet needs is in `bullet`, which no other file here imports."""
+"""The physics. `bullet` and `mujoco` hold what one engine needs, and `engines` picks one."""

@@ -13,6 +13,7 @@ import pinocchio as pin
 from simbench.errors import InputError, unknown
 from simbench.robot.robot import Robot
 from simbench.robot.tree import Joint, Link, Shape, Tree, merge, pose
+from simbench.signals import Array
 from simbench.world.gears import check_gears
 from simbench.world.legs import as_built
 from simbench.world.settings import Physics, Plant
@@ -25,6 +26,7 @@ _BUSH_AXES = {"roll": _X, "pitch": _Y, "yaw": _Z}
 _SOLE_SHARE = 0.8
 _CORNERS = 4  # of a sole
 _CORNER_RADIUS = 0.005  # m
+_AS_GOOD_AS_LOCKED = 1e9  # N m s/rad
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ class PlantModel:
 def check_simulable(robot: Robot, physics: Physics, plant: Plant, surface: Surface = FLAT) -> None:
     """Refuse a robot that cannot be simulated with these settings, or on this ground."""
     description = robot.description
-    if physics.solver == "direct" and plant.rigid_bushes:
+    direct = physics.engine == "pybullet" and physics.solver == "direct"
+    if direct and plant.rigid_bushes:
         raise InputError(
             "'direct' needs bushes that are not rigid; use 'iterative'", "physics.solver"
         )
@@ -51,14 +54,17 @@ def check_simulable(robot: Robot, physics: Physics, plant: Plant, surface: Surfa
         problem = "to be simulated, a robot needs contacts, and a [soles] or [point_feet] table"
         hint = "Give its URDF as the robot to see a draft of them"
         raise InputError(f"{robot.path}: {problem}. {hint}", "robot")
-    if physics.solver == "direct" and not (description.bushes and description.soles):
+    if direct and not (description.bushes and description.soles):
         problem = f"'direct' needs soles on [bushes], which '{robot.name}' lacks; use 'iterative'"
         raise InputError(problem, "physics.solver")
     for name in plant.inertia_scale:
         if name not in robot.tree:
             raise unknown("link", name, robot.tree, f"plant.inertia_scale.{name}")
-    if physics.solver == "direct" and surface.terrain.stiffness:
+    if direct and surface.terrain.stiffness:
         raise InputError("'direct' cannot simulate soft ground; use 'iterative'", "physics.solver")
+    if physics.contact == "soft" and (surface.terrain.stiffness or _on_bushes(robot, plant)):
+        problem = "'soft' would replace the stiffness of the terrain or of the bushes; use 'hard'"
+        raise InputError(problem, "physics.contact")
     check_gears(robot, plant, physics.step)
     built = as_built(robot, plant)
     _check_feet_apart(robot)
@@ -79,11 +85,15 @@ def _check_feet_apart(robot: Robot) -> None:
             raise InputError(f"{robot.path}: contacts: {problem}", "robot")
 
 
+def _on_bushes(robot: Robot, plant: Plant) -> bool:
+    d = robot.description
+    return bool(d.bushes and d.mount != "pivot" and not plant.rigid_bushes)
+
+
 def joint_count(robot: Robot, plant: Plant, welded: Collection[str]) -> int:
     """Count the joints that would be simulated, with those of the mount and the bushes."""
-    d = robot.description
-    on_bushes = d.bushes and d.mount != "pivot" and not plant.rigid_bushes
-    added = 3 * (d.mount != "free") + 3 * len(robot.contacts) * bool(on_bushes)
+    added = 3 * (robot.description.mount != "free")
+    added += 3 * len(robot.contacts) * _on_bushes(robot, plant)
     return len(set(robot.joints) - robot.locked - set(welded)) + added
 
 
@@ -118,6 +128,21 @@ def plant_model_of(robot: Robot, plant: Plant, welded: Collection[str] = ()) -> 
         bodies[foot] = replace(bodies[foot], collisions=tuple(shapes))
         feet.append(foot)
     return PlantModel(bodies, homes, root, bush_joints, feet)
+
+
+def joint_damping(robot: Robot, plant: Plant) -> Array:
+    """Return each joint's viscous friction, the URDF's plus the plant's, N m s/rad."""
+    return np.minimum(robot.joint_damping + plant.viscous_friction, _AS_GOOD_AS_LOCKED)
+
+
+def bush_springs(robot: Robot, plant: Plant) -> tuple[list[float], list[float]]:
+    """Return the stiffness (N m/rad) and damping (N m s/rad) of each of the bushes' joints."""
+    bushes, count = robot.description.bushes, len(robot.contacts)
+    assert bushes is not None
+    return (
+        [plant.stiffness_scale * k for k in bushes.stiffness] * count,
+        [plant.damping_scale * c for c in bushes.damping] * count,
+    )
 
 
 def corner_spring(robot: Robot, plant: Plant) -> tuple[float, float]:

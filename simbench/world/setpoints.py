@@ -6,11 +6,9 @@ import numpy as np
 
 from simbench.signals import Array
 
-Rows = list[list[float]]  # for each physics step, a value for each joint
-
 
 class Setpoints:
-    """What the motors aim for at each physics step.
+    """What the motors aim for: a row for each physics step, with a value for each joint.
 
     Commands pass through a first-order lag, if the joints have a `bandwidth` in Hz. Positions then
     follow a quadratic B-spline through the last three `targets`. That spreads each change of speed
@@ -33,19 +31,19 @@ class Setpoints:
         """Forget the earlier targets, which are out of date after torque control."""
         self.targets = (positions, positions, positions)
 
-    def positions_and_speeds(self, commanded: Array) -> tuple[Rows, Rows]:
+    def positions_and_speeds(self, commanded: Array) -> tuple[Array, Array]:
         """Plan one period from the commanded positions, in rad and rad/s."""
         _, a, b = self.targets
         c = commanded + self._lag[-1] * (b - commanded)
         self.targets = (a, b, c)
         weight_a, weight_b, weight_c = self._weights
-        rows = (weight_a * a + weight_b * b + weight_c * c).tolist()
+        rows = weight_a * a + weight_b * b + weight_c * c
         return rows[: self._substeps], rows[self._substeps :]
 
-    def torques(self, commanded: Array) -> Rows:
+    def torques(self, commanded: Array) -> Array:
         """Plan one period from the commanded torques, in N m."""
         if not self._lag[0]:
-            return [commanded.tolist()] * self._substeps
+            return commanded[None].repeat(self._substeps, axis=0)
         lagged = commanded + np.outer(self._lag, self._torques - commanded)
         self._torques = lagged[-1]
-        return lagged.tolist()
+        return lagged

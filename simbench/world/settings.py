@@ -8,28 +8,41 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from simbench.errors import InputError
 from simbench.settings import Settings, Vector3
 
+Engine = Literal["pybullet", "mujoco"]
 Level = Annotated[int, Field(ge=0, le=255)]
 Scale = Annotated[float, Field(ge=0.5, le=2)]
 
 
 class Physics(Settings):
-    """The scenario's `[physics]` table: PyBullet's solver and its step.
+    """The scenario's `[physics]` table: the engine, its step and its solver.
 
-    With the iterative solver, a longer step or fewer iterations soften the bushes.
+    With PyBullet's iterative solver, a longer step or fewer iterations soften the bushes. MuJoCo
+    solves each step to convergence, and ignores `solver` and `iterations`.
     """
 
+    engine: Engine = Field("pybullet", description="Physics engine; 'mujoco' needs that extra")
     step: float = Field(
         0.001, ge=1e-5, le=0.01, description="Longest physics step that is allowed, s"
     )
     solver: Literal["iterative", "direct"] = Field(
-        "iterative", description="Constraint solver; the direct one needs soles on bushes"
+        "iterative", description="PyBullet's solver; the direct one needs soles on bushes"
     )
     iterations: int = Field(
-        50, ge=1, le=1000, description="Iterations of the iterative solver in each physics step"
+        50, ge=1, le=1000, description="Iterations of PyBullet's iterative solver in each step"
     )
     weld_idle_joints: bool = Field(
         False, description="Make rigid the joints that no controller moves and no push loads"
     )
+    contact: Literal["hard", "soft"] = Field(
+        "hard", description="'soft' is MuJoCo's default contact, in which feet sink and creep"
+    )
+
+    @model_validator(mode="after")
+    def _contact_fits_engine(self) -> Self:
+        if self.contact == "soft" and self.engine != "mujoco":
+            problem = "'soft' needs physics.engine = 'mujoco'; on PyBullet, set terrain.stiffness"
+            raise InputError(problem, "contact")
+        return self
 
     def substeps(self, period: float) -> int:
         """Return the fewest equal steps, none longer than `step`, that fill a period in s."""

@@ -1,6 +1,9 @@
 """The scenario's `[terrain]`: the ground's shape, grip and softness."""
 
-from typing import Annotated, Self
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +15,7 @@ from simbench.signals import Array
 
 REACH = 200.0  # m from the origin, to the edge of ground that has slopes or steps
 _MOST_KNOTS = 250_000
+_BESIDE_EDGE = 1e-9  # m
 
 
 def _ordered(interval: tuple[float, float]) -> tuple[float, float]:
@@ -93,6 +97,14 @@ class Terrain(Settings):
     )
 
 
+class Slab(NamedTuple):
+    """A box of the ground."""
+
+    center: tuple[float, float, float]  # m
+    half_sizes: tuple[float, float, float]  # m
+    pitch: float  # about y, rad
+
+
 class Surface:
     """The ground that a terrain describes, with its bumps drawn. It is at z = 0 at the origin.
 
@@ -133,12 +145,24 @@ class Surface:
                     divmod((p - k[0]) / (k[1] - k[0]), 1) for p, k in ((x, xs), (y, ys))
                 )
                 i, j = min(int(i), len(xs) - 2), min(int(j), len(ys) - 2)
-                # PyBullet cuts each cell along the diagonal from (1, 0) to (0, 1).
+                # Each cell is cut along the diagonal from (1, 0) to (0, 1).
                 corner, u, v = (
                     (knots[i, j], u, v) if u + v < 1 else (knots[i + 1, j + 1], 1 - v, 1 - u)
                 )
                 z = max(z, corner + u * (knots[i + 1, j] - corner) + v * (knots[i, j + 1] - corner))
         return z
+
+    def slabs(self) -> Iterator[Slab]:
+        """Yield the boxes that make up ground with `edges`, one between each two."""
+        spans = list(itertools.pairwise([-REACH, *self.edges, REACH]))
+        heights = self.profile(np.add(spans, (_BESIDE_EDGE, -_BESIDE_EDGE)))
+        depth = 1.0 + np.ptp(heights)
+        for x, z in zip(spans, heights, strict=True):  # the top runs from (x₀, z₀) to (x₁, z₁)
+            run, rise = x[1] - x[0], z[1] - z[0]
+            angle = math.atan2(rise, run)
+            sin, cos = math.sin(angle), math.cos(angle)
+            center = (np.mean(x) + depth / 2 * sin, 0.0, z.mean() - depth / 2 * cos)
+            yield Slab(center, (math.hypot(run, rise) / 2, REACH, depth / 2), -angle)
 
     def below(self, point: Array) -> Array:
         """Return the point of the ground that is straight below another, m, shape (3,)."""

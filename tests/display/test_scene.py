@@ -12,7 +12,7 @@ from simbench.display.window import panel, plots
 from simbench.display.window.history import History
 from simbench.loop.case_runner import simulate
 from simbench.scenario.loading import load
-from simbench.world.bullet.client import Client
+from simbench.world.graphics.client import Client
 from tests.helpers import SHORT_PUSH
 
 

@@ -13,7 +13,7 @@ from simbench.sensors.camera import Camera
 from simbench.sensors.settings import CameraSettings
 from simbench.sensors.spheres import find_spheres
 from simbench.signals import CameraImage
-from simbench.world.bullet.camera import CameraScene
+from simbench.world.graphics.camera import CameraScene
 from simbench.world.settings import Landmark
 from tests.helpers import generators
 

@@ -1,4 +1,4 @@
-"""HRP-2's bushes against the figures of its paper and against analytic values, in both solvers."""
+"""HRP-2's bushes against the figures of its paper and against analytic values, at two steps."""
 
 import numpy as np
 import pinocchio as pin
@@ -6,18 +6,18 @@ import pytest
 
 from simbench.scenario.loading import load
 from simbench.signals import GRAVITY
-from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Physics, Plant, Push
 from tests.helpers import hold
+from tests.world.reaching_in import move, set_joint
 
 
 @pytest.fixture(params=["default", "as in the scenarios"])
-def world_of(request, hrp2):
+def world_of(request, World, hrp2):
     physics = (
         Physics() if request.param == "default" else load("hand-compensation").main.scenario.physics
     )
     upper_body = set(hrp2.joints) - hrp2.joints_to(*hrp2.contacts)
-    return lambda *pushes, **plant: BulletWorld(
+    return lambda *pushes, **plant: World(
         hrp2, 0.005, physics, Plant(**plant), pushes, welded=upper_body
     )
 
@@ -67,10 +67,8 @@ def test_foot_forces_sum_to_the_weight_of_the_plant(world_of, hrp2):
 
 def test_an_airborne_foot_is_stable(world_of, hrp2):
     with world_of() as world:
-        client, body = world.client, world.body
-        position, quat = client.getBasePositionAndOrientation(body)
-        client.resetBasePositionAndOrientation(body, np.add(position, (0, 0, 5)), quat)
-        client.resetJointState(body, client.indices(body)[0]["l_sole.pitch"], 0.1)
+        move(world, (0, 0, 5))
+        set_joint(world, "l_sole.pitch", 0.1)
         angles = np.array([truth.bush_angles for truth in hold(world, 0.5)])
     assert np.abs(angles).max() <= 0.1
     assert np.abs(angles[-1]).max() < 1e-3

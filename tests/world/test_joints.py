@@ -7,13 +7,12 @@ from scipy.integrate import solve_ivp
 
 import simbench
 from simbench import Command, InputError, load_robot
-from simbench.world.bullet.client import MOST_JOINTS
 from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Physics, Plant
 from tests.helpers import hold, write
 from tests.robot.models import ARM_INERTIA, ARM_WEIGHT, arm, joint, link, saved, scenario
 
-PERIOD = 0.005
+PERIOD, MOST_JOINTS = 0.005, BulletWorld.most_joints
 
 
 def driven(world, command, seconds):
@@ -21,8 +20,12 @@ def driven(world, command, seconds):
     return np.array([truth.joint_positions for truth in truths]), truths
 
 
-def limp(robot, seconds, **plant):
-    with BulletWorld(robot, PERIOD, plant=Plant(**plant)) as world:
+def run_on(engine, path):
+    return simbench.run(path, overrides={"physics.engine": engine}, report=False)
+
+
+def limp(World, robot, seconds, **plant):
+    with World(robot, PERIOD, plant=Plant(**plant)) as world:
         return driven(world, Command(joint_torques=np.zeros(len(robot.joints))), seconds)[0]
 
 
@@ -37,9 +40,9 @@ def swing(torque, seconds, inertia=ARM_INERTIA):
 
 
 @pytest.mark.parametrize(("damping", "friction"), [(0.1, 0), (0, 0.2), (0.5, 0.2), (40, 0.2)])
-def test_a_joint_has_the_friction_of_the_urdf_and_the_plant_together(damping, friction):
+def test_a_joint_has_the_friction_of_the_urdf_and_the_plant_together(World, damping, friction):
     robot = arm(f'<dynamics damping="{damping / 2}" friction="{friction / 2}"/>')
-    angles = limp(robot, 1.5, viscous_friction=damping / 2, coulomb_friction=friction / 2)
+    angles = limp(World, robot, 1.5, viscous_friction=damping / 2, coulomb_friction=friction / 2)
     expected = swing(
         lambda q, v: -ARM_WEIGHT * np.sin(q) - damping * v - friction * np.tanh(v / 1e-5), 1.5
     )
@@ -47,18 +50,16 @@ def test_a_joint_has_the_friction_of_the_urdf_and_the_plant_together(damping, fr
 
 
 @pytest.mark.parametrize("damping", [1, 1e2, 1e4, 1e300])
-def test_a_light_joint_creeps_at_torque_over_damping_however_great_that_is(damping):
+def test_a_light_joint_creeps_at_torque_over_damping_however_great_that_is(World, damping):
     parts = link("finger", 0.01, (1e-6, 1e-6, 1e-6), "0 0 0"), joint("j", "finger")
-    with BulletWorld(
-        load_robot(saved(*parts)), PERIOD, plant=Plant(viscous_friction=damping)
-    ) as world:
+    with World(load_robot(saved(*parts)), PERIOD, plant=Plant(viscous_friction=damping)) as world:
         angles, _ = driven(world, Command(joint_torques=np.array([0.05])), 0.2)
     assert angles[-1, 0] == pytest.approx(0.05 / damping * 0.2, rel=0.01, abs=2e-5)
 
 
 @pytest.mark.parametrize("damping", [1, 30, 300])
-def test_a_servo_drags_a_damped_joint_as_fast_as_its_torque_allows(damping):
-    with BulletWorld(arm(start=0), PERIOD, plant=Plant(viscous_friction=damping)) as world:
+def test_a_servo_drags_a_damped_joint_as_fast_as_its_torque_allows(World, damping):
+    with World(arm(start=0), PERIOD, plant=Plant(viscous_friction=damping)) as world:
         start = np.arange(1, 21) * PERIOD
         truth = [world.step(Command(joint_positions=np.array([t]))) for t in start][-1]
     speed = min(1.0, 20 / damping)
@@ -68,11 +69,9 @@ def test_a_servo_drags_a_damped_joint_as_fast_as_its_torque_allows(damping):
 
 
 @pytest.mark.parametrize("damping", [0.05, 10, 1000])
-def test_the_servo_of_a_light_joint_reports_its_damping(damping):
+def test_the_servo_of_a_light_joint_reports_its_damping(World, damping):
     parts = link("finger", 0.01, (1e-6, 1e-6, 1e-6), "0 0 0"), joint("j", "finger")
-    with BulletWorld(
-        load_robot(saved(*parts)), PERIOD, plant=Plant(viscous_friction=damping)
-    ) as world:
+    with World(load_robot(saved(*parts)), PERIOD, plant=Plant(viscous_friction=damping)) as world:
         ramp = np.arange(1, 11)[:, None] * PERIOD
         truth = [world.step(Command(joint_positions=position)) for position in ramp][-1]
     assert truth.servo_torques[0] == pytest.approx(min(damping, 20), rel=0.01)
@@ -80,23 +79,23 @@ def test_the_servo_of_a_light_joint_reports_its_damping(damping):
 
 @pytest.mark.parametrize("solver", ["iterative", "direct"])
 @pytest.mark.parametrize("damping", [5, 1e5])
-def test_a_whole_robot_stands_still_at_any_viscous_friction(solver, damping):
+def test_a_whole_robot_stands_still_at_any_viscous_friction(World, solver, damping):
     plant = Plant(viscous_friction=damping)
-    with BulletWorld(load_robot("hrp2"), PERIOD, Physics(solver=solver), plant) as world:
+    with World(load_robot("hrp2"), PERIOD, Physics(solver=solver), plant) as world:
         assert np.abs(hold(world, 0.05)[-1].joint_velocities).max() < 0.01
 
 
-def test_friction_beyond_the_servo_holds_the_joint():
-    with BulletWorld(arm('<dynamics friction="30"/>'), PERIOD) as world:
+def test_friction_beyond_the_servo_holds_the_joint(World):
+    with World(arm('<dynamics friction="30"/>'), PERIOD) as world:
         angles, _ = driven(world, Command(joint_positions=np.array([1.0])), 0.1)
     assert_allclose(angles, 0.5, atol=1e-5)
 
 
 @pytest.mark.parametrize("plant", [Plant(), Plant(joint_backlash=1e-4)])
-def test_a_servo_keeps_to_the_speed_limit_also_after_torque_control(plant):
+def test_a_servo_keeps_to_the_speed_limit_also_after_torque_control(World, plant):
     parts = link("arm"), joint("j", "arm", velocity=1)
     robot = load_robot(saved(*parts, toml="servos.rotor_inertias.j = 0.01"))
-    with BulletWorld(robot, PERIOD, plant=plant) as world:
+    with World(robot, PERIOD, plant=plant) as world:
         for goal in (2.0, -2.0):
             angles, _ = driven(world, Command(joint_positions=np.array([goal])), 0.3)
             assert abs(angles[-1, 0] - angles[-21, 0]) == pytest.approx(0.1, rel=0.02)
@@ -104,15 +103,15 @@ def test_a_servo_keeps_to_the_speed_limit_also_after_torque_control(plant):
 
 
 @pytest.mark.parametrize("at", [0.0, 0.5])
-def test_a_joint_with_equal_limits_stays_there(at):
-    assert_allclose(limp(arm(lower=at, upper=at), 0.1), at)
+def test_a_joint_with_equal_limits_stays_there(World, at):
+    assert_allclose(limp(World, arm(lower=at, upper=at), 0.1), at)
 
 
 @pytest.mark.parametrize(("ratio", "offset"), [(1, 0), (-2, 0.3)])
-def test_a_mimic_and_its_leader_swing_as_one_pendulum(ratio, offset):
+def test_a_mimic_and_its_leader_swing_as_one_pendulum(World, ratio, offset):
     tag = f'<mimic joint="j" multiplier="{ratio}" offset="{offset}"/>'
     parts = link("arm"), joint("j", "arm"), link("other", at="0 0 -0.1"), joint("k", "other", tag)
-    leader, follower = limp(load_robot(saved(*parts, toml="posture.j = 0.5")), 1.0).T
+    leader, follower = limp(World, load_robot(saved(*parts, toml="posture.j = 0.5")), 1.0).T
     expected = swing(
         lambda q, _: -ARM_WEIGHT * (np.sin(q) + ratio * np.sin(ratio * q + offset) / 2),
         1.0,
@@ -122,7 +121,7 @@ def test_a_mimic_and_its_leader_swing_as_one_pendulum(ratio, offset):
     assert_allclose(leader, expected, atol=0.005)
 
 
-def test_a_chain_of_mimics_follows_its_head_whose_motor_bears_them_all():
+def test_a_chain_of_mimics_follows_its_head_whose_motor_bears_them_all(World):
     parts = [link(name) for name in "abc"]
     parts += [
         joint("last", "c", '<mimic joint="middle" multiplier="0.5" offset="0.1"/>', parent="b"),
@@ -130,7 +129,7 @@ def test_a_chain_of_mimics_follows_its_head_whose_motor_bears_them_all():
         joint("head", "a"),
     ]
     robot = load_robot(saved(*parts, toml="posture.head = 0.5"))
-    with BulletWorld(robot, PERIOD) as world:
+    with World(robot, PERIOD) as world:
         truth = hold(world, 0.1)[-1]
         angles, _ = driven(world, Command(joint_torques=np.zeros(3)), 0.5)
     assert robot.joints == ("head", "middle", "last")
@@ -144,10 +143,10 @@ def test_a_chain_of_mimics_follows_its_head_whose_motor_bears_them_all():
 @pytest.mark.parametrize(
     "plant", ["", "plant = { viscous_friction = 0.3, coulomb_friction = 0.2 }"]
 )
-def test_position_control_measures_the_torque_of_the_equation_of_motion(plant):
+def test_position_control_measures_the_torque_of_the_equation_of_motion(engine, plant):
     arm()
     waves = 'controller = { type = "joint-waves", waves.j = { amplitude = 0.5, frequency = 2 } }'
-    log = simbench.run(scenario(f"{waves}\n{plant}", 1.0), report=False).logs["main"]
+    log = run_on(engine, scenario(f"{waves}\n{plant}", 1.0)).logs["main"]
     q, v = log["truth/joint_positions"][:, 0], log["truth/joint_velocities"][:, 0]
     speed = np.diff(q) / PERIOD
     expected = ARM_INERTIA * np.diff(v) / PERIOD + ARM_WEIGHT * np.sin((q[1:] + q[:-1]) / 2)
@@ -157,16 +156,16 @@ def test_position_control_measures_the_torque_of_the_equation_of_motion(plant):
 
 
 @pytest.mark.parametrize("name", ["quadruped", "hrp4"])
-def test_foot_forces_follow_from_the_servos_torques(name):
+def test_foot_forces_follow_from_the_servos_torques(engine, name):
     text = f'robot = "{name}"\nduration = 0.1\nsensors.feet = {{ source = "torques", lag = 0.02 }}'
-    log = simbench.run(write("s.toml", text), report=False).logs["main"]
+    log = run_on(engine, write("s.toml", text)).logs["main"]
     forces = log["truth/contact_forces"][-1]
     assert_allclose(log["sensors/contact_forces"][-10:].mean(axis=0), forces, rtol=0.05)
 
 
-def test_the_encoder_filter_runs_under_position_control():
+def test_the_encoder_filter_runs_under_position_control(engine):
     text = 'robot = "semiquad"\nduration = 0.1\n[estimators.encoder-ekf]'
-    case = simbench.run(write("s.toml", text), report=False).cases["main"]
+    case = run_on(engine, write("s.toml", text)).cases["main"]
     assert case.status == "ok"
     assert np.abs(case.log["sensors/joint_torques"]).max(axis=0).min() > 0.5
 
@@ -206,5 +205,5 @@ def test_beyond_that_limit_idle_joints_are_welded_or_the_robot_is_refused():
     result = simbench.run(scenario(waves + wave(139)), report=False)
     assert result.logs["main"]["truth/joint_positions"][-1, -1] == pytest.approx(0.1, abs=0.002)
     assert "the idle ones are welded" in result.remarks[0]
-    with pytest.raises(InputError, match=r"needs 122 joints.*limit of 128"):
+    with pytest.raises(InputError, match=r"needs 122 joints.*121 at most"):
         simbench.run(scenario(waves + "".join(map(wave, range(122)))))

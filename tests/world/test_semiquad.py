@@ -10,8 +10,8 @@ from simbench.estimators.encoder_ekf import predict
 from simbench.robot.pivoting import PivotingModel
 from simbench.scoring.curvet import pitch, single_supports
 from simbench.signals import GRAVITY
-from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Physics
+from tests.world.reaching_in import set_joint
 
 STEP = 1e-4
 PLANAR = [0, 2, 4, 6, 7, 8, 9]  # x, z, pitch and the joints, among the free flyer's velocities
@@ -23,10 +23,11 @@ def robot():
 
 
 @pytest.fixture(scope="module")
-def single_support(tmp_path_factory, robot):
+def single_support(tmp_path_factory, engine, robot):
     """The pivoting model, and the states and torques of the first phase on one foot."""
     options = {"case": "main", "out": tmp_path_factory.mktemp("curvet"), "report": False}
-    log = simbench.run("semiquad-curvet", overrides={"duration": 2.1}, **options).logs["main"]
+    changes = {"duration": 2.1, "physics.engine": engine}
+    log = simbench.run("semiquad-curvet", overrides=changes, **options).logs["main"]
     (phase,) = single_supports(log)
     angles = [log["truth/joint_positions"], pitch(log["truth/base_quat_xyzw"])]
     rates = [log["truth/joint_velocities"], log["truth/base_angular_velocity"][:, 1]]
@@ -46,16 +47,16 @@ def state_of(truth):
     )
 
 
-def lifted(robot, height):
-    world = BulletWorld(robot, STEP, Physics(step=STEP, iterations=200))
-    world.client.resetJointState(world.body, world.client.indices(world.body)[0]["mount.z"], height)
+def lifted(World, robot, height):
+    world = World(robot, STEP, Physics(step=STEP, iterations=200))
+    set_joint(world, "mount.z", height)
     world.step(simbench.Command(joint_torques=np.zeros(4)))
     return world
 
 
-def test_accelerations_in_flight_match_pinocchios_with_rotor_inertia(robot):
+def test_accelerations_in_flight_match_pinocchios_with_rotor_inertia(World, robot):
     torques = np.array([3.0, -2.0, 1.0, 4.0])
-    with lifted(robot, 0.5) as world:
+    with lifted(World, robot, 0.5) as world:
         before, after = (world.step(simbench.Command(joint_torques=torques)) for _ in range(2))
     expected = pin.aba(
         robot.model, robot.model.createData(), *state_of(before), np.r_[np.zeros(6), torques]
@@ -66,18 +67,18 @@ def test_accelerations_in_flight_match_pinocchios_with_rotor_inertia(robot):
     )
 
 
-def test_torque_saturates_at_40_newton_metres(robot):
+def test_torque_saturates_at_40_newton_metres(World, robot):
     speeds = []
     for torque in (39.0, 40.0, 400.0):
-        with lifted(robot, 0.5) as world:
+        with lifted(World, robot, 0.5) as world:
             speeds.append(
                 world.step(simbench.Command(joint_torques=np.full(4, torque))).joint_velocities[0]
             )
     assert speeds[0] < speeds[1] == speeds[2]
 
 
-def test_the_velocity_jump_at_impact_follows_eqs_8_to_10(robot):
-    with lifted(robot, 0.02) as world:
+def test_the_velocity_jump_at_impact_follows_eqs_8_to_10(World, robot):
+    with lifted(World, robot, 0.02) as world:
         path = [world.step(simbench.Command(joint_torques=np.zeros(4))) for _ in range(800)]
     first = next(row for row, truth in enumerate(path) if truth.contact_forces.any())
     (q, before), (_, after) = state_of(path[first - 1]), state_of(path[first + 3])

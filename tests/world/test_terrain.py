@@ -10,12 +10,10 @@ from simbench import Command, InputError, load_robot
 from simbench.scenario.loading import load
 from simbench.settings import validate
 from simbench.signals import GRAVITY
-from simbench.world.bullet.client import Client
-from simbench.world.bullet.terrain_bodies import add_terrain
-from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Plant, Push
 from simbench.world.terrain import Surface, Terrain
 from tests.helpers import generators, hold
+from tests.world.reaching_in import heights_by_rays, move
 
 
 @pytest.fixture(scope="module")
@@ -27,13 +25,6 @@ def surface(seed=0, **table):
     return Surface(validate(Terrain, table), seed)
 
 
-def moved(world, offset, pitch=0.0):
-    client = world.client
-    position, _ = client.getBasePositionAndOrientation(world.body)
-    quat = client.getQuaternionFromEuler((0, pitch, 0))
-    client.resetBasePositionAndOrientation(world.body, np.add(position, offset), quat)
-
-
 def test_slopes_and_steps_add_up_from_the_origin():
     ground = surface(
         slopes=[{"x": [1, 3], "angle": np.arctan(0.25)}],
@@ -43,18 +34,16 @@ def test_slopes_and_steps_add_up_from_the_origin():
     assert heights == pytest.approx([-0.2, 0, 0.125, 0.275, 0.4])
 
 
-@given(generators)
-def test_rays_hit_the_simulated_ground_at_the_stated_height(rng):
+@given(rng=generators)
+def test_rays_hit_the_simulated_ground_at_the_stated_height(engine, rng):
     ground = surface(
         int(rng.integers(99)),
         slopes=[{"x": [1, 3], "angle": rng.uniform(-0.4, 0.4)}],
         steps=[{"x": 4, "height": rng.uniform(-0.2, 0.2)}],
         rough=[{"x": [0.6, 2.4], "y": [-1, 0.6], "height": 0.05}],
     )
-    client, points = Client(), rng.uniform((0, -1.5), (5, 1.5), (40, 2))
-    add_terrain(client, ground)
-    hits = [client.rayTest((*point, 3), (*point, -3))[0][3][2] for point in points]
-    client.close()
+    points = rng.uniform((0, -1.5), (5, 1.5), (40, 2))
+    hits = heights_by_rays(engine, ground, points)
     assert_allclose(hits, [ground.height(*point) for point in points], atol=2e-3)
 
 
@@ -67,11 +56,11 @@ def test_bumps_follow_the_seed_unless_the_terrain_has_its_own():
 
 
 @pytest.mark.parametrize("friction", [0.1, 0.5])
-def test_on_a_slope_a_patch_holds_or_slides_as_coulomb_says(quadruped, friction):
+def test_on_a_slope_a_patch_holds_or_slides_as_coulomb_says(World, quadruped, friction):
     angle, patch = 0.2, {"x": [1, 20], "friction": friction}
     ground = surface(slopes=[{"x": [1, 20], "angle": -angle}], patches=[patch])
-    with BulletWorld(quadruped, 0.005, surface=ground) as world:
-        moved(world, (9, 0, ground.height(9, 0) + 0.008), angle)
+    with World(quadruped, 0.005, surface=ground) as world:
+        move(world, (9, 0, ground.height(9, 0) + 0.008), angle)
         states = hold(world, 0.8)
         assert not world.has_fallen()  # though it is 1.6 m below where it started
     gained = (states[-1].base_velocity - states[-61].base_velocity) / 0.3
@@ -81,47 +70,45 @@ def test_on_a_slope_a_patch_holds_or_slides_as_coulomb_says(quadruped, friction)
     assert states[-1].contact_forces.sum() == pytest.approx(load, rel=0.01)
 
 
-def test_lying_on_high_ground_is_a_fall(quadruped):
-    with BulletWorld(quadruped, 0.005, surface=surface(steps=[{"x": 1, "height": 2}])) as world:
-        moved(world, (3, 0, 2))
+def test_lying_on_high_ground_is_a_fall(World, quadruped):
+    with World(quadruped, 0.005, surface=surface(steps=[{"x": 1, "height": 2}])) as world:
+        move(world, (3, 0, 2))
         for _ in range(150):
             world.step(Command(joint_torques=np.zeros(12)))
         assert world.has_fallen() and world.truth.com_position[2] > 2
 
 
-def test_feet_sink_into_soft_ground_by_their_load_over_its_stiffness(quadruped):
-    with BulletWorld(quadruped, 0.005, surface=surface(stiffness=5000.0)) as world:
+def test_feet_sink_into_soft_ground_by_their_load_over_its_stiffness(World, quadruped):
+    with World(quadruped, 0.005, surface=surface(stiffness=5000.0)) as world:
         truth = hold(world, 1.0)[-1]
     assert_allclose(0.022 - truth.contact_positions[:, 2], truth.contact_forces / 5000, rtol=0.02)
     assert truth.contact_forces.sum() == pytest.approx(quadruped.mass * GRAVITY, rel=0.01)
 
 
-def test_longer_legs_and_larger_feet_raise_the_trunk(quadruped):
-    with BulletWorld(
-        quadruped, 0.005, plant=Plant(leg_length_scale=1.1, foot_radius_scale=2)
-    ) as world:
+def test_longer_legs_and_larger_feet_raise_the_trunk(World, quadruped):
+    with World(quadruped, 0.005, plant=Plant(leg_length_scale=1.1, foot_radius_scale=2)) as world:
         height = hold(world, 0.1)[-1].base_position[2]
     assert height == pytest.approx(1.1 * 2 * 0.213 * np.cos(0.8) + 0.044, abs=3e-4)
 
 
 @pytest.mark.parametrize("torque", [-2.0, 3.0])
-def test_a_link_lags_its_motor_by_half_the_backlash_and_the_springs_twist(quadruped, torque):
+def test_a_link_lags_its_motor_by_half_the_backlash_and_the_springs_twist(World, quadruped, torque):
     plant = Plant(joint_backlash=0.02, joint_stiffness=300.0)
     pushes = [
         Push(frame=frame, duration=1, shape="constant", torque=(0, sign * torque, 0))
         for frame, sign in (("front_left_calf", 1), ("front_left_thigh", -1))
     ]
-    with BulletWorld(quadruped, 0.005, plant=plant, pushes=pushes) as world:
-        moved(world, (0, 0, 9))  # in free fall, nothing else loads the knee
+    with World(quadruped, 0.005, plant=plant, pushes=pushes) as world:
+        move(world, (0, 0, 9))  # in free fall, nothing else loads the knee
         truth, knee = hold(world, 0.6)[-1], quadruped.joint_index("front_left_knee")
     twist = truth.joint_positions[knee] - truth.motor_positions[knee]
     assert twist == pytest.approx(np.sign(torque) * 0.01 + torque / 300, rel=0.01)
     assert truth.motor_positions[knee] == pytest.approx(-1.6, abs=1e-4)
 
 
-def test_the_encoders_read_the_motors():
+def test_the_encoders_read_the_motors(engine):
     changes = {"duration": 0.05, "plant.joint_stiffness": 200.0, "estimators": False}
-    changes["controller.feedback"] = "truth"
+    changes |= {"controller.feedback": "truth", "physics.engine": engine}
     log = simbench.run("trot", overrides=changes, report=False).logs["main"]
     assert_allclose(log["sensors/joint_positions"], log["truth/motor_positions"], atol=2e-6)
     assert np.abs(log["truth/joint_positions"] - log["truth/motor_positions"]).max() > 0.02

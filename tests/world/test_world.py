@@ -6,20 +6,18 @@ from scipy.spatial.transform import Rotation
 
 from simbench import Command, load_robot
 from simbench.signals import GRAVITY
-from simbench.world.bullet.world import BulletWorld
 from simbench.world.settings import Push
 from tests.helpers import hold
+from tests.world.reaching_in import mass_of, move, set_joint
 
 
 @pytest.mark.parametrize("name", ["hrp2", "hrp4", "pendulum", "semiquad", "quadruped"])
-def test_pybullet_and_pinocchio_agree_on_mass_and_poses(name):
+def test_the_engine_and_pinocchio_agree_on_mass_and_poses(World, name):
     robot, rng = load_robot(name), np.random.default_rng(0)
-    with BulletWorld(robot, 0.005, tracked=list(robot.tree)) as world:
-        client = world.client
-        joints, links = client.indices(world.body)
-        mass = sum(client.getDynamicsInfo(world.body, link)[0] for link in links.values())
+    with World(robot, 0.005, tracked=list(robot.tree)) as world:
+        mass = mass_of(world)
         for joint, position in zip(robot.joints, robot.standing[7:], strict=True):
-            client.resetJointState(world.body, joints[joint], position + rng.uniform(-0.1, 0.1))
+            set_joint(world, joint, position + rng.uniform(-0.1, 0.1))
         truth = world.step(Command())
     q = np.concatenate([truth.base_position, truth.base_quat_xyzw, truth.joint_positions])
     assert mass == pytest.approx(robot.mass)
@@ -35,7 +33,7 @@ def test_pybullet_and_pinocchio_agree_on_mass_and_poses(name):
     )
 
 
-def test_a_servo_yields_beyond_its_torque_limit(hrp2):
+def test_a_servo_yields_beyond_its_torque_limit(World, hrp2):
     joint = hrp2.joint_index("head_yaw")
     turned = {}
     for share in (0.8, 1.2):
@@ -43,18 +41,17 @@ def test_a_servo_yields_beyond_its_torque_limit(hrp2):
         link = next(
             name for name, link in hrp2.tree.items() if link.joint and link.joint.name == "head_yaw"
         )
-        with BulletWorld(
+        with World(
             hrp2, 0.005, pushes=[Push(frame=link, duration=1, shape="constant", torque=torque)]
         ) as world:
             turned[share] = hold(world, 0.1)[-1].joint_positions[joint]
     assert abs(turned[0.8]) < 1e-3 < 0.05 < turned[1.2]
 
 
-def test_in_the_air_only_gravity_and_the_push_act(hrp2):
+def test_in_the_air_only_gravity_and_the_push_act(World, hrp2):
     push = Push(frame="chest", start=0.05, duration=0.2, force=(100, 0, 0))
-    with BulletWorld(hrp2, 0.005, pushes=[push]) as world:
-        position, quat = world.client.getBasePositionAndOrientation(world.body)
-        world.client.resetBasePositionAndOrientation(world.body, np.add(position, (0, 0, 5)), quat)
+    with World(hrp2, 0.005, pushes=[push]) as world:
+        move(world, (0, 0, 5))
         *_, before, after = hold(world, 0.5)
     velocity = (after.com_position - before.com_position) / 0.005
     assert_allclose(velocity, (100 * 0.2 * 2 / np.pi / hrp2.mass, 0, -GRAVITY * 0.498), atol=0.005)

@@ -9,8 +9,8 @@ from simbench.display import rendering
 from simbench.display.window import panel
 from simbench.maths.rotations import quat_from_matrix
 from simbench.signals import Array
-from simbench.world.bullet.client import Client
-from simbench.world.bullet.meshes import add_ball
+from simbench.world.graphics.client import Client
+from simbench.world.graphics.meshes import add_ball
 
 _BOARD_DISTANCE = 0.05  # m in front of the eye
 _LINES = 1200  # of all trails together, after which the oldest goes

@@ -20,7 +20,7 @@ from simbench.robot.loading import load_robot
 from simbench.robot.robot import Robot
 from simbench.robot.tree import merge
 from simbench.signals import Array
-from simbench.world.bullet.client import BulletError, Client
+from simbench.world.graphics.client import BulletError, Client
 from simbench.world.settings import Landmark
 from simbench.world.terrain import Surface
 

@@ -22,8 +22,8 @@ from simbench.robot.robot import Robot
 from simbench.scenario.case import Case
 from simbench.signals import Measurement
 from simbench.studies.sweeps.sweep import sweep
-from simbench.world.bullet.client import Client
 from simbench.world.bullet.world import BulletWorld
+from simbench.world.graphics.client import Client
 
 Costs: TypeAlias = tuple[float, float]
 Step: TypeAlias = Callable[[Measurement], object]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from simbench.world.bullet.client import Client
+from simbench.world.graphics.client import Client
 
 
 class Springs:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from simbench.signals import Array
-from simbench.world.bullet.client import Client
 from simbench.world.gears import gear_spring
+from simbench.world.graphics.client import Client
 from simbench.world.settings import Plant
 
 

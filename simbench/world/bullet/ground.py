@@ -7,9 +7,10 @@ import numpy as np
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array
-from simbench.world.bullet.client import Client, silenced
 from simbench.world.bullet.terrain_bodies import add_terrain
+from simbench.world.graphics.client import Client, silenced
 from simbench.world.plant_model import corner_spring
+from simbench.world.readout import Contacts
 from simbench.world.settings import Plant
 from simbench.world.terrain import Surface
 
@@ -76,12 +77,8 @@ class Ground:
         self._points += self._client.getContactPoints(bodyA=self._body)
         self._steps += 1
 
-    def read(self) -> tuple[Array, Array, Array]:
-        """Average the contacts collected since the last call, or else take the last step's.
-
-        Return each foot's normal force, N; the unit normal along which it acts, or zero, shape
-        (contacts, 3); and the centre of pressure in the world, m, which is NaN in flight.
-        """
+    def read(self) -> Contacts:
+        """Average the contacts collected since the last call, or else take the last step's."""
         if not self._steps:
             self.collect_contacts()
         feet = self._contact_of_link
@@ -95,7 +92,9 @@ class Ground:
                     strongest[contact], normals[contact] = force, normal
         total, steps, self._points, self._steps = sum(forces), self._steps, [], 0
         center = np.array([x, y, z]) / total if total > 0 else np.full(3, np.nan)
-        return np.array(forces) / steps, np.array(normals), center
+        return Contacts(
+            np.array(forces) / steps, np.array(normals) if self.has_impacts else None, center
+        )
 
 
 def solve_directly(client: Client, robot: Robot, plant: Plant, step: float) -> None:

@@ -7,11 +7,12 @@ import pinocchio as pin
 
 from simbench.robot.tree import Joint, Link, Tree
 from simbench.signals import Array
-from simbench.world.bullet.client import Client
+from simbench.world.bullet.couplings import couple
+from simbench.world.graphics.client import Client
 
 
 class Dampers:
-    """The flywheels that damp joints implicitly; `simbench.world.damping` has the method.
+    """The flywheels that damp joints implicitly; `damping.py` has the method.
 
     `stand` is the body that holds them. `damping` is in N m s/rad, for every joint in order.
     """
@@ -56,6 +57,6 @@ def add_rotors(
         client.setJointMotorControl2(rotors, rotor, client.VELOCITY_CONTROL, force=0.0)
         if damping := flywheels[name][1]:
             client.changeDynamics(rotors, rotor, jointDamping=damping)
-        client.gear((body, joint_ids[name]), (rotors, rotor), 1.0)
+        couple(client, (body, joint_ids[name]), (rotors, rotor), 1.0)
     dampings = {name: damping for name, (_, damping) in flywheels.items()}
     return Dampers(client, rotors, dampings) if any(dampings.values()) else None

@@ -8,8 +8,8 @@ import numpy as np
 
 from simbench.maths.rotations import matrix_from_quat
 from simbench.signals import Array, CameraImage
-from simbench.world.bullet.client import Client
-from simbench.world.bullet.meshes import add_landmarks
+from simbench.world.graphics.client import Client
+from simbench.world.graphics.meshes import add_landmarks
 from simbench.world.settings import Landmark
 
 _CUBE = np.array(list(itertools.product((-1.01, 1.01), repeat=3)))  # holds a unit sphere

@@ -15,10 +15,6 @@ import pinocchio as pin
 from simbench.robot.tree import Tree
 from simbench.robot.urdf_writer import urdf_text
 
-# PyBullet holds 128 links, and 128 coordinates of which the base takes 7. The motors of any further
-# joints are ignored with no error.
-MOST_JOINTS = 121
-
 
 def _flush() -> None:
     for stream in (sys.stdout, sys.stderr):
@@ -92,16 +88,6 @@ class Client:
         links = {self.getBodyInfo(body)[0].decode(): -1}
         links |= {info[12].decode(): info[0] for info in infos}
         return {info[1].decode(): info[0] for info in infos}, links
-
-    def gear(self, follower: tuple[int, int], leader: tuple[int, int], ratio: float) -> int:
-        """Make one joint move at `ratio` times another's speed, and return the constraint's id.
-
-        Each joint is given as the id of its body and its index there.
-        """
-        origin = (0, 0, 0)
-        gear = self.createConstraint(*follower, *leader, self.JOINT_GEAR, (1, 0, 0), origin, origin)
-        self.changeConstraint(gear, gearRatio=-ratio, maxForce=1e6)
-        return int(gear)
 
     def close(self) -> None:
         """Disconnect from PyBullet. Closing again does nothing."""

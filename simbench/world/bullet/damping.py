@@ -13,11 +13,11 @@ import pinocchio as pin
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array
+from simbench.world.plant_model import joint_damping
 from simbench.world.settings import Plant
 
 _MOST_SLOWING = 0.25  # the share of a joint's speed that the explicit torque may remove in a step
 _POSTURES = 8  # tried at random, as a limb is lighter about its joints in some than in others
-_AS_GOOD_AS_LOCKED = 1e9  # N m s/rad
 
 
 def split_damping(
@@ -28,7 +28,7 @@ def split_damping(
     Both are in N m s/rad, and for any joint one of them is zero. `moving` names the joints that are
     not welded, and `step` is the physics step, s.
     """
-    damping = np.minimum(robot.joint_damping + plant.viscous_friction, _AS_GOOD_AS_LOCKED)
+    damping = joint_damping(robot, plant)
     damping *= [joint in moving for joint in robot.joints]
     if not damping.any():
         return damping, damping

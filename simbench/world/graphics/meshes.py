@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from simbench.signals import Array
-from simbench.world.bullet.client import Client
+from simbench.world.graphics.client import Client
 from simbench.world.settings import Landmark
 
 TWO_TRIANGLES = np.array([0, 1, 2, 0, 2, 3])
