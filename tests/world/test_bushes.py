@@ -60,7 +60,7 @@ def test_free_period(world_of, hrp2):
 
 def test_foot_forces_sum_to_the_weight_of_the_plant(world_of, hrp2):
     with world_of(mass_scale=1.05) as world:
-        truth = hold(world, 0.3)[-1]
+        truth = hold(world, 1.0)[-1]  # by when it has stopped rocking
     assert truth.contact_forces.sum() == pytest.approx(1.05 * hrp2.mass * GRAVITY, rel=1e-3)
     assert truth.center_of_pressure[:2] == pytest.approx(truth.com_position[:2], abs=5e-4)
 

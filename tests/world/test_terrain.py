@@ -63,11 +63,12 @@ def test_on_a_slope_a_patch_holds_or_slides_as_coulomb_says(World, quadruped, fr
         move(world, (9, 0, ground.height(9, 0) + 0.008), angle)
         states = hold(world, 0.8)
         assert not world.has_fallen()  # though it is 1.6 m below where it started
-    gained = (states[-1].base_velocity - states[-61].base_velocity) / 0.3
+    late = states[-100:]  # means over many ticks, since in MuJoCo a sliding foot skips
+    gained, _ = np.polyfit([s.time for s in late], [s.base_velocity for s in late], 1)
     expected = max(GRAVITY * (np.sin(angle) - friction * np.cos(angle)), 0)
     assert np.linalg.norm(gained) == pytest.approx(expected, abs=0.02)
     load = quadruped.mass * GRAVITY * np.cos(angle)
-    assert states[-1].contact_forces.sum() == pytest.approx(load, rel=0.01)
+    assert np.mean([s.contact_forces.sum() for s in late]) == pytest.approx(load, rel=0.01)
 
 
 def test_lying_on_high_ground_is_a_fall(World, quadruped):

@@ -55,6 +55,7 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
         assert isinstance(twin.world, BulletWorld)
         within = _with_stopwatches(twin.world.client)
         bare = resources.enter_context(build_world(case, loop.controller))
+        assert isinstance(bare, BulletWorld)
         client, joints = bare.client, list(bare.client.indices(bare.body)[0].values())
         held = [state[0] for state in client.getJointStates(bare.body, joints)]
         client.setJointMotorControlArray(

@@ -59,8 +59,10 @@ class MujocoWorld(SteppedWorld):
 
         self.model = spec.compile()
         self.data = mujoco.MjData(self.model)
-        for part in filter(None, (self._ground, self._readout, self._servos)):
-            part.attach(self.model, self.data)
+        if self._ground:
+            self._ground.attach(self.model, self.data)
+        self._readout.attach(self.model, self.data)
+        self._servos.attach(self.model, self.data)
         self._homes = {
             frame: (self.model.body(body_name(host)).id, placement.translation)
             for frame, (host, placement) in plant_model.homes.items()
