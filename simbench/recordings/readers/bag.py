@@ -106,7 +106,7 @@ def _as_bad_input() -> Iterator[None]:
         for symptom, repair in _REPAIRS.items():
             if re.search(symptom, str(error)):
                 raise InputError(
-                    "the bag's end is missing or damaged, as when a recording or a copy is cut"
-                    f" short. To recover its whole messages, run {repair}"
+                    "cannot be read as a bag: its end is missing or damaged, as when a recording or"
+                    f" a copy is cut short. To recover its whole messages, run {repair}"
                 ) from error
         raise InputError(f"cannot be read as a bag: {type(error).__name__}: {error}") from error
