@@ -2,8 +2,13 @@ import json
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
+import pytest
+
 import simbench
-from tests.helpers import plugin, tiny_scenario
+from simbench.studies.gate.revisions import REVISIONS
+from tests.helpers import plugin, tiny_scenario, write
+from tests.recordings.trot import robot, save, trot
 
 
 def test_a_gate_from_no_baseline_to_a_regression_and_an_improvement(cli):
@@ -109,3 +114,61 @@ def test_what_is_new_is_listed_and_an_update_prints_its_changes_with_the_worse_f
     ]
     assert listed[0][-1].startswith("(×5")
     assert "got worse and are now the baseline" in update.out
+
+
+def edit_baseline(change):
+    path = Path("results/baselines/tiny.json")
+    baseline = json.loads(path.read_text())
+    change(baseline)
+    path.write_text(json.dumps(baseline))
+
+
+def test_exactly_the_metrics_that_would_pass_when_doubled_are_not_gated(cli):
+    off = plugin("return Estimate(up_in_imu=[self.settings.knob, 0, 1])")
+    labels = {"a": 0.001, "b": 0.01, "c": 0.3, "d": 3.0}  # with the spread of their rounding
+    tiny_scenario("".join(f'estimators.{e} = {{ type = "{off}", knob = 0.01 }}\n' for e in labels))
+    simbench.check("tiny.toml", update=True, seeds=2, jobs=1)
+    spreads = {f"{label}.tilt_rmse_rad": spread for label, spread in labels.items()}
+    spreads |= dict.fromkeys(("others", "that", "repeat", "rather", "well"), 0.001)
+    edit_baseline(lambda baseline: baseline["rounding"].update(main=spreads))
+
+    same = simbench.check("tiny.toml", seeds=1, jobs=1)
+    knobs = {f"estimators.{label}.knob": 0.02 for label in labels}
+    failed = {f.subject for f in simbench.check("tiny.toml", seeds=1, overrides=knobs).failures}
+    loose = {finding.subject for finding in same.not_gated}
+    assert loose == {f"{label}.tilt_rmse_rad" for label in labels} - failed
+    assert same.passed and len(loose) == 2
+
+    printed = cli("check", "tiny.toml", "--seeds", 1, "--junit", "junit.xml").out
+    held = len(same.findings) - 2
+    assert f"{held} of {held} checks pass, and 2 metric(s) are not gated" in printed
+    assert "not gated in tiny, main: c.tilt_rmse_rad (up to ×" in printed
+    tests = ElementTree.parse("junit.xml").iter("testcase")
+    assert {test.get("name") for test in tests if test.find("skipped") is not None} == loose
+
+
+@pytest.mark.slow
+def test_an_older_baseline_is_told_what_simbench_has_changed_where_that_can_be_the_cause():
+    walk = trot(7.0)
+    walk["truth_x"][:50] = np.nan
+    scenario = f'recording = "{save(walk)}"\nrobot = "{robot()}"\n'
+    write("tiny.toml", scenario + "estimators = { inekf = {}, mine.type = 'robust-inekf' }")
+    simbench.check("tiny.toml", update=True, seeds=2, jobs=1)
+
+    def details(revision):
+        def halve(baseline):
+            baseline["revision"], stored = revision, baseline["cases"]["main"]
+            stored.pop("inekf.heading_drift_rad_m", None)
+            for name in ("inekf.drift_ratio", "inekf.position_rmse_m", "mine.position_rmse_m"):
+                stored[name] = [value / 2 for value in stored[name]]
+
+        edit_baseline(halve)
+        result = simbench.check("tiny.toml", seeds=1, jobs=1)
+        assert len(result.failures) == 3
+        return [finding.detail.partition("; ")[2] for finding in result.failures]
+
+    assert details(len(REVISIONS)) == ["", "", ""]
+    position, drift, robust = details(0)
+    assert "anchored" in position and "distance" not in position and "robust" not in position
+    assert "over distance, not time" in drift
+    assert "robust-inekf's method" in robust

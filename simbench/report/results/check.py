@@ -26,6 +26,7 @@ class Finding:
             Against the baseline, a metric is the "same", "better", "worse" or "changed". The last
             is a move that is neither better nor worse, as of a metric that describes the scenario.
             "new" is a metric that the baseline lacks, and "gone" one that an update took out of it.
+            "not gated" is one that is within a tolerance so wide that it could have doubled.
         detail: Text for the user, such as the old and the new mean, or the seed that failed.
         tolerance: The share by which a metric could have moved and still be the "same"; None if
             nothing was compared.
@@ -35,7 +36,9 @@ class Finding:
     scenario: str
     case: str
     subject: str
-    verdict: Literal["met", "same", "better", "worse", "changed", "failed", "new", "gone"]
+    verdict: Literal[
+        "met", "same", "better", "worse", "changed", "failed", "new", "gone", "not gated"
+    ]
     detail: str = ""
     tolerance: float | None = None
     size: float = 0.0
@@ -44,6 +47,11 @@ class Finding:
     def failed(self) -> bool:
         """Whether this fails the check: its verdict is "worse", "changed" or "failed"."""
         return self.verdict in ("worse", "changed", "failed")
+
+    @property
+    def is_checked(self) -> bool:
+        """Whether this counts as a check, which a metric that is "new" or "not gated" does not."""
+        return self.verdict not in ("new", "not gated")
 
 
 @dataclass(repr=False)
@@ -74,13 +82,18 @@ class CheckResult(Tabulated):
         return [finding for finding in self.findings if finding.failed]
 
     @property
+    def not_gated(self) -> list[Finding]:
+        """The metrics that could have doubled without failing the check."""
+        return [finding for finding in self.findings if finding.verdict == "not gated"]
+
+    @property
     def passed(self) -> bool:
         """Whether no finding fails the check. A better or a new metric does not fail it."""
         return not self.failures
 
     @property
     def tables(self) -> dict[str, Table]:
-        """The tables "scenarios" and "findings": what failed or moved, the worst first."""
+        """The tables "scenarios", "findings" (what failed or moved) and "not_gated"."""
         scenarios = [
             (name, "FAIL" if any(f.failed for f in own) else "pass", scenario_summary(own))
             for name, own in by_scenario(self)
@@ -89,10 +102,12 @@ class CheckResult(Tabulated):
             (f.verdict, f.scenario, f.case, f.subject, f.detail)
             for f in failed_or_moved([*self.findings, *self.changes])
         ]
+        loose = [(f.scenario, f.case, f.subject, allowed_growth(f)) for f in self.not_gated]
         headings = "verdict", "scenario", "case", "subject", "over the seeds"
         return with_rows(
             scenarios=text_table("Scenarios", ("scenario", "verdict", "findings"), scenarios),
             findings=text_table("What failed or moved", headings, moved),
+            not_gated=text_table("Not gated", (*headings[1:4], "could grow by"), loose),
         )
 
     def _records(self) -> list[dict[str, Any]]:
@@ -109,8 +124,14 @@ def by_scenario(result: CheckResult) -> Iterator[tuple[str, list[Finding]]]:
 
 def scenario_summary(findings: list[Finding]) -> str:
     """Say how many of a scenario's checks passed, and how small a regression they could detect."""
-    passed = f"{sum(not finding.failed for finding in findings)} of {len(findings)} checks pass"
-    return "; ".join(filter(None, (passed, _sensitivity(findings))))
+    checks = [finding for finding in findings if finding.is_checked]
+    passed = f"{sum(not finding.failed for finding in checks)} of {len(checks)} checks pass"
+    return "; ".join(filter(None, (passed + _and_not_gated(findings), _sensitivity(findings))))
+
+
+def allowed_growth(finding: Finding) -> str:
+    """Say how much a metric could have grown and still passed, such as "+150%"."""
+    return growth(1 + (finding.tolerance or 0.0))
 
 
 def failed_or_moved(findings: list[Finding]) -> list[Finding]:
@@ -123,10 +144,17 @@ def check_summary(result: CheckResult) -> str:
     """Sum up a whole check in one sentence."""
     better = sum(finding.verdict == "better" for finding in (*result.findings, *result.changes))
     worse = sum(finding.verdict == "worse" for finding in result.changes)
-    failed = f"{len(result.failures)} of {len(result.findings)} checks failed"
+    checks = sum(finding.is_checked for finding in result.findings)
+    failed = f"{len(result.failures)} of {checks} checks failed"
     summary = "All checks pass" if result.passed else failed
     recorded = f", and {worse} got worse and are now the baseline" * bool(worse)
-    return f"{summary} over {result.seeds} seed(s); {better} got better{recorded}."
+    loose = _and_not_gated(result.findings)
+    return f"{summary} over {result.seeds} seed(s){loose}; {better} got better{recorded}."
+
+
+def _and_not_gated(findings: list[Finding]) -> str:
+    count = sum(finding.verdict == "not gated" for finding in findings)
+    return f", and {count} metric(s) are not gated" if count else ""
 
 
 def _sensitivity(findings: list[Finding]) -> str:

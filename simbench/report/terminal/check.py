@@ -8,6 +8,7 @@ from rich.text import Text
 from simbench.report.results.check import (
     CheckResult,
     Finding,
+    allowed_growth,
     by_scenario,
     check_summary,
     failed_or_moved,
@@ -48,7 +49,13 @@ def _print_changes(findings: list[Finding], console: Console) -> None:
             cells = [*[f.scenario] * several, f.case, f.subject, f.detail]
             table.add_row(Text(f.verdict, _STYLES[f.verdict]), *map(Text, cells))
         console.print(table)
-    new = (finding for finding in findings if finding.verdict == "new")
-    for (scenario, case), group in itertools.groupby(new, lambda f: (f.scenario, f.case)):
-        names = ", ".join(finding.subject for finding in group)
-        console.print(Text(f"  new in {scenario}, {case}: {names}", "cyan"), soft_wrap=True)
+    for verdict, style in (("new", "cyan"), ("not gated", "yellow")):
+        unchecked = (finding for finding in findings if finding.verdict == verdict)
+        for (scenario, case), group in itertools.groupby(unchecked, lambda f: (f.scenario, f.case)):
+            names = ", ".join(
+                f"{f.subject} (up to {allowed_growth(f)})" if f.tolerance else f.subject
+                for f in group
+            )
+            console.print(
+                Text(f"  {verdict} in {scenario}, {case}: {names}", style), soft_wrap=True
+            )

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, NonNegativeFloat
+from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
 from simbench.errors import InputError
 from simbench.scoring.names import Better, better
@@ -23,6 +23,7 @@ class Baseline(Settings):
     """What a scenario scored when its baseline was recorded."""
 
     format_version: Literal[1]
+    revision: NonNegativeInt = 0  # of simbench's scores, as revisions.py counts them
     seeds: list[int] = Field(min_length=2)
     cases: dict[str, dict[str, list[float]]]  # by case and metric, the value at each of `seeds`
     # By case, the metrics that are not reproducible across machines, each with the share by which

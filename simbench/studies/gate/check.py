@@ -14,6 +14,7 @@ from simbench.scenario.loading import Plan
 from simbench.studies.gate import verdicts
 from simbench.studies.gate.baselines import Baseline, read_baseline, write_baseline
 from simbench.studies.gate.junit import check_junit_path, write_junit
+from simbench.studies.gate.revisions import REVISIONS
 from simbench.studies.gate.runs import Runs, run_cases
 from simbench.studies.gate.tolerances import FALSE_ALARMS
 from simbench.studies.workers.pool import process_count
@@ -67,6 +68,7 @@ def check(
         - `findings`: all that was checked, each with its `scenario`, `case`, `subject` (such as a
           metric), `verdict` and `detail`.
         - `failures`: the findings whose verdict is "worse", "changed" or "failed".
+        - `not_gated`: the metrics whose tolerance is so wide that they could double and pass.
         - `updated` and `changes`: with `update`, the files written, and how they differ from those
           that they replaced.
         - `remarks`: what a reader of the findings should know.
@@ -122,17 +124,34 @@ def check(
             detail = f"there is no baseline {paths[name]}; write one with --update"
             result.findings.append(Finding(name, "", "baseline", "failed", detail))
         elif not update:
-            result.findings += verdicts.baseline_findings(
-                name, runs[name], stored[name], false_alarms
-            )
-            if stored[name].rounding is None:
-                result.remarks.append(
-                    f"{paths[name]} does not record how much rounding moves each metric, so the"
-                    " tolerances come from the spread between seeds; --update tightens them."
-                )
+            _add_comparison(result, plan, runs[name], stored[name], paths[name], false_alarms)
     if junit is not None:
         write_junit(result, Path(junit))
     return result
+
+
+def _add_comparison(
+    result: CheckResult,
+    plan: Plan,
+    cases: verdicts.Cases,
+    baseline: Baseline,
+    path: Path,
+    false_alarms: float,
+) -> None:
+    """Add the findings against a baseline, and remarks on what its age means for them."""
+    found = list(verdicts.baseline_findings(plan.name, cases, baseline, false_alarms))
+    explained = [verdicts.explained(finding, plan, baseline) for finding in found]
+    result.findings += explained
+    if explained != found:
+        result.remarks.append(
+            f"{path} is older than a change to simbench itself, which can explain the moves that"
+            " name it. Look them over, and then run --update."
+        )
+    if baseline.rounding is None:
+        result.remarks.append(
+            f"{path} does not record how much rounding moves each metric, so the tolerances come"
+            " from the spread between seeds; --update tightens them."
+        )
 
 
 def false_alarms_each(stored: Mapping[str, Baseline], runs: Runs) -> float:
@@ -153,6 +172,7 @@ def false_alarms_each(stored: Mapping[str, Baseline], runs: Runs) -> float:
 def _baseline_of(cases: verdicts.Cases) -> Baseline:
     return Baseline(
         format_version=1,
+        revision=len(REVISIONS),
         seeds=sorted(next(iter(cases.values())).runs),
         cases={
             case: {metric: list(by_seed.values()) for metric, by_seed in own.values().items()}
@@ -174,5 +194,5 @@ def _changes(scenario: str, cases: verdicts.Cases, old: Baseline | None) -> list
     return [
         replace(finding, verdict="gone", detail="") if finding.verdict == "failed" else finding
         for finding in found
-        if finding.verdict != "same"
+        if finding.verdict not in ("same", "not gated")
     ]

@@ -35,7 +35,11 @@ def write_junit(result: CheckResult, path: Path) -> None:
     """Write a check to `path` as JUnit XML: a suite for each scenario, a test for each finding."""
 
     def counts(findings: list[Finding]) -> dict[str, str]:
-        return {"tests": str(len(findings)), "failures": str(sum(f.failed for f in findings))}
+        return {
+            "tests": str(len(findings)),
+            "failures": str(sum(finding.failed for finding in findings)),
+            "skipped": str(sum(not finding.is_checked for finding in findings)),
+        }
 
     def valid_xml(text: str) -> str:
         return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", "?", text)
@@ -49,6 +53,8 @@ def write_junit(result: CheckResult, path: Path) -> None:
             test = SubElement(suite, "testcase", classname=place, name=valid_xml(finding.subject))
             if finding.failed:
                 SubElement(test, "failure", type=finding.verdict, message=valid_xml(finding.detail))
+            elif not finding.is_checked:
+                SubElement(test, "skipped", message=finding.verdict)
     indent(root)
     with replacing(path) as draft:
         ElementTree(root).write(draft, encoding="utf-8", xml_declaration=True)

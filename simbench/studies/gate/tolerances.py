@@ -47,6 +47,11 @@ class MetricChange:
     tolerance: float  # as a share of `was`
 
     @property
+    def is_gated(self) -> bool:
+        """Whether doubling would exceed the tolerance. One of zero cannot grow unnoticed either."""
+        return self.tolerance < 1 or abs(self.was) <= _ZERO
+
+    @property
     def size(self) -> float:
         """The absolute natural logarithm of the ratio of `now` to `was`."""
         return abs(_log_ratio(self.was, self.now))

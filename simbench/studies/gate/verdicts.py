@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from simbench.report.results.check import Finding
 from simbench.report.results.run import STATUS
@@ -9,6 +10,7 @@ from simbench.report.tables.numbers import growth, quantity
 from simbench.scenario.loading import Plan
 from simbench.scoring.expectations import judge
 from simbench.studies.gate.baselines import Baseline
+from simbench.studies.gate.revisions import changes_since
 from simbench.studies.gate.runs import CaseRuns
 from simbench.studies.gate.tolerances import compare
 
@@ -52,7 +54,8 @@ def baseline_findings(
     """Compare each metric with the baseline's, at a chance of `false_alarms` for each.
 
     A metric that the baseline lacks is "new". A case or a metric that only the baseline has is
-    "failed". A metric that is not finite is left to `status_findings`.
+    "failed". One that could double and be the "same" is "not gated". A metric that is not finite is
+    left to `status_findings`.
     """
     for case in baseline.cases.keys() - cases.keys():
         yield Finding(scenario, case, "baseline", "failed", "missing: only the baseline has it")
@@ -71,9 +74,20 @@ def baseline_findings(
                 detail = f"{was} → {now}"
                 if moved.was:
                     detail += f" ({growth(moved.now / moved.was)})"
-                yield Finding(
+                found = Finding(
                     scenario, case, metric, moved.change, detail, moved.tolerance, moved.size
                 )
+                is_loose = moved.change == "same" and not moved.is_gated
+                yield replace(found, verdict="not gated") if is_loose else found
+
+
+def explained(finding: Finding, plan: Plan, baseline: Baseline) -> Finding:
+    """Add to a metric that differs from its baseline what simbench itself has changed since."""
+    if finding.verdict in ("same", "not gated", "new") or finding.case not in plan.cases:
+        return finding
+    changes = changes_since(baseline.revision, plan.cases[finding.case], finding.subject)
+    since = f"since this baseline, {' and '.join(changes)}"
+    return replace(finding, detail=f"{finding.detail}; {since}") if changes else finding
 
 
 def remarks(scenario: str, cases: Cases) -> Iterator[str]:
