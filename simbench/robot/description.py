@@ -78,11 +78,14 @@ class CameraMount(Settings):
 
 
 class Description(Settings):
-    """The whole of a robot.toml: a URDF, and what a URDF cannot say."""
+    """The whole of a robot.toml: a URDF or an MJCF, and what that does not say."""
 
     format_version: Literal[1] = Field(1, description="Version of this schema")
     description: str = Field("", description="Free text about the robot")
-    urdf: str = Field(description="A path from the robot.toml's folder, or a package:// address")
+    urdf: str | None = Field(
+        None, description="A path from the robot.toml's folder, or a package:// address"
+    )
+    mjcf: str | None = Field(None, description="The path of an MJCF file, in place of `urdf`")
     imu: str | None = Field(None, description="The IMU's frame, if the robot has one")
     contacts: tuple[str, ...] = Field(
         (), description="One frame for each foot, in the order of every array over contacts"
@@ -111,6 +114,10 @@ class Description(Settings):
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
+        if self.urdf is None and self.mjcf is None:
+            raise InputError("is required, or else mjcf", "urdf")
+        if self.urdf is not None and self.mjcf is not None:
+            raise InputError("a robot has a urdf or an mjcf, not both", "mjcf")
         if len(set(self.contacts)) < len(self.contacts):
             raise InputError("names a frame twice", "contacts")
         if self.soles and self.point_feet:

@@ -1,9 +1,9 @@
-"""Drafts the robot.toml of a bare URDF: its likely IMU, feet and standing posture."""
+"""Drafts the robot.toml of a bare URDF or MJCF: its likely IMU, feet and standing posture."""
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,38 +12,44 @@ import pinocchio as pin
 from simbench.errors import InputError
 from simbench.robot.draft_feet import ball_of, likely_feet, sole_of
 from simbench.robot.draft_posture import Crouch
+from simbench.robot.model_file import ModelFile
 from simbench.robot.standing import require_upright
-from simbench.robot.tree import Joint, Link, Tree, chain, placements, words
+from simbench.robot.tree import Joint, Link, Tree, chain, placements, rezeroed, words
 
 _NOTES = {
-    "frames": "the URDF has no frames where the feet touch the ground",
+    "frames": "the model has no frames where the feet touch the ground",
     "posture": "rad: knees bent, and the weight over the feet",
     "soles": "m from each contact frame; measure yours",
     "point_feet": "m; measure yours",
 }
 
 
-def draft_for(urdf: Path, tree: Tree) -> str:
-    """Write the message, with a draft, for a URDF that was given in place of a robot.toml."""
+def draft_for(model: ModelFile) -> str:
+    """Write the message, with a draft, for a model that was given in place of a robot.toml."""
+    kind = model.key.upper()
     return (
-        f"{urdf}: give a robot.toml that names this URDF, not the URDF itself. Here is a draft,"
-        f" guessed from its names and shapes. Check it, and save it as robot.toml:\n\n"
-        + draft(urdf, tree)
+        f"{model.path}: give a robot.toml that names this {kind}, not the {kind} itself. Here is a"
+        " draft, guessed from its names and shapes. Check it, and save it as robot.toml:\n\n"
+        + draft(model)
     )
 
 
-def draft(urdf: Path, tree: Tree) -> str:
-    """Guess the robot.toml of a URDF. Its comments say what could not be guessed, and why."""
-    lines = [f"urdf = {_toml_value(urdf.as_posix())}"]
-    if imu := _likely_imu(tree):
+def draft(model: ModelFile) -> str:
+    """Guess the robot.toml of a model. Its comments say what could not be guessed, and why."""
+    tree = rezeroed(model.tree, model.reference)
+    lines = [f"{model.key} = {_toml_value(model.path.as_posix())}"]
+    if imu := model.imu or _likely_imu(tree):
         lines.append(f"imu = {_toml_value(imu)}")
     else:
         base = _toml_value(next(iter(tree)))
         lines.append(f"imu = {base} # the base, as no link is named as an IMU")
+    if model.is_planar:
+        lines.append('mount = "planar"')
     if not (feet := likely_feet(tree)):
         return "\n".join([*lines, "# No legs were found, so there are no contacts to stand on."])
+    model.require_direct_drive(tree, feet)
     try:
-        feet, tables = _standing_tables(tree, feet)
+        feet, tables = _standing_tables(model, tree, feet)
     except InputError as error:
         lines += [f"contacts = {_toml_value(feet)}", f"# It cannot stand: {error}."]
         return "\n".join(lines)
@@ -66,8 +72,10 @@ def _likely_imu(tree: Tree) -> str | None:
     )
 
 
-def _standing_tables(tree: Tree, feet: list[str]) -> tuple[list[str], dict[str, Any]]:
-    """The contact frames, and the tables that a simulation needs."""
+def _standing_tables(
+    model: ModelFile, tree: Tree, feet: list[str]
+) -> tuple[list[str], dict[str, Any]]:
+    """The contact frames, and the tables that a simulation needs. `tree` is zero as modelled."""
     at = placements(tree)
     whole = sum((at[name].act(link.inertia) for name, link in tree.items()), pin.Inertia.Zero())
     require_upright(whole.lever, np.array([at[foot].translation for foot in feet]))
@@ -86,7 +94,15 @@ def _standing_tables(tree: Tree, feet: list[str]) -> tuple[list[str], dict[str, 
         contacts.append(name)
     size = shapes[0][1]
     middle = (size["ahead"] - size["behind"]) / 2 if flat else None
-    posture = Crouch(tree, contacts, middle).posture()
+    given, zero = model.posture(), defaultdict(float, model.reference)
+    start = {name: given.get(name, 0.0) - zero[name] for name in model.reference}
+    legs = Crouch(tree, contacts, middle, start).posture()
+    posture = {
+        joint.name: legs.get(joint.name, 0.0) + zero[joint.name]
+        for foot in contacts
+        for joint in reversed(list(chain(tree, foot)))
+        if joint.name in legs | given
+    }
     return contacts, {"frames": frames, "posture": posture, "soles" if flat else "point_feet": size}
 
 

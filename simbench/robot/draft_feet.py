@@ -123,9 +123,10 @@ def _outline(shapes: Sequence[Shape]) -> Array:
             local = _vertices(shape)
         elif shape.kind == "box":
             local = corners * shape.size
-        else:
-            across = 2 * shape.size[0]
-            local = corners * (across, across, shape.size[1] if shape.size[1:] else across)
+        elif shape.kind == "cylinder":
+            local = corners * (2 * shape.size[0], 2 * shape.size[0], shape.size[1])
+        else:  # a ball touches the ground at its lowest point
+            local = -shape.size[0] * shape.origin.rotation[2:]
         points.append(local @ shape.origin.rotation.T + shape.origin.translation)
     return np.vstack(points)
 

@@ -3,9 +3,11 @@
 from pathlib import Path
 
 from simbench import bundled
-from simbench.errors import InputError, unknown
+from simbench.errors import InputError, missing_extra, unknown
 from simbench.robot.description import Description
 from simbench.robot.mends import Mends
+from simbench.robot.model_file import ModelFile
+from simbench.robot.other_formats import root_tag
 from simbench.robot.packages import find_file
 from simbench.robot.robot import Robot
 from simbench.robot.urdf_reader import MAX_URDF_BYTES, read_urdf
@@ -14,13 +16,15 @@ from simbench.textfiles import read_text, read_toml
 
 
 def load_robot(name_or_path: str | Path) -> Robot:
-    """Load a robot's rigid model from its robot.toml and the URDF that this names.
+    """Load a robot's rigid model from its robot.toml and the URDF or MJCF that this names.
 
     The smallest useful robot.toml for a robot of your own is::
 
         urdf = "model.urdf"              # from this file's folder, or package://...
         imu = "imu_link"                 # links of the URDF
         contacts = ["l_sole", "r_sole"]
+
+    With the extra `mujoco`, `mjcf = "model.xml"` may stand in place of `urdf`.
 
     That is enough to replay a recording. To be simulated, a robot also needs `[soles]` or
     `[point_feet]`, and a `[posture]` that it can stand in. docs/robots.md lists every key.
@@ -41,8 +45,8 @@ def load_robot(name_or_path: str | Path) -> Robot:
 
     Raises:
         InputError: If there is no such robot, either file is unreadable or invalid, or the robot
-            cannot stand in its posture. If the path is that of a URDF, the message holds a draft
-            of its robot.toml.
+            cannot stand in its posture. If the path is that of a URDF or an MJCF, the message
+            holds a draft of its robot.toml.
 
     Example:
         Where HRP-2's IMU is when it stands, and the angle of each joint::
@@ -61,16 +65,34 @@ def load_robot(name_or_path: str | Path) -> Robot:
     if path.suffix.lower() == ".urdf" or read_text(path, MAX_URDF_BYTES).lstrip().startswith("<"):
         from simbench.robot.draft import draft_for  # slow to import
 
-        raise InputError(draft_for(path, read_urdf(path)))
-    table, mends = read_toml(path), Mends()
+        raise InputError(draft_for(read_model_file(path, Mends())))
+    mends = Mends()
+    description, model = read_robot_files(path, mends)
     try:
-        description = validate(Description, table)
-        tree = read_urdf(urdf_path(path, description), mends)
-        return Robot(path, description, tree, mends.remarks())
+        return Robot(path, description, model.tree, mends.remarks())
     except InputError as error:
         raise error.found_in(path) from None
 
 
-def urdf_path(robot_toml: Path, description: Description) -> Path:
-    """Locate the URDF that a robot.toml names, or else return a path for the error to show."""
-    return find_file(description.urdf, robot_toml.parent) or robot_toml.parent / description.urdf
+def read_robot_files(path: Path, mends: Mends) -> tuple[Description, ModelFile]:
+    """Read a robot.toml, with what its MJCF adds to it, and the model that it names."""
+    table = read_toml(path)
+    try:
+        description = validate(Description, table)
+        name = description.mjcf or description.urdf or ""
+        model = read_model_file(find_file(name, path.parent) or path.parent / name, mends)
+        return model.completed(description), model
+    except InputError as error:
+        raise error.found_in(path) from None
+
+
+def read_model_file(path: Path, mends: Mends) -> ModelFile:
+    """Read a URDF or an MJCF, whichever the file's content is."""
+    text = read_text(path, MAX_URDF_BYTES)
+    if root_tag(text) not in ("mujoco", "mujocoinclude"):
+        return ModelFile(path, read_urdf(path, text, mends), text)
+    try:
+        from simbench.robot.mjcf_reader import read_mjcf
+    except ImportError:
+        raise missing_extra(f"{path}: reading MJCF", "mujoco") from None
+    return read_mjcf(path, text, mends)

@@ -9,7 +9,7 @@ _MOST_NAMED = 6
 class Mend(Enum):
     """A kind of change. Its value is the remark, which the names of the parts follow."""
 
-    BOLTED = "The URDF bolts the robot to the world, and it is set free; the base is the link"
+    BOLTED = "The file bolts the robot to the world, and it is set free; the base is the link"
     ROUNDED = "Moments of inertia just below zero are taken as zero, in the links"
     IMPOSSIBLE = "Moments of inertia that no rigid body can have are raised, in the links"
     MASSLESS = "A body with no mass cannot be simulated, so 1 g is given to the links"
@@ -22,6 +22,15 @@ class Mend(Enum):
     MESH = "Meshes were not found, so boxes are drawn for the links"
     SHAPE = "Shapes that URDF does not define are left out, and capsules made cylinders, in"
     IGNORED = "These parts of the URDF are ignored"
+    SCENERY = "These parts of the MJCF's world are not the robot, and are left out"
+    MOUNT = "The robot floats, as robot.toml's mount says, in place of the joints"
+    NEW_BASE = "The MJCF's top body is jointed to the world or not upright, so it gets a new base"
+    WEIGHTLESS_MESH = "Masses or inertias are wrong, as they come from missing meshes, in the links"
+    BOXED = "Ellipsoids, and meshes that have no file, are taken as boxes, in the links"
+    UNRATED = "No actuator limits the torque, unless robot.toml's [servos] does, in the joints"
+    UNEVEN = "The torque limit depends on the direction, and one serves for both, in the joints"
+    SPRING = "Springs are left out, in the joints"
+    LEFT_OUT = "These parts of the MJCF are left out"
 
 
 class Mends:

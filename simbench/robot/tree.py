@@ -110,6 +110,17 @@ def placements(tree: Tree) -> dict[str, pin.SE3]:
     return found
 
 
+def rezeroed(tree: Tree, zeros: Mapping[str, float]) -> Tree:
+    """Return the same robot, with the named joints' positions counted from these zeros."""
+    moved = dict(tree)
+    for name, link in tree.items():
+        if (joint := link.joint) and (zero := zeros.get(joint.name)):
+            lower, upper = joint.lower - zero, joint.upper - zero
+            joint = replace(joint, origin=joint.placement(zero), lower=lower, upper=upper)
+            moved[name] = replace(link, joint=joint)
+    return moved
+
+
 def words(name: str) -> set[str]:
     """Split a name such as "LAnkleRoll_link2" into its words, in lower case."""
     return {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)}

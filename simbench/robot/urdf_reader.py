@@ -22,7 +22,6 @@ from simbench.robot.mimic_chains import with_mimics_resolved
 from simbench.robot.other_formats import XACRO, has_xacro, other_format
 from simbench.robot.packages import find_file
 from simbench.robot.tree import Joint, Link, Mimic, Rgba, Shape, Tree, pose
-from simbench.textfiles import read_text
 
 MAX_URDF_BYTES = 20_000_000
 MAX_LINKS = 2000
@@ -37,21 +36,22 @@ _SUPPORTED_TAGS = {
 }
 
 
-def read_urdf(path: Path, mends: Mends | None = None) -> Tree:
-    """Read a URDF's links, joints, inertias and shapes, or raise `InputError`.
+def read_urdf(path: Path, text: str, mends: Mends) -> Tree:
+    """Read the links, joints, inertias and shapes from the text of a URDF, or raise `InputError`.
 
     A link with no inertial weighs nothing. A continuous joint becomes a revolute one with no
     limits, and a capsule a cylinder. If the root carries a floating joint, that joint's child
-    becomes the root. `mends` is told of the other changes, which `Mend` lists.
+    becomes the root. `mends` is told of the other changes, which `Mend` lists. Meshes are looked
+    for from the folder of `path`.
     """
     # The text is decoded already, so the declaration's encoding no longer applies.
-    text = re.sub(r"^\s*<\?xml[^>]*\?>", "", read_text(path, MAX_URDF_BYTES))
+    text = re.sub(r"^\s*<\?xml[^>]*\?>", "", text)
     if advice := other_format(path, text):
         raise InputError(f"{path} {advice}")
     try:
         if "<!ENTITY" in text:
             raise InputError("XML entities are not supported")
-        return _tree(ElementTree.fromstring(text), path.parent, mends or Mends())
+        return _tree(ElementTree.fromstring(text), path.parent, mends)
     except (ElementTree.ParseError, InputError) as error:
         if has_xacro(text):
             raise InputError(f"{path} {XACRO}. As it stands: {error}") from None

@@ -30,12 +30,13 @@ def principal_axes(inertia: pin.Inertia) -> tuple[Array, pin.SE3]:
     return moments, pin.SE3(axes, inertia.lever.copy())
 
 
-def urdf_text(tree: Tree, name: str = "robot", digits: int = 17) -> str:
+def urdf_text(tree: Tree, name: str = "robot", digits: int = 17, complete: bool = False) -> str:
     """Write a tree as a URDF, in which infinite limits are ±1e9 and mimic joints are independent.
 
-    A number keeps at most `digits` decimal places, and as many significant digits.
+    A number keeps at most `digits` decimal places, and as many significant digits. A `complete`
+    URDF is one for `read_urdf`: it keeps mimics and friction, and leaves out infinite limits.
     """
-    return _Writer(digits).robot(tree, name)
+    return _Writer(digits, complete).robot(tree, name)
 
 
 def pinocchio_model(tree: Tree) -> pin.Model:
@@ -45,8 +46,8 @@ def pinocchio_model(tree: Tree) -> pin.Model:
 
 
 class _Writer:
-    def __init__(self, digits: int) -> None:
-        self._digits = digits
+    def __init__(self, digits: int, complete: bool) -> None:
+        self._digits, self._complete = digits, complete
 
     def robot(self, tree: Tree, robot_name: str) -> str:
         robot = Element("robot", name=robot_name)
@@ -102,5 +103,14 @@ class _Writer:
         if joint.kind != "fixed":
             SubElement(element, "axis", xyz=self._text(joint.axis))
             limits = {key: getattr(joint, key) for key in ("lower", "upper", "effort", "velocity")}
+            if self._complete and joint.lower != joint.upper:
+                limits = {key: limit for key, limit in limits.items() if math.isfinite(limit)}
+            if joint.kind == "revolute" and "lower" not in limits:
+                element.set("type", "continuous")
             finite = {k: math.copysign(min(abs(v), _UNBOUNDED), v) for k, v in limits.items()}
             self._add(element, "limit", **finite)
+            if self._complete:
+                self._add(element, "dynamics", damping=joint.damping, friction=joint.friction)
+            if self._complete and (mimic := joint.mimic):
+                self._add(element, "mimic", multiplier=mimic.multiplier, offset=mimic.offset)
+                element[-1].set("joint", mimic.leader)

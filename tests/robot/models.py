@@ -1,6 +1,8 @@
 """Small URDFs, most of them an arm on a heavy base that stands on one broad sole."""
 
-from simbench import load_robot
+import pytest
+
+from simbench import InputError, load_robot
 from tests.helpers import write
 
 ARM_INERTIA = 0.01 + 0.2**2  # about its joint, kg m²
@@ -34,6 +36,12 @@ def saved(*parts, toml="", head=ON_A_SOLE, body=None):
     body = body or link("body", 20, (0.2, 0.2, 0.2), "0 0 0")
     write("model.urdf", "\n".join(['<robot name="r">', body, *parts, "</robot>"]))
     return write("robot.toml", head + toml)
+
+
+def drafted(model):
+    with pytest.raises(InputError, match="Here is a draft") as refusal:
+        load_robot(model)
+    return write("robot.toml", str(refusal.value).partition("\n\n")[2])
 
 
 def arm(inside="", start=0.5, **limits):

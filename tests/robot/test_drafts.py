@@ -12,7 +12,7 @@ from simbench.controllers.hold import Hold
 from simbench.robot.packages import find_file
 from simbench.world.bullet.world import BulletWorld
 from tests.helpers import EXAMPLES, hold, write
-from tests.robot.models import five_joint_legs, link, saved
+from tests.robot.models import drafted, five_joint_legs, link, saved
 
 ROBOTS = find_file("package://example-robot-data/robots/go1_description/urdf/go1.urdf", Path())
 ROBOTS = ROBOTS.parents[2]
@@ -25,12 +25,6 @@ LEGGED = sorted(
     if "left_arm" not in path.name
 )
 REFUSED = {"bolt": "two ball feet", "human": "along the base's y axis"}
-
-
-def drafted(urdf):
-    with pytest.raises(InputError, match="Here is a draft") as refusal:
-        load_robot(urdf)
-    return write("robot.toml", str(refusal.value).partition("\n\n")[2])
 
 
 @pytest.mark.parametrize("name", LEGGED)

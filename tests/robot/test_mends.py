@@ -90,8 +90,7 @@ XACRO = '<robot xmlns:xacro="http://www.ros.org/wiki/xacro"><link name="body"/>{
 @pytest.mark.parametrize(
     ("name", "text", "said"),
     [
-        ("a.xml", "<!-- <robot> -->\n<mujoco><worldbody/></mujoco>", "MJCF.*mjcf-to-urdf"),
-        ("a.sdf", '<?xml version="1.0"?><sdf><model/></sdf>', "SDF.*sdformat_urdf"),
+        ("a.sdf", '<?xml version="1.0"?><!-- <robot> --><sdf><model/></sdf>', "SDF.*sdformat_urdf"),
         ("a.urdf.xacro", XACRO('<xacro:include filename="leg.xacro"/>'), "xacro FILE > model"),
         ("a.urdf", XACRO('<xacro:leg side="left"/>'), "is a xacro file"),
         ("a.urdf", XACRO(link("arm", "${mass}") + HINGE), "is a xacro file"),

@@ -8,16 +8,15 @@ import pinocchio as pin
 from simbench.errors import InputError
 from simbench.logs.log import Log
 from simbench.logs.playback import period_of
-from simbench.robot.loading import load_robot, urdf_path
+from simbench.robot.loading import load_robot, read_robot_files
+from simbench.robot.mends import Mends
 from simbench.robot.robot import Robot
 from simbench.robot.stand_in import StandIn
 from simbench.robot.urdf_writer import urdf_text
 from simbench.signals import Array
-from simbench.textfiles import read_text
 
 _TREE = "tf2_msgs/msg/TFMessage"
 _LINK_PERIOD = 1 / 60  # s; a screen shows no more
-_LARGEST_URDF = 50_000_000  # bytes
 
 
 class TreeWriter:
@@ -122,4 +121,4 @@ def _robot_of(log: Log) -> Robot | None:
 def _urdf_of(robot: Robot) -> str:
     if isinstance(robot, StandIn):
         return urdf_text(robot.tree)
-    return read_text(urdf_path(robot.path, robot.description), _LARGEST_URDF)
+    return read_robot_files(robot.path, Mends())[1].urdf

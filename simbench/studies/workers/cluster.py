@@ -15,11 +15,10 @@ import tomli_w
 
 from simbench import bundled
 from simbench.errors import InputError, missing_extra
-from simbench.robot.description import Description
-from simbench.robot.loading import urdf_path
+from simbench.robot.loading import read_robot_files
+from simbench.robot.mends import Mends
 from simbench.robot.urdf_reader import MAX_URDF_BYTES
 from simbench.scenario.layers import merged
-from simbench.settings import validate
 from simbench.studies.workers.jobs import Job, Outcome
 from simbench.studies.workers.pool import Key, Worker, submit_gradually
 from simbench.studies.workers.watchdog import TIME_LIMIT
@@ -34,19 +33,19 @@ def with_files(job: Job) -> Job:
 
     The plug-ins must have been imported, since the modules that they imported from their own folder
     go too. Meshes do not, as they only matter for looks, and nor do recordings or installed
-    packages.
+    packages. An MJCF goes as the URDF that it is read as.
     """
     table, files = merged(job.table, {}), {}
     if "robot" in table and table["robot"] not in bundled.robots():
         path = Path(table["robot"])
         path = path / "robot.toml" if path.is_dir() else path
         robot = read_toml(path)
-        urdf = read_text(urdf_path(path, validate(Description, robot)), MAX_URDF_BYTES)
+        if robot.keys() & {"urdf", "mjcf"}:  # a stand-in names no model
+            description, model = read_robot_files(path, Mends())
+            robot = description.model_dump(exclude_none=True, exclude={"mjcf"})
+            robot["urdf"], files["robot/model.urdf"] = "model.urdf", model.urdf
         table["robot"] = "robot/robot.toml"
-        files = {
-            "robot/model.urdf": urdf,
-            table["robot"]: tomli_w.dumps(robot | {"urdf": "model.urdf"}),
-        }
+        files[table["robot"]] = tomli_w.dumps(robot)
     folders: dict[Path, str] = {}
     for entry in (table.get("controller", {}), *table["estimators"].values()):
         file, _, name = entry.get("type", "").rpartition(":")
