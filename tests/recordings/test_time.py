@@ -49,6 +49,12 @@ def test_a_clock_that_is_set_is_refused_at_its_row(row, jump, cause):
         read(save(columns), with_robot=False)
 
 
+def test_a_short_pause_of_a_clock_in_milliseconds_is_no_jump():
+    table = Clock(np.r_[:100, 20_000:20_100].astype(float), 50)
+    assert sum(len(rows) for rows, _ in in_time_order(table.blocks({}), table, 0)) == 200
+    assert not table.remarks
+
+
 def test_a_long_pause_is_read_and_its_row_is_named():
     columns = trot(1.0)
     columns["time"][70:] += 3600

@@ -9,7 +9,7 @@ from simbench.recordings.clocks import GAP, usual_period
 from simbench.recordings.readers.table import Block, SourceTable
 
 _MOST_LATE = 0.1  # s, or `GAP` periods if that is more; a row that is later shows a clock set back
-_ODD_PAUSE, _IMPOSSIBLE_PAUSE = 60.0, 1e5  # s, or as many periods if that is more
+_ODD_PAUSE, _IMPOSSIBLE_PAUSE = 60.0, 1e4  # s
 _ADVICE = "If the clock was set there, split the recording at that place."
 
 
@@ -27,10 +27,11 @@ def in_time_order(blocks: Iterator[Block], table: SourceTable, clock: int) -> It
         period = period or usual_period(times)
         latest = np.maximum.accumulate(np.append(waiting[1][-1, 0] if waiting else times[0], times))
         steps, most_late = times - latest[:-1], max(_MOST_LATE, GAP * period)
-        for i in np.flatnonzero((steps < -most_late) | (steps > _ODD_PAUSE * max(period, 1.0))):
+        second = 1.0 if period < 0.5 else 1000 * period  # so slow a clock may count ms, us or ns
+        for i in np.flatnonzero((steps < -most_late) | (steps > _ODD_PAUSE * second)):
             motion = "runs backwards," if steps[i] < 0 else "jumps ahead"
             jump = f"{table.place(rows[i], clock)}: time {motion} by {abs(steps[i]):.6g} s."
-            if not 0 < steps[i] < _IMPOSSIBLE_PAUSE * max(period, 1.0):
+            if not 0 < steps[i] < _IMPOSSIBLE_PAUSE * second:
                 raise InputError(f"{jump} {_ADVICE}")
             pauses = pauses or [f"At {jump} {_ADVICE}"]
         late = rows[steps < 0]
