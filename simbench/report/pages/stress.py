@@ -9,6 +9,7 @@ from simbench.report.pages.html import Page, Section, write_page
 from simbench.report.results.stress import NONE, StressResult
 from simbench.report.tables.scores import heading
 from simbench.report.tables.table import text_table
+from simbench.scoring.errors import known
 from simbench.scoring.units import in_words
 
 _COLUMNS, _HEIGHT = 3, 210
@@ -22,6 +23,9 @@ def write_stress_report(result: StressResult, path: Path) -> None:
     if faults:
         caption = "A curve has no point where its estimator broke."
         panels = [_curves(result, fault) for fault in faults]
+        drawn = known(np.concatenate([series.y for panel in panels for series in panel.series]))
+        for panel in panels if drawn.any() else ():  # one scale, so that faults can be compared
+            panel.y_range = drawn[drawn > 0].min() / 1.2, drawn.max() * 1.2
         section = Section(
             "Faults", [Chart("Against the level", caption, panels, _COLUMNS, _HEIGHT)]
         )

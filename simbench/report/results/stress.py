@@ -13,7 +13,6 @@ from simbench.scoring.names import OF_AN_ESTIMATOR
 from simbench.scoring.units import Unit, in_words, unit_for
 
 NONE = "none"
-_HOTTEST = 10.0  # the growth of an error that gets the heat map's deepest colour
 
 
 @dataclass(frozen=True)
@@ -23,6 +22,7 @@ class Axis:
     meaning: str  # what the level is
     unit: Unit  # in which it is shown
     levels: list[float]  # in SI units, from the mildest
+    is_descending: bool  # whether lower levels are worse, as with a rate
 
 
 @dataclass(repr=False)
@@ -55,6 +55,12 @@ class StressResult(Tabulated):
     missing: int = 0
 
     @property
+    def unchanged(self) -> list[tuple[str, float]]:
+        """The faults and levels that change no score, such as a rate above the source's own."""
+        unfaulted = self.scores.get((NONE, 0.0))
+        return [k for k, s in self.scores.items() if k[0] != NONE and s and s == unfaulted]
+
+    @property
     def passed(self) -> bool:
         """Whether every level ran, every bound is met, and no estimator broke with no fault."""
         are_sound = all(label in self.scores.get((NONE, 0.0), {}) for label in self.labels)
@@ -78,6 +84,13 @@ class StressResult(Tabulated):
         """Return an estimator's `metric`: infinity if it broke, and NaN if it has no such score."""
         scores = self.scores.get((fault, level), {}).get(label)
         return math.inf if scores is None else scores.get(self.metric, math.nan)
+
+    def heat(self, fault: str, level: float, label: str) -> float:
+        """Say how far an error has grown: from 0 for not at all, to 1 for tenfold or broken."""
+        value, unfaulted = self.value(fault, level, label), self.value(NONE, 0.0, label)
+        if value > unfaulted > 0:
+            return min(math.log10(value / unfaulted), 1.0)
+        return float(math.isinf(value))
 
     def describe(self, fault: str, level: float) -> str:
         """Name a fault with its level, such as "joints-late at 20 ms"."""
@@ -133,10 +146,8 @@ class StressResult(Tabulated):
         marked = mark_best([((label,), {self.metric: Cell(v)}) for label, v in values.items()])
         row = [Cell(fault), Cell("" if fault == NONE else self.axes[fault].unit.text(level))]
         for (label,), cells in marked:
-            value, unfaulted = values[label], self.value(NONE, 0.0, label)
-            heat = math.log(value / unfaulted, _HOTTEST) if value > unfaulted > 0 else 0.0
-            cell = replace(in_unit(cells[self.metric], self.unit), heat=min(heat, 1.0))
-            row.append(Cell("broke", heat=1.0) if math.isinf(value) else cell)
+            cell = Cell("broke") if math.isinf(values[label]) else cells[self.metric]
+            row.append(replace(in_unit(cell, self.unit), heat=self.heat(fault, level, label)))
         return row
 
     def _doubling_cell(self, fault: str, label: str) -> Cell:
@@ -146,7 +157,7 @@ class StressResult(Tabulated):
         if math.isinf(self.value(fault, level, label)) and level in levels:
             return Cell(f"broke at {text}", heat=1.0)
         if level == levels[0]:
-            return Cell(f"{'≥' if level > levels[-1] else '≤'} {text}", heat=0.7)
+            return Cell(f"{'≥' if self.axes[fault].is_descending else '≤'} {text}", heat=0.7)
         return Cell(text, heat=0.3)
 
     def _missed(self) -> Table:

@@ -46,9 +46,11 @@ class Cell:
 
     @property
     def shade(self) -> str:
-        """Its background in a heat map, from pale yellow to red, on which black text reads well."""
-        stops = (255, 247, 243), (250, 184, 96), (228, 92, 80)
-        return "#" + "".join(f"{int(np.interp(self.heat, (0, 0.4, 1), c)):02x}" for c in stops)
+        """Its background in a heat map, under black text: from white through orange to red."""
+        red_green_blue = (255, 250, 243), (255, 190, 92), (250, 100, 80)
+        return "#" + "".join(
+            f"{int(np.interp(self.heat, (0, 0.4, 1), c)):02x}" for c in red_green_blue
+        )
 
     def __str__(self) -> str:
         if isinstance(self.value, str):

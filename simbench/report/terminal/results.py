@@ -1,6 +1,7 @@
 """Prints the result of a run, a replay, a sweep, a stress test or a comparison."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from rich.console import Console
 from rich.text import Text
@@ -45,12 +46,26 @@ def print_sweep(result: SweepResult, console: Console) -> None:
 
 def print_stress(result: StressResult, console: Console) -> None:
     console.print(Text(result.name, "bold"))
-    _print_tables(result.tables.values(), console)
+    tables = result.tables
+    if doubling := tables.get("doubling"):
+        doubling.note += (
+            " The bars are the error at each level, up to ten times that with no fault."
+        )
+        for row in doubling.rows:
+            for column, label in enumerate(result.shown, start=1):
+                curve = _curve(result, str(row[0]), label)
+                row[column] = replace(row[column], value=f"{curve:4} {row[column]}")
+    _print_tables(tables.values(), console)
     print_remarks(result.remarks, console)
     for error in result.errors:
         console.print(Text(error, "red"), soft_wrap=True)
     if met := [verdict.met for verdict in result.verdicts.values()]:
         console.print(f"{sum(met)} of {len(met)} expectations are met.")
+
+
+def _curve(result: StressResult, fault: str, label: str) -> str:
+    heats = (result.heat(fault, level, label) for level in result.levels(fault))
+    return "".join("▁▂▃▄▅▆▇█"[round(7 * heat)] for heat in heats)
 
 
 def print_comparison(comparison: Comparison, console: Console) -> None:

@@ -67,7 +67,8 @@ class Streams:
         """Pass some of the streams through a simulated sensor, tick by tick."""
         fields, elapsed = [name.removeprefix("sensors/") for name in names], self.elapsed
         steps, ticks = np.diff(elapsed, prepend=0.0), []
-        for time, dt, *values in zip(elapsed, steps, *map(self.arrays.get, names), strict=True):
+        rows = zip(*(self.arrays[name] for name in names), strict=True)
+        for time, dt, values in zip(elapsed, steps, rows, strict=True):
             ticks.append(Measurement(time=time, dt=dt, **dict(zip(fields, values, strict=True))))
             sensor.degrade(ticks[-1])
         for name, field in zip(names, fields, strict=True):

@@ -15,12 +15,14 @@ from simbench.studies.workers.jobs import Job, Outcome
 LEFT_OUT = "left out"
 
 
-def job_for(source: ReplaySource, robot: str | None, fault: str, level: float, seed: int) -> Job:
+def job_for(
+    source: ReplaySource, robot: str | Path | None, fault: str, level: float, seed: int
+) -> Job:
     """Describe the replay of all of a source's estimators. `robot` is None for the log's own."""
     settings = source.settings.model_dump(mode="json", exclude_none=True)
     if not source.thresholds_by_hand:
         del settings["sensors"]
-    table = {"log": str(source.log.path), "robot": robot, "settings": settings}
+    table = {"log": str(source.log.path), "robot": robot and str(robot), "settings": settings}
     table |= {"estimators": {label: found.table() for label, found in source.estimators.items()}}
     return Job(fault, table | {"level": level, "seed": seed}, runner=f"{__name__}:replay")
 

@@ -2,7 +2,8 @@
 
 import math
 import threading
-from collections.abc import Generator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
@@ -33,6 +34,9 @@ from simbench.studies.workers.jobs import Job, Outcome
 from simbench.studies.workers.pool import process_count, run_locally
 from simbench.studies.workers.watchdog import TIME_LIMIT, Preparer
 from simbench.textfiles import read_toml
+
+Key = tuple[str, float]
+"""A fault, and its level in SI units."""
 
 CSV = "stress.csv"
 _EVERY_FAULT = "all"
@@ -126,7 +130,7 @@ def stress(
         replay_estimators(opened, replay_guess(opened)).close()  # unfit settings are bad input
         bounds = _read_bounds(Path(expect), opened) if expect is not None else {}
         work = {
-            (name, level): job_for(opened, robot and str(robot), name, level, seed or 0)
+            (name, level): job_for(opened, robot, name, level, seed or 0)
             for name, levels in {NONE: [0.0], **{n: a.levels for n, a in axes.items()}}.items()
             for level in levels
         }
@@ -135,27 +139,9 @@ def stress(
         discard(folder, REPORT)
         stop = stack.enter_context(stop_requests())
         result = StressResult(name, folder, metric or "", list(opened.estimators), axes)
-        outcomes = stack.enter_context(closing(_outcomes(work, processes, stop, time_limit)))
-        left_out: dict[str, dict[str, None]] = {}
-        for (fault, level), outcome in outcomes:
-            if outcome.status == LEFT_OUT:
-                left_out.setdefault(outcome.error, {})[fault] = None
-                del work[fault, level]
-                continue
-            result.scores.setdefault((fault, level), {}).update(scores_by_label(outcome.metrics))
-            errors = filter(None, [*outcome.remarks, outcome.error])
-            result.errors += [f"{result.describe(fault, level)}: {error}" for error in errors]
-            if fault == NONE:
-                result.metric = _metric_to_show(metric, result.scores[NONE, 0.0])
-            if progress:
-                progress(fault, len(result.scores), len(work))
-        result.scores = {key: result.scores[key] for key in work if key in result.scores}
-        result.missing, result.metric = len(work) - len(result.scores), result.metric or "coverage"
         result.remarks = [*remarks, *opened.remarks, *opened.log.metadata.get("remarks", ())]
-        result.remarks += [
-            f"Left out, because {why}: {', '.join(n for n in axes if n in names)}."
-            for why, names in sorted(left_out.items())
-        ]
+        with closing(_outcomes(work, processes, stop, time_limit)) as outcomes:
+            _gather(result, list(work), outcomes, progress)
         _judge(result, bounds)
         result.csv_table().save(folder / CSV)
         if report:
@@ -191,14 +177,15 @@ def _axes(faults: str | Sequence[str]) -> dict[str, Axis]:
             limit = f" and at most {fault.largest:g}" * math.isfinite(fault.largest)
             wanted = f"numbers in {fault.unit.symbol}, above 0{limit}"
             raise InputError(f"the levels of {name} should be {wanted}, not '{given}'", "--fault")
-        ordered = sorted(levels, reverse=fault.levels[0] > fault.levels[-1])
-        axes[name] = Axis(fault.meaning, fault.unit, [x / fault.unit.factor for x in ordered])
+        is_descending = fault.levels[0] > fault.levels[-1]
+        in_si = [level / fault.unit.factor for level in sorted(levels, reverse=is_descending)]
+        axes[name] = Axis(fault.meaning, fault.unit, in_si, is_descending)
     return axes
 
 
 def _outcomes(
-    work: Mapping[tuple[str, float], Job], processes: int, stop: threading.Event, time_limit: float
-) -> Generator[tuple[tuple[str, float], Outcome], None, None]:
+    work: Mapping[Key, Job], processes: int, stop: threading.Event, time_limit: float
+) -> Generator[tuple[Key, Outcome], None, None]:
     """Where a process dies or hangs, the estimators run again one by one, to spare the others."""
     again = []
     with closing(run_locally(list(work.items()), processes, stop, time_limit)) as outcomes:
@@ -215,11 +202,45 @@ def _outcomes(
             yield key, replace(outcome, error=error)
 
 
-def _metric_to_show(asked: str | None, scores: Mapping[str, Mapping[str, float]]) -> str:
-    offered = [name for name in OF_AN_ESTIMATOR if any(name in own for own in scores.values())]
-    if asked and offered and asked not in offered:
-        raise unknown("metric of these estimators on this source", asked, offered, "--metric")
-    return asked or next((name for name in (*_DEFAULT_METRICS, *offered) if name in offered), "")
+def _gather(
+    result: StressResult,
+    planned: list[Key],
+    outcomes: Iterable[tuple[Key, Outcome]],
+    progress: Progress | None,
+) -> None:
+    """Fill in a result in the planned order, whatever the order in which the outcomes come."""
+    scores: dict[Key, dict[str, dict[str, float]]] = {}
+    errors: dict[Key, list[str]] = defaultdict(list)
+    left_out: dict[Key, str] = {}
+    offered: list[str] = []
+    for key, outcome in outcomes:
+        if outcome.status == LEFT_OUT:
+            left_out[key] = outcome.error
+        else:
+            scores[key] = scores.get(key, {}) | scores_by_label(outcome.metrics)
+            errors[key] += filter(None, [*outcome.remarks, outcome.error])
+        if key[0] == NONE and key in scores:
+            offered = [m for m in OF_AN_ESTIMATOR if any(m in own for own in scores[key].values())]
+            if len(scores[key]) == len(result.labels) and result.metric not in ("", *offered):
+                raise unknown("metric on this source", result.metric, offered, "--metric")
+        if progress:
+            progress(key[0], len(scores) + len(left_out), len(planned))
+    defaults = (name for name in (*_DEFAULT_METRICS, *offered) if name in offered)
+    result.metric = result.metric or next(defaults, _DEFAULT_METRICS[0])
+    result.scores = {key: scores[key] for key in planned if key in scores}
+    result.errors = [
+        f"{result.describe(*key)}: {error}" for key in planned for error in errors[key]
+    ]
+    result.missing = len(planned) - len(scores) - len(left_out)
+    for reason in sorted(set(left_out.values())):
+        names = dict.fromkeys(key[0] for key in planned if left_out.get(key) == reason)
+        result.remarks.append(f"Left out, because {reason}: {', '.join(names)}.")
+    if levels := ", ".join(result.describe(*key) for key in result.unchanged):
+        result.remarks.append(f"These change no score on this source: {levels}.")
+    if labels := ", ".join(label for label in result.labels if label not in result.shown):
+        result.remarks.append(f"These have no {result.metric}, and are only in {CSV}: {labels}.")
+    if result.missing:
+        result.remarks.append(f"Interrupted, with {result.missing} levels not done.")
 
 
 def _read_bounds(path: Path, source: ReplaySource) -> dict[str, Expected]:
@@ -229,6 +250,8 @@ def _read_bounds(path: Path, source: ReplaySource) -> dict[str, Expected]:
         if not (isinstance(expect, dict) and all(isinstance(t, dict) for t in expect.values())):
             raise InputError("should have a table [expect.FAULT] for each fault that it bounds")
         bounds = read_expect(expect, dict.fromkeys([_EVERY_FAULT, NONE, *FAULTS], labels), labels)
+        if not any(expected.metrics for expected in bounds.values()):
+            raise InputError("has no bound, so it would check nothing")
         for name, expected in bounds.items():
             if any(bound.of_case not in (None, NONE) for bound in expected.metrics.values()):
                 raise InputError(f"of_case can only be '{NONE}'", f"expect.{name}")
