@@ -193,7 +193,7 @@ def source_of(
     log = _begun_at(log, start) if start else log
     table: TomlTable = {
         "estimators": dict(estimators),
-        "scoring": _scoring_from(log.setting("scoring", {"trajectory": True}), start),
+        "scoring": scoring_from(log.setting("scoring", {"trajectory": True}), start),
         "sensors": {"feet": log.setting("sensors.feet", {})},
     }
     table = reduce(merged, given, table)
@@ -227,7 +227,7 @@ def _begun_at(log: Log, start: float) -> Log:
     return log.from_row(row)
 
 
-def _scoring_from(scoring: TomlTable, start: float) -> TomlTable:
+def scoring_from(scoring: TomlTable, start: float) -> TomlTable:
     """A log's times of scoring, counted from `start`. Those that are then past are left out."""
     times = {key: scoring[key] - start for key in _SCORING_TIMES if start and scoring.get(key)}
     return {key: value for key, value in (scoring | times).items() if times.get(key, 1) > 0}

@@ -22,9 +22,10 @@ from simbench.recordings.contacts import add_contacts
 from simbench.recordings.draft_log import DraftLog
 from simbench.robot.robot import Robot
 from simbench.robot.stand_in import StandIn
-from simbench.scenario.replay_source import ReplaySource
+from simbench.scenario.replay_source import ReplaySource, scoring_from
 from simbench.scoring.drift import travelled
 from simbench.scoring.errors import is_known
+from simbench.scoring.settings import Scoring
 from simbench.scoring.units import Unit
 from simbench.sensors.encoders import Encoders
 from simbench.sensors.faults import Sampler, in_outage
@@ -246,6 +247,8 @@ def with_fault(source: ReplaySource, name: str, level: float, seed: int) -> Repl
     A name that is not in `FAULTS`, such as "none", adds nothing. `NotApplicable` is raised if the
     source lacks what the fault needs.
     """
+    if scored_rows := source.log.metadata.get("scored_rows"):  # faults may drop some rows
+        source = replace(source, log=source.log.beginning(scored_rows))
     log, kept = source.log, ("time", "sensors/", "truth/", "controller/", "guess/")
     with log.kept_open():
         arrays = {stream: log[stream] for stream in log if stream.startswith(kept)}
@@ -263,4 +266,7 @@ def with_fault(source: ReplaySource, name: str, level: float, seed: int) -> Repl
         fault.add(streams, level)
     clock = {"period": streams.period, "longest_step": GAP * streams.period}
     faulty = MemoryLog(streams.arrays, log.metadata | clock)
-    return replace(source, log=faulty, thresholds_by_hand=False)
+    skipped = faulty.time[0] - log.time[0]
+    scoring = scoring_from(source.settings.scoring.model_dump(exclude_none=True), skipped)
+    settings = source.settings.model_copy(update={"scoring": Scoring(**scoring)})
+    return replace(source, log=faulty, settings=settings, thresholds_by_hand=False)
