@@ -37,7 +37,7 @@ lint: .venv/has-tools
 # quadrupeds.md needs the real recordings: SIMBENCH_RECORDINGS names the folder of go1/ and icub/.
 results: .venv/has-tools
 	rm -rf build/runs
-	for page in tuning estimators scores pushes quadrupeds feedback plots; do $(BIN)/python -m tools.$$page || exit 1; done
+	for page in tuning estimators scores pushes quadrupeds stress feedback plots; do $(BIN)/python -m tools.$$page || exit 1; done
 
 # The two tables in docs/gate.md.
 gate-study: .venv/has-tools

@@ -119,7 +119,19 @@ def test_the_scenarios_give_the_imu_filters_their_tuned_settings():
 
 @pytest.mark.parametrize(
     "name",
-    ["run", "replay", "score", "check", "sweep", "tune", "compare", "plot", "export", "bench"],
+    [
+        "run",
+        "replay",
+        "score",
+        "check",
+        "sweep",
+        "stress",
+        "tune",
+        "compare",
+        "plot",
+        "export",
+        "bench",
+    ],
 )
 def test_help_explains_every_argument_the_result_and_the_errors(name):
     function = getattr(simbench, name)
