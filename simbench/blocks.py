@@ -4,7 +4,8 @@ A replay hands blocks to the kinematics and to the bundled estimators, which sav
 Python for every tick.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import is_dataclass
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,6 +24,19 @@ def rows_of(block: Block, rows: int | slice) -> Block:
         elif value is not None:
             values[name] = value[rows] if isinstance(value, np.ndarray) else rows_of(value, rows)
     return type(block)(**values)
+
+
+def block_of(ticks: Sequence[Any]) -> Any:
+    """Stack the signals of some ticks into a block. What a tick lacks is NaN in its row."""
+    given = next((tick for tick in ticks if tick is not None), None)
+    if given is None:
+        return None
+    if isinstance(given, dict):
+        return {key: block_of([tick.get(key) for tick in ticks]) for key in given}
+    if is_dataclass(kind := type(given)):
+        return kind(**{n: block_of([getattr(t, n, None) for t in ticks]) for n in given.__slots__})
+    blank = np.full(np.shape(given), np.nan)
+    return np.array([blank if tick is None else tick for tick in ticks])
 
 
 def ticks_of(block: Measurement) -> Iterator[Measurement]:

@@ -20,5 +20,8 @@ class Leg(Settings):
 
 def velocity_at(route: Sequence[Leg], time: float) -> Array:
     """Return the velocity of the latest stretch to have begun by a time in s; zero before any."""
-    begun = [leg for leg in route if leg.time <= time]
-    return np.array(max(begun, key=lambda leg: leg.time).velocity) if begun else np.zeros(3)
+    latest, velocity = -1.0, (0.0, 0.0, 0.0)
+    for leg in route:
+        if latest < leg.time <= time:
+            latest, velocity = leg.time, leg.velocity
+    return np.array(velocity)

@@ -1,6 +1,6 @@
 """Adds to an estimate what follows from it by geometry, so that all are scored alike."""
 
-from simbench.maths.algebra import Quat, Vec3
+from simbench.maths.algebra import Mat3, Quat, Vec3
 from simbench.maths.broadcasting import broadcasting
 from simbench.maths.rotations import (
     cross,
@@ -42,9 +42,7 @@ def complete(estimate: Estimate, rigid: Kinematics | None, gyro: Array | None = 
 def _complete_poses(e: Estimate, rigid: Kinematics) -> None:
     if e.imu_quat_xyzw is None and e.flexibility is not None:
         control_to_world = quat_exp(e.flexibility)
-        e.imu_quat_xyzw = _product(
-            control_to_world, quat_from_matrix(rigid.rotation_imu_to_control)
-        )
+        e.imu_quat_xyzw = _times(control_to_world, rigid.rotation_imu_to_control)
         if e.imu_position is None and e.flexibility_position is not None:
             arm = rotate(control_to_world, rigid.imu_position_in_control)
             e.imu_position = e.flexibility_position + arm
@@ -52,10 +50,9 @@ def _complete_poses(e: Estimate, rigid: Kinematics) -> None:
     if e.base_quat_xyzw is None:
         if e.imu_quat_xyzw is None:
             return
-        base_to_imu = quat_inverse(quat_from_matrix(rigid.rotation_imu_to_base))
-        e.base_quat_xyzw = _product(e.imu_quat_xyzw, base_to_imu)
+        e.base_quat_xyzw = _times_inverse(e.imu_quat_xyzw, rigid.rotation_imu_to_base)
     elif e.imu_quat_xyzw is None:
-        e.imu_quat_xyzw = _product(e.base_quat_xyzw, quat_from_matrix(rigid.rotation_imu_to_base))
+        e.imu_quat_xyzw = _times(e.base_quat_xyzw, rigid.rotation_imu_to_base)
 
     if e.base_position is None and e.imu_position is not None:
         e.base_position = e.imu_position - _to_world(e.base_quat_xyzw, rigid.imu_position_in_base)
@@ -101,8 +98,13 @@ def _from_base_velocity(
 
 
 @broadcasting
-def _product(a: Quat, b: Quat) -> Quat:
-    return quat_normalised(quat_multiply(a, b))
+def _times(attitude: Quat, R: Mat3) -> Quat:
+    return quat_normalised(quat_multiply(attitude, quat_from_matrix(R)))
+
+
+@broadcasting
+def _times_inverse(attitude: Quat, R: Mat3) -> Quat:
+    return quat_normalised(quat_multiply(attitude, quat_inverse(quat_from_matrix(R))))
 
 
 @broadcasting

@@ -1,7 +1,9 @@
 """Streams in memory, filled a row or a block of rows at a time."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import fields
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -39,12 +41,26 @@ class Buffers:
 
     def put_signal(self, group: str, signal: Any) -> None:
         """Put the `logged_values` of a signal in the current row."""
-        for name, value, unit in logged_values(group, signal):
-            self.put(name, value, unit)
+        streams, row = self.streams, self._row
+        for field, name, unit in _logged_fields(group, type(signal)):
+            if (value := getattr(signal, field)) is not None:
+                if name in streams:
+                    streams[name][row] = value
+                else:
+                    self.put(name, value, unit)
 
     def end_row(self, count: int = 1) -> None:
         """Move on by `count` rows, which must not pass the last."""
         self._row += count
+
+    @contextmanager
+    def back_at(self, row: int) -> Iterator[None]:
+        """Make an earlier row the current one, within a `with` block."""
+        current, self._row = self._row, row
+        try:
+            yield
+        finally:
+            self._row = current
 
     def _add(self, name: str, stream: NDArray[Any], unit: str) -> None:
         self.streams[name] = stream
@@ -55,6 +71,12 @@ def logged_values(group: str, signal: Any) -> Iterator[tuple[str, Any, str]]:
 
     The signal is a dataclass of `simbench.signals`, such as a `Measurement`.
     """
-    for field in fields(signal):
-        if (value := getattr(signal, field.name)) is not None and "unit" in field.metadata:
-            yield f"{group}/{field.name}", value, field.metadata["unit"]
+    for field, name, unit in _logged_fields(group, type(signal)):
+        if (value := getattr(signal, field)) is not None:
+            yield name, value, unit
+
+
+@cache
+def _logged_fields(group: str, kind: type) -> list[tuple[str, str, str]]:
+    with_units = [field for field in fields(kind) if "unit" in field.metadata]
+    return [(field.name, f"{group}/{field.name}", field.metadata["unit"]) for field in with_units]

@@ -40,6 +40,7 @@ def run_case(
         return result
 
     def run_ticks(loop: Loop, ticks: int = case.ticks) -> None:
+        loop.defer_estimators()
         while loop.status == "ok" and loop.ticks < ticks:
             loop.tick()
             if progress and loop.ticks % _TICKS_PER_PROGRESS_REPORT == 0:
@@ -62,6 +63,8 @@ def simulate(case: Case, log_path: Path, run_ticks: Callable[[Loop], None]) -> C
             run_ticks(loop)
         except KeyboardInterrupt:  # a second Ctrl-C, which does not wait for the tick to end
             loop.status = "interrupted"
+        if loop.backlog:
+            loop.backlog.clear()
         errors = [*loop.estimators.faults.values(), *loop.faults]
         status = "error" if errors and loop.status != "interrupted" else loop.status
         loop.writer.describe({"status": loop.status, **loop.estimators.metadata()})

@@ -1,6 +1,8 @@
 """Tells a usable estimate from one that is malformed or not finite."""
 
+import math
 from dataclasses import fields
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ FIELDS: dict[str, tuple[int, ...] | None] = {field.name: (3,) for field in field
     "covariance": None,
 }
 """The shape of each field of an estimate. The covariance may be square of any size."""
+_values_of = attrgetter(*FIELDS)
 
 
 class BadEstimate(Exception):
@@ -41,9 +44,9 @@ def conformed(returned: object) -> Estimate:
 
 def check_finite(estimate: Estimate) -> None:
     """Raise `BadEstimate` if one tick's estimate holds NaN or infinity, or its sum overflows."""
-    given = _given(estimate)
-    if given and not np.isfinite(np.concatenate(list(given.values()), axis=None).sum()):
-        bad = (name for name, value in given.items() if not np.isfinite(np.sum(value)))
+    given = [value for value in _values_of(estimate) if value is not None]
+    if given and not math.isfinite(np.add.reduce(np.concatenate(given, axis=None))):
+        bad = (name for name, value in _given(estimate).items() if not np.isfinite(np.sum(value)))
         raise BadEstimate(f"it returned NaN or infinity in {', '.join(bad)}")
 
 

@@ -115,8 +115,11 @@ class EstimatorSet:
         put = writer.put_rows if as_blocks else writer.put
         for label, estimate in estimates.items():
             group = f"estimates/{label}"
-            for name, value, unit in logged_values(group, estimate):
-                put(name, value, unit)
+            if as_blocks:
+                for name, value, unit in logged_values(group, estimate):
+                    put(name, value, unit)
+            else:
+                writer.put_signal(group, estimate)
             if (covariance := self._covariances[label].named_part(estimate)) is not None:
                 put(f"{group}/covariance", covariance, "SI units squared")
             try:
@@ -143,15 +146,22 @@ class EstimatorSet:
             block = rows_of(block, slice(timed, None))
         if self._kinematics and block.kinematics is None:
             block.kinematics = self._kinematics.update_rows(block)
-        done = set()
-        for label, estimator in list(self._running.items()):
-            if isinstance(estimator, BlockEstimator) and is_bundled(estimator):
-                self._replay_at_once(label, estimator, block, writer)
-                done.add(label)
+        self.take_block(done := self.block_takers(), block, writer)
         if done.issuperset(self._running):
             writer.end_row(len(block.gyro))
         else:
             self._replay_ticks(block, writer, stop, skip=done)
+
+    def block_takers(self) -> set[str]:
+        """Return the labels of the running estimators that can take a block in one call."""
+        running = self._running.items()
+        return {label for label, e in running if isinstance(e, BlockEstimator) and is_bundled(e)}
+
+    def take_block(self, labels: Collection[str], block: Measurement, writer: Buffers) -> None:
+        """Step some `block_takers` through a block, and log from the current row, ending none."""
+        for label, estimator in list(self._running.items()):
+            if label in labels and isinstance(estimator, BlockEstimator):
+                self._replay_at_once(label, estimator, block, writer)
 
     def metadata(self) -> dict[str, Any]:
         """Return log attributes: the labels that broke, and the rows of each covariance."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from simbench.controllers import Controller
 from simbench.logs.writer import LogWriter
+from simbench.loop.backlog import Backlog
 from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.feedback import FeedbackAdapter
 from simbench.loop.isolation import is_bundled, private_copy
@@ -39,6 +40,14 @@ class Loop:
     estimates: dict[str, Estimate] = field(default_factory=dict)
     command: Command = field(default_factory=Command)  # on which the next tick acts
     adapter: FeedbackAdapter = field(default_factory=FeedbackAdapter)
+    backlog: Backlog | None = None
+
+    def defer_estimators(self) -> None:
+        """Before the first tick, let estimators fall behind if no controller waits for them.
+
+        They are then absent from `estimates`. Clear the `backlog` after the last tick.
+        """
+        self.backlog = Backlog(self.estimators, self.feedback, self.writer)
 
     def tick(self) -> None:
         """Act for one period on the last command, then sense, estimate, decide and log.
@@ -48,7 +57,8 @@ class Loop:
         """
         truth = self.world.step(self.command) if self.ticks else self.world.truth
         self.measurement = self.sensors.read(truth, self.command)
-        self.estimates = self.estimators.step(self.measurement)
+        deferred = self.backlog.labels if self.backlog else ()
+        self.estimates = self.estimators.step(self.measurement, skip=deferred)
         self._record(truth, self.measurement)
         try:
             self._control(truth, self.measurement)
@@ -91,6 +101,8 @@ class Loop:
             writer.append("camera/color", camera.image.color, "levels out of 255")
             writer.append("camera/depth", camera.image.depth, "m")
         self.estimators.record(writer, self.estimates)
+        if self.backlog:
+            self.backlog.add(measurement)
 
 
 def _checked_command(command: object, truth: Truth) -> Command:

@@ -8,6 +8,8 @@ import simbench
 from simbench import bundled
 from simbench.estimators import BUILT_IN
 from simbench.loop import replay as replaying
+from simbench.loop.case_runner import run_case, simulate
+from simbench.scenario.loading import load_simulated
 from simbench.studies import trials
 
 LEGGED = ["robust-inekf", "inekf", "linear-kf", "leg-odometry", "tilt", "mahony", "vqf"]
@@ -74,3 +76,18 @@ def test_tuning_scores_alike_in_memory_and_on_disk(trotted, monkeypatch, metric)
     on_disk = simbench.tune(trotted.logs["main"].path, **options)
     assert_allclose(in_memory.tuning + in_memory.held_out, on_disk.tuning + on_disk.held_out)
     assert in_memory.tuning[0] == pytest.approx(trotted.metrics["main"][f"inekf.{metric}"])
+
+
+@pytest.mark.parametrize("scenario", ["trot", "hand-compensation"])
+def test_a_run_logs_the_same_whether_estimators_take_ticks_or_blocks(scenario, tmp_path):
+    case = load_simulated(scenario, {"duration": 1.5, "physics.engine": "mujoco"})
+
+    def tick_by_tick(loop):
+        for _ in range(case.ticks):
+            loop.tick()
+
+    expected = simulate(case, tmp_path / "ticks.h5", tick_by_tick).log
+    log = run_case(case, tmp_path / "blocks.h5").log
+    assert sorted(log) == sorted(expected)
+    for name in expected:
+        assert_allclose(log[name], expected[name], rtol=1e-12, atol=1e-14, err_msg=name)
