@@ -7,7 +7,9 @@ import pytest
 import simbench
 from simbench.report.pages.html import charts_in
 from simbench.report.results.stress import Axis, StressResult
+from simbench.scenario.replay_source import open_source
 from simbench.scoring.units import Unit
+from simbench.studies.stress.replays import job_for, replay
 from tests.helpers import plugin, tiny_scenario, write
 
 
@@ -45,6 +47,14 @@ def test_the_command_scores_as_a_replay_does_and_gates(trotted, cli):
     ((_, chart),) = charts_in(Path("out/report.html"))
     drifts = [100 * float(row["drift_ratio"]) for row in rows[:6:2]]
     assert chart.panels[0].series[0].y == pytest.approx(drifts, rel=1e-3)
+
+
+def test_a_log_too_long_for_memory_gets_the_same_scores(trotted, monkeypatch):
+    source = open_source(trotted.logs["main"].path, estimators="inekf")
+    job = job_for(source, None, "gaps", 0.1, seed=0)
+    in_memory = replay(job, Path()).metrics
+    monkeypatch.setattr("simbench.studies.trials._MAX_ROWS_IN_MEMORY", 10)
+    assert in_memory and replay(job, Path()).metrics == pytest.approx(in_memory)
 
 
 def test_a_scenario_is_simulated_and_a_users_estimator_that_breaks_is_a_broken_cell():

@@ -1,5 +1,6 @@
 """Prints the result of a run, a replay, a sweep, a stress test or a comparison."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -64,8 +65,11 @@ def print_stress(result: StressResult, console: Console) -> None:
 
 
 def _curve(result: StressResult, fault: str, label: str) -> str:
-    heats = (result.heat(fault, level, label) for level in result.levels(fault))
-    return "".join("▁▂▃▄▅▆▇█"[round(7 * heat)] for heat in heats)
+    def bar(level: float) -> str:
+        has_score = not math.isnan(result.value(fault, level, label))
+        return "▁▂▃▄▅▆▇█"[round(7 * result.heat(fault, level, label))] if has_score else " "
+
+    return "".join(map(bar, result.levels(fault)))
 
 
 def print_comparison(comparison: Comparison, console: Console) -> None:

@@ -43,7 +43,7 @@ _PERFECT_IMU = ImuSettings(gyro_noise=0, accel_noise=0, gyro_bias=0, accel_bias=
 )
 _GYRO_VIBRATION = 0.02  # rad/s for each m/s² of the accelerometer's
 _SHORTEST_STEP = 1e-5  # s between the timestamps of samples that arrive together
-_SLOWEST_MOTION = 0.05  # m/s; a robot that is never faster has no start in motion
+_SLOWEST_MOTION = 0.02  # m/s; a robot that is never faster has no start in motion
 
 
 class NotApplicable(Exception):
@@ -161,16 +161,20 @@ def _bursts(streams: Streams, interval: float) -> None:
 
 
 def _start_in_motion(streams: Streams, share: float) -> None:
-    """The top speed is the 90th percentile while moving, which a glitch cannot set."""
+    """The top speed is a 90th percentile, which a glitch cannot set.
+
+    It is that of the first quarter of the path, so that most of the path is left to score.
+    """
     paths = (streams.arrays.get(f"truth/{body}_position") for body in ("base", "imu"))
     if (path := next((p for p in paths if p is not None and is_known(p).any()), None)) is None:
         raise NotApplicable("the source has no true position")
     known = np.flatnonzero(is_known(path))
     rows, distance = travelled(streams.elapsed[known], path[known])
     speed = np.diff(distance) / np.diff(streams.elapsed[known[rows]])
-    if not len(moving := speed[speed > _SLOWEST_MOTION]):
-        raise NotApplicable("the robot hardly moves")
-    reached = np.argmax(speed >= min(share * np.quantile(moving, 0.9), moving.max()))
+    is_early = distance[:-1] <= distance[-1] / 4
+    if not len(moving := speed[is_early & (speed > _SLOWEST_MOTION)]):
+        raise NotApplicable("the robot hardly moves at first")
+    reached = np.argmax(speed >= share * np.quantile(moving, 0.9))
     streams.arrays = {n: v for n, v in streams.arrays.items() if not n.startswith("guess/")}
     streams.keep(slice(known[rows[reached : reached + 2]].sum() // 2, None))
 
