@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 import pinocchio as pin
 
 from simbench.errors import InputError
-from simbench.robot.draft_feet import ball_of, likely_feet, sole_of
+from simbench.robot.draft_feet import ball_of, has_soles, likely_feet, sole_of, tip_of
 from simbench.robot.draft_posture import Crouch
 from simbench.robot.model_file import ModelFile
 from simbench.robot.standing import require_upright
@@ -45,7 +44,7 @@ def draft(model: ModelFile) -> str:
         lines.append(f"imu = {base} # the base, as no link is named as an IMU")
     if model.is_planar:
         lines.append('mount = "planar"')
-    if not (feet := likely_feet(tree)):
+    if not (feet := likely_feet(rezeroed(tree, model.bends()))):
         return "\n".join([*lines, "# No legs were found, so there are no contacts to stand on."])
     model.require_direct_drive(tree, feet)
     try:
@@ -76,11 +75,12 @@ def _standing_tables(
     model: ModelFile, tree: Tree, feet: list[str]
 ) -> tuple[list[str], dict[str, Any]]:
     """The contact frames, and the tables that a simulation needs. `tree` is zero as modelled."""
-    at = placements(tree)
+    bent = rezeroed(tree, model.bends())
+    at = placements(bent)
     whole = sum((at[name].act(link.inertia) for name, link in tree.items()), pin.Inertia.Zero())
-    require_upright(whole.lever, np.array([at[foot].translation for foot in feet]))
-    flat = len(feet) == 2 and all(len(list(chain(tree, foot))) >= 4 for foot in feet)
-    shapes = [sole_of(tree, foot, feet) if flat else ball_of(tree, foot) for foot in feet]
+    require_upright(whole.lever, np.array([tip_of(bent, foot) for foot in feet]))
+    flat = has_soles(tree, feet)
+    shapes = [sole_of(tree, foot, feet) if flat else ball_of(bent, foot) for foot in feet]
     tree, contacts, frames = dict(tree), [], {}
     for foot, (offset, _) in zip(feet, shapes, strict=True):
         name = foot
@@ -94,16 +94,18 @@ def _standing_tables(
         contacts.append(name)
     size = shapes[0][1]
     middle = (size["ahead"] - size["behind"]) / 2 if flat else None
-    given, zero = model.posture(), defaultdict(float, model.reference)
-    start = {name: given.get(name, 0.0) - zero[name] for name in model.reference}
-    legs = Crouch(tree, contacts, middle, start).posture()
-    posture = {
-        joint.name: legs.get(joint.name, 0.0) + zero[joint.name]
-        for foot in contacts
-        for joint in reversed(list(chain(tree, foot)))
-        if joint.name in legs | given
-    }
+    posture = _leg_posture(model, tree, contacts, middle)
     return contacts, {"frames": frames, "posture": posture, "soles" if flat else "point_feet": size}
+
+
+def _leg_posture(
+    model: ModelFile, tree: Tree, contacts: list[str], sole_middle: float | None
+) -> dict[str, float]:
+    """The legs' positions from the file's own zeros, with each that overrules its keyframe."""
+    bends = Crouch(tree, contacts, sole_middle, model.bends()).posture()
+    named = bends | model.posture() if bends else {}
+    legs = [joint.name for foot in contacts for joint in reversed(list(chain(tree, foot)))]
+    return {n: bends.get(n, 0.0) + model.reference.get(n, 0.0) for n in legs if n in named}
 
 
 def _toml_key(name: str) -> str:

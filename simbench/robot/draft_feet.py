@@ -15,6 +15,7 @@ _FOOT_WORDS = (("sole",), ("foot", "feet", "paw"), ("toe", "wheel"), ("ankle",))
 _NOT_LEGS = {"arm", "shoulder", "elbow", "wrist", "hand", "finger", "gripper", "head", "neck"}
 _UNDERSIDE = 0.008  # m above a foot's lowest point, within which it counts as sole
 _SAME_PLACE = 0.003  # m
+_LEVEL, _MOST_SLANT = 0.01, 0.3  # sines of the tilt of a sole with every joint at zero
 # Where the URDF has no shapes, as shares of the leg's length:
 _BALL_RADIUS, _ANKLE_HEIGHT, _HALF_SOLE = 0.05, 0.08, (0.14, 0.06)
 
@@ -31,10 +32,16 @@ def likely_feet(tree: Tree) -> list[str]:
         for name in sorted(tree, key=lambda name: at[name].translation[2])
         if not any(words(joint.name) & _NOT_LEGS for joint in chain(tree, name))
     ]
-    heights = {end: at[end].translation[2] for end in _limb_ends(tree, limbs)}
+    heights = {end: tip_of(tree, end)[2] for end in _limb_ends(tree, limbs)}
     lowest = min(heights.values(), default=0.0)
     feet = [end for end, z in heights.items() if z < 0.8 * lowest < 0]
     return feet if len(feet) > 1 else []
+
+
+def tip_of(tree: Tree, link: str) -> Array:
+    """Return the lowest of a link's origin and the centres of its body's balls, in the base."""
+    balls = [shape.origin for shape in _shapes(tree, link) if shape.kind == "sphere"]
+    return min((at.translation for at in (placements(tree)[link], *balls)), key=lambda p: p[2])
 
 
 def _limb_ends(tree: Tree, links: Sequence[str]) -> list[str]:
@@ -71,7 +78,8 @@ def ball_of(tree: Tree, foot: str) -> tuple[pin.SE3 | None, dict[str, float]]:
 def sole_of(tree: Tree, foot: str, feet: Sequence[str]) -> tuple[pin.SE3 | None, dict[str, float]]:
     """Guess a sole's placement in its link (None if the link will do), and `[soles]`.
 
-    The sole is taken to be level when every joint is at zero. `feet` names both feet.
+    The sole is the underside of the foot's longest box, or else is level when every joint is at
+    zero. `feet` names both feet.
     """
     at, length = placements(tree), _leg_length(tree, foot)
     is_sole = "sole" in words(foot) and at[foot].rotation[2, 2] > 1 - 1e-6
@@ -81,7 +89,10 @@ def sole_of(tree: Tree, foot: str, feet: Sequence[str]) -> tuple[pin.SE3 | None,
         x, y = 0.0, 1.0
     cos, sin = heading_of(at[foot]) if is_sole else (y, -x)
     sole = pose(at[foot].translation, (0.0, 0.0, np.arctan2(sin, cos)))
-    points = (_outline(_shapes(tree, foot)) - sole.translation) @ sole.rotation
+    shapes = _shapes(tree, foot)
+    if not is_sole:
+        sole.rotation = _tilt_of_box(shapes) @ sole.rotation
+    points = (_outline(shapes) - sole.translation) @ sole.rotation
     low, high = -length * np.array(_HALF_SOLE), length * np.array(_HALF_SOLE)
     depth = -_ANKLE_HEIGHT * length
     if len(points):
@@ -89,6 +100,12 @@ def sole_of(tree: Tree, foot: str, feet: Sequence[str]) -> tuple[pin.SE3 | None,
         long, wide = np.ptp(underside, axis=0)
         if 0.02 * length < wide < 1.5 * long:  # or else it is rounded, or its mesh is turned
             low, high, depth = underside.min(axis=0), underside.max(axis=0), points[:, 2].min()
+        elif long > max(10 * wide, 0.1 * length):  # one capsule, which has no width to stand on
+            low[0], high[0], depth = (
+                underside[:, 0].min(),
+                underside[:, 0].max(),
+                points[:, 2].min(),
+            )
     offset = None
     if not is_sole or min(*-low, *high) < _SAME_PLACE:
         middle = (low + high) / 2
@@ -97,6 +114,22 @@ def sole_of(tree: Tree, foot: str, feet: Sequence[str]) -> tuple[pin.SE3 | None,
     on_left = sole.translation @ sole.rotation[:, 1] >= 0
     outward, inward = (high[1], -low[1]) if on_left else (-low[1], high[1])
     return offset, {"ahead": high[0], "behind": -low[0], "outward": outward, "inward": inward}
+
+
+def has_soles(tree: Tree, feet: Sequence[str]) -> bool:
+    """Tell whether the feet are flat: two, on legs of four joints or more, and not lone balls."""
+    is_ball = [shape.kind for shape in _shapes(tree, feet[0])] == ["sphere"]
+    return len(feet) == 2 and not is_ball and all(len(list(chain(tree, f))) >= 4 for f in feet)
+
+
+def _tilt_of_box(shapes: Sequence[Shape]) -> Array:
+    """The rotation from the vertical to the top of the longest box, if that is nearly level."""
+    boxes = [shape for shape in shapes if shape.kind == "box"]
+    axes = max(boxes, key=lambda box: max(box.size)).origin.rotation.T if boxes else np.eye(3)
+    up = max((*axes, *-axes), key=lambda axis: axis[2])
+    if not _LEVEL < np.linalg.norm(up[:2]) < _MOST_SLANT:
+        return np.eye(3)
+    return pin.Quaternion.FromTwoVectors(np.array([0.0, 0.0, 1.0]), up).matrix()
 
 
 def _leg_length(tree: Tree, foot: str) -> float:

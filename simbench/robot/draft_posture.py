@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pinocchio as pin
 
-from simbench.robot.tree import Tree, chain
+from simbench.robot.tree import Tree, chain, pose
 from simbench.robot.urdf_writer import pinocchio_model
 from simbench.signals import Array
 
@@ -62,23 +62,23 @@ class Crouch:
         """Level the feet of the given posture, and tell whether it is then one to stand in."""
         if not self._given.any():
             return False
-        level, targets = self._feet_at(0.0), self._feet_at(self._given)
+        targets = self._feet_at(self._given)
         floor, (least, most) = np.mean([foot.translation[2] for foot in targets]), _GIVEN_CROUCH
-        for leg, flat, target in zip(self._legs, level, targets, strict=True):
+        for leg, target in zip(self._legs, targets, strict=True):
             _, hip, reach = self._thigh_and_shin(leg, target.translation)
             if not least < (hip[2] - floor) / reach < most:
                 return False
-            yaw = pin.rpy.matrixToRpy(target.rotation @ flat.rotation.T)[2]
-            target.rotation = pin.rpy.rpyToMatrix(0.0, 0.0, yaw) @ flat.rotation
             target.translation = np.array([*target.translation[:2], floor])
         for frame, leg, target in zip(self._frames, self._legs, targets, strict=True):
             self._reach(frame, leg, None, target)
         return self._is_on(targets) and np.abs(self._q[7:] - self._given).max() < _MOST_LEVELLING
 
     def _feet_at(self, positions: Array | float) -> list[pin.SE3]:
+        """Where the feet are at these joint positions, and the level attitude of their heading."""
         self._q[7:] = positions
         pin.framesForwardKinematics(self._model, self._data, self._q)
-        return [self._data.oMf[frame].copy() for frame in self._frames]
+        feet = (self._data.oMf[frame] for frame in self._frames)
+        return [pose(f.translation, (0, 0, np.arctan2(*f.rotation[1::-1, 0]))) for f in feet]
 
     def _crouch(self, share: float) -> bool:
         """Bend the legs to a share of their length, and tell whether the feet got there."""

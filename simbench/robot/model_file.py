@@ -31,11 +31,16 @@ class ModelFile:
     def posture(self) -> dict[str, float]:
         """Return the keyframe or else the reference, within limits, for joints that leave zero."""
         joints = moving_joints(self.tree)
-        return {
+        clipped = {
             name: float(np.clip(position, joints[name].lower, joints[name].upper))
             for name, position in (self.keyframe or self.reference).items()
-            if position and not joints[name].mimic
         }
+        return {name: q for name, q in clipped.items() if q and not joints[name].mimic}
+
+    def bends(self) -> dict[str, float]:
+        """Return how far each joint of the posture is from its reference, rad or m."""
+        posture = self.posture()
+        return {name: posture.get(name, 0.0) - ref for name, ref in self.reference.items()}
 
     def require_direct_drive(self, tree: Tree, feet: Iterable[str]) -> None:
         """Refuse legs that would move wrongly without a tendon or an equality that is left out."""

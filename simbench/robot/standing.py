@@ -42,7 +42,7 @@ def require_upright(com: Array, feet: Array) -> None:
         name = "-" * int(up[axis] < 0) + "xyz"[axis]
         raise InputError(
             f"the body lies along the base's {name} axis from the feet, and z must be up. Give the"
-            " URDF a new root link, with a fixed joint that turns the robot upright"
+            " model a new root link, with a fixed joint that turns the robot upright"
         )
 
 

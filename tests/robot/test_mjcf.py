@@ -18,6 +18,7 @@ from simbench.studies.workers.jobs import Job
 from tests.helpers import ROOT, generators, write
 from tests.robot.models import drafted
 
+ENGINES = ["pybullet", "mujoco"]
 BALL = '<geom size="0.1"/>'
 ARM = f'<body name="arm" pos="0 0 0.3"><joint name="a" axis="0 1 0"/>{BALL}</body>'
 TWO_ARMS = ARM + ARM.replace('"arm"', '"other"').replace('"a"', '"b" ref="0.2"')
@@ -314,6 +315,38 @@ def test_the_draft_keeps_a_keyframe_that_stands_and_finds_the_ends_of_capsules(h
     assert (draft["posture"]["knee0"] == knee) == is_kept
 
 
+def test_the_draft_finds_feet_on_legs_that_lie_flat_at_zero():
+    path = quadruped()
+    write(path, path.read_text().replace("0 0 -0.2", "-0.2 0 0"))
+    robot = load_robot(drafted(path))
+    heights = [robot.placement(foot).translation[2] for foot in robot.contacts]
+    assert heights == pytest.approx([0.02] * 4, abs=1e-3)
+    assert robot.standing[2] > 0.1
+
+
+@pytest.mark.parametrize(
+    ("foot", "slant"),
+    [
+        ('type="box" size="0.1 0.04 0.01" pos="0 0 -0.05" euler="0 0.2 0"', 0.2),
+        ('type="capsule" size="0.02" fromto="-0.1 0 -0.04 0.1 0 -0.04"', 0.0),
+    ],
+)
+def test_the_draft_stands_a_biped_on_a_slanted_box_or_one_capsule(foot, slant):
+    legs = "".join(
+        f'<body pos="0 {y} -0.1"><joint axis="0 0 1"/><joint axis="1 0 0"/><joint axis="0 1 0"/>'
+        f'{BALL}<body pos="0 0 -0.3"><joint name="{side}_knee" axis="0 1 0" ref="0.3"/>{BALL}'
+        f'<body name="{side}_foot" pos="0 0 -0.3"><joint axis="0 1 0"/><joint axis="1 0 0"/>'
+        f"<geom {foot}/></body></body></body>"
+        for side, y in (("left", 0.1), ("right", -0.1))
+    )
+    robot = load_robot(drafted(mjcf(legs)))
+    foot = robot.placement("left_foot")
+    assert pin.rpy.matrixToRpy(foot.rotation) == pytest.approx([0, -slant, 0], abs=2e-3)
+    assert foot.translation[2] == pytest.approx(0.05 * np.cos(slant) + 0.01, abs=1e-3)
+    assert robot.description.soles.ahead == 0.1
+    assert robot.description.posture["left_knee"] > 0.3 + 0.5
+
+
 def test_another_machine_gets_the_very_same_robot():
     write("keys.xml", '<mujoco><keyframe><key qpos="0 0 0 1 0 0 0 0.3 0.1"/></keyframe></mujoco>')
     after = '<include file="keys.xml"/><equality><joint joint1="b" joint2="a"/></equality>'
@@ -328,8 +361,9 @@ def test_another_machine_gets_the_very_same_robot():
     assert there.joint_damping.tolist() == [0.2, 0.2]
 
 
-def test_a_drafted_quadruped_trots_and_its_log_replays():
-    overrides = {"robot": drafted(quadruped()), "duration": 1.5}
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_drafted_quadruped_trots_and_its_log_replays(engine):
+    overrides = {"robot": drafted(quadruped()), "duration": 1.5, "physics.engine": engine}
     result = simbench.run("trot", overrides=overrides, out="run", report=False)
     assert result.cases["main"].status == "ok"
     assert result.logs["main"]["truth/base_position"][-1, 0] > 0.4
@@ -349,3 +383,22 @@ def real(name):
 def test_real_files_have_the_masses_and_kinematics_of_mujoco(name):
     robot = load_robot(drafted(real(name)))
     assert_matches_mujoco(robot, real(name), np.random.default_rng(0))
+
+
+WALK = """
+robot = "robot.toml"
+duration = 6.0
+controller = { type = "walk", route = [{ time = 1.0, velocity = [0.2, 0.0, 0.0] }] }
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(("name", "distance"), [("go1", 3.0), ("g1", 0.6)])
+def test_go1_trots_and_g1_walks_from_the_draft_alone(name, distance, engine):
+    overrides = {"robot": drafted(real(name)), "duration": 6.0, "physics.engine": engine}
+    scenario = "trot" if name == "go1" else write("walk.toml", WALK)
+    result = simbench.run(scenario, overrides=overrides, report=False)
+    path = result.logs["main"]["truth/base_position"][:, :2]
+    assert result.cases["main"].status == "ok"
+    assert np.linalg.norm(path[-1] - path[0]) > distance
