@@ -9,7 +9,7 @@ import numpy as np
 import pinocchio as pin
 
 from simbench.errors import InputError
-from simbench.robot.draft_feet import ball_of, has_soles, likely_feet, sole_of, tip_of
+from simbench.robot.draft_feet import ball_of, likely_feet, sole_of, tip_of
 from simbench.robot.draft_posture import Crouch
 from simbench.robot.model_file import ModelFile
 from simbench.robot.standing import require_upright
@@ -79,7 +79,7 @@ def _standing_tables(
     at = placements(bent)
     whole = sum((at[name].act(link.inertia) for name, link in tree.items()), pin.Inertia.Zero())
     require_upright(whole.lever, np.array([tip_of(bent, foot) for foot in feet]))
-    flat = has_soles(tree, feet)
+    flat = len(feet) == 2 and all(len(list(chain(tree, foot))) >= 4 for foot in feet)
     shapes = [sole_of(tree, foot, feet) if flat else ball_of(bent, foot) for foot in feet]
     tree, contacts, frames = dict(tree), [], {}
     for foot, (offset, _) in zip(feet, shapes, strict=True):
@@ -102,7 +102,7 @@ def _leg_posture(
     model: ModelFile, tree: Tree, contacts: list[str], sole_middle: float | None
 ) -> dict[str, float]:
     """The legs' positions from the file's own zeros, with each that overrules its keyframe."""
-    bends = Crouch(tree, contacts, sole_middle, model.bends()).posture()
+    bends = Crouch(tree, contacts, sole_middle, model.bends() if model.keyframe else {}).posture()
     named = bends | model.posture() if bends else {}
     legs = [joint.name for foot in contacts for joint in reversed(list(chain(tree, foot)))]
     return {n: bends.get(n, 0.0) + model.reference.get(n, 0.0) for n in legs if n in named}

@@ -116,12 +116,6 @@ def sole_of(tree: Tree, foot: str, feet: Sequence[str]) -> tuple[pin.SE3 | None,
     return offset, {"ahead": high[0], "behind": -low[0], "outward": outward, "inward": inward}
 
 
-def has_soles(tree: Tree, feet: Sequence[str]) -> bool:
-    """Tell whether the feet are flat: two, on legs of four joints or more, and not lone balls."""
-    is_ball = [shape.kind for shape in _shapes(tree, feet[0])] == ["sphere"]
-    return len(feet) == 2 and not is_ball and all(len(list(chain(tree, f))) >= 4 for f in feet)
-
-
 def _tilt_of_box(shapes: Sequence[Shape]) -> Array:
     """The rotation from the vertical to the top of the longest box, if that is nearly level."""
     boxes = [shape for shape in shapes if shape.kind == "box"]

@@ -12,8 +12,9 @@ from simbench.signals import Array
 # How far below its hip a foot stands, as a share of the length of thigh and shin. Each is
 # tried in turn, until the joints' limits allow it.
 _CROUCHES_ON_BALLS, _CROUCHES_ON_SOLES = (0.75, 0.85, 0.95, 0.6), (0.94, 0.98)
-# A given posture is kept if its crouch is in this range, and levelling its feet moves no joint far.
-_GIVEN_CROUCH, _MOST_LEVELLING = (0.45, 0.99), 0.15  # a share, and rad
+# A given posture is kept within bounds on its crouch, on how far a biped's weight is from the
+# middle of its soles (both as such shares), and on how far levelling the feet moves a joint (rad).
+_GIVEN_CROUCH, _MOST_LEAN, _MOST_LEVELLING = (0.45, 0.99), 0.08, 0.15
 _HEIGHT_TOLERANCE = 1e-3  # m
 _TILT_WEIGHT = 30.0  # m/rad, on a sole's tilt in the least squares
 _POSTURE_WEIGHT = 1e-3  # m/rad, on a joint's distance from zero
@@ -40,7 +41,7 @@ class Crouch:
         self._lower, self._upper = np.clip(
             [model.lowerPositionLimit, model.upperPositionLimit], -1e3, 1e3
         )
-        self._q = pin.neutral(model)
+        self._q, self._to_middle = pin.neutral(model), np.array([sole_middle or 0.0, 0, 0])
         self._given = np.array([(given or {}).get(name, 0.0) for name in list(model.names)[2:]])
 
     def posture(self) -> dict[str, float]:
@@ -63,10 +64,13 @@ class Crouch:
         if not self._given.any():
             return False
         targets = self._feet_at(self._given)
-        floor, (least, most) = np.mean([foot.translation[2] for foot in targets]), _GIVEN_CROUCH
+        middle = np.mean([foot.act(self._to_middle) for foot in targets], 0)
+        floor, (least, most) = middle[2], _GIVEN_CROUCH
+        lean = np.linalg.norm((pin.centerOfMass(self._model, self._data, self._q) - middle)[:2])
         for leg, target in zip(self._legs, targets, strict=True):
             _, hip, reach = self._thigh_and_shin(leg, target.translation)
-            if not least < (hip[2] - floor) / reach < most:
+            would_topple = len(targets) == 2 and lean > _MOST_LEAN * reach
+            if would_topple or not least < (hip[2] - floor) / reach < most:
                 return False
             target.translation = np.array([*target.translation[:2], floor])
         for frame, leg, target in zip(self._frames, self._legs, targets, strict=True):
@@ -86,7 +90,6 @@ class Crouch:
         targets = self._feet_at(0.0)
         knees = self._aim(targets, share)
         q[7:] = np.clip(self._given, self._lower[7:], self._upper[7:])
-        to_middle = np.array([self._sole_middle or 0.0, 0, 0])
         for _ in range(4 if len(targets) == 2 else 1):  # a biped's feet go under its weight
             for frame, leg, knee, target in zip(
                 self._frames, self._legs, knees, targets, strict=True
@@ -94,7 +97,7 @@ class Crouch:
                 self._reach(frame, leg, knee, target)
             x, y, _ = targets[0].translation - targets[1].translation
             ahead = np.array([y, -x, 0.0]) / (np.hypot(x, y) or 1.0)
-            middle = np.mean([target.act(to_middle) for target in targets], 0)
+            middle = np.mean([target.act(self._to_middle) for target in targets], 0)
             shift = ahead * (ahead @ (pin.centerOfMass(model, data, q) - middle))
             for target in targets:
                 target.translation = target.translation + shift

@@ -58,11 +58,12 @@ def load_robot(name_or_path: str | Path) -> Robot:
     known = bundled.robots()
     path = known.get(str(name_or_path), Path(name_or_path)).resolve()
     if path.is_dir():
-        urdfs, path = list(path.glob("*.urdf")), path / "robot.toml"
-        path = urdfs[0] if len(urdfs) == 1 and not path.exists() else path
+        found = (list(path.glob(name)) for name in ("robot.toml", "*.urdf", "scene.xml"))
+        path = next((files[0] for files in found if len(files) == 1), path / "robot.toml")
     if not path.is_file():
         raise unknown("robot", str(name_or_path), [*known, "the path of a robot.toml"])
-    if path.suffix.lower() == ".urdf" or read_text(path, MAX_URDF_BYTES).lstrip().startswith("<"):
+    is_model = path.suffix.lower() in (".urdf", ".xml", ".mjcf")
+    if is_model or read_text(path, MAX_URDF_BYTES).lstrip().startswith("<"):
         from simbench.robot.draft import draft_for  # slow to import
 
         raise InputError(draft_for(read_model_file(path, Mends())))
@@ -93,6 +94,6 @@ def read_model_file(path: Path, mends: Mends) -> ModelFile:
         return ModelFile(path, read_urdf(path, text, mends), text)
     try:
         from simbench.robot.mjcf_reader import read_mjcf
-    except ImportError:
+    except ModuleNotFoundError:
         raise missing_extra(f"{path}: reading MJCF", "mujoco") from None
     return read_mjcf(path, text, mends)

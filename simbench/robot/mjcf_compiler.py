@@ -4,6 +4,7 @@ A mesh is read only if a mass or a shape's size depends on it. That saves second
 that came without its meshes compile.
 """
 
+import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,10 @@ class CompiledMjcf:
             self.paired = {geom for pair in spec.pairs for geom in (pair.geomname1, pair.geomname2)}
             kinds = (mujoco.mjtSensor.mjSENS_ACCELEROMETER, mujoco.mjtSensor.mjSENS_GYRO)
             self.imu_sites = [s.objname for kind in kinds for s in spec.sensors if s.type == kind]
-            self.meshes = {m.name: _file_of(m, spec.strippath) for m in spec.meshes if m.file}
+            attached = re.findall(r"""<model\b[^>]*\bfile=["']([^"']*)""", text)
+            self.meshes = {
+                m.name: _file_of(m, spec.strippath, path, attached) for m in spec.meshes if m.file
+            }
             missing = {n for n, file in self.meshes.items() if not find_file(file, path.parent)}
             needy = [geom for geom in spec.geoms if _needs_its_mesh(geom, spec.compiler)]
             _strip(spec, set(self.meshes) - ({geom.meshname for geom in needy} - missing))
@@ -50,9 +54,12 @@ class CompiledMjcf:
         }
 
 
-def _file_of(mesh: Any, strip_path: bool) -> str:
+def _file_of(mesh: Any, strip_path: bool, mjcf: Path, attached: list[str]) -> str:
+    """A mesh's path from the MJCF's folder. That of an attached model starts from its own."""
     file = Path(mesh.file.replace("\\", "/"))
-    return Path(mesh.compiler.meshdir, file.name if strip_path else file).as_posix()
+    file = Path(mesh.compiler.meshdir, file.name if strip_path else file)
+    places = [(Path(model).parent / file).as_posix() for model in ("", *attached)]
+    return next((place for place in places if find_file(place, mjcf.parent)), places[0])
 
 
 def _gives_mass(geom: Any, compiler: Any) -> bool:

@@ -216,6 +216,7 @@ def test_the_top_body_may_be_bolted_planar_hinged_or_lying():
 
 
 CORNERS = np.array([[0, 0, 0], [300, 0, 0], [0, 200, 0], [0, 0, 100]]) + 50.0
+WEDGE = "".join(f"v {x} {y} {z}\n" for x, y, z in CORNERS) + "f 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
 MESH = (
     '<compiler meshdir="parts"/><asset><texture name="t" type="2d" file="absent.png"/>'
     '<material name="m" texture="t" rgba="1 0 0 1"/>'
@@ -230,8 +231,7 @@ def test_a_mesh_is_placed_and_weighed_as_in_mujoco_and_may_be_missing(mass):
     robot = loaded(path)
     assert remark(robot, "Meshes were not found") == "trunk."
     assert any("Masses or inertias are wrong" in text for text in robot.remarks) == (not mass)
-    faces = "f 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
-    write("parts/wedge.obj", "".join(f"v {x} {y} {z}\n" for x, y, z in CORNERS) + faces)
+    write("parts/wedge.obj", WEDGE)
     robot = loaded(path)
     write(
         path, path.read_text().replace('file="absent.png"', 'builtin="flat" width="1" height="1"')
@@ -242,6 +242,16 @@ def test_a_mesh_is_placed_and_weighed_as_in_mujoco_and_may_be_missing(mass):
     for ours, theirs in zip(CORNERS * shape.size, model.mesh_vert.astype(float), strict=True):
         assert shape.origin.act(ours) == pytest.approx(placement.act(theirs), abs=1e-6)
     assert (shape.mesh, shape.rgba) == (Path("parts/wedge.obj").resolve(), (1, 0, 0, 1))
+
+
+def test_an_attached_model_finds_its_meshes_from_its_own_folder():
+    write("maker/parts/wedge.obj", WEDGE)
+    mjcf('<geom type="mesh" mesh="wedge"/>' + ARM, MESH, name="maker/model.xml")
+    asset = '<asset><model name="m" file="maker/model.xml"/></asset>'
+    world = '<worldbody><attach model="m" body="trunk" prefix="one/"/></worldbody>'
+    robot = loaded(write("scene.xml", f"<mujoco>{asset}{world}</mujoco>"))
+    balls, wedge = 2 * 4 / 3 * np.pi * 0.1**3, 0.3 * 0.2 * 0.1 / 6
+    assert (robot.joints, robot.mass) == (("one/a",), pytest.approx(1000 * (balls + wedge)))
 
 
 TENDON = '<tendon><fixed name="cord"><joint joint="knee0" coef="1"/></fixed></tendon>'
@@ -294,6 +304,8 @@ def test_a_tendon_that_drives_nothing_gets_a_remark():
 def test_a_robot_names_one_model_which_may_have_any_suffix_and_encoding():
     Path("a.mjcf").write_text(mjcf().read_text(), encoding="utf-16")
     assert loaded("a.mjcf").joints == ("a",)
+    with pytest.raises(InputError, match="names this MJCF"):
+        load_robot(mjcf(name="menagerie/scene.xml").parent)
     with pytest.raises(InputError, match="not both"):
         loaded("a.mjcf", 'urdf = "a.urdf"')
 
