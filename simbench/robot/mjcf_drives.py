@@ -29,7 +29,7 @@ class Drives:
         self.couplings: dict[str, str] = {}
         self._mimics: dict[int, Mimic] = {}
         self._locks: dict[int, float] = {}
-        for index in np.flatnonzero(model.eq_active0):
+        for index in np.flatnonzero(model.eq_active0).tolist():
             self._read_equality(index)
         for index in range(model.ntendon):
             self._read_tendon(index)
@@ -136,13 +136,12 @@ class Drives:
 
     def _joints_between(self, bodies: Any) -> set[int]:
         """The joints that move some of these bodies and not the others."""
-        above = []
+        moved = np.zeros(self._model.njnt)  # how many of the bodies each joint moves
         for body in bodies:
-            above.append(set[int]())
             while body:
-                above[-1] |= set(np.flatnonzero(self._model.jnt_bodyid == body))
+                moved += self._model.jnt_bodyid == body
                 body = self._model.body_parentid[body]
-        return set.union(*above) - set.intersection(*above) if above else set()
+        return set(np.flatnonzero((moved > 0) & (moved < len(bodies))).tolist())
 
 
 def actuators_of(model: Any, joint: int) -> list[int]:

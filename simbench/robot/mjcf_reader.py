@@ -48,7 +48,7 @@ class _Reader:
         mends.add(Mend.SCENERY, *(self._names[top] for top in tops if top != root))
         mends.add(Mend.SCENERY, *(model.geom(i).name or f"geom{i}" for i in self._geoms(0)))
         # Passive joints that let the top body travel stand for the floating base.
-        mount = np.flatnonzero(model.jnt_bodyid == root)
+        mount = np.flatnonzero(model.jnt_bodyid == root).tolist()
         kinds = set(map(mjtJoint, model.jnt_type[mount]))
         is_driven = any(actuators_of(model, joint) for joint in mount)
         floats = mjtJoint.mjJNT_FREE in kinds or (mjtJoint.mjJNT_SLIDE in kinds and not is_driven)
@@ -68,7 +68,7 @@ class _Reader:
 
     def model_file(self, path: Path) -> ModelFile:
         model, sites = self._model, {}
-        for body in np.flatnonzero(model.body_rootid == self._root):
+        for body in np.flatnonzero(model.body_rootid == self._root).tolist():
             self._add_body(body)
         for site in map(model.site, range(model.nsite)):
             if site.name and model.body_rootid[site.bodyid[0]] == self._root:

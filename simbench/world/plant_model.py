@@ -52,7 +52,7 @@ def check_simulable(robot: Robot, physics: Physics, plant: Plant, surface: Surfa
         robot.contacts and (description.soles or description.point_feet)
     ):
         problem = "to be simulated, a robot needs contacts, and a [soles] or [point_feet] table"
-        hint = "Give its URDF as the robot to see a draft of them"
+        hint = "Give its URDF or MJCF as the robot to see a draft of them"
         raise InputError(f"{robot.path}: {problem}. {hint}", "robot")
     if direct and not (description.bushes and description.soles):
         problem = f"'direct' needs soles on [bushes], which '{robot.name}' lacks; use 'iterative'"
