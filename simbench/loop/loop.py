@@ -1,5 +1,6 @@
 """The closed loop: at each tick the world, the sensors, the estimators and then the controller."""
 
+import math
 from dataclasses import dataclass, field, fields
 
 import numpy as np
@@ -113,7 +114,7 @@ def _checked_command(command: object, truth: Truth) -> Command:
         if (value := getattr(command, name)) is not None:
             values[name] = value = np.array(value, dtype=float)
             fits = value.shape == truth.joint_positions.shape
-            if not (fits and np.isfinite(value).all()):
+            if not (fits and all(map(math.isfinite, value.tolist()))):
                 raise ValueError(f"{name} should be {len(truth.joint_positions)} finite numbers")
     if len(values) > 1:
         raise ValueError("a command holds positions or torques, not both")

@@ -85,6 +85,7 @@ class MujocoServos(Servos):
         if self._by_torque:
             self._data.qfrc_applied[self._dofs] = self._torques[substep]
             return
+        wanted = self._data.efc_aref[self._rows]
         _aim(
             self._positions[substep],
             self._speeds[substep],
@@ -92,8 +93,10 @@ class MujocoServos(Servos):
             self._motor_speeds,
             self._top_speeds,
             self._step,
-            self._data.efc_aref[self._rows],
+            wanted,
         )
+        # From the last step's accelerations, the solver would need ten times the iterations.
+        self._data.qacc_warmstart[self._dofs] = wanted
 
     def after_step(self, substep: int) -> None:
         """Read the torques that the position servos used in the physics step."""
