@@ -2,13 +2,14 @@
 
 import statistics
 import tempfile
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 
 import simbench
 from simbench.scenario.loading import load
 from tools.markdown import save, spread, table
 from tools.runs import REPORTED_SEEDS, TUNING_SEEDS, log_of, simulated, with_guests
-from tools.tuning import TRIALS, WIDEST_FACTOR, read_tuned
+from tools.tuning import FOR_POSITION, TRIALS, WHERE_LISTED, WIDEST_FACTOR, read_tuned
 
 # By heading: whether it is of the tuned settings, and the metric.
 COLUMNS = {
@@ -53,6 +54,10 @@ def scenario_table(name: str) -> str:
     return table(["Estimator", *COLUMNS], rows.values())
 
 
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(", ".join(f"`{name}`" for name in names).rsplit(", ", 1))
+
+
 def main() -> None:
     names = simulated()
     with ProcessPoolExecutor() as pool:
@@ -61,27 +66,20 @@ def main() -> None:
         "estimators.md",
         "# Every estimator on the bipeds, the pendulum and SemiQuad",
         "Made by `python -m tools.estimators`: replays of the case `main`, as mean ± standard"
-        f" deviation over seeds 0 to {REPORTED_SEEDS[-1]}, with no alignment. Compare methods by"
-        " the tuned columns. The lowest tilt error is in bold, though many lead by less than the"
-        " spread. The other columns have the scenario's settings or, for an estimator that it does"
-        " not list (†), the defaults. The scenarios give `mahony` and `vqf` their tuned settings.",
-        f"Each estimator was tuned with the same budget: {TRIALS} trials on seeds {TUNING_SEEDS[0]}"
-        f" to {TUNING_SEEDS[-1]}, within a factor of {WIDEST_FACTOR:g} of its defaults. `torso-ekf`"
-        " and `landmark-ekf` were tuned for the position, and the others for the tilt alone, which"
-        " may cost them position and consistency. [tuned.toml](tuned.toml) has the settings, and"
-        " [tuning.py](../tools/tuning.py) the search. So few trials can miss the best settings, and"
-        " so few seeds can favour some that do worse on others. `torso-ekf` ends at the limit of"
-        " its range, where it trusts little but the legs.",
-        "In `pendulum-tilt` the estimators start 149.7° wrong. No sensor corrects the heading, so"
-        " the position there says little. Elsewhere they start from the true attitude, and where"
-        " the robot moves hard, tuning turns `mahony` almost into a plain integrator of the gyro,"
-        " which would drift in a longer run. `vqf` cannot use that start: it begins from the"
-        " accelerometer.",
-        "`torso-ekf` takes the support to be flat and rigid, and `flex-dynamics-ekf` takes the"
-        " angles to be small. They are tuned only where a scenario lists them. `robust-inekf`,"
-        " `linear-kf` and `leg-odometry` are not tuned here; [quadrupeds.md](quadrupeds.md) has"
-        " them on the trots. SemiQuad has one"
-        " method, beside its printed settings and its model alone, and none of these is tuned.",
+        f" deviation over seeds 0 to {REPORTED_SEEDS[-1]}, with no alignment. The lowest tilt error"
+        " is in bold, though many lead by less than the spread. [quadrupeds.md](quadrupeds.md) has"
+        " the trots.",
+        f"Compare methods by the tuned columns. There each had {TRIALS} trials on seeds"
+        f" {TUNING_SEEDS[0]} to {TUNING_SEEDS[-1]}, within a factor of {WIDEST_FACTOR:g} of its"
+        " defaults, and `linear-kf` is not told that the floor is level. No robot here has both an"
+        " IMU and feet that roll. [tuned.toml](tuned.toml) has the settings. The other columns have"
+        " the scenario's or, for an estimator that it does not list (†), the defaults.",
+        f"{_listed(FOR_POSITION)} were tuned for the position, and the others for the tilt alone,"
+        f" which may cost them position and consistency. {_listed(WHERE_LISTED)} suit few"
+        " scenarios, and were tuned only where one lists them. SemiQuad's method was not tuned.",
+        "In `pendulum-tilt` the estimators start 149.7° wrong, and no sensor corrects the heading,"
+        " so the position says little. Elsewhere they start from the true attitude, which lets a"
+        " tuned `mahony` almost ignore the accelerometer. `vqf` starts from the accelerometer.",
         *(
             block
             for name, text in zip(names, tables, strict=True)

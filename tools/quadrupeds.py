@@ -1,196 +1,291 @@
-"""Writes results/quadrupeds.md: legged odometry on the trots and on two real robots.
+"""Writes results/quadrupeds.md: legged odometry on the trots and on real robots.
 
-The recordings are not part of the repository. Give the folder that holds go1/ and icub/ in
-SIMBENCH_RECORDINGS.
+    python -m tools.quadrupeds [ESTIMATOR...]
+
+The estimators that are named are tuned anew, and so is any that results/tuned-legged.toml lacks.
+The recordings are not part of the repository. Give the folder that holds go1/, icub/ and scaler/
+in SIMBENCH_RECORDINGS.
 """
 
+import math
 import os
 import statistics
-import tempfile
-from collections.abc import Mapping
+import sys
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import simbench
-from simbench.loop.replay import replay_guess
+from simbench.estimators import Estimator
+from simbench.logs.log import Log
 from simbench.report.tables.numbers import quantity
-from simbench.robot.kinematics import KinematicsTracker
-from simbench.scenario.replay_source import open_source
-from simbench.scoring.drift import stretches
-from simbench.signals import Array
-from tools.markdown import save, spread, table
-from tools.runs import REPORTED_SEEDS, TROTS, TUNING_SEEDS, log_of
-from tools.tuning import TRIALS, WIDEST_FACTOR, search
+from simbench.scenario.plugins import plugin
+from simbench.scoring.score import score
+from tools import staircase
+from tools.markdown import RESULTS, save, table
+from tools.runs import FOLDER, TROTS, TUNING_SEEDS, imported, log_of, trials_on
+from tools.tuning import EQUAL, GTSAM, TRIALS, WIDEST_FACTOR, read_tuned, tuned, write_tuned
 
-GTSAM = "simbench.studies.benchmark.gtsam_peer:GtsamInvariantEkf"
-OURS = ("robust-inekf", "inekf", "linear-kf", "leg-odometry")
-TYPES = {name: name for name in OURS} | {"gtsam": GTSAM}
-NAMES = {name: f"`{name}`" for name in OURS} | {"gtsam": "GTSAM's `LeggedInvariantEKF`"}
-TUNED = {
-    "robust-inekf": ["gyro_noise", "accel_noise", "kinematics_noise", "tolerance"],
-    "inekf": ["gyro_noise", "accel_noise", "kinematics_noise", "contact_slip"],
+TUNED = RESULTS / "tuned-legged.toml"
+SEEDS = range(3)
+ROBUST = "robust-inekf"
+TYPES = {name: name for name in (ROBUST, "inekf", "linear-kf", "leg-odometry")} | {"gtsam": GTSAM}
+NAMES = {label: f"`{label}`" for label in TYPES} | {"gtsam": "GTSAM"}
+
+# The settings that matter to each method's drift.
+SETTINGS = {
+    ROBUST: ["gyro_noise", "accel_noise", "kinematics_noise", "least_slip"],
+    "inekf": ["gyro_noise", "accel_noise", "kinematics_noise", "slip_per_speed"],
     "linear-kf": ["attitude_gain", "accel_noise", "contact_slip", "velocity_noise"],
     "leg-odometry": ["alpha", "beta"],
     "gtsam": ["gyro_noise", "accel_noise", "kinematics_noise", "contact_slip", "huber"],
 }
-Source = tuple[Path, Path | None]
+# The parts of robust-inekf, each with the settings that switch it off.
+PARTS: dict[str, dict[str, Any]] = {
+    "Rolling feet": {"rolling": False},
+    "Sinkage": {"sinkage": 0},
+    "The IMU's delay": {"imu_delay": 0},
+    "Distrust of a foot that slips": {"tolerance": 1_000_000},
+}
+
+Scores = Mapping[str, Mapping[str, Sequence[Mapping[str, float]]]]
+"""By column and then by row, the metrics on each of that column's logs."""
 
 
-def real(robot: str, file: str) -> Source:
+@dataclass(frozen=True)
+class Column:
+    """Data on which the estimators are compared. Each log is made when it is first needed."""
+
+    reported: Sequence[Callable[[], Log]]
+    for_tuning: Sequence[Callable[[], Log]]
+    metric: str = "drift_ratio"
+
+
+def real(robot: str, *files: str) -> Log:
     folder = Path(os.environ["SIMBENCH_RECORDINGS"], robot)
-    return folder / file, folder / "robot.toml"
-
-
-def tuned(label: str, data: Source) -> dict[str, Any]:
-    """The settings with the least drift on these data."""
-    source = open_source(data[0], data[1], [TYPES[label]])
-    assert source.robot is not None
-    (found,), guess = source.estimators.values(), replay_guess(source)
-    measurements, tracker = list(source.measurements()), KinematicsTracker(source.robot)
-    for measurement in measurements:
-        measurement.kinematics = tracker.update(measurement)
-    truth = np.hstack([source.log[f"truth/imu_{part}"] for part in ("position", "quat_xyzw")])
-    known, defaults = np.isfinite(truth).all(axis=1), found.cls.Settings().model_dump()
-
-    def settings_at(point: Array) -> dict[str, Any]:
-        return {
-            key: x > 0
-            if defaults[key] is False
-            else float(f"{defaults[key] * WIDEST_FACTOR**x:.2g}")
-            for key, x in zip(TUNED[label], point.tolist(), strict=True)
-        }
-
-    def cost(point: Array) -> float:
-        assert source.robot is not None
-        try:
-            settings = found.cls.Settings(**settings_at(point))
-            estimator = found.cls(source.robot, measurements[1].dt, settings)
-            estimator.reset(guess)
-            poses = [(e.imu_position, e.imu_quat_xyzw) for e in map(estimator.step, measurements)]
-            path = np.hstack([np.array(part) for part in zip(*poses, strict=True)])
-            errors = stretches(source.log.time[known], path[known], truth[known])
-        except (ValueError, RuntimeError):  # settings that it refuses, or on which it diverges
-            return 1e9
-        assert errors is not None
-        return float(np.nan_to_num(np.mean(np.linalg.norm(errors.errors, axis=1)), nan=1e9))
-
-    return {"type": TYPES[label], **settings_at(search(cost, len(TUNED[label])))}
-
-
-def scores(data: Source, estimators: Mapping[str, Any]) -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as out:
-        changes = {"estimators": dict(estimators)}
-        result = simbench.replay(data[0], robot=data[1], overrides=changes, out=out, report=False)
-    if result.broke:
-        raise RuntimeError(result.cases["main"].errors)
-    return result.metrics["main"]
-
-
-def on_trot(name: str) -> list[dict[str, float]]:
-    """Our four as the scenario sets them, and the peer as tuned on a seed that is not reported."""
-    peer = tuned("gtsam", (log_of(name, TUNING_SEEDS[0]).path, None))
-    return [scores((log_of(name, seed).path, None), {"gtsam": peer}) for seed in REPORTED_SEEDS]
-
-
-def main() -> None:
-    go1, icub = real("go1", "square.csv"), real("icub", "walking.csv")
-    with ProcessPoolExecutor() as pool:
-        trots = dict(zip(TROTS, pool.map(on_trot, TROTS), strict=True))
-        best = dict(zip(TYPES, pool.map(tuned, TYPES, [go1] * len(TYPES)), strict=True))
-    defaults = {label: {"type": kind} for label, kind in TYPES.items()}
-    level = {"level": {"type": "robust-inekf", "level_floor": True}}
-    on_go1, on_icub = scores(go1, defaults | level), scores(icub, defaults)
-    on_go1_tuned = scores(go1, best)
-
-    def cells(found: Mapping[str, float], label: str, *metrics: str) -> list[str]:
-        return [quantity(metric, found[f"{label}.{metric}"]) for metric in metrics]
-
-    def over_seeds(name: str, metric: str) -> str:
-        return spread(metric, [run[metric] for run in trots[name]])
-
-    def worst(name: str) -> str:
-        return quantity("drift_ratio", max(run["robust-inekf.drift_ratio"] for run in trots[name]))
-
-    of_go1 = "drift_ratio", "position_rmse_m", "final_drift_z_m"
-    nees = [run["robust-inekf.nees_ratio"] for run in trots["trot"]]
-    save(
-        "quadrupeds.md",
-        "# Legged odometry, simulated and real",
-        "Made by `python -m tools.quadrupeds`. Drift is [`drift_ratio`](../docs/metrics.md): the"
-        " position error gained over each metre of path. Nothing is aligned but the start.",
-        "## A real Go1",
-        table(
-            [
-                "Estimator",
-                "Drift",
-                "Position RMSE",
-                "Height error at the end",
-                "Drift, tuned on it",
-            ],
-            (
-                [NAMES[e], *cells(on_go1, e, *of_go1), *cells(on_go1_tuned, e, "drift_ratio")]
-                for e in TYPES
-            ),
-        ),
-        "The recording is 12 m of trotting round a square, from the test data of SEROW (Piperakis"
-        " et al., GPL-3.0). Its motion-capture poses were published with no times; those were"
-        " reconstructed by matching the attitude to the IMU's. All five get the same contact flags,"
-        " found from the raw forces with no threshold set by hand.",
-        "The first three columns have default settings. Those of `robust-inekf` were chosen with"
-        " this recording in view, and the others' were not. So the last column gives each"
-        f" {TRIALS} trials on this same recording, within a factor of {WIDEST_FACTOR:g} of its"
-        " defaults; it flatters all alike. `linear-kf` is told that the floor is level. Told so"
-        " too, `robust-inekf` has {}, {} and {}.".format(*cells(on_go1, "level", *of_go1)),
-        "## The stand-in beside the robot",
-        table(
-            ["Drift of", "The real Go1", "`trot-worn`"],
-            (
-                [
-                    NAMES[e],
-                    *cells(on_go1, e, "drift_ratio"),
-                    over_seeds("trot-worn", f"{e}.drift_ratio"),
-                ]
-                for e in OURS
-            ),
-        ),
-        "The faults of `trot-worn` are physical, and their sizes were chosen to bring these two"
-        " columns together. They are plausible for a Go1, but were not measured on one.",
-        "## The simulated trots",
-        table(
-            ["", *(f"`{name}`" for name in TROTS)],
-            [
-                *(
-                    [f"Drift of {NAMES[e]}", *(over_seeds(n, f"{e}.drift_ratio") for n in TROTS)]
-                    for e in TYPES
-                ),
-                ["`robust-inekf` at its worst seed", *map(worst, TROTS)],
-                ["The feet slide, in all", *(over_seeds(n, "foot_slide_m") for n in TROTS)],
-                ["In the worst stance", *(over_seeds(n, "foot_slide_max_m") for n in TROTS)],
-            ],
-        ),
-        f"These are the mean ± the standard deviation over seeds 0 to {REPORTED_SEEDS[-1]}, with"
-        f" `robust-inekf` in control; its NEES ratio on `trot` is {statistics.fmean(nees):.2f}"
-        f" ({min(nees):.2f} to {max(nees):.2f}). Our four have the scenario's settings. GTSAM's"
-        f" filter replays the same logs, after {TRIALS} trials of tuning for each scenario on seed"
-        f" {TUNING_SEEDS[0]}. It has no bias states.",
-        "## A real humanoid",
-        table(
-            ["Estimator", "Position RMSE", "Orientation RMSE", "Tilt RMSE"],
-            (
-                [
-                    NAMES[e],
-                    *cells(on_icub, e, "position_rmse_m", "orientation_rmse_rad", "tilt_rmse_rad"),
-                ]
-                for e in TYPES
-            ),
-        ),
-        "An iCub walks 1 m, from Ramadoss et al. (2021; BSD-3-Clause), with default settings. Two"
-        " releases of its truth differ by 7 mm and 12 mrad, so smaller gaps rank nothing.",
+    mapping = folder / "mapping.toml"
+    return imported(
+        f"{robot}-{Path(files[0]).stem}",
+        [folder / file for file in files],
+        folder / "robot.toml",
+        mapping if mapping.exists() else None,
     )
 
 
+def _simulated(name: str) -> Column:
+    reported = [partial(log_of, name, seed) for seed in SEEDS]
+    return Column(reported, [partial(log_of, name, TUNING_SEEDS[0])])
+
+
+def _real(robot: str, *files: str, metric: str = "drift_ratio") -> Column:
+    logs = [partial(real, robot, *files)]
+    return Column(logs, logs, metric)
+
+
+COLUMNS = {
+    **{name: _simulated(name) for name in TROTS},
+    "Go1": _real("go1", "square.csv"),
+    **{f"SCALER {n}": _real("scaler", f"sensors{n}.csv", f"truth{n}.csv") for n in (16, 17, 20)},
+    "iCub": _real("icub", "walking.csv", metric="position_rmse_m"),
+}
+
+
+def as_published(label: str) -> dict[str, Any]:
+    return {"type": TYPES[label]}
+
+
+def with_equal_information(label: str) -> dict[str, Any]:
+    return as_published(label) | EQUAL.get(TYPES[label], {})
+
+
+def measure(name: str, stored: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Tune those that `stored` lacks on one column. Return all settings, and the scores by row."""
+    column, best = COLUMNS[name], dict(stored)
+    if lacking := [label for label in TYPES if label not in best]:
+        data = [trials_on(log()) for log in column.for_tuning]
+        best |= {e: tuned(as_published(e), SETTINGS[e], data, column.metric) for e in lacking}
+    rows = {part: as_published(ROBUST) | off for part, off in PARTS.items()}
+    for label in TYPES:
+        rows[f"{label} published"] = as_published(label)
+        rows[f"{label} equal"] = with_equal_information(label)
+        rows[f"{label} tuned"] = as_published(label) | best[label]
+    data = [trials_on(log()) for log in column.reported]
+    plugins = {row: plugin(Estimator, settings, "", row) for row, settings in rows.items()}
+    return best, {row: [log.replay("e", e)[0] for log in data] for row, e in plugins.items()}
+
+
+def mean(scores: Scores, name: str, row: str, metric: str | None = None) -> float:
+    """The mean over a column's logs, which is infinite if the estimator broke on one."""
+    wanted = metric or COLUMNS[name].metric
+    return statistics.fmean(metrics.get(wanted, math.inf) for metrics in scores[name][row])
+
+
+def cell(scores: Scores, name: str, row: str, metric: str | None = None) -> str:
+    value = mean(scores, name, row, metric)
+    return quantity(metric or COLUMNS[name].metric, value) if math.isfinite(value) else "broke"
+
+
+def by_column(corner: str, rows: Sequence[Sequence[str]]) -> str:
+    return table([corner, *(f"`{name}`" if name in TROTS else name for name in COLUMNS)], rows)
+
+
+def comparison(scores: Scores, variant: str) -> str:
+    """All estimators on all data, with the best in bold, and then how far robust-inekf leads."""
+    rows, leads = {label: [NAMES[label]] for label in TYPES}, []
+    for name in COLUMNS:
+        errors = {label: mean(scores, name, f"{label} {variant}") for label in TYPES}
+        for label, row in rows.items():
+            text = cell(scores, name, f"{label} {variant}")
+            row.append(f"**{text}**" if errors[label] == min(errors.values()) else text)
+        ours = errors.pop(ROBUST)
+        leads.append(f"×{min(errors.values()) / ours:.2g}")
+    return by_column("", [*rows.values(), [f"The best other over `{ROBUST}`", *leads]])
+
+
+def ablation(scores: Scores) -> str:
+    rows = [["Nothing", *(cell(scores, name, f"{ROBUST} equal") for name in COLUMNS)]]
+    for part, off in PARTS.items():
+        settings = ", ".join(f"`{key} = {str(value).lower()}`" for key, value in off.items())
+        rows.append([f"{part}: {settings}", *(cell(scores, name, part) for name in COLUMNS)])
+    return by_column("Switched off", rows)
+
+
+def on_the_go1(scores: Scores) -> str:
+    columns = {
+        "Drift": ("equal", "drift_ratio"),
+        "Drift, tuned on it": ("tuned", "drift_ratio"),
+        "Drift, as published": ("published", "drift_ratio"),
+        "Heading drift": ("equal", "heading_drift_rad_m"),
+        "Position RMSE": ("equal", "position_rmse_m"),
+        "Height error at the end": ("equal", "final_drift_z_m"),
+    }
+    rows = (
+        [NAMES[e], *(cell(scores, "Go1", f"{e} {how}", metric) for how, metric in columns.values())]
+        for e in TYPES
+    )
+    return table(["Estimator", *columns], rows)
+
+
+def on_the_staircase() -> str:
+    files, robot = staircase.convert(FOLDER / "staircase")
+    estimators = {label: with_equal_information(label) for label in TYPES}
+    estimators["level"] = as_published("linear-kf")  # the only one that differs, with no radius
+    changes, out = {"estimators": estimators}, FOLDER / "staircase" / "replay"
+    log = simbench.replay(files, robot=robot, overrides=changes, out=out, report=False).logs["main"]
+    paths = {label: log[f"estimates/{label}/base_position"] for label in estimators}
+    ends = {label: path[-1] - path[0] for label, path in paths.items()}
+    names = NAMES | {"level": "`linear-kf`, as published"}
+    rows = (
+        [names[e], *(f"{x:.2f} m" for x in (*end, np.linalg.norm(end - ends["gtsam"])))]
+        for e, end in ends.items()
+    )
+    return table(["Estimator", "Forward", "Left", "Up", "From GTSAM's end"], rows)
+
+
+def in_control() -> str:
+    """What the simulated runs themselves scored."""
+    headings = {
+        f"{ROBUST}.drift_ratio": "Its drift",
+        f"{ROBUST}.nees_ratio": "Its NEES ratio",
+        "foot_slide_m": "The feet slide, in all",
+        "foot_slide_max_m": "In the worst stance",
+    }
+    runs = {name: [score(log()) for log in COLUMNS[name].reported] for name in TROTS}
+    rows = (
+        [heading, *(quantity(m, statistics.fmean(run[m] for run in runs[name])) for name in TROTS)]
+        for m, heading in headings.items()
+    )
+    return table(["", *(f"`{name}`" for name in TROTS)], rows)
+
+
+def write_page(scores: Scores) -> None:
+    ratios = [
+        mean(scores, "trot-worn", f"{e} equal") / mean(scores, "Go1", f"{e} equal") for e in TYPES
+    ]
+    save(
+        "quadrupeds.md",
+        "# Legged odometry, simulated and real",
+        "Made by `python -m tools.quadrupeds`. A percentage is [`drift_ratio`](../docs/metrics.md),"
+        " the position error gained over a metre of path. The iCub's walk is too short for that, so"
+        f" it has the position RMSE. A trot's figure is the mean of seeds 0 to {SEEDS[-1]}. All"
+        " estimators replay the same logs, with the same contact flags. GTSAM is"
+        " [the outside peer](../docs/methods/gtsam.md).",
+        "## With equal information",
+        "All have [`rolling`](../docs/your-estimator.md#feet-that-roll), and none is told that the"
+        " floor is level. The other settings are the defaults. Those of `robust-inekf` were chosen"
+        " with all these data in view, and the others' were not.",
+        comparison(scores, "equal"),
+        "## With equal information, and tuned alike",
+        f"Each had {TRIALS} trials for each column, within a factor of {WIDEST_FACTOR:g} of its"
+        f" defaults. A trot was tuned on seed {TUNING_SEEDS[0]}. A recording was tuned on itself,"
+        f" which flatters all. [{TUNED.name}]({TUNED.name}) has the settings.",
+        comparison(scores, "tuned"),
+        "## As published",
+        "On their defaults, only `robust-inekf` knows the radius of the feet, and only `linear-kf`"
+        " takes the floor to be level.",
+        comparison(scores, "published"),
+        "## What each part of `robust-inekf` is worth",
+        "One part is switched off at a time, on the defaults. SCALER and the iCub have no radius.",
+        ablation(scores),
+        "## A real Go1",
+        "With equal information and default settings, unless a column says otherwise.",
+        on_the_go1(scores),
+        "## A real staircase",
+        "Where each ends, with equal information and default settings. There is no ground truth, so"
+        " this shows agreement, not accuracy.",
+        on_the_staircase(),
+        "## The stand-in beside the robot",
+        f"With equal information, the estimators drift {min(ratios):.2g} to {max(ratios):.2g} times"
+        " as much on `trot-worn` as on the Go1. Its faults were sized to bring the two together."
+        " They are plausible for a Go1, but were not measured on one.",
+        "## The simulated trots",
+        "`robust-inekf` steers them, with each scenario's own settings.",
+        in_control(),
+        "## The recordings",
+        table(["Robot", "Source", "Mind"], RECORDINGS),
+    )
+
+
+RECORDINGS = [
+    (
+        "Go1",
+        "The test data of SEROW (Piperakis et al.), GPL-3.0: 12 m of trotting round a square",
+        "Its true poses were published with no times, which were reconstructed from the IMU",
+    ),
+    (
+        "SCALER",
+        "OptiState (Schperberg et al., 2024), MIT: runs 16, 17 and 20, of about 2.3 m each",
+        "The joints change at about 60 Hz, and the IMU at 100 Hz. Run 20 has no foot forces. The"
+        " IMU's position is unknown, and its mounting and offset were found from the truth",
+    ),
+    (
+        "iCub",
+        "DILIGENT-KIO (Ramadoss et al., 2021), BSD-3-Clause: a humanoid walks 1 m",
+        "Two releases of its truth differ by 7 mm, so smaller gaps rank nothing",
+    ),
+    (
+        "Staircase",
+        "GTSAM's example data, BSD-3-Clause",
+        "It has the feet's positions at about 11 Hz, and no joints or forces",
+    ),
+]
+
+
+def main(anew: Sequence[str]) -> None:
+    if unknown := set(anew) - set(TYPES):
+        sys.exit(f"unknown estimators: {', '.join(unknown)}; valid choices: {', '.join(TYPES)}")
+    stored = read_tuned(TUNED)
+    kept = [{e: s for e, s in stored.get(name, {}).items() if e not in anew} for name in COLUMNS]
+    with ProcessPoolExecutor() as pool:
+        found = dict(zip(COLUMNS, pool.map(measure, COLUMNS, kept), strict=True))
+    write_tuned(TUNED, {name: best for name, (best, _) in found.items()}, "tools.quadrupeds")
+    write_page({name: scores for name, (_, scores) in found.items()})
+
+
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

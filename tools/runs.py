@@ -1,5 +1,6 @@
 """The logs from which the published tables are made. They are kept in build/, to be shared."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,8 @@ from simbench.logs.log import Log
 from simbench.loop.dry_run import prepare
 from simbench.scenario.case import Case
 from simbench.scenario.loading import load_simulated
+from simbench.scenario.replay_source import open_source
+from simbench.studies.trials import Trials
 from simbench.textfiles import read_toml
 
 REPORTED_SEEDS = range(6)
@@ -31,6 +34,20 @@ def log_of(scenario: str, seed: int) -> Log:
     if not (folder / "metrics.json").exists():
         simbench.run(scenario, case="main", seed=seed, out=folder, report=False)
     return Log(folder / "main" / "log.h5")
+
+
+def imported(name: str, files: Sequence[Path], robot: Path, mapping: Path | None) -> Log:
+    """The log of a recording, which is converted if it is not there yet."""
+    folder = FOLDER / name
+    if not (folder / "metrics.json").exists():
+        options: dict[str, Any] = {"robot": robot, "mapping": mapping, "estimators": ["mahony"]}
+        simbench.replay(files, out=folder, report=False, **options)
+    return Log(folder / "main" / "log.h5")
+
+
+def trials_on(log: Log) -> Trials:
+    """A log in memory, with its kinematics, to replay any estimator on."""
+    return Trials(open_source(log.path), str(log.path.parent))
 
 
 def with_guests(scenario: str) -> Case:
