@@ -34,9 +34,9 @@ lint: .venv/has-tools
 	$(BIN)/lint-imports --no-logo
 
 # The tables and plots under results/. Baselines change only by `simbench check --update`.
-# quadrupeds.md needs the real recordings: SIMBENCH_RECORDINGS names the folder of go1/ and icub/.
+# quadrupeds.md needs the real recordings: SIMBENCH_RECORDINGS names the folder of go1/, icub/ and scaler/.
 results: .venv/has-tools
-	rm -rf build/runs
+	rm -rf build/runs results/tuned-legged.toml
 	for page in tuning estimators scores pushes quadrupeds stress feedback plots; do $(BIN)/python -m tools.$$page || exit 1; done
 
 # The two tables in docs/gate.md.

@@ -64,7 +64,7 @@ def stretches(time: Array, estimate: Array, truth: Array) -> Stretches | None:
         return np.apply_along_axis(lambda one: np.interp(marks, distance, one), 0, of_waypoints)
 
     span = round(STRETCH / _SPACING)
-    gaps = at_marks(np.cumsum(np.diff(time, prepend=time[0]) > _LONGEST_GAP)[rows])
+    gaps = at_marks(np.cumsum(1.0 * (np.diff(time, prepend=time[0]) > _LONGEST_GAP))[rows])
     if not len(start := np.flatnonzero(gaps[span:] == gaps[:-span])):
         return None
     end, paths = start + span, (at_marks(estimate[rows, :3]), at_marks(truth[rows, :3]))
