@@ -42,7 +42,7 @@ class Buffers:
     def put_signal(self, group: str, signal: Any) -> None:
         """Put the `logged_values` of a signal in the current row."""
         streams, row = self.streams, self._row
-        for field, name, unit in _logged_fields(group, type(signal)):
+        for field, name, unit in _logged_fields(group, signal.__class__):
             if (value := getattr(signal, field)) is not None:
                 if name in streams:
                     streams[name][row] = value
@@ -71,7 +71,7 @@ def logged_values(group: str, signal: Any) -> Iterator[tuple[str, Any, str]]:
 
     The signal is a dataclass of `simbench.signals`, such as a `Measurement`.
     """
-    for field, name, unit in _logged_fields(group, type(signal)):
+    for field, name, unit in _logged_fields(group, signal.__class__):
         if (value := getattr(signal, field)) is not None:
             yield name, value, unit
 

@@ -16,7 +16,7 @@ from simbench.scenario.faults import describe_fault
 from simbench.scenario.schema import TRUTH
 from simbench.sensors.suite import SensorSuite
 from simbench.signals import Command, Estimate, Measurement, Truth
-from simbench.world.world import World
+from simbench.world.world import Diverged, World
 
 _TRUE_ESTIMATE_FIELDS = {f.name for f in fields(Estimate)} & {f.name for f in fields(Truth)}
 
@@ -37,7 +37,7 @@ class Loop:
     writer: LogWriter
     status: Status = "ok"  # "interrupted" is for its user to set
     ticks: int = 0  # done so far
-    faults: list[str] = field(default_factory=list)  # why the controller broke, if it did
+    faults: list[str] = field(default_factory=list)  # why the physics or the controller broke
     estimates: dict[str, Estimate] = field(default_factory=dict)
     command: Command = field(default_factory=Command)  # on which the next tick acts
     adapter: FeedbackAdapter = field(default_factory=FeedbackAdapter)
@@ -54,9 +54,14 @@ class Loop:
         """Act for one period on the last command, then sense, estimate, decide and log.
 
         The first tick is at time zero, and does not advance the world. `status` becomes "error" if
-        the controller or the estimator that feeds it breaks, and "fell" if the robot has fallen.
+        the physics, the controller or the estimator that feeds it breaks, and "fell" after a fall.
         """
-        truth = self.world.step(self.command) if self.ticks else self.world.truth
+        try:
+            truth = self.world.step(self.command) if self.ticks else self.world.truth
+        except Diverged as error:
+            self.status = "error"
+            self.faults.append(str(error))
+            return
         self.measurement = self.sensors.read(truth, self.command)
         deferred = self.backlog.labels if self.backlog else ()
         self.estimates = self.estimators.step(self.measurement, skip=deferred)

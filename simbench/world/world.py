@@ -9,6 +9,10 @@ from simbench.world.terrain import Surface
 SETTLING_TIME = 0.2  # s before time zero, in which the feet take the robot's weight
 
 
+class Diverged(ArithmeticError):
+    """The engine's state has grown without bound, and says nothing about the robot."""
+
+
 class World(Protocol):
     """A simulated robot on its ground, which has stood for `SETTLING_TIME` at time zero."""
 
@@ -19,7 +23,8 @@ class World(Protocol):
     def step(self, command: Command) -> Truth:
         """Simulate one control period, and return the new `truth`.
 
-        A command with neither positions nor torques holds the last target positions.
+        A command with neither positions nor torques holds the last target positions. If the
+        engine loses the state, `Diverged` is raised.
         """
 
     def has_fallen(self) -> bool:

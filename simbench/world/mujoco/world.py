@@ -1,5 +1,6 @@
 """A robot on a floor in MuJoCo, stepped one control period at a time."""
 
+import logging
 from collections.abc import Sequence
 
 import mujoco
@@ -14,8 +15,13 @@ from simbench.world.mujoco.servos import MujocoServos
 from simbench.world.plant_model import PlantModel
 from simbench.world.settings import Physics, Plant
 from simbench.world.stepping import SteppedWorld
+from simbench.world.world import Diverged
 
 _OFF = mujoco.mjtDisableBit
+_HUGE_ACCELERATION = int(mujoco.mjtWarning.mjWARN_BADQACC)
+
+if mujoco.get_mju_user_warning() is None:  # or it would write a file into the working folder
+    mujoco.set_mju_user_warning(logging.getLogger("mujoco").warning)
 
 
 class MujocoWorld(SteppedWorld):
@@ -67,7 +73,7 @@ class MujocoWorld(SteppedWorld):
             frame: (self.model.body(body_name(host)).id, placement.translation)
             for frame, (host, placement) in plant_model.homes.items()
         }
-        self._is_pushed = False
+        self._is_pushed, self._warning_counts = False, self.data.warning.number
 
     def _push(self, frame: str, force: Array, torque: Array) -> None:
         body, _ = self._homes[frame]
@@ -87,6 +93,8 @@ class MujocoWorld(SteppedWorld):
         mujoco.mj_step1(self.model, self.data)
 
     def _read(self, time: float) -> Truth:
+        if self._warning_counts[_HUGE_ACCELERATION]:
+            raise Diverged(f"the physics diverged by {time:g} s; try a shorter physics.step")
         truth = self._readout.read(time)
         truth.motor_positions = self._servos.motor_positions()
         truth.servo_torques = self._servos.mean_torques()
