@@ -27,10 +27,11 @@ def bench(
     """Measure simbench's speed on this machine, beside peers that are timed in the same run.
 
     Replays and estimators are timed beside pandas, VQF, GTSAM, ahrs and Pinocchio, and the closed
-    loop beside bare physics steps. In a git clone, the start-up, a whole run and `tune` are timed
-    beside the first release. A sweep on two processes is timed beside one, and a long run or replay
-    beside a usual one. Each process keeps to one thread, and a warm-up comes first. A full repeat
-    takes about five minutes, and needs an otherwise idle machine. No file is kept.
+    loop beside bare physics steps and on both engines. In a git clone, the start-up, a whole run
+    and `tune` are timed beside the first release. A sweep on two processes is timed beside one, and
+    a long run or replay beside a usual one. Each process keeps to one thread, and a warm-up comes
+    first. A full repeat takes about five minutes, and needs an otherwise idle machine. No file is
+    kept.
 
     Args:
         repeats: How many times to take each timing, from 1 to 100.
@@ -57,7 +58,7 @@ def bench(
     """
     if not 1 <= repeats <= MAX_REPEATS:
         raise InputError(f"should be from 1 to {MAX_REPEATS}, not {repeats}", "--repeats")
-    if not all(map(find_spec, ("ahrs", "filterpy", "gtsam", "pandas"))):
+    if not all(map(find_spec, ("ahrs", "filterpy", "gtsam", "mujoco", "pandas"))):
         raise missing_extra("the benchmark", "bench")
     from simbench.studies.benchmark.rounds import Rounds
 

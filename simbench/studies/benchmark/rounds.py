@@ -63,6 +63,7 @@ class Rounds:
         """Take each timing once. A warm-up need only compile, so its runs are short."""
         yield from self._replays(scratch)
         yield from self._loops_and_steps(scratch, self._quick or warming_up)
+        yield from self._engines(scratch, self._quick or warming_up)
         if self._release:
             yield from self._beside_the_release(scratch, self._release)
         if not (self._quick or warming_up):
@@ -139,6 +140,20 @@ class Rounds:
             KinematicsTracker(trot.robot).update, timings.pinocchio_frames(trot.robot), trotting
         )
         yield Work("kinematics, once a tick", "Pinocchio's poses and velocities", "µs"), costs
+
+    def _engines(self, scratch: Path, short: bool) -> Timed:
+        shortened, unit = {"duration": 1.5} if short else {}, "s per simulated s"
+        for name in ("trot", "hand-compensation"):
+            on_mujoco = load_simulated(name, shortened | {"physics.engine": "mujoco"})
+            ours, peer, bare = timings.both_engines(
+                on_mujoco, load_simulated(name, shortened), scratch
+            )
+            work = f"{name} on MuJoCo, with all estimators"
+            yield (
+                Work(work, "the same on PyBullet", unit, None if short else 0.5, True),
+                (ours, peer),
+            )
+            yield Work(work, "MuJoCo's bare steps", unit, at_most=True), (ours, bare)
 
     def _beside_the_release(self, scratch: Path, release: Path) -> Timed:
         beside = f"the same at {commands.RELEASE}"

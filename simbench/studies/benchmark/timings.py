@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from time import perf_counter
 from typing import NamedTuple, TypeAlias
+from unittest.mock import patch
 
 import numpy as np
 import pinocchio as pin
@@ -61,6 +62,8 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
         client.setJointMotorControlArray(
             bare.body, joints, client.POSITION_CONTROL, held, forces=[500.0] * len(joints)
         )
+        loop.defer_estimators()
+        twin.defer_estimators()
         turns, ticks = max(round(seconds / _TURN), 1), round(_TURN / period)
         for _ in range(turns):
             ours += seconds_for(loop.tick, ticks)
@@ -72,22 +75,59 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
     return LoopCosts(*(cost / (turns * _TURN) for cost in costs))
 
 
+class EngineCosts(NamedTuple):
+    """Seconds per simulated second."""
+
+    on_mujoco: float  # of the closed loop
+    on_pybullet: float
+    bare: float  # of MuJoCo's steps within its loop
+
+
+def both_engines(on_mujoco: Case, on_pybullet: Case, scratch: Path) -> EngineCosts:
+    """Time the whole loop of one scenario on each engine, in short turns, and MuJoCo's bare steps.
+
+    Those are the calls of `mj_step1` and `mj_step2`, timed in a twin of the loop.
+    """
+    import mujoco
+
+    spent: dict[str, float] = defaultdict(float)
+    stopwatches = {n: _timed(getattr(mujoco, n), spent, n) for n in ("mj_step1", "mj_step2")}
+    ticks = round(_TURN / on_mujoco.scenario.control_period)
+    turns, ours, peer = max(on_mujoco.ticks // ticks, 1), 0.0, 0.0
+    with ExitStack() as resources:
+        cases = enumerate((on_mujoco, on_pybullet, on_mujoco))
+        loops = [build_loop(case, scratch / f"{n}.h5", resources) for n, case in cases]
+        for loop in loops:
+            loop.defer_estimators()
+        for _ in range(turns):
+            ours += seconds_for(loops[0].tick, ticks)
+            peer += seconds_for(loops[1].tick, ticks)
+            with patch.dict(vars(mujoco), stopwatches):
+                seconds_for(loops[2].tick, ticks)
+    if {loop.status for loop in loops} != {"ok"}:
+        raise RuntimeError("a run of the benchmark did not end as 'ok'")
+    return EngineCosts(*(cost / (turns * _TURN) for cost in (ours, peer, sum(spent.values()))))
+
+
 def _with_stopwatches(client: Client) -> dict[str, float]:
     """From now on, add up the seconds in each of PyBullet's functions that a client has used."""
     spent: dict[str, float] = defaultdict(float)
+    for name, function in vars(client).items():
+        if callable(function):
+            setattr(client, name, _timed(function, spent, name))
+    return spent
 
-    def timed(
-        name: str, function: Callable[..., object], *given: object, **named: object
-    ) -> object:
+
+def _timed(
+    function: Callable[..., object], spent: dict[str, float], name: str
+) -> Callable[..., object]:
+    def timed(*given: object, **named: object) -> object:
         began = perf_counter()
         result = function(*given, **named)
         spent[name] += perf_counter() - began
         return result
 
-    for name, function in vars(client).items():
-        if callable(function):
-            setattr(client, name, functools.partial(timed, name, function))
-    return spent
+    return timed
 
 
 def recorded(case: Case, scratch: Path) -> list[Measurement]:
