@@ -3,12 +3,14 @@
 import platform
 from functools import cache
 from importlib import metadata
+from importlib.util import find_spec
 
 from simbench import __version__
 
 # The module of each library, by the usual name of its distribution.
 _LIBRARIES = {
     "pybullet": "pybullet",
+    "mujoco": "mujoco",
     "pin": "pinocchio",
     "numpy": "numpy",
     "scipy": "scipy",
@@ -17,7 +19,7 @@ _LIBRARIES = {
 
 
 def versions() -> dict[str, str]:
-    libraries = {name: _version(name) for name in _LIBRARIES}
+    libraries = {name: _version(name) for name in _LIBRARIES if name != "mujoco" or find_spec(name)}
     return {"simbench": __version__, "python": platform.python_version(), **libraries}
 
 

@@ -9,6 +9,7 @@ from simbench.errors import InputError
 from simbench.settings import Settings, Vector3
 
 Engine = Literal["pybullet", "mujoco"]
+DEFAULT_ENGINE: Engine = "pybullet"
 Level = Annotated[int, Field(ge=0, le=255)]
 Scale = Annotated[float, Field(ge=0.5, le=2)]
 
@@ -20,7 +21,7 @@ class Physics(Settings):
     solves each step to convergence, and ignores `solver` and `iterations`.
     """
 
-    engine: Engine = Field("pybullet", description="Physics engine; 'mujoco' needs that extra")
+    engine: Engine = Field(DEFAULT_ENGINE, description="Physics engine; 'mujoco' needs that extra")
     step: float = Field(
         0.001, ge=1e-5, le=0.01, description="Longest physics step that is allowed, s"
     )

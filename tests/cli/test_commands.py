@@ -86,7 +86,7 @@ def test_every_public_name_resolves():
 @pytest.mark.slow
 def test_bench_prints_ratios_that_follow_from_its_times(cli):
     rows = json.loads(cli("bench", "--quick", "--repeats", 1, "--json").out)["rows"]
-    assert len(rows) == 14
+    assert len(rows) == 18
     shares = [row["ours"] / row["peer"] for row in rows]
     assert [row["ratio"] for row in rows] == pytest.approx(
         [share if row["at_most"] else 1 / share for row, share in zip(rows, shares, strict=True)]
@@ -98,9 +98,8 @@ def test_the_wheel_runs_a_scenario_in_an_empty_folder():
     subprocess.run(build, check=True, capture_output=True)
     (wheel,) = Path("dist").glob("simbench_legged-*.whl")
     zipfile.ZipFile(wheel).extractall(site := Path("site").resolve())
-    assert {p.stem for p in site.glob("simbench/data/results/baselines/*")} == set(
-        bundled.scenarios()
-    )
+    baselines = site.glob("simbench/data/results/baselines/*")
+    assert {p.stem.removesuffix(".mujoco") for p in baselines} == set(bundled.scenarios())
 
     Path("empty").mkdir()
     program = "import simbench.cli.app as app; print(app.__file__); app.main()"

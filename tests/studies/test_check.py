@@ -172,3 +172,19 @@ def test_an_older_baseline_is_told_what_simbench_has_changed_where_that_can_be_t
     assert "anchored" in position and "distance" not in position and "robust" not in position
     assert "over distance, not time" in drift
     assert "robust-inekf's method" in robust
+
+
+def test_a_run_is_compared_only_with_a_baseline_of_its_own_engine():
+    def check(engine, **options):
+        changes = {"physics.engine": engine}
+        return simbench.check(path, overrides=changes, baselines=".", seeds=2, jobs=1, **options)
+
+    path = tiny_scenario()
+    assert check("mujoco", update=True).updated == [Path("tiny.mujoco.json")]
+    assert check("mujoco").passed
+    assert "there is no baseline tiny.json" in check("pybullet").failures[0].detail
+    older = json.loads(Path("tiny.mujoco.json").read_text())
+    del older["engines"]
+    write("tiny.mujoco.json", json.dumps(older))
+    (failure,) = check("mujoco").failures
+    assert "is of the case 'main' on pybullet, not mujoco" in failure.detail

@@ -12,7 +12,14 @@ from simbench.report.results.run import STATUS
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import Plan
 from simbench.studies.gate import verdicts
-from simbench.studies.gate.baselines import Baseline, read_baseline, write_baseline
+from simbench.studies.gate.baselines import (
+    Baseline,
+    engines_of,
+    file_name,
+    other_engines,
+    read_baseline,
+    write_baseline,
+)
 from simbench.studies.gate.junit import check_junit_path, write_junit
 from simbench.studies.gate.revisions import REVISIONS
 from simbench.studies.gate.runs import Runs, run_cases
@@ -45,9 +52,9 @@ def check(
         *scenarios: Bundled names or paths of TOML files; by default, all the bundled ones.
         overrides: Changes to every scenario by dotted key, such as
             `{"estimators.tilt.alpha": 10.0}`, or a list of "KEY=VALUE" texts.
-        baselines: The folder that holds NAME.json for each scenario. By default it is
-            results/baselines, and a bundled scenario with no file there is compared with simbench's
-            own.
+        baselines: The folder that holds NAME.json for each scenario, or NAME.mujoco.json for one
+            that runs on MuJoCo. By default it is results/baselines, and a bundled scenario with no
+            file there is compared with simbench's own.
         update: Write the baselines from these runs instead of comparing with them. None is written
             for a scenario in which a run ends with the wrong status or lacks a finite metric.
         junit: A file in which to write the findings as JUnit XML. An earlier one is removed before
@@ -95,7 +102,7 @@ def check(
         plan = prepare(scenario, overrides)
         if plans.setdefault(plan.name, plan) is not plan:
             raise InputError(f"two scenarios are called '{plan.name}', and would share a baseline")
-        path = Path(BASELINES if baselines is None else baselines, f"{plan.name}.json")
+        path = Path(BASELINES if baselines is None else baselines, file_name(plan))
         is_bundled = baselines is None and str(scenario) in bundled.scenarios()
         if is_bundled and not update and not path.exists():
             path = bundled.BASELINES / path.name
@@ -118,10 +125,13 @@ def check(
         result.remarks += verdicts.remarks(name, runs[name])
         if update and not any(finding.failed for finding in statuses):
             result.changes += _changes(name, runs[name], stored.get(name))
-            write_baseline(paths[name], _baseline_of(runs[name]))
+            write_baseline(paths[name], _baseline_of(plan, runs[name]))
             result.updated.append(paths[name])
         elif not update and name not in stored:
             detail = f"there is no baseline {paths[name]}; write one with --update"
+            result.findings.append(Finding(name, "", "baseline", "failed", detail))
+        elif not update and (others := ", ".join(other_engines(stored[name], plan))):
+            detail = f"{paths[name]} is of {others}; write one with --update"
             result.findings.append(Finding(name, "", "baseline", "failed", detail))
         elif not update:
             _add_comparison(result, plan, runs[name], stored[name], paths[name], false_alarms)
@@ -169,10 +179,11 @@ def false_alarms_each(stored: Mapping[str, Baseline], runs: Runs) -> float:
     return FALSE_ALARMS / max(uncertain, 1)
 
 
-def _baseline_of(cases: verdicts.Cases) -> Baseline:
+def _baseline_of(plan: Plan, cases: verdicts.Cases) -> Baseline:
     return Baseline(
         format_version=1,
         revision=len(REVISIONS),
+        engines=engines_of(plan),
         seeds=sorted(next(iter(cases.values())).runs),
         cases={
             case: {metric: list(by_seed.values()) for metric, by_seed in own.values().items()}
