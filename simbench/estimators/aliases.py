@@ -99,7 +99,9 @@ def advance(
     X = InvariantState(
         state.R, x[V], x[POSITION], x[FEET:], x[GYRO_BIAS], x[ACCEL_BIAS], P, state.origin
     )
-    memory: Any = robust.State.new(mean_residual=state.lasting)
+    memory: Any = robust.State.new(
+        mean_residual=state.lasting, time_since_propagation=state.clock[0]
+    )
     numbers = {
         ("sinkage", "imu_delay"): x[LEGS, :2],
         ("time_since_update", "floor_height"): state.clock,
@@ -112,9 +114,11 @@ def advance(
     of_feet |= {"stayed_down": state.stayed, "trust": state.trust}  # type: ignore[dict-item]
     records: Any = robust.Foot.array(len(down), **of_feet)
 
-    settings = robust.Model.of(model, foot_radius=model.radius, level_floor=model.floor_roughness)
+    renamed = {"foot_radius": model.radius, "level_floor": model.floor_roughness}
+    unused = dict.fromkeys(("heading_slip", "longest_hold", "steady_clock", "period"), 0)
+    settings = robust.Model.of(model, slip_time=0.02, **renamed, **unused)
     output = robust.Output.new()
-    readings = dt, gyro, accel, feet, rotations, forces, down
+    readings = 0.0, dt, gyro, accel, feet, rotations, True, forces, down
     _robust_step(settings, memory, X, records, *readings, out[OUTPUTS + 2 :], output)
 
     state.P[np.ix_(order, order)], state.lasting[:] = P, memory.mean_residual

@@ -42,15 +42,28 @@ class RobustInvariantEkf(KernelEstimator):
         least_slip: PositiveFloat = Field(
             0.01, description="Least standard deviation of a standing foot's velocity, m/s"
         )
+        slip_time: PositiveFloat = Field(
+            0.04, description="Time for which a foot's slip keeps its direction, s"
+        )
+        heading_slip: NonNegativeFloat = Field(
+            0.05, description="Noise density of the turn of point feet per m/s of speed, rad/m √s"
+        )
         tolerance: PositiveFloat = Field(
             3.0, description="Slip, in standard deviations, that quarters a foot's weight"
+        )
+        rolling: shared.Rolling = True
+        longest_hold: NonNegativeFloat = Field(
+            0.15, description="Time for which joints that repeat count as a held sample, s"
+        )
+        steady_clock: bool = Field(
+            True, description="Even out jitter and bursts in the timestamps, and coast over gaps"
         )
         level_floor: bool = Field(False, description="Take all footholds to be at one height")
         floor_roughness: PositiveFloat = Field(
             0.01, description="Standard deviation of that height, with level_floor, m"
         )
-        initial_tilt: shared.InitialTilt = 0.03
-        initial_velocity: shared.InitialVelocity = 0.1
+        initial_tilt: shared.InitialTilt = 0.1
+        initial_velocity: shared.InitialVelocity = 1.0
         gyro_bias: shared.InitialGyroBias = 0.005
         accel_bias: shared.InitialAccelBias = 0.1
         sinkage: NonNegativeFloat = Field(
@@ -66,7 +79,8 @@ class RobustInvariantEkf(KernelEstimator):
         ball = robot.description.point_feet
         model = Model.of(
             s,
-            foot_radius=ball.radius if ball else 0.0,
+            foot_radius=ball.radius if ball and s.rolling else 0.0,
+            period=self.period,
             weight=robot.mass * GRAVITY,
             flat_feet=robot.has_flat_feet,
         )
@@ -74,6 +88,7 @@ class RobustInvariantEkf(KernelEstimator):
         if guess.imu_velocity is not None:
             X.v[:] = guess.imu_velocity
         state = State.new(
+            last_stamp=math.nan,
             floor_height=math.nan,
             horizontal_scatter=_INITIAL_SCATTER,
             vertical_scatter=_INITIAL_SCATTER,
@@ -92,5 +107,7 @@ class RobustInvariantEkf(KernelEstimator):
 
     def _readings(self, m: Measurement) -> tuple[Any, ...]:
         self._trust = np.empty(m.in_contact.shape)  # for the step to fill in
-        feet = m.rigid.contact_positions_in_imu, m.rigid.contact_rotations_to_imu
-        return m.dt, m.gyro, m.accel, *feet, m.contact_forces, m.in_contact, self._trust
+        rigid = m.rigid
+        legs = rigid.contact_positions_in_imu, rigid.contact_rotations_to_imu
+        feet = rigid.joints_are_fresh, m.contact_forces, m.in_contact, self._trust
+        return m.time, m.dt, m.gyro, m.accel, *legs, *feet

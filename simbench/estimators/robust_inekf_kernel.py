@@ -1,7 +1,7 @@
 """The compiled step of `robust-inekf`, with the symbols of docs/methods/robust-inekf.md.
 
-The IMU is integrated at every tick. The covariance and the feet are brought up to date once a
-window T, which is long enough for a foot's velocity to show above the encoders' noise.
+The IMU is integrated at every tick. The feet are brought up to date once a window T, which is long
+enough for a foot's velocity to show above the encoders' noise, and ends at a new joint sample.
 """
 
 import math
@@ -22,36 +22,46 @@ from simbench.estimators.invariant import (
     foot_in_world,
     foothold,
 )
+from simbench.estimators.steady_clock import SteadyClock, steady_step
 from simbench.maths import kalman
 from simbench.maths.algebra import (
     E_Z,
+    GRAVITY_VECTOR,
     IDENTITY,
+    ZERO,
     Quat,
     Vec3,
     as_mat3,
     as_quat,
     as_vec3,
+    dot,
     outer,
     store,
     transpose,
 )
 from simbench.maths.compiled import part
 from simbench.maths.kalman import Observation, scalar_observation, vector_observation
+from simbench.maths.matrices import add_to_diagonal, product_transposed
 from simbench.maths.records import QuatField, Record, VectorField
-from simbench.maths.rotations import cross, quat_difference, quat_from_matrix
+from simbench.maths.rotations import cross, exp, integrated, quat_difference, quat_from_matrix
 from simbench.signals import Array, Flags
 
 SINKAGE, IMU_DELAY = -8, -7  # the rows that this filter adds to ξ, just before the biases'
 ANYWHERE = 1.0  # m², the variance of the foothold of a foot in the air
 
 _WINDOW = 0.015  # s
-_SLIP_TIME = 0.02  # s for which a foot's slip keeps its direction
 _STANCE_TIME = 0.2  # s for which a foothold keeps its height above the level floor
 _SCATTER_TIME = 0.5  # s over which the steadiest foot's scatter is averaged
 _MEAN_RESIDUAL_TIME = 0.2  # s over which its velocity y is averaged
 _VELOCITY_INFLATION = 3.0  # times the square of that mean, added to P_v in that time
 _SOLE_GRIP = 5.0  # how many times the tolerance a sole gains by bearing all the load
 _LEAST_TWIST = 0.005  # rad/s, the least standard deviation of a sole's rate of turn
+_LEG_REACH = 0.3  # m, by which a rate of turn counts as a speed
+_LONGEST_FLIGHT = 0.5  # s; with no foot down for longer, something else holds the robot up
+_LONGEST_SAMPLE = 0.05  # s for which one sample of the IMU stands, in a gap
+_LONGEST_COAST = 1.0  # s of a gap for which the robot is taken to go on as it did
+_SWAY_TIME = 0.1  # s after which a gait's acceleration and rate of tilt reverse
+_SWAY_ACCELERATION, _SWAY_RATE = 2.0, 0.3  # their usual sizes: m/s², rad/s
 
 
 class Model(ImuNoise):
@@ -59,7 +69,12 @@ class Model(ImuNoise):
 
     kinematics_noise: float  # m
     least_slip: float  # m/s
+    slip_time: float  # s
+    heading_slip: float  # rad/m √s
     tolerance: float
+    longest_hold: float  # s
+    steady_clock: bool
+    period: float  # s
     level_floor: bool
     floor_roughness: float  # m
     foot_radius: float  # r, m; zero unless the feet are balls
@@ -67,13 +82,19 @@ class Model(ImuNoise):
     flat_feet: bool
 
 
-class State(Record):
+class State(SteadyClock):
     """What the filter remembers besides X and its feet."""
 
     sinkage: float  # c, m
     imu_delay: float  # δ, s
     floor_height: float  # m; NaN until a foot has stood for a window
     time_since_update: float  # s
+    time_since_propagation: float
+    time_since_new_joints: float
+    time_since_contact: float
+    # Running averages of what the IMU feels:
+    turn_rate: float  # about the vertical, rad/s
+    agitation: float  # the square of the speed that its acceleration and rotation suggest, m²/s²
     # Running averages over the steadiest foot of each window:
     mean_residual: VectorField  # of its velocity y, m/s
     horizontal_scatter: float  # of y², m²/s²
@@ -116,37 +137,102 @@ def step(
     state: State,
     X: InvariantState,
     feet: Sequence[Foot],
+    stamp: float,
     dt: float,
     gyro: Array,
     accel: Array,
     h: Array,
     rotations_to_imu: Array,
+    joints_are_fresh: bool,
     f: Array,
     down: Flags,
     trust: Array,
     out: Output,
 ) -> None:
     """Take in one tick's readings, and fill in `trust` and `out`."""
+    if model.steady_clock:
+        dt = steady_step(state, model.period, stamp, dt)
+        if dt > 2 * model.period:
+            dt = bridge_gap(model, X, state, dt)
     invariant.integrate(X, dt, gyro, accel)
-    for k, foot in enumerate(feet):
-        foot.stayed_down &= down[k]
-    state.time_since_update += dt
+    count_time(state, feet, dt, joints_are_fresh, down)
+
+    # Joints that repeat their reading for long are no held sample, but a robot that stands still.
+    legs_are_current = joints_are_fresh or state.time_since_new_joints >= model.longest_hold
+    T, omega = state.time_since_update, as_vec3(gyro) - as_vec3(X.b_g)
+    window_ends = legs_are_current and fills_window(T, dt)
+    if window_ends or fills_window(state.time_since_propagation, dt):
+        propagate(model, X, state, state.time_since_propagation)
+        learn_motion(X, state, omega, as_vec3(accel), state.time_since_propagation)
+        state.time_since_propagation = 0.0
 
     out.nis = out.nis_dof = math.nan
-    T = state.time_since_update
-    if T + dt / 2 > 0.99 * _WINDOW:  # the tick that is nearest to the window's end
-        legs = Legs(h, rotations_to_imu, f, as_vec3(gyro) - as_vec3(X.b_g))
-        propagate(model, X, state, T)
+    if window_ends:
+        legs = Legs(h, rotations_to_imu, f, omega)
         for k, foot in enumerate(feet):
             move_foothold(model, X, state, foot, legs, k, T)
+        let_footholds_turn(model, X, omega, T)
         out.nis, out.nis_dof = update(model, X, state, feet, legs, T)
-        learn_scatter(model, state, feet, T)
+        if joints_are_fresh or model.longest_hold == 0:
+            learn_scatter(model, state, feet, T)
+        else:  # the joints may be frozen, and must not talk the filter out of its velocity
+            store(state.mean_residual, ZERO)
         start_window(model, X, state, feet, legs, down)
 
     invariant.report(X, out)
+    if state.imu_delay > 0:  # the state is as old as the IMU's samples, and the joints are newer
+        store(out.imu_position, as_vec3(out.imu_position) + state.imu_delay * as_vec3(X.v))
+        store(out.imu_quat_xyzw, integrated(as_quat(out.imu_quat_xyzw), omega, state.imu_delay))
     out.sinkage, out.imu_delay = state.sinkage, state.imu_delay
     for k, foot in enumerate(feet):
         trust[k] = foot.trust
+
+
+# Time
+
+
+@part
+def count_time(
+    state: State, feet: Sequence[Foot], dt: float, joints_are_fresh: bool, down: Flags
+) -> None:
+    """Advance the timers, and note the feet that have lifted."""
+    state.time_since_update += dt
+    state.time_since_propagation += dt
+    state.time_since_new_joints = 0.0 if joints_are_fresh else state.time_since_new_joints + dt
+    state.time_since_contact += dt
+    for k, foot in enumerate(feet):
+        foot.stayed_down &= down[k]
+        if down[k]:
+            state.time_since_contact = 0.0
+
+
+@part
+def fills_window(T: float, dt: float) -> bool:
+    """Whether no later tick is nearer to the window's end than this one, at T from its start."""
+    return T + dt / 2 > 0.99 * _WINDOW
+
+
+@part
+def bridge_gap(model: Model, X: InvariantState, state: State, dt: float) -> float:
+    """Coast over samples that were lost. Return the time for which to integrate the next one.
+
+    The robot keeps its horizontal velocity and its rate of turn, and sways by an unknown amount.
+    """
+    integrated_time = min(dt, max(_LONGEST_SAMPLE, model.period))
+    coasted, v = min(dt - integrated_time, _LONGEST_COAST), as_vec3(X.v)
+    store(X.p, as_vec3(X.p) + coasted * Vec3(v.x, v.y, 0.0))
+    turn = exp(coasted * state.turn_rate * E_Z)
+    store(X.R, turn @ as_mat3(X.R))
+    store(X.v, turn @ v)
+    state.time_since_update += coasted
+
+    unseen = min(dt - model.period, _LONGEST_COAST)
+    swayed = min(unseen, _SWAY_TIME)
+    by_gyro = invariant.gyro_jacobian(X) * (_SWAY_RATE * swayed)
+    X.P[:] += product_transposed(by_gyro, by_gyro)
+    add_to_diagonal(X.P[VELOCITY, VELOCITY], (_SWAY_ACCELERATION * swayed) ** 2)
+    add_to_diagonal(X.P[POSITION, POSITION], (_SWAY_ACCELERATION * swayed * unseen / 2) ** 2)
+    return integrated_time
 
 
 # The model of a foot
@@ -220,7 +306,25 @@ def move_foothold(
         foot.misfit += y[i] ** 2 / (sigma_squared[i] + P_v[i, i])
     foot.trust = (1 + foot.misfit / slip_tolerance(model, legs, k) ** 2) ** -2
     for i in range(3):
-        P_d[i, i] += min(sigma_squared[i] * T * _SLIP_TIME / foot.trust, ANYWHERE)
+        P_d[i, i] += min(sigma_squared[i] * T * max(model.slip_time, T) / foot.trust, ANYWHERE)
+
+
+@part
+def let_footholds_turn(model: Model, X: InvariantState, omega: Vec3, T: float) -> None:
+    """Let point feet turn about the robot together, by an unknown angle that grows with its speed.
+
+    An error of calibration turns the path by the same angle at each step. Without this noise, the
+    filter would take that for a bias of the gyro.
+    """
+    if model.flat_feet:
+        return
+    v, p = as_vec3(X.v), as_vec3(X.p)
+    variance = model.heading_slip**2 * (dot(v, v) + _LEG_REACH**2 * dot(omega, omega)) * T
+    for j in range(len(X.d)):
+        for k in range(len(X.d)):
+            way_j, way_k = cross(E_Z, as_vec3(X.d[j]) - p), cross(E_Z, as_vec3(X.d[k]) - p)
+            P_jk = X.P[foothold(j), foothold(k)]
+            store(P_jk, as_mat3(P_jk) + variance * outer(way_j, way_k))
 
 
 @part
@@ -262,6 +366,9 @@ def update(
         # For a foot that did not stay down, this only ties its new foothold to the position.
         nis += kalman.fuse(X.P, xi, foothold_model(model, X, state, legs, k))
         dof += 3 if foot.stayed_down else 0
+    if state.time_since_contact > _LONGEST_FLIGHT:
+        nis += kalman.fuse(X.P, xi, rest_model(model, X, state, T))
+        dof += 3
     invariant.correct(X, xi)
     state.sinkage += xi[SINKAGE]
     state.imu_delay += xi[IMU_DELAY]
@@ -304,7 +411,26 @@ def floor_model(
     return scalar_observation(state.floor_height - d.z, H, variance)
 
 
+@part
+def rest_model(model: Model, X: InvariantState, state: State, T: float) -> Observation:
+    """A robot that lies or hangs has v = 0, the more surely the less its IMU feels."""
+    H = np.zeros((3, len(X.P)))
+    store(H[:, VELOCITY], IDENTITY)
+    variance = (model.least_slip**2 + state.agitation) * model.slip_time / T
+    return vector_observation(-as_vec3(X.v), H, variance)
+
+
 # From one window to the next
+
+
+@part
+def learn_motion(X: InvariantState, state: State, omega: Vec3, accel: Vec3, T: float) -> None:
+    """Move the running averages of the rate of turn and of the agitation."""
+    R, gain = as_mat3(X.R), min(T / _SCATTER_TIME, 1.0)
+    a = R @ (accel - as_vec3(X.b_a)) + GRAVITY_VECTOR
+    agitation = _LONGEST_FLIGHT**2 * dot(a, a) + _LEG_REACH**2 * dot(omega, omega)
+    state.agitation += gain * (agitation - state.agitation)
+    state.turn_rate += gain * ((R @ omega).z - state.turn_rate)
 
 
 @part

@@ -1,7 +1,8 @@
 """`robust-inekf` again from its page, as an oracle for its kernel.
 
 It shares no code with that. X is a matrix, its exponential is scipy's, the update is one batch, and
-the rows of the error are in another order: attitude, v, p, the footholds, b_g, b_a, c and δ.
+the rows of the error are in another order: attitude, v, p, the footholds, b_g, b_a, c and δ. It
+leaves out what only uneven timestamps and a robot off its feet need.
 """
 
 import numpy as np
@@ -34,6 +35,7 @@ class NumpyRobustInvariantEkf(Estimator):
         vectors = [s.initial_velocity, 1e-4, *[1.0] * n, s.gyro_bias, s.accel_bias]
         deviations = [*[s.initial_tilt] * 2, 1e-4, *np.repeat(vectors, 3), s.sinkage, s.imu_delay]
         self.P = np.diag(deviations) ** 2
+        self.unpropagated = self.held = 0.0
         self.T, self.floor, self.stayed = 0.0, None, np.zeros(n, dtype=bool)
         self.scatter, self.mean_y, self.w = np.full(4, 0.05**2), np.zeros(3), np.zeros(n)
 
@@ -45,16 +47,23 @@ class NumpyRobustInvariantEkf(Estimator):
         X[:3, :3] = X[:3, :3] @ expm(S(omega) * m.dt)
         self.stayed &= m.in_contact
         self.T, nis, dof = self.T + m.dt, None, None
-        if self.T + m.dt / 2 > 0.99 * 0.015:
+        self.unpropagated += m.dt
+        self.held = 0.0 if m.rigid.joints_are_fresh else self.held + m.dt
+        is_current = m.rigid.joints_are_fresh or self.held >= self.settings.longest_hold
+        is_due = is_current and self.T + m.dt / 2 > 0.99 * 0.015
+        if is_due or self.unpropagated + m.dt / 2 > 0.99 * 0.015:
             self.propagate()
+        if is_due:
             nis, dof = self.update(m, omega)
             self.z_previous, _, self.attitudes = self.feet(m, omega)
             self.T, self.stayed = 0.0, m.in_contact.copy()
         R, v, p = self.X[:3, :3], self.X[:3, 3], self.X[:3, 4]
-        to_imu = block_diag(I, R.T)
+        to_imu, lead = block_diag(I, R.T), max(self.theta[DELTA], 0.0)
         return Estimate(
-            imu_quat_xyzw=Rotation.from_matrix(R).as_quat(canonical=True),
-            imu_position=p + self.origin,
+            imu_quat_xyzw=(Rotation.from_matrix(R) * Rotation.from_rotvec(lead * omega)).as_quat(
+                canonical=True
+            ),
+            imu_position=p + lead * v + self.origin,
             velocity_in_imu=R.T @ v,
             gyro_bias=self.theta[B_G].copy(),
             accel_bias=self.theta[B_A].copy(),
@@ -75,7 +84,7 @@ class NumpyRobustInvariantEkf(Estimator):
         return z, rate, R @ m.rigid.contact_rotations_to_imu
 
     def propagate(self):
-        s, T, R, size = self.settings, self.T, self.X[:3, :3], len(self.P)
+        s, T, R, size = self.settings, self.unpropagated, self.X[:3, :3], len(self.P)
         by_gyro = np.vstack([R, *(S(column) @ R for column in self.X[:3, 3:].T), np.zeros((8, 3))])
         A = np.zeros((size, size))
         A[3:6, :3], A[6:9, 3:6], A[:, B_G], A[3:6, B_A] = -G * S(E_Z), I, -by_gyro, -R
@@ -83,7 +92,7 @@ class NumpyRobustInvariantEkf(Estimator):
         Q[3:6, 3:6] += s.accel_noise**2 * I + 3 / 0.2 * np.outer(self.mean_y, self.mean_y)
         Q[B_G, B_G], Q[B_A, B_A] = s.gyro_bias_walk**2 * I, s.accel_bias_walk**2 * I
         Phi = np.eye(size) + A * T
-        self.P = Phi @ self.P @ Phi.T + Q * T
+        self.P, self.unpropagated = Phi @ self.P @ Phi.T + Q * T, 0.0
 
     def update(self, m, omega):
         s, T, P, d, flat = self.settings, self.T, self.P, self.X[:3, 5:].T, self.robot.has_flat_feet
@@ -99,7 +108,7 @@ class NumpyRobustInvariantEkf(Estimator):
                 tolerance = s.tolerance * (1 + 5 * flat * (forces[k] / (forces.sum() + 1e-9)) ** 4)
                 self.w[k] = w = (1 + misfit / tolerance**2) ** -2
                 d[k] += rolled
-                P[own, own] += np.diag(np.minimum(sigma_squared * T * 0.02 / w, 1.0))
+                P[own, own] += np.diag(np.minimum(sigma_squared * T * max(s.slip_time, T) / w, 1.0))
                 slips.append((misfit, y, twist))
                 if flat:
                     usual = 0.005**2 + self.scatter[3]
@@ -116,12 +125,18 @@ class NumpyRobustInvariantEkf(Estimator):
             for i in range(3):
                 H = self.row((slice(6, 9), I[i]), (own, -I[i]), (C, sunk[i]), (DELTA, rate[k, i]))
                 rows.append((d[k, i] - z[k, i], H, s.kinematics_noise**2))
-        if slips:
+        if not flat:
+            v, p, way = self.X[:3, 3], self.X[:3, 4], np.zeros(len(P))
+            way[9:-8] = np.cross(E_Z, d - p).ravel()
+            P += s.heading_slip**2 * (v @ v + 0.3**2 * omega @ omega) * T * np.outer(way, way)
+        if not m.rigid.joints_are_fresh:
+            self.mean_y = np.zeros(3)
+        elif slips:
             misfit, y, twist = min(slips, key=lambda slip: slip[0])
             squares = np.array([*[np.mean(y[:2] ** 2)] * 2, y[2] ** 2, twist**2])
             weight = 4 / 3 / (1 + misfit / s.tolerance**2)
-            self.scatter += T / 0.5 * (weight * squares - self.scatter)
-            self.mean_y += T / 0.2 * (y - self.mean_y)
+            self.scatter += min(T / 0.5, 1) * (weight * squares - self.scatter)
+            self.mean_y += min(T / 0.2, 1) * (y - self.mean_y)
         dof = len(rows) - 3 * np.sum(~self.stayed)
         return self.correct(*map(np.array, zip(*rows, strict=True))), dof
 

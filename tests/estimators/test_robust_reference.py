@@ -26,11 +26,13 @@ def streams(cls, robot, log, measurements, settings):
 
 
 @pytest.mark.parametrize("settings", [{}, {"level_floor": True, "least_slip": 0.003}])
-@pytest.mark.parametrize("name", ["quadruped", "hrp4"])
-def test_every_estimate_and_note_is_that_of_the_reference(name, settings, trotted):
+@pytest.mark.parametrize(("name", "hold"), [("quadruped", 1), ("quadruped", 9), ("hrp4", 1)])
+def test_every_estimate_and_note_is_that_of_the_reference(name, hold, settings, trotted):
     robot = simbench.load_robot(name)
     log = simbench.Log(WALK) if robot.has_flat_feet else trotted.logs["main"]
     measurements = measurements_of(log, robot)[:900]
+    for tick, measurement in enumerate(measurements):
+        measurement.rigid.joints_are_fresh &= tick % hold == 0
     ours, plain = (
         streams(cls, robot, log, measurements, settings)
         for cls in (RobustInvariantEkf, NumpyRobustInvariantEkf)
