@@ -22,6 +22,7 @@ from simbench.loop.anchoring import anchored_guesses, first_true_pose
 from simbench.loop.estimator_set import EstimatorSet
 from simbench.loop.hints import hints
 from simbench.loop.starting_guess import first_samples_guess, moved_guess, true_path
+from simbench.loop.starting_tilt import TIME_IN_MOTION
 from simbench.recordings.checks.health import Health, check_contacts
 from simbench.report.results.run import CaseResult, Status
 from simbench.robot.stand_in import StandIn
@@ -30,7 +31,6 @@ from simbench.scoring.errors import known
 from simbench.scoring.score import remarks, score
 from simbench.signals import Estimate
 
-_FIRST_SAMPLES = 0.2  # s over which the accelerometer is averaged for the guess
 _COPIED_STREAMS = ("time", "sensors/", "truth/", "command/", "controller/", "health/")
 _BLOCK = 16_384  # rows that are replayed together
 _TIMED_ROWS = 100  # the first rows go tick by tick, so that every estimator's `step` is timed alike
@@ -51,14 +51,14 @@ def replay_estimators(source: ReplaySource, guess: Estimate) -> EstimatorSet:
 
 
 def replay_guess(source: ReplaySource) -> Estimate:
-    """Return the starting guess that the log keeps, or else one from its first 0.2 s of samples.
+    """Return the starting guess that the log keeps, or else one from its first samples.
 
     The truth then gives only what no sensor can: the origin and the heading. This guess does not
     depend on the estimators, and `replay_estimators` moves it for each if the truth begins late.
     """
     if stored := playback.stored_guess(source.log):
         return stored
-    end = source.log.time[0] + _FIRST_SAMPLES
+    end = source.log.time[0] + TIME_IN_MOTION
     first = list(itertools.takewhile(lambda m: m.time <= end, source.measurements()))
     guess = first_samples_guess(source.robot, first)
     pose = first_true_pose(source.log)

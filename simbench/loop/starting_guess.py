@@ -7,6 +7,7 @@ import pinocchio as pin
 from numpy.typing import NDArray
 
 from simbench.logs.log import Log
+from simbench.loop.starting_tilt import starting_up
 from simbench.maths.rotations import (
     exp,
     heading_gap,
@@ -52,7 +53,7 @@ def standing_measurement(robot: Robot) -> Measurement:
 
 
 def first_samples_guess(robot: Robot | None, first: Sequence[Measurement]) -> Estimate:
-    """Return a state at rest, tilted so that the mean of the first accelerometer samples is up.
+    """Return a state at rest, with the tilt that a recording's first second of samples shows.
 
     The base is at the origin and faces along x. The robot gives the IMU's pose on the base, at the
     first sample's joint positions; with no robot, the IMU is the base.
@@ -61,7 +62,7 @@ def first_samples_guess(robot: Robot | None, first: Sequence[Measurement]) -> Es
     if robot:
         q = np.concatenate([pin.neutral(robot.model)[:7], first[0].joint_positions])
         mounting = robot.placement(robot.imu, q)
-    up = np.mean([measurement.accel for measurement in first], axis=0)
+    up = starting_up(robot, first)
     up = mounting.rotation @ up if up.any() else np.array([0.0, 0.0, 1.0])
     base = pin.SE3(rotation_between(up, np.array([0.0, 0.0, 1.0])), np.zeros(3))
     return _at_rest(base, base * mounting)
