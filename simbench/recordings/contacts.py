@@ -6,6 +6,7 @@ import numpy as np
 
 from simbench.logs.channels import CHANNELS
 from simbench.logs.playback import HEIGHTS, READINGS
+from simbench.recordings.contact_guess import ContactGuesser
 from simbench.recordings.draft_log import ROWS, DraftLog
 from simbench.recordings.force_levels import WINDOW, ForceLevels, find_levels
 from simbench.recordings.legs import FootTracker
@@ -14,9 +15,6 @@ from simbench.signals import GRAVITY, Array, Flags
 
 _FORCES, _FLAGS = CHANNELS["force"].stream, CHANNELS["contact"].stream
 _TOUCH, _RELEASE = 0.4, 0.2  # force thresholds, as fractions of a foot's share of the weight
-_MAX_STANCE_HEIGHT = 0.02  # m above the lowest foot
-_MAX_STANCE_SPEED = 0.3  # m/s, relative to the lowest foot
-_SPEED_INTERVAL = 0.01  # s over which a foot's speed is measured
 _ROWS_PER_WINDOW = 200  # a window with more is subsampled
 
 
@@ -29,10 +27,10 @@ def add_contacts(log: DraftLog, robot: Robot, period: float) -> tuple[list[str],
     """
     weight, guessed = robot.mass * GRAVITY, READINGS not in log and _FLAGS not in log
     if "sensors/joint_positions" in log:
-        for heights, still in _foot_motion(log, robot, period, guessed):
+        for heights, down in _foot_motion(log, robot, period, guessed):
             log.append(HEIGHTS, heights, "m")
-            if still is not None:
-                log.append(_FLAGS, still & (heights < _MAX_STANCE_HEIGHT), "1")
+            if down is not None:
+                log.append(_FLAGS, down, "1")
     if READINGS in log:
         levels = find_levels(_windows(log, period), weight)
         _add_forces_and_flags(log, levels, weight)
@@ -45,31 +43,25 @@ def add_contacts(log: DraftLog, robot: Robot, period: float) -> tuple[list[str],
         return ["There are flags and no forces, so the feet that are down share the weight."], []
     return [
         "There are no forces or flags, so contacts are guessed from the legs' motion: a foot is"
-        f" down if it is within {1000 * _MAX_STANCE_HEIGHT:g} mm of the lowest and moves with it."
-        " That fails in flight and on steep ground."
+        " down if it is about as low as the lowest and moves with it. That fails in flight and on"
+        " steep ground."
     ], []
 
 
 def _foot_motion(
-    log: DraftLog, robot: Robot, period: float, with_motion: bool
+    log: DraftLog, robot: Robot, period: float, with_guess: bool
 ) -> Iterator[tuple[Array, Flags | None]]:
-    """Each foot's height above the lowest, and whether it moves with that one."""
-    tracker, lag = FootTracker(robot, period), max(round(_SPEED_INTERVAL / period), 1)
-    before = None
+    """Each foot's height above the lowest, and if asked the guess of whether it is down."""
+    tracker, guesser = FootTracker(robot, period), ContactGuesser(len(robot.contacts))
     for rows in log.blocks():
         gyro, accel = (
             log.rows(name, rows) if name in log else None
             for name in ("sensors/gyro", "sensors/accel")
         )
-        feet = tracker.positions(log.rows("sensors/joint_positions", rows), gyro, accel)
-        heights, still = feet[:, :, 2] - feet[:, :, 2].min(axis=1, keepdims=True), None
-        if with_motion:
-            path = np.concatenate([feet[[0] * lag] if before is None else before, feet])
-            moves, before = path[lag:] - path[:-lag], path[-lag:]
-            lowest = (path[lag:, :, 2] + path[:-lag, :, 2]).argmin(axis=1)
-            relative = moves - moves[np.arange(len(moves)), lowest, None]
-            still = np.linalg.norm(relative, axis=2) < _MAX_STANCE_SPEED * lag * period
-        yield heights, still
+        joints = log.rows("sensors/joint_positions", rows)
+        feet = tracker.positions(joints, gyro, accel)
+        down = guesser.flags(np.full(len(feet), period), feet, joints) if with_guess else None
+        yield feet[:, :, 2] - feet[:, :, 2].min(axis=1, keepdims=True), down
 
 
 def _windows(log: DraftLog, period: float) -> Iterator[tuple[float, Array, Array]]:

@@ -79,3 +79,16 @@ def test_a_log_keeps_its_flags_even_with_no_forces(pushed):
         del file["sensors/contact_forces"]
     log = simbench.replay("flags.h5", estimators=["tilt"], report=False).logs["main"]
     assert_array_equal(log["sensors/in_contact"], flags)
+
+
+def test_guessed_contacts_hold_on_a_robot_whose_legs_bend_and_report_slowly(recordings):
+    folder = recordings / "scaler"
+    result = simbench.replay(
+        [folder / "sensors20.csv", folder / "truth20.csv"],
+        robot=folder / "robot.toml",
+        mapping=folder / "mapping.toml",
+        estimators=["robust-inekf"],
+        report=False,
+    )
+    assert result.logs["main"]["sensors/in_contact"].mean(axis=0).min() > 0.4  # it trots
+    assert result.metrics["main"]["robust-inekf.drift_ratio"] < 0.12
