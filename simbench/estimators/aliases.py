@@ -100,7 +100,7 @@ def advance(
         state.R, x[V], x[POSITION], x[FEET:], x[GYRO_BIAS], x[ACCEL_BIAS], P, state.origin
     )
     memory: Any = robust.State.new(
-        mean_residual=state.lasting, time_since_propagation=state.clock[0]
+        mean_residual=state.lasting, has_seen_feet=True, time_since_propagation=state.clock[0]
     )
     numbers = {
         ("sinkage", "imu_delay"): x[LEGS, :2],
@@ -115,7 +115,9 @@ def advance(
     records: Any = robust.Foot.array(len(down), **of_feet)
 
     renamed = {"foot_radius": model.radius, "level_floor": model.floor_roughness}
-    unused = dict.fromkeys(("heading_slip", "longest_hold", "steady_clock", "period"), 0)
+    unused = dict.fromkeys(
+        ("heading_slip", "longest_hold", "steady_clock", "catch_up", "period"), 0
+    )
     settings = robust.Model.of(model, slip_time=0.02, **renamed, **unused)
     output = robust.Output.new()
     readings = 0.0, dt, gyro, accel, feet, rotations, True, forces, down

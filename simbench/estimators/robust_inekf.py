@@ -58,12 +58,13 @@ class RobustInvariantEkf(KernelEstimator):
         steady_clock: bool = Field(
             True, description="Even out jitter and bursts in the timestamps, and coast over gaps"
         )
+        catch_up: bool = Field(True, description="Move the reported pose on by the IMU's delay")
         level_floor: bool = Field(False, description="Take all footholds to be at one height")
         floor_roughness: PositiveFloat = Field(
             0.01, description="Standard deviation of that height, with level_floor, m"
         )
-        initial_tilt: shared.InitialTilt = 0.1
-        initial_velocity: shared.InitialVelocity = 1.0
+        initial_tilt: shared.InitialTilt = 0.03
+        initial_velocity: shared.InitialVelocity = 0.1
         gyro_bias: shared.InitialGyroBias = 0.005
         accel_bias: shared.InitialAccelBias = 0.1
         sinkage: NonNegativeFloat = Field(

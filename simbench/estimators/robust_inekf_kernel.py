@@ -35,6 +35,7 @@ from simbench.maths.algebra import (
     as_quat,
     as_vec3,
     dot,
+    norm,
     outer,
     store,
     transpose,
@@ -56,6 +57,8 @@ _MEAN_RESIDUAL_TIME = 0.2  # s over which its velocity y is averaged
 _VELOCITY_INFLATION = 3.0  # times the square of that mean, added to P_v in that time
 _SOLE_GRIP = 5.0  # how many times the tolerance a sole gains by bearing all the load
 _LEAST_TWIST = 0.005  # rad/s, the least standard deviation of a sole's rate of turn
+_SLOWEST_START = 0.1  # m/s; a robot whose feet first show more than this starts in motion
+_TILT_IN_MOTION = 0.1  # rad, the standard deviation of a guess of its tilt
 _LEG_REACH = 0.3  # m, by which a rate of turn counts as a speed
 _LONGEST_FLIGHT = 0.5  # s; with no foot down for longer, something else holds the robot up
 _LONGEST_SAMPLE = 0.05  # s for which one sample of the IMU stands, in a gap
@@ -74,6 +77,7 @@ class Model(ImuNoise):
     tolerance: float
     longest_hold: float  # s
     steady_clock: bool
+    catch_up: bool
     period: float  # s
     level_floor: bool
     floor_roughness: float  # m
@@ -88,6 +92,7 @@ class State(SteadyClock):
     sinkage: float  # c, m
     imu_delay: float  # δ, s
     floor_height: float  # m; NaN until a foot has stood for a window
+    has_seen_feet: bool  # whether a foot has yet stood for a window
     time_since_update: float  # s
     time_since_propagation: float
     time_since_new_joints: float
@@ -172,6 +177,8 @@ def step(
         for k, foot in enumerate(feet):
             move_foothold(model, X, state, foot, legs, k, T)
         let_footholds_turn(model, X, omega, T)
+        if not state.has_seen_feet:
+            doubt_the_guess(X, state, feet)
         out.nis, out.nis_dof = update(model, X, state, feet, legs, T)
         if joints_are_fresh or model.longest_hold == 0:
             learn_scatter(model, state, feet, T)
@@ -180,7 +187,7 @@ def step(
         start_window(model, X, state, feet, legs, down)
 
     invariant.report(X, out)
-    if state.imu_delay > 0:  # the state is as old as the IMU's samples, and the joints are newer
+    if model.catch_up and state.imu_delay > 0:  # the state is as old as the IMU's samples
         store(out.imu_position, as_vec3(out.imu_position) + state.imu_delay * as_vec3(X.v))
         store(out.imu_quat_xyzw, integrated(as_quat(out.imu_quat_xyzw), omega, state.imu_delay))
     out.sinkage, out.imu_delay = state.sinkage, state.imu_delay
@@ -345,6 +352,26 @@ def slip_tolerance(model: Model, legs: Legs, k: int) -> float:
     return model.tolerance * (1 + _SOLE_GRIP * (max(legs.f[k], 0.0) / total) ** 4)
 
 
+@part
+def doubt_the_guess(X: InvariantState, state: State, feet: Sequence[Foot]) -> None:
+    """If the first feet that stand show motion, the guessed velocity and tilt are worth little."""
+    steadiest = steadiest_of(feet)
+    state.has_seen_feet, y = steadiest.stayed_down, as_vec3(steadiest.y)
+    if steadiest.stayed_down and norm(y) > _SLOWEST_START:
+        add_to_diagonal(X.P[VELOCITY, VELOCITY], 4 * dot(y, y))
+        add_to_diagonal(X.P[:2, :2], _TILT_IN_MOTION**2)
+
+
+@part
+def steadiest_of(feet: Sequence[Foot]) -> Foot:
+    """Return the foot with the least misfit in the latest window."""
+    steadiest = feet[0]
+    for foot in feet:
+        if foot.misfit < steadiest.misfit:
+            steadiest = foot
+    return steadiest
+
+
 # Measurement
 
 
@@ -436,10 +463,7 @@ def learn_motion(X: InvariantState, state: State, omega: Vec3, accel: Vec3, T: f
 @part
 def learn_scatter(model: Model, state: State, feet: Sequence[Foot], T: float) -> None:
     """Move the running averages towards the steadiest foot's motion."""
-    steadiest = feet[0]
-    for foot in feet:
-        if foot.misfit < steadiest.misfit:
-            steadiest = foot
+    steadiest = steadiest_of(feet)
     if not steadiest.stayed_down:
         return
     y, mean_y = as_vec3(steadiest.y), as_vec3(state.mean_residual)

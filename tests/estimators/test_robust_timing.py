@@ -118,7 +118,9 @@ def test_timestamps_in_bursts_cost_nothing_after_the_first(robot):
         ends = [last_estimate(robot, ticks[:n], **settings).imu_position[0] for n in (201, 801)]
         return abs(ends[1] - ends[0] - forward(4.0 - PERIOD) + forward(1.0))
 
-    assert gained() < 0.005 < gained(steady_clock=False)
+    assert gained() < 0.005
+    jolts = np.diff([last_estimate(robot, ticks[:n]).imu_position[0] for n in range(400, 418)])
+    assert_allclose(jolts / PERIOD, 0.5 + 0.4 * np.cos(4 * np.linspace(2, 2.08, 17)), atol=0.06)
 
 
 def test_it_coasts_over_a_gap(robot):
