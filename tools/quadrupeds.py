@@ -51,6 +51,9 @@ PARTS: dict[str, dict[str, Any]] = {
     "Sinkage": {"sinkage": 0},
     "The IMU's delay": {"imu_delay": 0},
     "Distrust of a foot that slips": {"tolerance": 1_000_000},
+    "Waiting for new joint samples": {"longest_hold": 0},
+    "The steady clock": {"steady_clock": False},
+    "The heading from the gyro": {"heading_slip": 0},
 }
 
 Scores = Mapping[str, Mapping[str, Sequence[Mapping[str, float]]]]

@@ -6,6 +6,8 @@ learns how late a stamp may be, and ticks evenly within that slack. With even st
 zero, and a pause beyond the slack is time that has really passed.
 """
 
+import math
+
 from simbench.maths.compiled import part
 from simbench.maths.records import Record
 
@@ -27,9 +29,9 @@ def steady_step(clock: SteadyClock, period: float, stamp: float, dt: float) -> f
     `dt` is the measurement's own time step, which a replay cuts short across a pause.
     """
     by_stamps, clock.last_stamp = stamp - clock.last_stamp, stamp
-    available = clock.lateness + (by_stamps if by_stamps > dt else dt)
-    if available == 0:
-        return 0.0
+    if math.isnan(by_stamps):  # the first sample
+        return dt
+    available = clock.lateness + max(by_stamps, dt)
     step = min(max(period, available - clock.slack), available)
     clock.slack += max(period - step, 0.0) - clock.slack * min(step / _SLACK_TIME, 1.0)
     clock.lateness = available - step

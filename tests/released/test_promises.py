@@ -32,6 +32,14 @@ def _in_a_copy_of_the_release(request, _in_an_empty_folder):
     sys.modules.pop("plugins", None)
 
 
+def as_released():
+    """The settings that docs/methods/robust-inekf.md gives for repeating an earlier result."""
+    earlier = {"slip_time": 0.02, "heading_slip": 0, "longest_hold": 0}
+    earlier |= {"steady_clock": False, "catch_up": False}
+    has_it = "robust-inekf" in Path("scenario.toml").read_text()
+    return {f"estimators.robust-inekf.{key}": value for key, value in earlier.items() if has_it}
+
+
 def leaves(table, above=()):
     """The values of nested tables, by their paths."""
     if not isinstance(table, dict):
@@ -49,7 +57,7 @@ def assert_scores_are_those_in(path, result):
 
 @pytest.mark.parametrize("scenario", ["scenario.toml", "resolved.toml"])
 def test_a_scenario_and_its_plugins_give_the_same_scores(scenario):
-    result = simbench.run(scenario, out="out", report=False)
+    result = simbench.run(scenario, overrides=as_released(), out="out", report=False)
     assert list(result.cases) == ["main", "noisy"]
     assert_scores_are_those_in("metrics.json", result)
 
@@ -68,14 +76,17 @@ def test_metrics_json_keeps_every_key():
 def test_a_robot_gives_the_same_scores():
     urdf = Path("robot/model.urdf")  # 5e64f70 ignored this limit, and went at 5.3 rad/s
     urdf.write_text(urdf.read_text().replace('velocity="5"', 'velocity="50"'))
-    changes = {"robot": "robot/robot.toml", "pushes.0.frame": "arm", "track": []}
+    changes = {"robot": "robot/robot.toml", "pushes.0.frame": "arm", "track": []} | as_released()
     result = simbench.run("scenario.toml", case="main", overrides=changes, report=False)
     assert_scores_are_those_in("robot/metrics.json", result)
 
 
 def test_a_log_opens_whole_and_replays_to_its_own_estimates():
     for path in sorted(Path().rglob("log.h5")):
-        log, again = simbench.Log(path), simbench.replay(path, report=False)
+        log, again = (
+            simbench.Log(path),
+            simbench.replay(path, overrides=as_released(), report=False),
+        )
         with h5py.File(path) as file:
             assert len(list(log)) > 80
             for name in log:
@@ -93,7 +104,7 @@ def test_the_quadruped_runs_with_every_setting_that_it_had(scenario):
     assert result.cases["main"].status == "ok"
     then, now = (read_toml(Path(f)) for f in ("quadruped/resolved.toml", "out/scenario.toml"))
     assert leaves(then).items() <= leaves(now).items()
-    replayed = simbench.run("quadruped/recorded.toml", report=False)
+    replayed = simbench.run("quadruped/recorded.toml", overrides=as_released(), report=False)
     assert_scores_are_those_in("quadruped/recorded.json", replayed)
 
 
@@ -101,7 +112,7 @@ def test_a_baseline_passes_the_same_code_and_fails_worse_code():
     def check(**options):
         return simbench.check("scenario.toml", baselines="baselines", jobs=1, **options)
 
-    assert check().passed
+    assert check(overrides=as_released()).passed
     failures = check(seeds=1, overrides={"sensors.imu.gyro_bias": 0.05}).failures
     assert ("tilt.tilt_rmse_rad", "worse") in {(f.subject, f.verdict) for f in failures}
 
