@@ -178,7 +178,7 @@ def step(
             move_foothold(model, X, state, foot, legs, k, T)
         let_footholds_turn(model, X, omega, T)
         if not state.has_seen_feet:
-            doubt_the_guess(X, state, feet, T)
+            start_in_motion(model, X, state, feet, legs, T)
         out.nis, out.nis_dof = update(model, X, state, feet, legs, T)
         if joints_are_fresh or model.longest_hold == 0:
             learn_scatter(model, state, feet, T)
@@ -353,16 +353,20 @@ def slip_tolerance(model: Model, legs: Legs, k: int) -> float:
 
 
 @part
-def doubt_the_guess(X: InvariantState, state: State, feet: Sequence[Foot], T: float) -> None:
-    """If the first feet that stand show motion, the guessed velocity and tilt are worth little."""
+def start_in_motion(
+    model: Model, X: InvariantState, state: State, feet: Sequence[Foot], legs: Legs, T: float
+) -> None:
+    """If the first feet that stand show motion, take the velocity from them, and doubt the tilt."""
     steadiest = steadiest_of(feet)
     state.has_seen_feet, y = steadiest.stayed_down, as_vec3(steadiest.y)
     if steadiest.stayed_down and norm(y) > _SLOWEST_START:
-        by_velocity = np.zeros((len(X.P), 3))  # v has moved p, in this window and the first
-        store(by_velocity[VELOCITY], 2 * norm(y) * IDENTITY)
-        store(by_velocity[POSITION], 2 * norm(y) * 2 * T * IDENTITY)
-        X.P[:] += product_transposed(by_velocity, by_velocity)
+        store(X.v, as_vec3(X.v) - y)
+        store(X.p, as_vec3(X.p) - 2 * T * y)  # over this window, and the one that placed the feet
+        add_to_diagonal(X.P[VELOCITY, VELOCITY], dot(y, y))
         add_to_diagonal(X.P[:2, :2], _TILT_IN_MOTION**2)
+        for k, foot in enumerate(feet):
+            foot.stayed_down = False
+            move_foothold(model, X, state, foot, legs, k, T)
 
 
 @part
