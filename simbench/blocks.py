@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from simbench.signals import Estimate, Kinematics, Measurement, Sightings
+from simbench.signals import Estimate, Kinematics, Measurement, PoseFix, Sightings
 
-Block = TypeVar("Block", Measurement, Kinematics, Sightings, Estimate)
+Block = TypeVar("Block", Measurement, Kinematics, Sightings, PoseFix, Estimate)
 
 
 def rows_of(block: Block, rows: int | slice) -> Block:
@@ -44,6 +44,10 @@ def ticks_of(block: Measurement) -> Iterator[Measurement]:
     for measurement in _each_row(block):
         if measurement.sightings and np.isnan(measurement.sightings.taken_at):
             measurement.sightings = None
+        if (fix := measurement.fix) and np.isnan(fix.taken_at):
+            measurement.fix = None
+        elif fix and fix.quat_xyzw is not None and np.isnan(fix.quat_xyzw[0]):
+            fix.quat_xyzw = None
         yield measurement
 
 

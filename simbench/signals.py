@@ -43,6 +43,7 @@ class Signal(Flag):
         CONTACTS: `contact_forces` and `in_contact`.
         TORQUES: `joint_torques`. Every simulation has them.
         CAMERA: `sightings`. A simulation has them only with a camera and landmarks.
+        POSE: `fix`. A simulation has it only with a `[sensors.pose]` table.
     """
 
     NONE = 0
@@ -51,6 +52,7 @@ class Signal(Flag):
     CONTACTS = auto()
     TORQUES = auto()
     CAMERA = auto()
+    POSE = auto()
 
 
 def unit(symbol: str, **options: Any) -> Any:
@@ -233,6 +235,25 @@ class Sightings:
 
 
 @dataclass(slots=True, kw_only=True)
+class PoseFix:
+    """Where an outside source, such as lidar odometry, GPS or motion capture, saw the robot.
+
+    The fixes have a world of their own, with z up and any origin and heading.
+
+    Attributes:
+        taken_at: When it was taken, which may be many ticks before it arrives, s.
+        position: Of the point that the source follows, m.
+        quat_xyzw: The base's orientation, (4,), or None if the source gives only a position.
+        point_in_base: Where that point then was in the base's frame, m. By default, at its origin.
+    """
+
+    taken_at: float = unit("s")
+    position: Array = unit("m")
+    quat_xyzw: Array | None = unit("1", default=None)
+    point_in_base: Array = unit("m", default_factory=lambda: np.zeros(3))
+
+
+@dataclass(slots=True, kw_only=True)
 class Measurement:
     """One tick of sensor readings. A signal that the robot lacks is an empty array.
 
@@ -252,6 +273,7 @@ class Measurement:
         in_contact: Whether each foot is down, (contacts,).
         extra: A recording's columns `extra.<name>`, by name. Each holds its latest sample.
         sightings: What the camera found, on a tick at which a frame arrives; otherwise None.
+        fix: An outside pose, on the tick at which it arrives; otherwise None.
         kinematics: What follows from the encoders, or None with no robot. Read it as `rigid`.
     """
 
@@ -267,6 +289,7 @@ class Measurement:
     in_contact: Flags = unit("1", default_factory=lambda: np.empty(0, dtype=bool))
     extra: Mapping[str, float] = field(default_factory=dict)
     sightings: Sightings | None = None
+    fix: PoseFix | None = None
     kinematics: Kinematics | None = None
 
     @property
@@ -313,6 +336,9 @@ class Estimate:
         nis_dof: Its degrees of freedom: the length of ν.
         covariance: Of the estimate's error, (n, n), in SI units squared.
             `Estimator.covariance_rows` names its rows.
+        world_offset: Given once the estimate is in the world of the `PoseFix`es: x, y, z (m) and a
+            heading ψ (rad), (4,). A point p of the odometry's world, which starts at the guess and
+            never jumps, is at R_z(ψ) p + (x, y, z). A controller is fed the odometry's poses.
     """
 
     up_in_imu: Array | None = unit("1", default=None)
@@ -335,6 +361,7 @@ class Estimate:
     nis: float | None = unit("1", default=None)
     nis_dof: int | None = unit("1", default=None)
     covariance: Array | None = None
+    world_offset: Array | None = unit("m, rad", default=None)
 
 
 @dataclass(slots=True, kw_only=True)

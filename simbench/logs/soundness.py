@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields
 from typing import Any
 
-from simbench.signals import Command, Estimate, Measurement, Sightings, Truth
+from simbench.signals import Command, Estimate, Measurement, PoseFix, Sightings, Truth
 
 Shapes = Mapping[str, tuple[int, ...] | None]
 """By stream, its shape; None for one that does not hold numbers."""
@@ -12,6 +12,7 @@ Shapes = Mapping[str, tuple[int, ...] | None]
 _SIGNALS = {
     "sensors": Measurement,
     "sensors/sightings": Sightings,
+    "sensors/fix": PoseFix,
     "truth": Truth,
     "command": Command,
     "estimates": Estimate,

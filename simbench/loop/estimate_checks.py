@@ -16,6 +16,7 @@ FIELDS: dict[str, tuple[int, ...] | None] = {field.name: (3,) for field in field
     "nis": (),
     "nis_dof": (),
     "covariance": None,
+    "world_offset": (4,),
 }
 """The shape of each field of an estimate. The covariance may be square of any size."""
 _values_of = attrgetter(*FIELDS)
@@ -53,9 +54,10 @@ def check_finite(estimate: Estimate) -> None:
 def first_bad_row(block: Estimate) -> int | None:
     """Find the first row of a block of estimates that is not finite, or return None.
 
-    The NIS is left out, since in a block it is NaN on a tick with no update.
+    The NIS and the world's offset are left out, since in a block they are NaN where not given.
     """
-    suspects = [v for v in _given(block).values() if v.ndim > 1 and not np.isfinite(v.sum())]
+    required = (v for name, v in _given(block).items() if v.ndim > 1 and name != "world_offset")
+    suspects = [v for v in required if not np.isfinite(v.sum())]
     finite = (np.isfinite(values.reshape(len(values), -1).sum(axis=1)) for values in suspects)
     return min((int(rows.argmin()) for rows in finite if not rows.all()), default=None)
 

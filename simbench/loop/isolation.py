@@ -36,7 +36,7 @@ def close_plugin(plugin: object) -> None:
 
 
 def private_copy(signal: Any) -> Any:
-    """Copy a measurement or an estimate, with the arrays in it, its kinematics and its sightings.
+    """Copy a measurement or an estimate, with the arrays and the signals in it.
 
     Compared with `deepcopy`, this saves a quarter of a long replay of a user's estimator.
     """
@@ -45,6 +45,6 @@ def private_copy(signal: Any) -> Any:
         value = getattr(signal, name)
         if isinstance(value, np.ndarray | dict):
             setattr(twin, name, value.copy())
-        elif name in ("kinematics", "sightings") and value is not None:
+        elif name in ("kinematics", "sightings", "fix") and value is not None:
             setattr(twin, name, private_copy(value))
     return twin

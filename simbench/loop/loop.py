@@ -101,6 +101,8 @@ class Loop:
         writer.put_signal("sensors", measurement)
         if measurement.sightings:
             writer.put_signal("sensors/sightings", measurement.sightings)
+        if measurement.fix:
+            writer.put_signal("sensors/fix", measurement.fix)
         camera = self.sensors.camera
         if camera and camera.settings.log_frames and camera.image and camera.taken_at == truth.time:
             writer.append("camera/time", np.array(truth.time), "s")

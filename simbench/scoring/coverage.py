@@ -9,7 +9,7 @@ from simbench.logs.log import Log
 from simbench.scoring.errors import difference, is_known, known, lengths, scored, stream_of
 from simbench.signals import Array, Estimate, Flags
 
-_OCCASIONAL = ("nis", "nis_dof", "covariance")  # given only on some ticks, as at an update
+_OCCASIONAL = ("nis", "nis_dof", "covariance", "world_offset")  # given only on some ticks
 _STATES = [field.name for field in fields(Estimate) if field.name not in _OCCASIONAL]
 
 
