@@ -14,7 +14,7 @@ def command(
     repeats: Annotated[int, typer.Option(metavar="N", help="Times to run each timing.")] = 3,
     quick: Annotated[bool, typer.Option("--quick", help="Short runs, and no sweep.")] = False,
 ) -> None:
-    """Time simbench beside other implementations. Each repeat takes about six minutes."""
+    """Time simbench beside other implementations. Each repeat takes about five minutes."""
     from simbench.report.terminal.benchmark import print_benchmark
 
     result = shared.with_progress(

@@ -27,11 +27,10 @@ def bench(
     """Measure simbench's speed on this machine, beside peers that are timed in the same run.
 
     Replays and estimators are timed beside pandas, VQF, GTSAM, ahrs and Pinocchio, and the closed
-    loop beside bare physics steps and on both engines. In a git clone, the start-up, a whole run
-    and `tune` are timed beside the first release. A sweep on two processes is timed beside one, and
-    a long run or replay beside a usual one. Each process keeps to one thread, and a warm-up comes
-    first. A full repeat takes about five minutes, and needs an otherwise idle machine. No file is
-    kept.
+    loop beside bare physics steps and on both engines. A sweep on two processes is timed beside
+    one, and a long run or replay beside a usual one. Each process keeps to one thread, and a
+    warm-up comes first. A full repeat takes about five minutes, and needs an otherwise idle
+    machine. No file is kept.
 
     Args:
         repeats: How many times to take each timing, from 1 to 100.
@@ -47,7 +46,7 @@ def bench(
         - "ours" and "peer": the median costs, in "unit".
         - "ratio", "ratio_low" and "ratio_high": the median and the range of how many times as fast
           simbench is or, if "at_most" is true, how many times as much it costs.
-        - "target" and "met": the ratio to reach, and whether the median does; or both None.
+        - "target" and "met": always None, as no row has a target.
 
     Raises:
         InputError: If `repeats` is out of range, or the extra `bench` is not installed.
@@ -84,14 +83,14 @@ def bench(
 def _summary(work: "Work", costs: list[tuple[float, float]]) -> dict[str, Any]:
     ratios = [ours / peer if work.at_most else peer / ours for ours, peer in costs]
     ours, peer = (statistics.median(side) for side in zip(*costs, strict=True))
-    ratio, target = statistics.median(ratios), work.target
     return vars(work) | {
         "ours": ours,
         "peer": peer,
-        "ratio": ratio,
+        "ratio": statistics.median(ratios),
         "ratio_low": min(ratios),
         "ratio_high": max(ratios),
-        "met": None if target is None else ratio <= target if work.at_most else ratio >= target,
+        "target": None,
+        "met": None,
     }
 
 

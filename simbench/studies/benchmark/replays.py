@@ -1,5 +1,6 @@
 """Timings of a whole replay, from the file to the scores, beside the libraries that do the work."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -59,9 +60,8 @@ def imu_replay(path: Path, out: Path) -> Costs:
         values = pd.read_csv(path).to_numpy()
         VQF(IMU_PERIOD).updateBatch(*map(np.ascontiguousarray, (values[:, 1:4], values[:, 4:])))
 
-    return seconds_for(
-        lambda: replay(path, estimators=["vqf"], out=out, report=False)
-    ), seconds_for(by_hand)
+    ours = partial(replay, path, estimators=["vqf"], out=out, report=False)
+    return seconds_for(ours), seconds_for(by_hand)
 
 
 def trot_replay(path: Path, out: Path, turns: int) -> Costs:
@@ -74,12 +74,9 @@ def trot_replay(path: Path, out: Path, turns: int) -> Costs:
     assert source.robot is not None
     peer, guess = GtsamInvariantEkf(source.robot, TROT_PERIOD), replay_guess(source)
     measurements, ours, theirs = with_kinematics(source.log, source.robot), 0.0, 0.0
+    whole = partial(replay, path, robot="quadruped", estimators="robust-inekf", report=False)
     for _ in range(turns):
-        ours += seconds_for(
-            lambda: replay(
-                path, robot="quadruped", estimators=["robust-inekf"], out=out, report=False
-            )
-        )
+        ours += seconds_for(partial(whole, out=out))
         peer.reset(guess)
         theirs += seconds_for(lambda: list(map(peer.advance, measurements)))
     rows = turns * len(measurements)

@@ -1,12 +1,12 @@
 """What the benchmark times. Each timing gives our cost and then the peer's, in the same unit."""
 
-import functools
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from time import perf_counter
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 from unittest.mock import patch
 
 import numpy as np
@@ -31,18 +31,11 @@ Step: TypeAlias = Callable[[Measurement], object]
 
 _TURN = 0.25  # simulated seconds, after which the other side of a timing takes its turn
 _STEPS_PER_TURN = 200
+_SWEEP_SEEDS = 6
 
 
-class LoopCosts(NamedTuple):
-    """Seconds per simulated second."""
-
-    whole: float  # of the closed loop
-    in_pybullet: float  # of PyBullet's functions within that: stepping, reading and driving
-    bare: float  # of bare physics steps
-
-
-def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
-    """Time the whole loop of a case, and bare physics steps of its robot.
+def closed_loop(case: Case, scratch: Path) -> list[float]:
+    """Time a case's whole loop, PyBullet's calls within it, and bare steps, s per simulated s.
 
     The bare robot has the same model, step and solver, and a position motor holds each joint. Under
     torque control the loop's own steps cost less than those, having no motors to solve, and count
@@ -64,7 +57,7 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
         )
         loop.defer_estimators()
         twin.defer_estimators()
-        turns, ticks = max(round(seconds / _TURN), 1), round(_TURN / period)
+        turns, ticks = max(round(case.scenario.duration / _TURN), 1), round(_TURN / period)
         for _ in range(turns):
             ours += seconds_for(loop.tick, ticks)
             seconds_for(twin.tick, ticks)
@@ -72,19 +65,11 @@ def closed_loop(case: Case, seconds: float, scratch: Path) -> LoopCosts:
         costs = ours, sum(within.values()), min(peer, within["stepSimulation"])
     if loop.status != "ok":
         raise RuntimeError(f"the benchmark's run ended as '{loop.status}'")
-    return LoopCosts(*(cost / (turns * _TURN) for cost in costs))
+    return [cost / (turns * _TURN) for cost in costs]
 
 
-class EngineCosts(NamedTuple):
-    """Seconds per simulated second."""
-
-    on_mujoco: float  # of the closed loop
-    on_pybullet: float
-    bare: float  # of MuJoCo's steps within its loop
-
-
-def both_engines(on_mujoco: Case, on_pybullet: Case, scratch: Path) -> EngineCosts:
-    """Time the whole loop of one scenario on each engine, in short turns, and MuJoCo's bare steps.
+def both_engines(on_mujoco: Case, on_pybullet: Case, scratch: Path) -> list[float]:
+    """Time one scenario's whole loop on each engine, and MuJoCo's bare steps, s per simulated s.
 
     Those are the calls of `mj_step1` and `mj_step2`, timed in a twin of the loop.
     """
@@ -106,7 +91,7 @@ def both_engines(on_mujoco: Case, on_pybullet: Case, scratch: Path) -> EngineCos
                 seconds_for(loops[2].tick, ticks)
     if {loop.status for loop in loops} != {"ok"}:
         raise RuntimeError("a run of the benchmark did not end as 'ok'")
-    return EngineCosts(*(cost / (turns * _TURN) for cost in (ours, peer, sum(spent.values()))))
+    return [cost / (turns * _TURN) for cost in (ours, peer, sum(spent.values()))]
 
 
 def _with_stopwatches(client: Client) -> dict[str, float]:
@@ -195,17 +180,13 @@ def steps(ours: Step, peer: Step, measurements: Sequence[Measurement]) -> Costs:
     return totals[0], totals[1]
 
 
-def two_processes(seeds: int, duration: float, scratch: Path) -> Costs:
+def two_processes(scratch: Path) -> Costs:
     """Time the same sweep on two processes and on one, starting them included, s.
 
     `scratch` must hold no earlier sweep, which would be resumed.
     """
-    run = functools.partial(
-        sweep, "hand-compensation", seeds=seeds, overrides={"duration": duration}, report=False
-    )
-    two, one = (
-        seconds_for(functools.partial(run, jobs=n, out=scratch / str(n)), 1) for n in (2, 1)
-    )
+    run = partial(sweep, "hand-compensation", seeds=_SWEEP_SEEDS, report=False)
+    two, one = (seconds_for(partial(run, jobs=n, out=scratch / str(n))) for n in (2, 1))
     return two, one
 
 
