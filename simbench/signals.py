@@ -97,7 +97,7 @@ class Truth:
         joint_velocities: At this instant, (joints,), rad/s.
         motor_positions: The motors', on joints with backlash or compliance, (joints,), rad.
             The encoders read these. None if the joints are rigid.
-        servo_torques: What the position servos applied over the last period, (joints,), N m.
+        servo_torques: What the servos or drives applied over the last period, (joints,), N m.
             None under torque control.
         contact_positions: Each contact, or its bush's centre if it has one, (contacts, 3), m.
         contact_quats_xyzw: How each foot has turned from the standing posture, (contacts, 4).
@@ -369,18 +369,23 @@ class Command:
     """Positions for the servos to reach by the next tick, or torques to hold until then.
 
     Give positions or torques, with a finite value for every joint. With neither, the servos keep
-    their last position targets.
+    their last position targets. With a stiffness and a damping, each motor's drive applies
+    stiffness × (target − position) − damping × speed  anew at every physics step, plus any torques.
 
     Attributes:
         joint_positions: The servos' targets, which they follow half a period late, (joints,), rad.
         joint_torques: The motors' torques, which are clipped to their limits, (joints,), N m.
         stance_times: The gait's schedule, if it has one: when each foot's present or next stance
             begins and ends, (contacts, 2), s. A stance with no end in sight ends at infinity.
+        joint_stiffness: The drives' gain on the error from `joint_positions`, (joints,), N m/rad.
+        joint_damping: The drives' gain on the speed, (joints,), N m s/rad.
     """
 
     joint_positions: Array | None = unit("rad", default=None)
     joint_torques: Array | None = unit("N m", default=None)
     stance_times: Array | None = unit("s", default=None)
+    joint_stiffness: Array | None = unit("N m/rad", default=None)
+    joint_damping: Array | None = unit("N m s/rad", default=None)
 
 
 @dataclass(slots=True, frozen=True)

@@ -95,7 +95,7 @@ class Controller(ABC):
                 `controller.feedback` names. With no feedback, all its fields are None.
 
         Returns:
-            Positions or torques, not both, with a finite value for each of `robot.joints`.
+            Positions, torques, or positions with gains, finite for each of `robot.joints`.
         """
 
     def moves(self) -> Collection[str]:

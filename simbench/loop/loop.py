@@ -117,14 +117,19 @@ def _checked_command(command: object, truth: Truth) -> Command:
     if not isinstance(command, Command):
         raise TypeError(f"step returned {type(command).__name__}, not a Command")
     values = {}
-    for name in ("joint_positions", "joint_torques"):
+    for name in ("joint_positions", "joint_torques", "joint_stiffness", "joint_damping"):
         if (value := getattr(command, name)) is not None:
             values[name] = value = np.array(value, dtype=float)
             fits = value.shape == truth.joint_positions.shape
             if not (fits and all(map(math.isfinite, value.tolist()))):
                 raise ValueError(f"{name} should be {len(truth.joint_positions)} finite numbers")
-    if len(values) > 1:
-        raise ValueError("a command holds positions or torques, not both")
+    if values.keys() & {"joint_stiffness", "joint_damping"}:
+        if not values.keys() >= {"joint_positions", "joint_stiffness", "joint_damping"}:
+            raise ValueError("joint_stiffness, joint_damping and joint_positions go together")
+        if min(values["joint_stiffness"].tolist() + values["joint_damping"].tolist()) < 0:
+            raise ValueError("joint_stiffness and joint_damping should not be negative")
+    elif len(values) > 1:
+        raise ValueError("a command holds positions or torques, not both, unless it has gains")
     if command.stance_times is not None:
         values["stance_times"] = times = np.array(command.stance_times, dtype=float)
         if times.shape != (len(truth.contact_forces), 2):

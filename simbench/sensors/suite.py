@@ -52,7 +52,8 @@ class SensorSuite:
             if sensor:
                 sensor.read(truth, measurement)
         if (limits := self._torque_limits) is not None:
-            if (torques := last_command.joint_torques) is not None:
+            torques = last_command.joint_torques
+            if torques is not None and last_command.joint_stiffness is None:
                 measurement.joint_torques = np.minimum(np.maximum(torques, -limits), limits)
             elif truth.servo_torques is not None:
                 measurement.joint_torques = truth.servo_torques.copy()

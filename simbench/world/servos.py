@@ -6,6 +6,7 @@ import numpy as np
 
 from simbench.robot.robot import Robot
 from simbench.signals import Array, Command
+from simbench.world.drives import add_feedback, inverse_inertias
 from simbench.world.mimics import at_leaders, servo_limits
 from simbench.world.setpoints import Setpoints
 from simbench.world.settings import Plant
@@ -36,19 +37,29 @@ class Servos:
         )
         self._start = robot.standing[7:][self._driven]
         self._setpoints = Setpoints(self._start, plant.joint_bandwidth, step, substeps)
-        self._by_torque = False
+        self._by_torque = self._by_gains = False  # gains are one way to control by torque
+        self._gains_of_drives = np.zeros((3, len(self._driven)))  # as `add_feedback` takes them
+        self._gains_of_drives[2] = step * inverse_inertias(robot, plant)[self._driven]
+        self._filtered_speeds = np.zeros(len(self._driven))
         # The plan of the present period, with a row for each physics step.
         self._positions, self._speeds, self._torques = np.zeros((3, substeps, len(self._driven)))
 
     def take(self, command: Command) -> None:
         """Plan the physics steps of one control period.
 
-        Torques take precedence, and are clipped to the limits. With neither torques nor positions,
-        the last target positions are held.
+        Gains take precedence, then torques, which are clipped to the limits. With neither torques
+        nor positions, the last target positions are held.
         """
         setpoints, was_by_torque = self._setpoints, self._by_torque
-        self._by_torque = command.joint_torques is not None
-        if command.joint_torques is not None:
+        targets, kp, kd = command.joint_positions, command.joint_stiffness, command.joint_damping
+        self._by_gains = kp is not None
+        self._by_torque = self._by_gains or command.joint_torques is not None
+        if targets is not None and kp is not None and kd is not None:
+            self._positions = setpoints.steps(self._robot.with_mimics(targets)[self._driven])
+            self._gains_of_drives[:2] = kp[self._driven], kd[self._driven]
+            added = np.zeros(len(kp)) if command.joint_torques is None else command.joint_torques
+            self._torques = setpoints.torques(added[self._driven]).copy()
+        elif command.joint_torques is not None:
             torques, limits = command.joint_torques[self._driven], self._torque_limits
             self._torques = setpoints.torques(np.minimum(np.maximum(torques, -limits), limits))
         else:
@@ -60,6 +71,17 @@ class Servos:
             self._positions, self._speeds = setpoints.positions_and_speeds(wanted)
         if self._by_torque != was_by_torque:
             self._switch_control()
+
+    def _close_loop(self, substep: int, positions: Array, speeds: Array) -> None:
+        """Complete the torques of a physics step from the motors' state, under gains."""
+        errors, gains = self._positions[substep] - positions, self._gains_of_drives
+        torques, limits = self._torques[substep], self._torque_limits
+        add_feedback(torques, errors, speeds, gains, limits, self._filtered_speeds)
+
+    def _mean_of_drives(self) -> Array | None:
+        if not self._by_gains:
+            return None
+        return self._torques_of_all_joints(np.add.reduce(self._torques) / len(self._torques))
 
     def _switch_control(self) -> None:
         """Set the engine's motors up for torques or for positions, as `_by_torque` says."""

@@ -40,6 +40,12 @@ class Setpoints:
         rows = weight_a * a + weight_b * b + weight_c * c
         return rows[: self._substeps], rows[self._substeps :]
 
+    def steps(self, commanded: Array) -> Array:
+        """Plan one period of a drive's targets, rad, which jump and follow no spline."""
+        rows = commanded + self._lag[:, None] * (self.targets[-1] - commanded)
+        self.restart_at(rows[-1])
+        return rows
+
     def torques(self, commanded: Array) -> Array:
         """Plan one period from the commanded torques, in N m."""
         if not self._lag[0]:

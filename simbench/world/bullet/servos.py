@@ -59,6 +59,9 @@ class BulletServos(Servos):
         client = self._client
         if not self._ids:
             return
+        if self._by_gains:
+            states = client.getJointStates(self._body, self._ids)
+            self._close_loop(substep, *np.array([[state[i] for state in states] for i in (0, 1)]))
         if self._by_torque:
             torques = self._torques[substep].tolist()
             client.setJointMotorControlArray(
@@ -88,7 +91,7 @@ class BulletServos(Servos):
         zero. Under torque control the result is None.
         """
         if self._by_torque:
-            return None
+            return self._mean_of_drives()
         torques = np.zeros(len(self._ids))
         if applied := self._applied:
             torques = self._with_friction(np.add.reduce(applied) / len(applied))
@@ -149,6 +152,8 @@ class GearedServos(BulletServos):
         """Turn the rotors by the planned torques, or towards the planned positions."""
         gears = self._gears
         gears.read_links()
+        if self._by_gains:
+            self._close_loop(substep, gears.positions, gears.speeds)
         if self._by_torque:
             torques = self._torques[substep]
         else:

@@ -82,6 +82,8 @@ class MujocoServos(Servos):
 
     def before_step(self, substep: int) -> None:
         """Set the motors for the physics step of this index in the period, counted from 0."""
+        if self._by_gains:
+            self._close_loop(substep, self._motor_positions, self._motor_speeds)
         if self._by_torque:
             self._data.qfrc_applied[self._dofs] = self._torques[substep]
             return
@@ -106,7 +108,7 @@ class MujocoServos(Servos):
     def mean_torques(self) -> Array | None:
         """Average the position servos' torques over the period, N m; None under torque control."""
         if self._by_torque:
-            return None
+            return self._mean_of_drives()
         return self._torques_of_all_joints(np.add.reduce(self._applied) / len(self._applied))
 
     def motor_positions(self) -> Array | None:
