@@ -14,4 +14,5 @@ BUILT_IN = {
     "posture-regulation": "simbench.controllers.posture_regulation:PostureRegulation",
     "curvet": "simbench.controllers.curvet:Curvet",
     "trot": "simbench.controllers.trot:Trot",
+    "policy": "simbench.controllers.policy.controller:Policy",
 }

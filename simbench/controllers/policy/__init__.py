@@ -1,0 +1,1 @@
+"""The controller `policy`, which runs a learned network from a description of it."""
