@@ -1,7 +1,8 @@
 """The error for input that the user must correct, and the wording that such errors share."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 _MOST_CHOICES_LISTED = 80
 
@@ -29,6 +30,27 @@ class InputError(ValueError):
         return InputError(f"{source}: {self}")
 
 
+@contextmanager
+def blaming(source: object = None, *, key: str = "") -> Iterator[None]:
+    """Place an `InputError` from a `with` block: `under` the `key`, and `found_in` any `source`."""
+    try:
+        yield
+    except InputError as error:
+        raise error.under(key).found_in(source) if source else error.under(key) from None
+
+
+def listed(names: Iterable[str], most: int = 6, separator: str = ", ") -> str:
+    """Join the first names, and say how many more there are."""
+    names = list(names)
+    return separator.join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+
+
+def require_within(value: float, low: float, high: float, option: str) -> None:
+    """Refuse an option's value unless it is from `low` to `high`."""
+    if not low <= value <= high:
+        raise InputError(f"should be from {low} to {high}, not {value}", option)
+
+
 def unknown(kind: str, name: str, choices: Iterable[str], key: str = "") -> InputError:
     """Make the error for a name that does not exist, with the nearest match and the valid choices.
 
@@ -38,10 +60,8 @@ def unknown(kind: str, name: str, choices: Iterable[str], key: str = "") -> Inpu
     valid = sorted(choices)
     close = difflib.get_close_matches(name, valid, n=1)
     hint = f" (did you mean '{close[0]}'?)" if close else ""
-    listed = ", ".join(valid[:_MOST_CHOICES_LISTED]) or "none"
-    if len(valid) > _MOST_CHOICES_LISTED:
-        listed += f" and {len(valid) - _MOST_CHOICES_LISTED} more"
-    return InputError(f"unknown {kind} '{name}'{hint}; valid choices: {listed}", key)
+    choices = listed(valid, _MOST_CHOICES_LISTED) or "none"
+    return InputError(f"unknown {kind} '{name}'{hint}; valid choices: {choices}", key)
 
 
 def missing_extra(purpose: str, extra: str) -> InputError:

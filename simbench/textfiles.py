@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from simbench.errors import InputError
+from simbench.errors import InputError, blaming
 
 MAX_TOML_BYTES = 1_000_000
 MAX_NESTING = 16
@@ -76,10 +76,8 @@ def _warn_of_guess(path: Path) -> None:
 def read_toml(path: Path) -> dict[str, Any]:
     """Read a TOML file, or raise an `InputError` that names it."""
     text = read_text(path, MAX_TOML_BYTES)
-    try:
+    with blaming(path):
         return parse_toml(text)
-    except InputError as error:
-        raise error.found_in(path) from None
 
 
 def parse_toml(text: str) -> dict[str, Any]:

@@ -15,11 +15,9 @@ def command(
     quick: Annotated[bool, typer.Option("--quick", help="Short runs, and no sweep.")] = False,
 ) -> None:
     """Time simbench beside other implementations. Each repeat takes about five minutes."""
-    from simbench.report.terminal.benchmark import print_benchmark
+    from simbench.report.terminal.results import print_benchmark
 
-    result = shared.with_progress(
-        lambda progress: simbench.bench(repeats=repeats, quick=quick, progress=progress)
-    )
+    result = shared.call(simbench.bench, {"repeats": repeats, "quick": quick})
     if as_json:
         print(json.dumps(result, indent=2))
     else:

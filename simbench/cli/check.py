@@ -27,20 +27,8 @@ def command(
     time_limit: shared.TimeLimitOption = 60.0,
 ) -> None:
     """Compare scenarios with their bounds and baselines; exit 1 if one got worse."""
+    result = shared.call(simbench.check, locals(), starred="scenarios")
     from simbench.report.terminal.check import print_findings
 
-    result = shared.with_progress(
-        lambda progress: simbench.check(
-            *scenarios or (),
-            overrides=overrides,
-            baselines=baselines,
-            update=update,
-            junit=junit,
-            seeds=seeds,
-            jobs=jobs,
-            time_limit=time_limit,
-            progress=progress,
-        )
-    )
     print_findings(result, shared.console())
     raise typer.Exit(0 if result.passed else 1)

@@ -24,17 +24,4 @@ def command(
     ] = None,
 ) -> None:
     """Simulate a scenario, print its scores and write a report."""
-    result = shared.with_progress(
-        lambda progress: simbench.run(
-            scenario,
-            case=case,
-            seed=seed,
-            overrides=overrides,
-            out=out,
-            report=not no_report,
-            gui=gui,
-            video=video,
-            progress=progress,
-        )
-    )
-    shared.show_result(result)
+    shared.show_result(shared.call(simbench.run, locals()))

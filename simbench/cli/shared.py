@@ -2,14 +2,15 @@
 
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from simbench import bundled
+from simbench.cli.consent import with_consent
 from simbench.interruption import Interrupted, Progress
 
 if TYPE_CHECKING:
@@ -43,6 +44,13 @@ OutOption = Annotated[
     typer.Option("--out", metavar="DIR", help="Default: a new folder in results/runs."),
 ]
 NoReportOption = Annotated[bool, typer.Option("--no-report", help="Skip report.html.")]
+NoLogCodeOption = Annotated[
+    bool, typer.Option("--no-log-code", help="Refuse plug-in code that only the log names.")
+]
+EstimatorsOption = Annotated[
+    list[str] | None,
+    typer.Option("--estimator", metavar="NAME", help="A name or file.py:Class; may be repeated."),
+]
 RobotOption = Annotated[
     str | None,
     typer.Option(
@@ -75,14 +83,27 @@ def console() -> "Console":
     return Console(width=width, highlight=False, markup=False, emoji=False)
 
 
-def with_progress(work: Callable[[Progress], Outcome]) -> Outcome:
-    """Call `work` with a progress bar, which shows only if standard error is a terminal.
+def call(
+    function: Callable[..., Outcome], options: Mapping[str, Any], starred: str = ""
+) -> Outcome:
+    """Call a function of the library with a command's options, which are named as its arguments.
 
-    Interrupted work returns the result that it had saved or, with none, aborts the command.
+    An option that was not given keeps the function's default, `no_x` gives `x`, and `starred` names
+    the option that gives its `*arguments`. At a terminal, a bar shows the progress, and the user is
+    asked before a log's code runs. Interrupted work returns what it had saved, or else aborts.
     """
+    named = {name: value for name, value in options.items() if value is not None}
+    for flag in named.keys() & {"no_report", "no_log_code"}:
+        named[flag.removeprefix("no_")] = not named.pop(flag)
+    arguments = named.pop(starred, ())
+
+    def work(**changes: Any) -> Outcome:
+        with _progress_bar() as progress:
+            return function(*arguments, **named | changes, progress=progress)
+
     try:
-        with _progress_bar() as show:
-            return work(show)
+        must_ask = named.get("log_code") and sys.stdin and sys.stdin.isatty()
+        return with_consent(work) if must_ask else work()
     except Interrupted as interrupted:
         print("Interrupted.", file=sys.stderr)
         return interrupted.result
@@ -106,9 +127,9 @@ def conclude(folder: Path, broke: bool) -> None:
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Progress]:
+def _progress_bar() -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
-        yield lambda what, done, total: None
+        yield None
         return
     from rich import progress
     from rich.console import Console

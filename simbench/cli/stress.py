@@ -7,7 +7,6 @@ import typer
 
 import simbench
 from simbench.cli import shared
-from simbench.cli.consent import NoLogCodeOption, with_consent
 
 
 def command(
@@ -19,12 +18,7 @@ def command(
     ],
     robot: shared.RobotOption = None,
     mapping: shared.MappingOption = None,
-    estimators: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--estimator", metavar="NAME", help="A name or file.py:Class; may be repeated."
-        ),
-    ] = None,
+    estimators: shared.EstimatorsOption = None,
     faults: Annotated[
         list[str] | None,
         typer.Option(
@@ -44,31 +38,11 @@ def command(
     out: shared.OutOption = None,
     no_report: shared.NoReportOption = False,
     time_limit: shared.TimeLimitOption = 60.0,
-    no_log_code: NoLogCodeOption = False,
+    no_log_code: shared.NoLogCodeOption = False,
 ) -> None:
     """Add one sensor fault at a time, and show where each estimator breaks."""
+    result = shared.call(simbench.stress, locals())
     from simbench.report.terminal.results import print_stress
 
-    result = with_consent(
-        lambda log_code, progress: simbench.stress(
-            source,
-            robot=robot,
-            mapping=mapping,
-            estimators=estimators or (),
-            faults=faults or (),
-            metric=metric,
-            overrides=overrides,
-            case=case,
-            seed=seed,
-            expect=expect,
-            jobs=jobs,
-            out=out,
-            report=not no_report,
-            progress=progress,
-            time_limit=time_limit,
-            log_code=log_code,
-        ),
-        refuse=no_log_code,
-    )
     print_stress(result, shared.console())
     shared.conclude(result.folder, not result.passed)

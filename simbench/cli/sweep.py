@@ -30,24 +30,8 @@ def command(
     time_limit: shared.TimeLimitOption = 60.0,
 ) -> None:
     """Run a scenario over seeds and settings. The same --out resumes a sweep."""
+    result = shared.call(simbench.sweep, locals())
     from simbench.report.terminal.results import print_sweep
 
-    result = shared.with_progress(
-        lambda progress: simbench.sweep(
-            scenario,
-            seeds=seeds,
-            grid=grid or (),
-            random=random or (),
-            samples=samples,
-            case=case,
-            overrides=overrides,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-            report=not no_report,
-            progress=progress,
-            time_limit=time_limit,
-        )
-    )
     print_sweep(result, shared.console())
     shared.conclude(result.folder, result.broke)

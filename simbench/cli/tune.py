@@ -7,7 +7,6 @@ import typer
 
 import simbench
 from simbench.cli import shared
-from simbench.cli.consent import NoLogCodeOption, with_consent
 
 
 def command(
@@ -36,27 +35,12 @@ def command(
     mapping: shared.MappingOption = None,
     overrides: shared.SetOption = None,
     evaluations: Annotated[int, typer.Option(metavar="N", help="Maximum number of replays.")] = 80,
-    no_log_code: NoLogCodeOption = False,
+    no_log_code: shared.NoLogCodeOption = False,
 ) -> None:
     """Optimise an estimator's settings on logs, and print the TOML to paste."""
+    result = shared.call(simbench.tune, locals(), starred="logs")
     from simbench.report.tables.numbers import quantity
 
-    result = with_consent(
-        lambda log_code, progress: simbench.tune(
-            *logs,
-            estimator=estimator,
-            settings=settings or (),
-            metric=metric,
-            held_out=held_out or (),
-            robot=robot,
-            mapping=mapping,
-            overrides=overrides,
-            evaluations=evaluations,
-            progress=progress,
-            log_code=log_code,
-        ),
-        refuse=no_log_code,
-    )
     for remark in result.remarks:
         print(f"# {remark}")
     parts = {"tuned on": result.tuning, f"held out ({result.split})": result.held_out}

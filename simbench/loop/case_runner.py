@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from simbench.errors import listed
 from simbench.interruption import Progress
 from simbench.logs.log import Log
 from simbench.loop.assembly import build_loop, has_too_many_joints, most_joints
@@ -14,7 +15,6 @@ from simbench.loop.hints import hints
 from simbench.loop.loop import Loop
 from simbench.loop.replay import replay_guess, run_estimators
 from simbench.report.results.run import CaseResult
-from simbench.robot.mends import listed
 from simbench.scenario.case import Case
 from simbench.scenario.loading import AnyCase
 from simbench.scenario.recorded_case import RecordedCase

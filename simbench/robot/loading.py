@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from simbench import bundled
-from simbench.errors import InputError, missing_extra, unknown
+from simbench.errors import InputError, blaming, missing_extra, unknown
 from simbench.robot.description import Description
 from simbench.robot.mends import Mends
 from simbench.robot.model_file import ModelFile
@@ -69,22 +69,18 @@ def load_robot(name_or_path: str | Path) -> Robot:
         raise InputError(draft_for(read_model_file(path, Mends())))
     mends = Mends()
     description, model = read_robot_files(path, mends)
-    try:
+    with blaming(path):
         return Robot(path, description, model.tree, mends.remarks())
-    except InputError as error:
-        raise error.found_in(path) from None
 
 
 def read_robot_files(path: Path, mends: Mends) -> tuple[Description, ModelFile]:
     """Read a robot.toml, with what its MJCF adds to it, and the model that it names."""
     table = read_toml(path)
-    try:
+    with blaming(path):
         description = validate(Description, table)
         name = description.mjcf or description.urdf or ""
         model = read_model_file(find_file(name, path.parent) or path.parent / name, mends)
         return model.completed(description), model
-    except InputError as error:
-        raise error.found_in(path) from None
 
 
 def read_model_file(path: Path, mends: Mends) -> ModelFile:

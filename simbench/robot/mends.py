@@ -1,9 +1,8 @@
 """What loading changes or leaves out of a robot's files, as one remark for each kind."""
 
-from collections.abc import Iterable
 from enum import Enum
 
-_MOST_NAMED = 6
+from simbench.errors import listed
 
 
 class Mend(Enum):
@@ -47,10 +46,3 @@ class Mends:
     def remarks(self) -> list[str]:
         """Return one sentence for each kind of change that was made."""
         return [f"{k.value}: {listed(self._names[k])}." for k in Mend if k in self._names]
-
-
-def listed(names: Iterable[str]) -> str:
-    """Join names with commas, giving the first six and the number of the rest."""
-    names = list(names)
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

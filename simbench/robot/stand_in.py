@@ -6,7 +6,7 @@ from typing import Any
 import pinocchio as pin
 from pydantic import Field, PositiveFloat
 
-from simbench.errors import InputError
+from simbench.errors import blaming
 from simbench.robot.description import Description
 from simbench.robot.loading import load_robot
 from simbench.robot.robot import Robot
@@ -84,7 +84,5 @@ def load_robot_or_stand_in(name_or_path: str) -> Robot:
     table = read_toml(path) if path.suffix.lower() == ".toml" and path.is_file() else None
     if table is None or table.keys() & {"urdf", "mjcf"}:
         return load_robot(name_or_path)
-    try:
+    with blaming(path):
         return StandIn(table | {"posture": {}}, path.resolve())
-    except InputError as error:
-        raise error.found_in(path) from None

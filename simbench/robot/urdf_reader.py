@@ -15,7 +15,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pinocchio as pin
 
-from simbench.errors import InputError, unknown
+from simbench.errors import InputError, blaming, unknown
 from simbench.robot.inertias import physical_inertia
 from simbench.robot.mends import Mend, Mends
 from simbench.robot.mimic_chains import with_mimics_resolved
@@ -91,10 +91,8 @@ def _tree(robot: Element, folder: Path, mends: Mends) -> Tree:
     locate = cache(partial(find_file, folder=folder))  # many links share a mesh
     while order:
         name = order.pop()
-        try:
+        with blaming(f"link '{name}'"):
             tree[name] = _link(elements[name], joints.get(name), palette, locate, mends)
-        except InputError as error:
-            raise error.found_in(f"link '{name}'") from None
         order += reversed([child for child, joint in joints.items() if joint.parent == name])
     if loose := set(elements) - set(tree):
         raise InputError(f"links not connected to the root: {', '.join(sorted(loose))}")
@@ -114,7 +112,7 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
 def _joint(name: str, element: Element, parent: str, mends: Mends) -> Joint:
     kind = element.get("type", "")
     kinds = ("fixed", "floating", "revolute", "continuous", "prismatic")
-    try:
+    with blaming(f"joint '{name}'"):
         if kind not in kinds:
             raise unknown("type", kind, kinds)
         if kind in ("fixed", "floating"):
@@ -141,8 +139,6 @@ def _joint(name: str, element: Element, parent: str, mends: Mends) -> Joint:
             max(damping, 0.0),
             max(friction, 0.0),
         )
-    except InputError as error:
-        raise error.found_in(f"joint '{name}'") from None
 
 
 def _limits(

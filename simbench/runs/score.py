@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from simbench.errors import InputError
+from simbench.errors import InputError, blaming
 from simbench.logs.log import Log
 from simbench.recordings.draft_log import DraftLog
 from simbench.recordings.given import Files, as_paths
@@ -91,10 +91,8 @@ def score(
     metrics, shown = dict[str, float](), dict[str, Trajectory]()
     for label, source in sources.items():
         path = read_trajectory(source, true)
-        try:
+        with blaming(source):
             scores, path = _scores(true, path)
-        except InputError as error:
-            raise error.found_in(str(source)) from None
         metrics |= {f"{label}.{name}": value for name, value in scores.items()}
         shown[f"{label}-file" if label == TRUTH else label] = path
         if label != source.path.stem or source.part:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from simbench.controllers import Controller
-from simbench.errors import InputError, unknown
+from simbench.errors import InputError, blaming, unknown
 from simbench.estimators import Estimator
 from simbench.robot.loading import load_robot
 from simbench.robot.robot import Robot
@@ -73,10 +73,8 @@ def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) 
     """
     scenario = validate(Scenario, table)
     if scenario.robot not in robots:
-        try:
+        with blaming(key="robot"):
             robots[scenario.robot] = load_robot(scenario.robot)
-        except InputError as error:
-            raise error.under("robot") from None
     robot, remarks = robots[scenario.robot], list[str]()
     scenario = with_drafted_posture(scenario, robot, remarks)
     robot = robot.with_posture(scenario.posture) if scenario.posture else robot
@@ -130,7 +128,5 @@ def _check_world(scenario: Scenario, robot: Robot) -> None:
     for frame in scenario.track:
         robot.frame_id(frame, "track")
     if robot.description.bushes and not scenario.plant.rigid_bushes:
-        try:
+        with blaming(key="robot"):
             check_holds_up(robot)
-        except InputError as error:
-            raise error.under("robot") from None

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from simbench import bundled, controllers, estimators
-from simbench.errors import InputError, unknown
+from simbench.errors import InputError, blaming, unknown
 from simbench.scenario.class_names import type_name_of
 from simbench.textfiles import MAX_NESTING, parse_toml, read_toml
 
@@ -55,17 +55,13 @@ def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
     cycle.
     """
     table, folder = read_toml(path), path.resolve().parent
-    try:
+    with blaming(path):
         if path.resolve() in children or len(children) > MAX_NESTING:
             raise InputError(f"forms a cycle, or is over {MAX_NESTING} files deep", "extends")
         if not isinstance(parent := table.pop("extends", ""), str):
             raise InputError("should be a scenario's name or path", "extends")
-        try:
+        with blaming(key="extends"):
             parent_path = scenario_path(parent, folder) if parent else None
-        except InputError as error:
-            raise error.under("extends") from None
-    except InputError as error:
-        raise error.found_in(path) from None
     above = read_layers(parent_path, (*children, path.resolve())) if parent_path else []
     return [*above, Layer(str(path), anchored(table, folder))]
 
@@ -122,11 +118,9 @@ def merged(base: TomlTable, changes: TomlTable) -> TomlTable:
         if value is False and key in result and not isinstance(old, bool):
             del result[key]
         elif isinstance(old, dict | list) and isinstance(value, dict):
-            try:
+            with blaming(key=key):
                 merge: Any = merged if isinstance(old, dict) else _with_items
                 result[key] = merge(old, value)
-            except InputError as error:
-                raise error.under(key) from None
         else:
             result[key] = copy.deepcopy(value)
     return result

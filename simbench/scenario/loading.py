@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import tomli_w
 
-from simbench.errors import InputError, unknown
+from simbench.errors import InputError, blaming, unknown
 from simbench.estimators import BUILT_IN
 from simbench.logs.paths import with_relative_paths
 from simbench.robot.robot import Robot
@@ -205,12 +205,10 @@ def _check_tables(tables: Any, key: str) -> None:
     if not isinstance(tables, dict):
         raise InputError("should hold one table for each case", key)
     for name, table in tables.items():
-        try:
+        with blaming(key=f"{key}.{name}"):
             check_name(name)
             if not isinstance(table, dict):
                 raise InputError(f"should be a table for the case of this name, not {table!r}")
-        except InputError as error:
-            raise error.under(f"{key}.{name}") from None
 
 
 def _with_source(error: InputError, files: Sequence[Layer], on_top: Sequence[Layer]) -> InputError:

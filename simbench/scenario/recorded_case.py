@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from simbench.errors import InputError
+from simbench.errors import InputError, blaming
 from simbench.estimators import Estimator
 from simbench.logs.log import Log
 from simbench.robot.robot import Robot
@@ -92,10 +92,8 @@ def resolve_recorded(name: str, table: Mapping[str, Any], opened: OpenRecordings
     changes["sensors"] = {"feet": sensors.pop("feet", {})}
 
     if (key := (*files, scenario.robot, scenario.mapping)) not in opened:
-        try:
+        with blaming(key="recording"):
             opened[key] = open_recording(files, scenario.robot, scenario.mapping)
-        except InputError as error:
-            raise error.under("recording") from None
     layers = [Layer(name, changes)]
     named: dict[str, str] | None = {} if changes.get("estimators") else None
     source = source_of(*opened[key], named, layers, log_code=False)

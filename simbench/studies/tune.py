@@ -13,7 +13,7 @@ import numpy as np
 import tomli_w
 from scipy.optimize import minimize
 
-from simbench.errors import InputError, unknown
+from simbench.errors import InputError, require_within, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Progress
 from simbench.recordings.given import Files, as_paths, is_log
@@ -155,10 +155,7 @@ def tune(
     """
     if not logs:
         raise InputError("give at least one log to tune on")
-    if not 1 <= evaluations <= MAX_EVALUATIONS:
-        raise InputError(
-            f"should be from 1 to {MAX_EVALUATIONS}, not {evaluations}", "--evaluations"
-        )
+    require_within(evaluations, 1, MAX_EVALUATIONS, "--evaluations")
     if isinstance(held_out, str) or not isinstance(held_out, Sequence):
         held_out = [held_out]
     paths = [as_paths(log) for log in (*logs, *held_out)]

@@ -54,12 +54,11 @@ def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
 @np.errstate(over="ignore", invalid="ignore")  # an estimate that diverges is still drawn
 def write_report(result: Result, path: Path, pictures: Mapping[str, Pictures]) -> None:
     """Write the page of a run or a replay, with each case's pictures. Its logs must be on disk."""
-    page = Page(result.name, result.description, _facts(result), result.remarks)
+    page = Page(result.name, result.description, _facts(result), result.remarks, result.errors)
     page.tables, page.health = list(result.tables.values()), _health(result.logs)
     if overview := list(overview_charts(result.logs)):
         page.sections.append(Section("The robot", overview))
     for number, (name, case) in enumerate(result.cases.items()):
-        page.errors += [f"{name}: {error}" for error in case.errors]
         page.labels += case.log.labels
         rendered = pictures.get(name, Pictures())
         section = Section(f"Case {name}", list(case_charts(case.log, rendered)), folded=number > 0)

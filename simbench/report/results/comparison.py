@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from simbench.errors import listed
 from simbench.report.results.tabulated import Tabulated
 from simbench.report.tables.numbers import growth
 from simbench.report.tables.scores import (
@@ -165,11 +166,9 @@ class Comparison(Tabulated):
         for verdict in ("worse", "better"):
             found = [d for d in moved if d.verdict == verdict]
             found.sort(key=lambda d: -abs(d.difference) / max(abs(d.a), abs(d.b)))
-            names = "; ".join(map(self._describe, found[:_MAX_NAMED]))
-            more = f"; and {len(found) - _MAX_NAMED} more" * (len(found) > _MAX_NAMED)
-            if found:
+            if names := listed(map(self._describe, found), _MAX_NAMED, "; "):
                 sentences.append(
-                    f"B is {verdict} in {len(found)} of {len(shared)} scores: {names}{more}."
+                    f"B is {verdict} in {len(found)} of {len(shared)} scores: {names}."
                 )
         chance = "About one in twenty unchanged scores is called better or worse by chance."
         return [*sentences, chance] if sentences else ["No score is clearly better or worse in B."]

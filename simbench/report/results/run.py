@@ -119,6 +119,11 @@ class Result(Tabulated):
         return {name: case.log for name, case in self.cases.items()}
 
     @property
+    def errors(self) -> list[str]:
+        """One line for each estimator or controller that broke, after its case's name."""
+        return [f"{name}: {error}" for name, case in self.cases.items() for error in case.errors]
+
+    @property
     def broke(self) -> bool:
         """Whether any case ended in an error or was interrupted. A fall is neither."""
         return any(case.status in ("error", "interrupted") for case in self.cases.values())
@@ -151,8 +156,7 @@ class Result(Tabulated):
 
     def _lines(self) -> list[str]:
         seed = "" if self.seed is None else f", seed {self.seed}"
-        errors = (f"{name}: {error}" for name, case in self.cases.items() for error in case.errors)
-        return [f"{self.name}{seed}, saved in {self.folder}", *errors, *self.remarks]
+        return [f"{self.name}{seed}, saved in {self.folder}", *self.errors, *self.remarks]
 
     def save(self, path: Path) -> None:
         """Write the scores as JSON, as a run has already done in its folder's metrics.json.

@@ -14,16 +14,9 @@ from simbench.report.results.check import (
     failed_or_moved,
     scenario_summary,
 )
+from simbench.report.tables.table import Cell, Table
 from simbench.report.terminal.results import print_remarks
-from simbench.report.terminal.tables import plain_table
-
-_STYLES = {
-    "failed": "bold red",
-    "worse": "red",
-    "gone": "red",
-    "changed": "red",
-    "better": "green",
-}
+from simbench.report.terminal.tables import print_lines, print_table
 
 
 def print_findings(result: CheckResult, console: Console) -> None:
@@ -35,8 +28,7 @@ def print_findings(result: CheckResult, console: Console) -> None:
     if result.changes:
         console.print("Changes from the previous baseline, the worst first:")
         _print_changes(result.changes, console)
-    for path in result.updated:
-        console.print(Text(f"Wrote {path}"), soft_wrap=True)
+    print_lines((f"Wrote {path}" for path in result.updated), console)
     print_remarks(result.remarks, console)
     console.print(check_summary(result))
 
@@ -44,11 +36,12 @@ def print_findings(result: CheckResult, console: Console) -> None:
 def _print_changes(findings: list[Finding], console: Console) -> None:
     if notable := failed_or_moved(findings):
         several = len({finding.scenario for finding in findings}) > 1
-        table = plain_table(["", *["scenario"] * several, "case", "subject", "detail"])
-        for f in notable:
-            cells = [*[f.scenario] * several, f.case, f.subject, f.detail]
-            table.add_row(Text(f.verdict, _STYLES[f.verdict]), *map(Text, cells))
-        console.print(table)
+        columns = [*["scenario"] * several, "case", "subject", "detail"]
+        rows = [
+            [Cell(f.verdict, good=f.verdict == "better"), *(Cell(getattr(f, c)) for c in columns)]
+            for f in notable
+        ]
+        print_table(Table("", ["", *columns], [rows]), console)
     for verdict, style in (("new", "cyan"), ("not gated", "yellow")):
         unchecked = (finding for finding in findings if finding.verdict == verdict)
         for (scenario, case), group in itertools.groupby(unchecked, lambda f: (f.scenario, f.case)):
@@ -56,6 +49,4 @@ def _print_changes(findings: list[Finding], console: Console) -> None:
                 f"{f.subject} (up to {allowed_growth(f)})" if f.tolerance else f.subject
                 for f in group
             )
-            console.print(
-                Text(f"  {verdict} in {scenario}, {case}: {names}", style), soft_wrap=True
-            )
+            print_lines([f"  {verdict} in {scenario}, {case}: {names}"], console, style)

@@ -1,6 +1,6 @@
 """Prints a table, in several blocks if it is wider than the terminal."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import rich.table
 from rich import box
@@ -12,18 +12,14 @@ from simbench.report.tables.table import Cell, Table
 _GAP = 2  # characters between columns
 
 
-def plain_table(headings: Sequence[str], title: str = "") -> rich.table.Table:
-    table = rich.table.Table(
-        title=Text(title, "bold"), title_justify="left", box=box.SIMPLE_HEAD, padding=(0, 1)
-    )
-    for heading in headings:
-        table.add_column(Text(heading), overflow="fold")
-    return table
+def print_lines(lines: Iterable[str], console: Console, style: str = "") -> None:
+    for line in lines:
+        console.print(Text(line, style), soft_wrap=True)
 
 
 def print_table(table: Table, console: Console) -> None:
     """Print a table. Columns of numbers that do not fit the width go into further blocks."""
-    console.print(Text(f"\n{table.title}", "bold"), soft_wrap=True)
+    print_lines([f"\n{table.title}".rstrip()], console, "bold")
     for number, columns in enumerate(_blocks(table, console.width)):
         block = rich.table.Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, _GAP - 1))
         for n in columns:

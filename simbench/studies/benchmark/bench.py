@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
-from simbench.errors import InputError, missing_extra
+from simbench.errors import missing_extra, require_within
 from simbench.interruption import Progress
 from simbench.report.versions import versions
 
@@ -55,8 +55,7 @@ def bench(
         >>> for row in simbench.bench(repeats=1, quick=True)["rows"]:
         ...     print(row["work"], row["ours"], row["unit"], row["ratio"])
     """
-    if not 1 <= repeats <= MAX_REPEATS:
-        raise InputError(f"should be from 1 to {MAX_REPEATS}, not {repeats}", "--repeats")
+    require_within(repeats, 1, MAX_REPEATS, "--repeats")
     if not all(map(find_spec, ("ahrs", "filterpy", "gtsam", "mujoco", "pandas"))):
         raise missing_extra("the benchmark", "bench")
     from simbench.studies.benchmark.rounds import Rounds

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from simbench import bundled
-from simbench.errors import InputError
+from simbench.errors import InputError, require_within
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.report.results.check import CheckResult, Finding
 from simbench.report.results.run import STATUS
@@ -93,8 +93,7 @@ def check(
         ...     print(finding.case, finding.subject, finding.verdict, finding.detail)
     """
     count = seeds if seeds is not None else SEEDS_FOR_UPDATE if update else SEEDS
-    if not 1 + update <= count <= MAX_SEEDS:
-        raise InputError(f"should be from {1 + update} to {MAX_SEEDS}, not {count}", "--seeds")
+    require_within(count, 1 + update, MAX_SEEDS, "--seeds")
     processes, prepare = process_count(jobs), Preparer(time_limit)
     plans: dict[str, Plan] = {}
     paths: dict[str, Path] = {}

@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from simbench import bundled
-from simbench.errors import InputError, unknown
+from simbench.errors import InputError, blaming, require_within, unknown
 from simbench.estimators import Estimator
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.case_runner import run_case
@@ -105,8 +105,7 @@ def stress(
     prepare, changes = Preparer(time_limit), as_mapping(overrides)
     if metric is not None and metric not in OF_AN_ESTIMATOR:
         raise unknown("metric", metric, OF_AN_ESTIMATOR, "--metric")
-    if not 0 <= (seed or 0) <= MAX_SEED:
-        raise InputError(f"should be from 0 to {MAX_SEED}, not {seed}", "--seed")
+    require_within(seed or 0, 0, MAX_SEED, "--seed")
     with ExitStack() as stack:
         data, remarks = paths, []
         if _is_scenario(paths):
@@ -245,7 +244,7 @@ def _gather(
 
 def _read_bounds(path: Path, source: ReplaySource) -> dict[str, Expected]:
     tables, labels = read_toml(path), list(source.estimators)
-    try:
+    with blaming(path):
         expect = tables.get("expect")
         if not (isinstance(expect, dict) and all(isinstance(t, dict) for t in expect.values())):
             raise InputError("should have a table [expect.FAULT] for each fault that it bounds")
@@ -255,8 +254,6 @@ def _read_bounds(path: Path, source: ReplaySource) -> dict[str, Expected]:
         for name, expected in bounds.items():
             if any(bound.of_case not in (None, NONE) for bound in expected.metrics.values()):
                 raise InputError(f"of_case can only be '{NONE}'", f"expect.{name}")
-    except InputError as error:
-        raise error.found_in(path) from None
     return bounds
 
 

@@ -15,7 +15,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any, TypeVar
 
-from simbench.errors import InputError
+from simbench.errors import require_within
 from simbench.processes import child_environment
 from simbench.studies.workers import jobs
 from simbench.studies.workers.jobs import Job, Outcome
@@ -114,8 +114,7 @@ def process_count(asked: int | None) -> int:
     """Validate the user's `--jobs`. For None, return the number of cores that may be used."""
     if asked is None:
         return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    if not 1 <= asked <= MAX_PROCESSES:
-        raise InputError(f"should be from 1 to {MAX_PROCESSES}, not {asked}", "--jobs")
+    require_within(asked, 1, MAX_PROCESSES, "--jobs")
     return asked
 
 

@@ -19,13 +19,13 @@ from typing import NoReturn
 
 from simbench import loop
 from simbench.controllers import Controller
-from simbench.errors import InputError
+from simbench.errors import require_within
 from simbench.estimators import Estimator
 from simbench.loop.dry_run import dry_run
 from simbench.scenario.layers import Overrides
 from simbench.scenario.loading import AnyCase, Plan, load
 
-TIME_LIMIT, MAX_TIME_LIMIT = 60.0, 1e6  # s
+TIME_LIMIT, MAX_TIME_LIMIT = 60.0, 1_000_000  # s
 _SAMPLING_PERIOD = 0.25  # s
 
 
@@ -68,9 +68,7 @@ class Preparer:
     """
 
     def __init__(self, time_limit: float) -> None:
-        if not 1 <= time_limit <= MAX_TIME_LIMIT:
-            message = f"should be from 1 to {MAX_TIME_LIMIT:,.0f} s, not {time_limit:g}"
-            raise InputError(message, "--time-limit")
+        require_within(time_limit, 1, MAX_TIME_LIMIT, "--time-limit")
         self._time_limit, self._gave_up = time_limit, False
 
     def __call__(self, scenario: str | Path, overrides: Overrides | None) -> Plan:
