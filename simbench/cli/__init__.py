@@ -1,1 +1,1 @@
-"""The command line: one file per command, each a thin call into the library."""
+"""The command line: each command is its options, and one call into the library."""

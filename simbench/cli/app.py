@@ -3,25 +3,13 @@
 import io
 import logging
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 from simbench import __version__
-from simbench.cli import (
-    bench,
-    check,
-    compare,
-    export,
-    listing,
-    plot,
-    replay,
-    run,
-    score,
-    stress,
-    sweep,
-    tune,
-)
+from simbench.cli import listing, runs, studies
 from simbench.errors import InputError
 
 app = typer.Typer(
@@ -33,17 +21,13 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("list")(listing.command)
-app.command("run")(run.command)
-app.command("replay")(replay.command)
-app.command("score")(score.command)
-app.command("check")(check.command)
-app.command("sweep")(sweep.command)
-app.command("stress")(stress.command)
-app.command("tune")(tune.command)
-app.command("compare")(compare.command)
-app.command("plot")(plot.command)
-app.command("export")(export.command)
-app.command("bench")(bench.command)
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(runs.run, runs.replay, runs.score, runs.export),
+    *(studies.check, studies.sweep, studies.stress, studies.tune),
+    *(studies.compare, studies.plot, studies.bench),
+)
+for command in _COMMANDS:
+    app.command()(command)
 
 
 def _print_version(asked: bool) -> None:

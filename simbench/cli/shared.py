@@ -16,8 +16,6 @@ from simbench.interruption import Interrupted, Progress
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from simbench.report.results.run import Result
-
 Outcome = TypeVar("Outcome")
 
 
@@ -109,14 +107,6 @@ def call(
         return interrupted.result
     except KeyboardInterrupt:
         raise typer.Abort from None
-
-
-def show_result(result: "Result") -> None:
-    """Print the scores of a run or a replay, and end the command as `conclude` does."""
-    from simbench.report.terminal.results import print_result
-
-    print_result(result, console())
-    conclude(result.folder, result.broke)
 
 
 def conclude(folder: Path, broke: bool) -> None:

@@ -1,3 +1,4 @@
+import inspect
 import json
 import os
 import subprocess
@@ -7,9 +8,11 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 import simbench
 from simbench import Controller, Estimator, bundled, controllers, estimators
+from simbench.cli.app import app
 from simbench.scenario.plugins import plugin
 from tests.helpers import ROOT, SIMBENCH, tiny_scenario, write
 
@@ -34,6 +37,12 @@ def test_a_simulation_imports_no_reader_of_recordings():
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "simbench.loop.assembly" in imported
     assert "simbench.recordings.readers" not in imported
+
+
+@pytest.mark.parametrize("name", sorted(set(get_command(app).commands) - {"list", "bench"}))
+def test_each_option_is_named_as_an_argument_of_the_commands_function(name):
+    options = {option.name.removeprefix("no_") for option in get_command(app).commands[name].params}
+    assert options <= set(inspect.signature(getattr(simbench, name)).parameters)
 
 
 def test_the_version_and_the_short_help(cli):
