@@ -5,7 +5,7 @@ trajectories that were computed elsewhere. `check` looks for regressions, `sweep
 settings, `stress` adds sensor faults, `tune` optimises an estimator's settings, `compare` puts two
 results side by side, `plot` saves a report's figures, `export` converts a log, and `bench` measures
 speed. Each mirrors the command of the same name, and raises `InputError` on bad input. To add a
-method, subclass `Estimator` or `Controller`.
+method, subclass `Estimator` or `Controller`. `LiveEstimator` runs an estimator in a robot's loop.
 
 The names in `__all__` are the public interface. They load on first use, so `import simbench` is
 instant.
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from simbench.estimators import Estimator, EstimatorSettings
     from simbench.estimators.rolling import RollingFeet
     from simbench.logs.log import Log
+    from simbench.loop.live import LiveEstimator
     from simbench.recordings.writers.export import export
     from simbench.robot.loading import load_robot
     from simbench.runs.replay import replay
@@ -44,6 +45,7 @@ __all__ = [
     "Estimator",
     "EstimatorSettings",
     "InputError",
+    "LiveEstimator",
     "Log",
     "Measurement",
     "Note",
@@ -69,6 +71,7 @@ _HOMES = {
     "estimators": ("Estimator", "EstimatorSettings"),
     "estimators.rolling": ("RollingFeet",),
     "logs.log": ("Log",),
+    "loop.live": ("LiveEstimator",),
     "robot.loading": ("load_robot",),
     "runs.run": ("run",),
     "runs.replay": ("replay",),

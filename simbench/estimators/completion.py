@@ -1,7 +1,10 @@
 """Adds to an estimate what follows from it by geometry, so that all are scored alike."""
 
-from simbench.maths.algebra import Mat3, Quat, Vec3
+import numpy as np
+
+from simbench.maths.algebra import Mat3, Quat, Vec3, as_mat3, as_quat, as_vec3, store
 from simbench.maths.broadcasting import broadcasting
+from simbench.maths.compiled import kernel
 from simbench.maths.rotations import (
     cross,
     quat_exp,
@@ -13,6 +16,8 @@ from simbench.maths.rotations import (
     up_in_frame,
 )
 from simbench.signals import Array, Estimate, Kinematics
+
+_UNKNOWN = np.full(3, np.nan)
 
 
 def complete(estimate: Estimate, rigid: Kinematics | None, gyro: Array | None = None) -> None:
@@ -37,6 +42,50 @@ def complete(estimate: Estimate, rigid: Kinematics | None, gyro: Array | None = 
         estimate.up_in_imu = up_in_frame(estimate.imu_quat_xyzw)
     if estimate.velocity_in_imu is None:
         estimate.velocity_in_imu = _velocity_in_imu(estimate, estimate.imu_quat_xyzw, rigid, gyro)
+
+
+def complete_with_velocities(e: Estimate, rigid: Kinematics, gyro: Array) -> bool:
+    """Do as `complete` does for one tick, and also fill in the base's velocities.
+
+    A log does without those, or estimators would be scored on the gyro's noise. The result is
+    whether the whole motion of the base is known and finite.
+    """
+    if e.imu_quat_xyzw is None or e.imu_position is None or e.velocity_in_imu is None:
+        complete(e, rigid, gyro)
+        if e.imu_quat_xyzw is None:
+            return False
+    p = _UNKNOWN if e.imu_position is None else e.imu_position
+    v = _UNKNOWN if e.velocity_in_imu is None else e.velocity_in_imu
+    omega = gyro if e.gyro_bias is None else gyro - e.gyro_bias
+    mounting = rigid.rotation_imu_to_base, rigid.imu_position_in_base, rigid.imu_twist_by_joints
+    is_finite = _carry_to_base(p, e.imu_quat_xyzw, v, omega, *mounting, out := np.empty(16))
+    e.up_in_imu = out[:3] if e.up_in_imu is None else e.up_in_imu
+    e.base_quat_xyzw = out[3:7] if e.base_quat_xyzw is None else e.base_quat_xyzw
+    if e.base_position is None and p is not _UNKNOWN:
+        e.base_position = out[7:10]
+    if e.base_velocity is None and v is not _UNKNOWN:
+        e.base_velocity = out[10:13]
+    if e.base_angular_velocity is None:
+        e.base_angular_velocity = out[13:]
+    return is_finite
+
+
+@kernel
+def _carry_to_base(
+    p: Array, quat: Array, v: Array, omega: Array, R: Array, arm: Array, twist: Array, out: Array
+) -> bool:
+    """The IMU's v and ω are in its own frame, as is the twist that the joints give it."""
+    imu, base = as_quat(quat), _times_inverse(as_quat(quat), as_mat3(R))
+    lever_arm = _to_world(base, as_vec3(arm))
+    base_omega = _to_world(imu, as_vec3(omega) - as_vec3(twist[3:]))
+    store(out[:3], up_in_frame(imu))
+    store(out[3:7], base)
+    store(out[7:10], as_vec3(p) - lever_arm)
+    store(
+        out[10:13], _to_world(imu, as_vec3(v) - as_vec3(twist[:3])) - cross(base_omega, lever_arm)
+    )
+    store(out[13:], base_omega)
+    return bool(np.isfinite(out.sum()))
 
 
 def _complete_poses(e: Estimate, rigid: Kinematics) -> None:

@@ -1,12 +1,12 @@
 """The estimators' starting guess: from the standing model, or from a recording's first samples."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pinocchio as pin
 from numpy.typing import NDArray
 
-from simbench.logs.log import Log
 from simbench.loop.starting_tilt import starting_up
 from simbench.maths.rotations import (
     exp,
@@ -18,6 +18,9 @@ from simbench.maths.rotations import (
 from simbench.robot.robot import Robot
 from simbench.scenario.schema import GuessSettings
 from simbench.signals import GRAVITY, Array, Estimate, Measurement
+
+if TYPE_CHECKING:  # a robot's computer has no HDF5 library
+    from simbench.logs.log import Log
 
 _FITTED_DISTANCE = 1.0  # m of the true path to which a starting heading is fitted
 
@@ -68,6 +71,26 @@ def first_samples_guess(robot: Robot | None, first: Sequence[Measurement]) -> Es
     return _at_rest(base, base * mounting)
 
 
+def live_guess(robot: Robot, first: Sequence[Measurement], last: Estimate | None) -> Estimate:
+    """Return the guess from the first samples, at the heading and position of the `last` estimate.
+
+    If that has no attitude, or there is none, the robot is where it stands in a simulation, with
+    its lowest foot on the floor.
+    """
+    guess = first_samples_guess(robot, first)
+    if last and last.imu_quat_xyzw is not None:
+        position = np.full(3, np.nan) if last.imu_position is None else last.imu_position
+        return moved_guess(guess, guess, last.imu_quat_xyzw, position)
+    pose = np.hstack([np.zeros(3), np.asarray(guess.base_quat_xyzw), first[0].joint_positions])
+    lowest_standing, lowest = (
+        min(robot.placement(foot, q).translation[2] for foot in robot.contacts or [robot.base])
+        for q in (robot.standing, pose)
+    )
+    return _moved(
+        guess, pin.SE3(np.eye(3), np.append(robot.standing[:2], lowest_standing - lowest))
+    )
+
+
 def moved_guess(
     guess: Estimate, estimated: Estimate, quat_xyzw: Array, position: Array
 ) -> Estimate:
@@ -83,7 +106,7 @@ def moved_guess(
     return _moved(guess, pin.SE3(yaw, np.nan_to_num(position - yaw @ np.asarray(start))))
 
 
-def true_path(log: Log) -> tuple[str, NDArray[np.intp], Array] | None:
+def true_path(log: "Log") -> tuple[str, NDArray[np.intp], Array] | None:
     """Read the start of a log's true path, until it is a metre from where it began.
 
     Return the field of `Estimate` that it is of, up to 2000 rows, and the positions there, m, shape

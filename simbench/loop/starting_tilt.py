@@ -34,6 +34,15 @@ def starting_up(robot: Robot | None, first: Sequence[Measurement]) -> Array:
     return np.asarray(np.mean(resting, axis=0))
 
 
+def shows_the_vertical(first: Sequence[Measurement]) -> bool:
+    """Whether these samples, which have their kinematics, are all that `starting_up` needs."""
+    elapsed = first[-1].time - first[0].time
+    if not elapsed - first[-1].dt <= _TIME_AT_REST < elapsed:
+        return elapsed >= TIME_IN_MOTION
+    feet = np.array([m.rigid.contact_positions_in_imu for m in first])
+    return bool(np.ptp(feet, axis=0).max() < _SLOWEST_MOTION * _TIME_AT_REST)
+
+
 def _velocities(robot: Robot, first: Sequence[Measurement]) -> tuple[Array, Array, Array]:
     """Cut the samples into intervals that run from one new joint sample to another.
 

@@ -1,7 +1,10 @@
 """What each foot's sensor reads in the air and under load, found from the recording itself."""
 
+from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -13,6 +16,8 @@ WINDOW = 2.0  # s, over which an offset is taken to be constant
 _MIN_STEP_HEIGHT = 0.01  # m by which a foot's height changes in a window in which it steps
 _NEGLIGIBLE_OFFSET = 0.05  # as a fraction of a foot's share of the weight
 _WEIGHT_RATIO_RANGE = 0.6, 1.6  # total force over the model's weight, for readings in N
+_ROW_TIME, _FIRST_LOOK = 0.01, 0.5  # s between live readings that are kept; until they are judged
+_KEPT_WINDOWS = 5
 
 
 @dataclass(frozen=True)
@@ -49,9 +54,52 @@ def find_levels(windows: Iterable[tuple[float, Array, Array]], weight: float) ->
     A window lasts about `WINDOW`. It is given as its middle time, s, the readings, and the feet's
     heights above the lowest, m, both of shape (n, contacts).
     """
-    times, low, high, mean, steps, rise, binary = map(
-        np.array, zip(*((time, *_window_statistics(*rest)) for time, *rest in windows), strict=True)
-    )
+    return _levels([(time, *_window_statistics(*rest)) for time, *rest in windows], weight)
+
+
+class RecentLevels:
+    """The levels that `find_levels` gives for the last windows in which the feet stepped.
+
+    They `are_known` once every foot has stepped, or while the readings add up to the `weight`, N.
+    """
+
+    def __init__(self, weight: float) -> None:
+        self.are_known = self.are_scaled = self._all_stepped = False
+        self._weight, self._time, self._next_row, self._next_look = weight, 0.0, 0.0, _FIRST_LOOK
+        self._rows: deque[tuple[Array, Array]] = deque(maxlen=round(WINDOW / _ROW_TIME))
+        self._stepping: deque[tuple[Any, ...]] = deque(maxlen=_KEPT_WINDOWS)
+        self._gains, self._at_zero = np.ones(1), np.zeros(1)
+
+    def newtons(self, readings: Array) -> Array:
+        """Convert one tick's readings, shape (contacts,)."""
+        return self._gains * readings + self._at_zero
+
+    def add(self, dt: float, readings: Array, feet_in_imu: Array, up_in_imu: Array) -> None:
+        """Take in one tick's readings, with the feet's positions, m, and the vertical."""
+        self._time += dt
+        if self._time >= self._next_row:
+            self._next_row = self._time + 0.9 * _ROW_TIME
+            self._rows.append((readings, feet_in_imu.dot(up_in_imu)))
+        if self._time >= self._next_look:
+            with suppress(InputError):  # forces that point down stay unknown
+                self._look(*map(np.array, zip(*self._rows, strict=True)))
+            self._next_look = self._time + (WINDOW if self._all_stepped else _FIRST_LOOK)
+
+    def _look(self, readings: Array, heights: Array) -> None:
+        statistics = _window_statistics(readings, heights - heights.min(axis=1, keepdims=True))
+        window, (_, _, mean, steps, *_) = (self._time, *statistics), statistics
+        if steps.all():
+            self._stepping.append(window)
+            self._all_stepped = True
+        levels = _levels(list(self._stepping) or [window], self._weight)
+        self._at_zero = levels.newtons(np.array([self._time]), 0 * readings[:1])[0]
+        self._gains, self.are_scaled = levels.gains, bool((levels.gains != 1).any())
+        least, most = _WEIGHT_RATIO_RANGE
+        self.are_known = self._all_stepped or least < mean.sum() / self._weight < most
+
+
+def _levels(windows: list[tuple[Any, ...]], weight: float) -> ForceLevels:
+    times, low, high, mean, steps, rise, binary = map(np.array, zip(*windows, strict=True))
     feet, share = range(low.shape[1]), weight / low.shape[1]
     if mean.mean() < -0.2 * share and not (steps.any() and rise[steps].mean() > 0):
         raise InputError('the forces point down; give force_axis = "-z" in a --mapping file')

@@ -20,7 +20,7 @@ def imu_in_base(robot: Robot, joints: Array | None) -> tuple[Array, Array]:
     if joints is None or not robot.joints_to(robot.imu):
         imu = robot.placement(robot.base).actInv(robot.placement(robot.imu))
         return np.array([imu.rotation]), np.array([imu.translation])
-    rigid = _kinematics_at(robot, joints)
+    rigid = _kinematics_at(KinematicsTracker(robot), joints)
     return rigid.rotation_imu_to_base, rigid.imu_position_in_base
 
 
@@ -28,7 +28,7 @@ class FootTracker:
     """Follows the feet through a recording, block after block, without the ground truth."""
 
     def __init__(self, robot: Robot, period: float) -> None:
-        self._robot, self._attitude = robot, VQF(period)
+        self._kinematics, self._attitude = KinematicsTracker(robot), VQF(period)
 
     def positions(self, joints: Array, gyro: Array | None, accel: Array | None) -> Array:
         """Return each foot's position from the IMU in the next rows, m, shape (n, contacts, 3).
@@ -36,7 +36,7 @@ class FootTracker:
         The axes do not turn with the robot, and their z is VQF's vertical. With no IMU readings,
         the base is assumed to be level.
         """
-        rigid = _kinematics_at(self._robot, joints)
+        rigid = _kinematics_at(self._kinematics, joints)
         feet = rigid.contact_positions_in_imu
         if gyro is None or accel is None:
             return feet @ rigid.rotation_imu_to_base.transpose(0, 2, 1)
@@ -45,10 +45,10 @@ class FootTracker:
         return rotate(quats, feet.reshape(-1, 3)).reshape(feet.shape)
 
 
-def _kinematics_at(robot: Robot, joints: Array) -> Kinematics:
+def _kinematics_at(tracker: KinematicsTracker, joints: Array) -> Kinematics:
     """The kinematics of each row of joint positions, at rest."""
-    rows, down = np.zeros(len(joints)), np.zeros((len(joints), len(robot.contacts)), dtype=bool)
+    rows, down = np.zeros(len(joints)), np.zeros((len(joints), 0), dtype=bool)
     block: dict[str, Any] = {"time": rows, "dt": rows, "in_contact": down}
     q = np.ascontiguousarray(joints)
     still = Measurement(joint_positions=q, joint_velocities=np.zeros(q.shape), **block)
-    return KinematicsTracker(robot).update_rows(still)
+    return tracker.update_rows(still)

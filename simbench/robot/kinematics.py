@@ -81,16 +81,18 @@ class KinematicsTracker:
         # Without contacts, the base is all that can hold the model.
         names, pivot = robot.contacts or (robot.base,), pin.SE3(np.eye(3), robot.pivot_in_contact)
         planted = np.array([pin.SE3ToXYZQUAT(robot.placement(name) * pivot) for name in names])
-        self._bodies = _bodies_of(robot)
-        self._imu = _Frame.array(1, **_mountings(robot, [robot.imu], pin.SE3.Identity()))
-        self._feet = _Foot.array(
+        bodies = _bodies_of(robot)
+        imu = _Frame.array(1, **_mountings(robot, [robot.imu], pin.SE3.Identity()))
+        feet = _Foot.array(
             n := len(names),
             **_mountings(robot, names, pivot),
             planted_position=planted[:, :3],
             planted_quat=planted[:, 3:],
             holds=True,
         )
-        self._last_velocity, self._last_q = np.full(3, np.nan), np.full(len(robot.joints), np.nan)
+        last_velocity, last_q = np.full(3, np.nan), np.full(len(robot.joints), np.nan)
+        self._state = bodies, imu, feet, last_velocity, last_q
+        self._reused: tuple[tuple[Array, ...], Kinematics] | None = None
         self._shapes: dict[str, tuple[int, ...]] = dict.fromkeys(Kinematics.__slots__, (3,)) | {
             "rotation_imu_to_base": (3, 3),
             "rotation_imu_to_control": (3, 3),
@@ -111,6 +113,18 @@ class KinematicsTracker:
         out = self._advance(np.array([m.dt]), *rows)
         return Kinematics(**{name: values[0] for name, values in out.items()})
 
+    def update_in_place(self, m: Measurement) -> Kinematics:
+        """Do as `update` does in half the time, by overwriting the result of the last such call."""
+        dt, rows = np.array([m.dt]), (m.joint_positions[None], m.joint_velocities[None])
+        if self._reused is None:
+            out = self._advance(dt, *rows, m.in_contact[None])
+            self._reused = tuple(out.values()), Kinematics(**{n: v[0] for n, v in out.items()})
+        else:
+            _advance(*self._state, dt, *rows, m.in_contact[None], self._reused[0])
+        outputs, rigid = self._reused
+        rigid.joints_are_fresh = outputs[-1][0]  # type: ignore[assignment]
+        return rigid
+
     def update_rows(self, block: Measurement) -> Kinematics:
         """Do as `update` does for a block of ticks, in which each field has a row for each."""
         rows = block.joint_positions, block.joint_velocities, block.in_contact
@@ -120,8 +134,7 @@ class KinematicsTracker:
         rows = (len(dt),)
         out: dict[str, Any] = {name: np.empty(rows + shape) for name, shape in self._shapes.items()}
         out["joints_are_fresh"] = np.empty(rows, dtype=bool)
-        model, last = (self._bodies, self._imu, self._feet), (self._last_velocity, self._last_q)
-        _advance(*model, *last, dt, q, q_dot, down, tuple(out.values()))
+        _advance(*self._state, dt, q, q_dot, down, tuple(out.values()))
         return out
 
 
