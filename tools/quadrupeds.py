@@ -51,6 +51,8 @@ PARTS: dict[str, dict[str, Any]] = {
     "Sinkage": {"sinkage": 0},
     "The IMU's delay": {"imu_delay": 0},
     "Distrust of a foot that slips": {"tolerance": 1_000_000},
+    "Soles that rock": {"sole_rocking": 0},
+    "Patience with outliers": {"outlier_time": 0},
     "Waiting for new joint samples": {"longest_hold": 0},
     "The steady clock": {"steady_clock": False},
     "The heading from the gyro": {"heading_slip": 0},

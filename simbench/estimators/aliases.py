@@ -115,9 +115,8 @@ def advance(
     records: Any = robust.Foot.array(len(down), **of_feet)
 
     renamed = {"foot_radius": model.radius, "level_floor": model.floor_roughness}
-    unused = dict.fromkeys(
-        ("heading_slip", "longest_hold", "steady_clock", "catch_up", "period"), 0
-    )
+    later = "heading_slip sole_rocking outlier_time longest_hold steady_clock catch_up period"
+    unused = dict.fromkeys(later.split(), 0)
     settings = robust.Model.of(model, slip_time=0.02, **renamed, **unused)
     output = robust.Output.new()
     readings = 0.0, dt, gyro, accel, feet, rotations, True, forces, down

@@ -43,13 +43,19 @@ class RobustInvariantEkf(KernelEstimator):
             0.01, description="Least standard deviation of a standing foot's velocity, m/s"
         )
         slip_time: PositiveFloat = Field(
-            0.04, description="Time for which a foot's slip keeps its direction, s"
+            0.05, description="Time for which a foot's slip keeps its direction, s"
         )
         heading_slip: NonNegativeFloat = Field(
             0.05, description="Noise density of the turn of point feet per m/s of speed, rad/m √s"
         )
         tolerance: PositiveFloat = Field(
             3.0, description="Slip, in standard deviations, that quarters a foot's weight"
+        )
+        sole_rocking: NonNegativeFloat = Field(
+            0.3, description="Slip of a sole for each radian that it rocks on an edge, m"
+        )
+        outlier_time: NonNegativeFloat = Field(
+            0.1, description="Time for which all feet must seem to slip before it is believed, s"
         )
         rolling: shared.Rolling = True
         longest_hold: NonNegativeFloat = Field(
@@ -82,6 +88,7 @@ class RobustInvariantEkf(KernelEstimator):
             s,
             foot_radius=ball.radius if ball and s.rolling else 0.0,
             period=self.period,
+            sole_rocking=s.sole_rocking * (robot.has_flat_feet and not robot.description.bushes),
             weight=robot.mass * GRAVITY,
             flat_feet=robot.has_flat_feet,
         )

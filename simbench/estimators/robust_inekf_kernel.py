@@ -74,7 +74,9 @@ class Model(ImuNoise):
     least_slip: float  # m/s
     slip_time: float  # s
     heading_slip: float  # rad/m √s
+    sole_rocking: float  # m; zero unless the feet are soles with no bushes
     tolerance: float
+    outlier_time: float  # s
     longest_hold: float  # s
     steady_clock: bool
     catch_up: bool
@@ -100,6 +102,8 @@ class State(SteadyClock):
     # Running averages of what the IMU feels:
     turn_rate: float  # about the vertical, rad/s
     agitation: float  # the square of the speed that its acceleration and rotation suggest, m²/s²
+    least_y: VectorField  # the steadiest foot's least velocity of late, m/s
+    time_since_least_y: float  # s
     # Running averages over the steadiest foot of each window:
     mean_residual: VectorField  # of its velocity y, m/s
     horizontal_scatter: float  # of y², m²/s²
@@ -312,8 +316,10 @@ def move_foothold(
     for i in range(3):
         foot.misfit += y[i] ** 2 / (sigma_squared[i] + P_v[i, i])
     foot.trust = (1 + foot.misfit / slip_tolerance(model, legs, k) ** 2) ** -2
+    rocking = model.sole_rocking**2 * (theta.x**2 + theta.y**2) / T**2  # as the heel lifts
     for i in range(3):
-        P_d[i, i] += min(sigma_squared[i] * T * max(model.slip_time, T) / foot.trust, ANYWHERE)
+        slipped = (sigma_squared[i] + rocking) * T * max(model.slip_time, T)
+        P_d[i, i] += min(slipped / foot.trust, ANYWHERE)
 
 
 @part
@@ -474,6 +480,13 @@ def learn_scatter(model: Model, state: State, feet: Sequence[Foot], T: float) ->
     if not steadiest.stayed_down:
         return
     y, mean_y = as_vec3(steadiest.y), as_vec3(state.mean_residual)
+    state.time_since_least_y += T
+    if norm(y) < norm(as_vec3(state.least_y)) or state.time_since_least_y > model.outlier_time:
+        store(state.least_y, y)
+        state.time_since_least_y = 0.0
+    # A wrong velocity shows in every window, but feet that are flagged in flight only in some.
+    if steadiest.misfit > model.tolerance**2:
+        y = as_vec3(state.least_y)
     store(state.mean_residual, mean_y + min(T / _MEAN_RESIDUAL_TIME, 1.0) * (y - mean_y))
 
     # An outlier counts for less, and 4/3 makes up for what that takes from a usual value.

@@ -35,7 +35,8 @@ class NumpyRobustInvariantEkf(Estimator):
         vectors = [s.initial_velocity, 1e-4, *[1.0] * n, s.gyro_bias, s.accel_bias]
         deviations = [*[s.initial_tilt] * 2, 1e-4, *np.repeat(vectors, 3), s.sinkage, s.imu_delay]
         self.P = np.diag(deviations) ** 2
-        self.unpropagated = self.held = 0.0
+        self.unpropagated = self.held = self.age = 0.0
+        self.least_y = np.zeros(3)
         self.T, self.floor, self.stayed = 0.0, None, np.zeros(n, dtype=bool)
         self.scatter, self.mean_y, self.w = np.full(4, 0.05**2), np.zeros(3), np.zeros(n)
 
@@ -108,7 +109,10 @@ class NumpyRobustInvariantEkf(Estimator):
                 tolerance = s.tolerance * (1 + 5 * flat * (forces[k] / (forces.sum() + 1e-9)) ** 4)
                 self.w[k] = w = (1 + misfit / tolerance**2) ** -2
                 d[k] += rolled
-                P[own, own] += np.diag(np.minimum(sigma_squared * T * max(s.slip_time, T) / w, 1.0))
+                rocking = flat * (s.sole_rocking * np.linalg.norm(turn[:2]) / T) ** 2
+                P[own, own] += np.diag(
+                    np.minimum((sigma_squared + rocking) * T * max(s.slip_time, T) / w, 1.0)
+                )
                 slips.append((misfit, y, twist))
                 if flat:
                     usual = 0.005**2 + self.scatter[3]
@@ -133,6 +137,10 @@ class NumpyRobustInvariantEkf(Estimator):
             self.mean_y = np.zeros(3)
         elif slips:
             misfit, y, twist = min(slips, key=lambda slip: slip[0])
+            self.age += T
+            if np.linalg.norm(y) < np.linalg.norm(self.least_y) or self.age > s.outlier_time:
+                self.least_y, self.age = y, 0.0
+            y = self.least_y if misfit > s.tolerance**2 else y
             squares = np.array([*[np.mean(y[:2] ** 2)] * 2, y[2] ** 2, twist**2])
             weight = 4 / 3 / (1 + misfit / s.tolerance**2)
             self.scatter += min(T / 0.5, 1) * (weight * squares - self.scatter)

@@ -201,3 +201,14 @@ def test_a_copy_of_a_running_estimator_goes_on_as_the_original_does(cls, robot, 
     ]
     assert np.ptp(paths[0], axis=0).max() > 0.05
     assert_allclose(*paths, atol=0)
+
+
+def test_a_real_humanoid_is_followed_better_if_its_soles_may_rock(recordings):
+    def error(**settings):
+        options = {"robot": recordings / "icub" / "robot.toml", "report": False}
+        options["estimators"] = ["robust-inekf"]
+        changes = {"estimators": {"robust-inekf": settings}}
+        result = simbench.replay(recordings / "icub" / "walking.csv", overrides=changes, **options)
+        return result.metrics["main"]["robust-inekf.position_rmse_m"]
+
+    assert error() < 0.019 < error(sole_rocking=0)

@@ -34,8 +34,8 @@ def _in_a_copy_of_the_release(request, _in_an_empty_folder):
 
 def as_released():
     """The settings that docs/methods/robust-inekf.md gives for repeating an earlier result."""
-    earlier = {"slip_time": 0.02, "heading_slip": 0, "longest_hold": 0}
-    earlier |= {"steady_clock": False, "catch_up": False}
+    earlier = {"slip_time": 0.02, "heading_slip": 0, "sole_rocking": 0, "outlier_time": 0}
+    earlier |= {"longest_hold": 0, "steady_clock": False, "catch_up": False}
     has_it = "robust-inekf" in Path("scenario.toml").read_text()
     return {f"estimators.robust-inekf.{key}": value for key, value in earlier.items() if has_it}
 
