@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from simbench.estimators import Estimator
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.scenario.case import Case
@@ -108,6 +110,10 @@ class Rounds:
         ours, peer = KinematicsTracker(trot.robot).update, timings.pinocchio_frames(trot.robot)
         work = Work("kinematics, once a tick", "Pinocchio's poses and velocities", "µs")
         yield work, timings.steps(ours, peer, trotting)
+        times = timings.live_updates(trot, started(GtsamInvariantEkf, trot), trotting)
+        for name, percent in (("median", 50), ("99.9th percentile", 99.9)):
+            work = Work(f"LiveEstimator.update, {name}", "Pinocchio, then GTSAM's step", "µs")
+            yield work, tuple(np.percentile(times, percent, axis=1).tolist())
 
     def _engines(self, scratch: Path, short: bool) -> Timed:
         shortened, unit = {"duration": 1.5} if short else {}, "s per simulated s"

@@ -17,11 +17,12 @@ from simbench.logs import playback
 from simbench.logs.log import Log
 from simbench.loop.assembly import build_loop, build_world
 from simbench.loop.case_runner import run_case
+from simbench.loop.live import LiveEstimator
 from simbench.loop.starting_guess import standing_guess
 from simbench.robot.kinematics import KinematicsTracker
 from simbench.robot.robot import Robot
 from simbench.scenario.case import Case
-from simbench.signals import Measurement
+from simbench.signals import Array, Measurement
 from simbench.studies.sweeps.sweep import sweep
 from simbench.world.bullet.world import BulletWorld
 from simbench.world.graphics.client import Client
@@ -178,6 +179,21 @@ def steps(ours: Step, peer: Step, measurements: Sequence[Measurement]) -> Costs:
                 step(measurement)
             totals[side] += 1e6 * (perf_counter() - began) / len(measurements)
     return totals[0], totals[1]
+
+
+def live_updates(case: Case, peer_step: Step, measurements: Sequence[Measurement]) -> Array:
+    """Time each update of a `LiveEstimator`, and of Pinocchio and a peer together: (2, n), µs."""
+    live, frames = LiveEstimator(case.robot), pinocchio_frames(case.robot)
+    sides: list[Step] = [
+        lambda m: live.update(m.time, m.gyro, m.accel, m.joint_positions, m.contact_forces),
+        lambda m: (frames(m), peer_step(m)),
+    ]
+    times = np.empty((2, len(measurements)))
+    for first in range(0, len(measurements), _STEPS_PER_TURN):
+        for side, step in enumerate(sides):
+            for row, m in enumerate(measurements[first : first + _STEPS_PER_TURN], first):
+                times[side, row] = 1e6 * seconds_for(partial(step, m))
+    return times[:, len(measurements) // 10 :]  # without the start
 
 
 def two_processes(scratch: Path) -> Costs:
