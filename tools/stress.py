@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import simbench
+from simbench.estimators.robust_inekf import RobustInvariantEkf
 from simbench.report.results.stress import NONE, StressResult
 from simbench.report.tables.numbers import growth
 from tools.markdown import save, table
@@ -17,11 +18,13 @@ ROBUST, OTHERS = "robust-inekf", ("inekf", "linear-kf", "leg-odometry")
 MARGIN = 1.1
 
 
-def stressed(source: Path, robot: Path | None = None) -> StressResult:
-    rolling = {f"estimators.{label}.rolling": True for label in OTHERS}
+def stressed(source: Path, robot: Path | None = None, **settings: object) -> StressResult:
+    """`settings` are robust-inekf's."""
+    changes: dict[str, object] = {f"estimators.{label}.rolling": True for label in OTHERS}
+    changes |= {f"estimators.{ROBUST}.{key}": value for key, value in settings.items()}
     with tempfile.TemporaryDirectory() as out:
         return simbench.stress(
-            source, robot=robot, estimators=[ROBUST, *OTHERS], overrides=rolling, out=out
+            source, robot=robot, estimators=[ROBUST, *OTHERS], overrides=changes, out=out
         )
 
 
@@ -63,22 +66,31 @@ def details(name: str, result: StressResult) -> list[str]:
 
 def main() -> None:
     go1 = Path(os.environ["SIMBENCH_RECORDINGS"], "go1")
+    trot, defaults = log_of("trot", 0).path, RobustInvariantEkf.Settings().model_dump()
     results = {
         "The real Go1": stressed(go1 / "square.csv", go1 / "robot.toml"),
-        "`trot`": stressed(log_of("trot", 0).path),
+        "`trot`": stressed(trot, **defaults),
+    }
+    variants = {
+        "`trot`, with the scenario's settings": stressed(trot),
+        "`trot`, with `level_floor`": stressed(trot, **defaults | {"level_floor": True}),
     }
     save(
         "stress.md",
         "# Legged odometry with one fault added",
         "Made by `python -m tools.stress`, with [`simbench stress`](../docs/stress.md) at seed 0."
         " A cell is one fault at one level, and its score is [`drift_ratio`](../docs/metrics.md)."
-        " All four estimators have `rolling`. They have their defaults on the"
-        " [real Go1](quadrupeds.md#a-real-go1), and the scenario's settings on `trot`."
+        f" All four estimators have `rolling`. `{ROBUST}` has its defaults, unless a row says"
+        " otherwise. The others have theirs on the [real Go1](quadrupeds.md#a-real-go1), and the"
+        " scenario's settings on `trot`. `linear-kf` takes the floor to be level, as published."
         f" `{ROBUST}` was developed with these faults in view, and the others were not.",
         table(
             ["Source", "Cells", f"`{ROBUST}` is best", "It is at most a tenth worse than the best"],
-            (summary(name, result) for name, result in results.items()),
+            (summary(name, result) for name, result in (results | variants).items()),
         ),
+        "On `trot` the feet and their flags are nearly perfect, so with a faulty IMU the methods that"
+        f" follow the legs alone drift less. Most of what `{ROBUST}` loses there is height. The"
+        " scenario's settings tell it that the IMU is good, which the faults then make untrue.",
         *(block for name, result in results.items() for block in details(name, result)),
     )
 

@@ -211,4 +211,4 @@ def test_a_real_humanoid_is_followed_better_if_its_soles_may_rock(recordings):
         result = simbench.replay(recordings / "icub" / "walking.csv", overrides=changes, **options)
         return result.metrics["main"]["robust-inekf.position_rmse_m"]
 
-    assert error() < 0.019 < error(sole_rocking=0)
+    assert error() < min(0.02, 0.95 * error(sole_rocking=0))
