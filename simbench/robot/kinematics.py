@@ -122,7 +122,7 @@ class KinematicsTracker:
         else:
             _advance(*self._state, dt, *rows, m.in_contact[None], self._reused[0])
         outputs, rigid = self._reused
-        rigid.joints_are_fresh = outputs[-1][0]  # type: ignore[assignment]
+        rigid.joints_are_fresh = outputs[-1][0]
         return rigid
 
     def update_rows(self, block: Measurement) -> Kinematics:
