@@ -1,4 +1,4 @@
-"""Scores of the true gait on ball feet: how far the feet slide, and the speed's error."""
+"""Scores of the true gait: how far ball feet slide, and the speed's error."""
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -32,13 +32,15 @@ def slides(log: Log) -> list[Array]:
 
 def trotting(log: Log) -> dict[str, float]:
     """Score the feet's sliding, and the horizontal velocity against its command, over all rows."""
-    if "truth/contact_normals" not in log or "controller/velocity" not in log or len(log.time) < 2:
+    is_planned_walk = "controller/infeasible_qps" in log  # which `walking` scores
+    if is_planned_walk or "controller/velocity" not in log or len(log.time) < 2:
         return {}
-    stances = np.concatenate(slides(log))
+    if "truth/base_velocity" not in log or log["controller/velocity"].shape[1:] != (3,):
+        return {}
     attitude = Rotation.from_quat(log["truth/base_quat_xyzw"])
     error = attitude.inv().apply(log["truth/base_velocity"]) - log["controller/velocity"]
-    return {
-        "foot_slide_m": float(stances.sum()),
-        "foot_slide_max_m": float(stances.max(initial=0.0)),
-        "speed_rmse_m_s": rms(np.hypot(error[:, 0], error[:, 1])),
-    }
+    metrics = {}
+    if "truth/contact_normals" in log:
+        stances = np.concatenate(slides(log))
+        metrics = {"foot_slide_m": stances.sum(), "foot_slide_max_m": stances.max(initial=0.0)}
+    return metrics | {"speed_rmse_m_s": rms(np.hypot(error[:, 0], error[:, 1]))}
