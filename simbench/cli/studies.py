@@ -55,6 +55,7 @@ def sweep(
     out: shared.OutOption = None,
     no_report: shared.NoReportOption = False,
     time_limit: shared.TimeLimitOption = 60.0,
+    keep_logs: Annotated[bool, typer.Option("--keep-logs", help="Keep each run's log.")] = False,
 ) -> None:
     """Run a scenario over seeds and settings. The same --out resumes a sweep."""
     result = shared.call(simbench.sweep, locals())

@@ -12,6 +12,15 @@ from typing import Any
 from simbench import bundled
 
 
+class PathText(str):
+    """A text in a plug-in's table that may be a path, with the `folder` from which it would count.
+
+    Only the plug-in's class can tell, and that is imported after the layers have been merged.
+    """
+
+    folder = Path()
+
+
 def with_relative_paths(folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
     """Return a scenario's table with its paths relative to `folder`, where it will be saved.
 
@@ -28,7 +37,7 @@ def with_relative_paths(folder: Path, settings: dict[str, Any]) -> dict[str, Any
         text = Path(os.path.relpath(path, folder)).as_posix()
         return text if text.startswith("../") else f"./{text}"  # unlike a bundled name
 
-    return _with_paths(settings, relative)
+    return _with_paths(settings, relative, lambda text: isinstance(text, PathText))
 
 
 def with_absolute_paths(log_path: Path, settings: dict[str, Any]) -> dict[str, Any]:
@@ -45,18 +54,26 @@ def with_absolute_paths(log_path: Path, settings: dict[str, Any]) -> dict[str, A
         places = [log_path.resolve().parent / path, *(f / tail for f in (here, *here.parents))]
         return os.path.realpath(next(filter(os.path.exists, places), places[0]))
 
-    return _with_paths(settings, absolute)
+    def is_path(text: str) -> bool:  # a log's plug-ins may not be imported to ask them
+        return text.startswith(("./", "../")) and Path(absolute(text)).exists()
+
+    return _with_paths(settings, absolute, is_path)
 
 
 def _is_bundled(path: Path) -> bool:
     return any(path.is_relative_to(file.parent) for file in bundled.scenarios().values())
 
 
-def _with_paths(value: Any, change: Callable[[str], str], keys: tuple[str, ...] = ()) -> Any:
+def _with_paths(
+    value: Any,
+    change: Callable[[str], str],
+    is_path: Callable[[str], bool],
+    keys: tuple[str, ...] = (),
+) -> Any:
     if isinstance(value, dict):
-        return {key: _with_paths(inner, change, (*keys, key)) for key, inner in value.items()}
-    if isinstance(value, list) and keys[-1:] == ("recording",):
-        return [_with_paths(item, change, keys) for item in value]
+        return {key: _with_paths(v, change, is_path, (*keys, key)) for key, v in value.items()}
+    if isinstance(value, list):
+        return [_with_paths(item, change, is_path, keys) for item in value]
     if not isinstance(value, str) or "\0" in value:
         return value
     match keys[2:] if keys[:1] == ("cases",) else keys:
@@ -67,4 +84,6 @@ def _with_paths(value: Any, change: Callable[[str], str], keys: tuple[str, ...] 
         case ("controller", "type") | ("estimators", _, "type") if ".py:" in value:
             file, _, name = value.rpartition(":")
             return f"{change(file)}:{name}"
+        case ("controller", *_) | ("estimators", *_) if is_path(value):
+            return change(value)
     return value

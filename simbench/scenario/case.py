@@ -82,9 +82,9 @@ def resolve_case(name: str, table: Mapping[str, Any], robots: dict[str, Robot]) 
 
     estimators = {
         label: plugin(Estimator, settings, label, f"estimators.{label}")
-        for label, settings in scenario.estimators.items()
+        for label, settings in table.get("estimators", {}).items()  # whose paths know their folders
     }
-    settings = dict(scenario.controller)
+    settings = dict(table.get("controller", {}))
     feedback = settings.pop("feedback", None)
     if feedback is not None and feedback not in [*estimators, TRUTH]:
         raise unknown("estimator", str(feedback), [*estimators, TRUTH], "controller.feedback")

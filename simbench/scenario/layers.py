@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from simbench import bundled, controllers, estimators
 from simbench.errors import InputError, blaming, unknown
+from simbench.logs.paths import PathText
 from simbench.scenario.class_names import type_name_of
 from simbench.textfiles import MAX_NESTING, parse_toml, read_toml
 
@@ -77,6 +78,8 @@ def anchored(table: TomlTable, folder: Path) -> TomlTable:
             return {key: anchor((*keys, key), inner) for key, inner in value.items()}
         if keys[-1] == "recording" and isinstance(value, list | tuple):
             return [anchor(keys, str(item) if isinstance(item, Path) else item) for item in value]
+        if isinstance(value, list) and {"controller", "estimators"} & {*keys}:
+            return [anchor((*keys, str(n)), item) for n, item in enumerate(value)]
         if isinstance(value, type):
             is_type = keys[-1] == "type"
             return type_name_of(value) if is_type else {"type": type_name_of(value)}
@@ -97,6 +100,9 @@ def anchored(table: TomlTable, folder: Path) -> TomlTable:
                 return _as_listed(value, controllers.BUILT_IN)
             case ("estimators", _, "type"):
                 return _as_listed(value, estimators.BUILT_IN)
+            case ("controller", key, *_) | ("estimators", _, key, *_) if key != "feedback":
+                (text := PathText(value)).folder = folder
+                return text
         return value
 
     return {key: anchor((key,), value) for key, value in table.items()}

@@ -14,8 +14,10 @@ from typing import Any, Generic, TypeVar
 
 from simbench import controllers, estimators
 from simbench.errors import InputError, unknown
+from simbench.logs.paths import PathText
 from simbench.scenario.class_names import FILE_MODULES, is_process_local, passed_class
 from simbench.scenario.faults import describe_fault
+from simbench.scenario.path_settings import with_paths, with_paths_found
 from simbench.settings import Settings, validate
 
 Kind = TypeVar("Kind", estimators.Estimator, controllers.Controller)
@@ -34,7 +36,8 @@ class Plugin(Generic[Kind]):
 
     def table(self) -> dict[str, Any]:
         """Return its table in a scenario: `type` and every setting that is not None."""
-        return {"type": self.type_name, **self.settings.model_dump(mode="json", exclude_none=True)}
+        values = self.settings.model_dump(mode="json", exclude_none=True)
+        return {"type": self.type_name, **with_paths(self.cls.Settings, values, PathText)}
 
 
 def available(base: type[Kind]) -> dict[str, str]:
@@ -65,11 +68,19 @@ def plugin(base: type[Kind], table: Mapping[str, Any], default_type: str, key: s
     except InputError as error:
         raise error.under(f"{key}.type" if "type" in table else key) from None
     try:
-        return Plugin(type_name, cls, validate(cls.Settings, settings, key))
+        return Plugin(type_name, cls, validate(cls.Settings, with_paths_found(cls, settings), key))
     except InputError:
         raise
     except Exception as error:  # in a validator of the user's
         raise InputError(f"its settings cannot be checked: {describe_fault(error)}", key) from None
+
+
+def plugin_tables(table: Mapping[str, Any]) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Yield the class and the table of a case's controller and of each of its estimators."""
+    if entry := table.get("controller"):
+        yield find_class(controllers.Controller, entry.get("type", "hold")), entry
+    for label, entry in table["estimators"].items():
+        yield find_class(estimators.Estimator, entry.get("type", label)), entry
 
 
 def find_class(base: type[Kind], type_name: str) -> type[Kind]:

@@ -204,7 +204,7 @@ def source_of(
     remarks = check_code(log, only_in_log, log_code)
     plugins = {
         label: plugin(Estimator, entry, label, f"estimators.{label}")
-        for label, entry in settings.estimators.items()
+        for label, entry in table.get("estimators", {}).items()  # whose paths know their folders
     }
     offerer = "the recording" if robot else "with no --robot the recording"
     for label, found in plugins.items():

@@ -3,7 +3,7 @@
 import csv
 import json
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -66,6 +66,11 @@ class Journal:
             for run in sorted(self._offsets):
                 file.seek(self._offsets[run])
                 yield json.loads(file.readline())
+
+    def forget(self, runs: Iterable[Run]) -> None:
+        """Count runs as not done. When one is added again, its later line holds."""
+        for run in runs:
+            self._offsets.pop(run, None)
 
     def add(self, run: Run, row: Mapping[str, Any]) -> None:
         """Append a finished run: its "case", "seed", "point" and the fields of its `Outcome`."""

@@ -42,11 +42,12 @@ def sweep(
     report: bool = True,
     progress: Progress | None = None,
     time_limit: float = TIME_LIMIT,
+    keep_logs: bool = False,
 ) -> SweepResult:
     """Run a scenario over many seeds and settings, and gather the statistics of its scores.
 
     Every case runs at every seed and point. The points are all the combinations of the `grid`
-    values, each with the same `samples` draws from the `random` ranges. No log is kept. Called
+    values, each with the same `samples` draws from the `random` ranges. Called
     again with the same `out`, it does only the runs that are missing, and may ask for more seeds.
 
     Args:
@@ -70,6 +71,8 @@ def sweep(
             all.
         time_limit: The longest that one call of an estimator or a controller may take, s. A run in
             which one takes longer ends as "error".
+        keep_logs: Whether to keep each run's log, as logs/CASE-POINT-SEED.h5 in the folder. Points
+            count from 0, in the order of runs.csv. It cannot be combined with `scheduler`.
 
     Returns:
         A `SweepResult`:
@@ -99,6 +102,8 @@ def sweep(
         >>> for point in result.cases["main"].grid:
         ...     print(point.values, point.runs.statistics("tilt.tilt_rmse_rad").mean)
     """
+    if keep_logs and scheduler:
+        raise InputError("needs local runs, as a cluster's logs stay on its workers", "--keep-logs")
     processes, prepare = process_count(jobs), Preparer(time_limit)
     plan, axes = prepare(scenario, overrides), axes_of(grid, random, samples)
     cases, first_seed = plan.select(case), plan.seed
@@ -121,15 +126,20 @@ def sweep(
                 for case_number in (n for n, count in enumerate(counts) if nth < count):
                     yield (case_number, point_number, first_seed + nth), point
 
-    files = ["scenario.toml", JOURNAL, "runs.csv"] + [REPORT] * report
+    logs = {r: f"logs/{cases[r[0]].name}-{r[1]}-{r[2]}.h5" for r, _ in runs()} if keep_logs else {}
+    files = ["scenario.toml", JOURNAL, "runs.csv", *logs.values()] + [REPORT] * report
     with output_folder(out, f"sweep-{plan.name}", files) as folder, stop_requests() as stop:
         journal = Journal(folder / JOURNAL, fingerprint.hexdigest(), fingerprints.of_simbench())
         discard(folder, REPORT)
         discard(folder, "runs.csv")
         (folder / "scenario.toml").write_text(plan.toml(folder), encoding="utf-8")
+        if keep_logs:
+            (folder / "logs").mkdir(exist_ok=True)
+        kept = {run: str(folder.resolve() / log) for run, log in logs.items()}
+        journal.forget(run for run, log in kept.items() if not Path(log).exists())
         done = resumed = sum(run in journal for run, _ in runs())
         work = (
-            ((run, point), _job(*fixed[run[0]], point, run[2]))
+            ((run, point), _job(*fixed[run[0]], point, run[2], kept.get(run, "")))
             for run, point in runs()
             if run not in journal
         )
@@ -163,6 +173,6 @@ def sweep(
     return result
 
 
-def _job(case: str, table: dict[str, Any], point: Mapping[str, Any], seed: int) -> Job:
+def _job(case: str, table: dict[str, Any], point: Mapping[str, Any], seed: int, log: str) -> Job:
     changes = (layer.table for layer in override_layers(point))
-    return Job(case, reduce(merged, changes, table) | {"seed": seed})
+    return Job(case, reduce(merged, changes, table) | {"seed": seed}, keep_log=log)

@@ -1,13 +1,17 @@
 """Runs jobs on a Dask cluster whose workers share no disk with the caller."""
 
+import base64
 import logging
+import os
 import sys
 import threading
 import time
 from collections.abc import Generator, Iterable
 from concurrent.futures import CancelledError
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +23,16 @@ from simbench.robot.loading import read_robot_files
 from simbench.robot.mends import Mends
 from simbench.robot.urdf_reader import MAX_URDF_BYTES
 from simbench.scenario.layers import merged
+from simbench.scenario.path_settings import with_paths, with_paths_found
+from simbench.scenario.plugins import plugin_tables
+from simbench.settings import validate
 from simbench.studies.workers.jobs import Job, Outcome
 from simbench.studies.workers.pool import Key, Worker, submit_gradually
 from simbench.studies.workers.watchdog import TIME_LIMIT
 from simbench.textfiles import read_text, read_toml
 
 _AT_ONCE = 512  # jobs submitted to the scheduler
+_MOST_FILES = 100  # in a folder that travels
 _COUNT_EVERY = 2.0  # s between two counts of the workers
 
 
@@ -32,8 +40,10 @@ def with_files(job: Job) -> Job:
     """Copy a job with the user's robot and plug-in files packed in, for another machine to run.
 
     The plug-ins must have been imported, since the modules that they imported from their own folder
-    go too. Meshes do not, as they only matter for looks, and nor do recordings or installed
-    packages. An MJCF goes as the URDF that it is read as.
+    go too, as do the files that their settings name. Meshes do not, as they only matter for
+    looks, and nor do recordings or installed packages.
+
+    An MJCF goes as the URDF that it is read as.
     """
     table, files = merged(job.table, {}), {}
     if "robot" in table and table["robot"] not in bundled.robots():
@@ -47,7 +57,10 @@ def with_files(job: Job) -> Job:
         table["robot"] = "robot/robot.toml"
         files[table["robot"]] = tomli_w.dumps(robot)
     folders: dict[Path, str] = {}
-    for entry in (table.get("controller", {}), *table["estimators"].values()):
+    data: dict[str, str] = {}
+    for number, (cls, entry) in enumerate(list(plugin_tables(table))):
+        with suppress(InputError):  # the run reports it
+            data |= _pack_data(cls, entry, f"data{number}")
         file, _, name = entry.get("type", "").rpartition(":")
         if file.endswith(".py"):
             path = Path(file)
@@ -56,7 +69,31 @@ def with_files(job: Job) -> Job:
             for module in {path, *_imported_from(path.parent)}:
                 relative = module.relative_to(path.parent).as_posix()
                 files[f"{folder}/{relative}"] = read_text(module, MAX_URDF_BYTES)
-    return Job(job.case, table, dict(sorted(files.items())))
+    return replace(job, table=table, files=dict(sorted(files.items())), data=data)
+
+
+def _pack_data(cls: Any, entry: dict[str, Any], folder: str) -> dict[str, str]:
+    """Encode the files that a plug-in's table names, and point it at their places in `folder`."""
+    own = with_paths_found(cls, {k: v for k, v in entry.items() if k not in ("type", "feedback")})
+    named: dict[str, Path] = {}
+    with_paths(cls.Settings, own, lambda name: str(named.setdefault(name, Path(name))))
+    files = {file for path in named.values() for file in _files_at(path)}
+    if not files:
+        return {}
+    further = getattr(validate(cls.Settings, own), "further_files", set)()
+    files |= {Path(os.path.normpath(file)) for file in further if file.is_file()}
+    root = os.path.commonpath([path.parent for path in (*files, *named.values())])
+
+    def place(path: str | Path) -> str:
+        return f"{folder}/{Path(path).relative_to(root).as_posix()}"
+
+    entry |= with_paths(cls.Settings, own, lambda n: place(n) if _files_at(Path(n)) else n)
+    return {place(file): base64.b64encode(file.read_bytes()).decode() for file in sorted(files)}
+
+
+def _files_at(path: Path) -> list[Path]:
+    inside = list(islice(path.rglob("*"), _MOST_FILES + 1))
+    return [file for file in (path, *inside) if file.is_file() and len(inside) <= _MOST_FILES]
 
 
 def _imported_from(folder: Path) -> list[Path]:

@@ -1,5 +1,6 @@
 """One run as plain data, and the process that carries it out when this module is run."""
 
+import base64
 import json
 import os
 import sys
@@ -31,6 +32,8 @@ class Job:
     table: TomlTable  # the case's full settings, the seed included
     files: dict[str, str] = field(default_factory=dict)  # the text of files that `table` names
     runner: str = ""  # the "module:function" that carries it out, if it is not a scenario's case
+    data: dict[str, str] = field(default_factory=dict)  # files that settings name, in base64
+    keep_log: str = ""  # the absolute path at which to keep the log
 
     def __post_init__(self) -> None:
         for entry in (self.table.get("controller"), *self.table.get("estimators", {}).values()):
@@ -60,16 +63,18 @@ def run_job(job: Job, folder: Path) -> Outcome:
     Bad input, or an exception during the run, gives the status "error". A full disk says nothing
     about the run, so it raises `WriteError` instead.
     """
-    for name, text in job.files.items():
+    contents = {name: text.encode() for name, text in job.files.items()}
+    contents |= {name: base64.b64decode(text) for name, text in job.data.items()}
+    for name, content in contents.items():
         with writing(folder / name):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_text(text, encoding="utf-8")
+            (folder / name).write_bytes(content)
     try:
         if job.runner:
             return resolve_name(job.runner)(job, folder)
         case = resolve(job.case, anchored(job.table, folder), {}, {})
         dry_run(case)
-        result = run_case(case, folder / "log.h5")
+        result = run_case(case, Path(job.keep_log or folder / "log.h5"))
         errors = "; ".join(result.errors)
         return Outcome(result.status, result.metrics, errors, samples(result.log), result.remarks)
     except WriteError:
