@@ -7,7 +7,7 @@ of its stream.
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from simbench.signals import GRAVITY, Signal
@@ -78,6 +78,11 @@ class Channel:
     @property
     def is_truth(self) -> bool:
         return self.name.startswith("truth_")
+
+    @property
+    def is_of_a_fix(self) -> bool:
+        """Whether it is part of a `PoseFix`, which is on one tick only, and is not resampled."""
+        return self.name.startswith("pose_")
 
     def members(
         self, joints: Sequence[str], contacts: Sequence[str], names: Sequence[str] = ()
@@ -212,6 +217,26 @@ _ROWS = (
         resampling="flag",
         signal=Signal.CONTACTS,
     ),
+    Channel(
+        "pose_position",
+        columns=("pose_x", "pose_y", "pose_z"),
+        stream="sensors/fix/position",
+        unit="m",
+        to_si=_LENGTHS,
+        mapping_unit="position",
+        signal=Signal.POSE,
+    ),
+    Channel(
+        "pose_quat", ("pose_qx", "pose_qy", "pose_qz", "pose_qw"), stream="sensors/fix/quat_xyzw"
+    ),
+    Channel(
+        "pose_point",
+        columns=("pose_point_x", "pose_point_y", "pose_point_z"),
+        stream="sensors/fix/point_in_base",
+        unit="m",
+        to_si=_LENGTHS,
+    ),
+    replace(TIME, name="pose_time", columns=("pose_time",), stream="sensors/fix/taken_at"),
     Channel("extra", per="name", stream="sensors/extra"),
 )
 CHANNELS = {channel.name: channel for channel in _ROWS}

@@ -10,7 +10,7 @@ from simbench.blocks import ticks_of
 from simbench.logs.channels import CHANNELS
 from simbench.logs.log import Log
 from simbench.logs.writer import BLOCK
-from simbench.signals import Estimate, Measurement, Sightings, Signal
+from simbench.signals import Estimate, Measurement, PoseFix, Sightings, Signal
 
 _EXTRA = CHANNELS["extra"].stream
 HEIGHTS = "health/foot_heights"
@@ -64,6 +64,8 @@ def blocks(log: Log, size: int) -> Iterator[Measurement]:
         extra = {name: log.rows(f"{_EXTRA}/{name}", rows) for name in log.members(_EXTRA)}
         values |= {"time": time, "dt": steps.clip(max=longest), "extra": extra}
         seen = _streams(log, "sensors/sightings", Sightings, rows)
+        if fixes := _streams(log, "sensors/fix", PoseFix, rows):
+            values["fix"] = PoseFix(**{"point_in_base": np.zeros((len(time), 3))} | fixes)
         yield Measurement(**values, sightings=Sightings(**seen) if seen else None)
 
 

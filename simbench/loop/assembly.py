@@ -104,8 +104,11 @@ def build_estimators(case: Case) -> EstimatorSet:
 def build_world(case: Case, controller: Controller) -> SteppedWorld:
     """Return the physics of a case, with idle joints welded if need be. The caller closes it."""
     s, robot, idle = case.scenario, case.robot, _idle_joints(case, controller)
+    tracked = (
+        [*s.track, s.sensors.pose.frame] if s.sensors.pose and s.sensors.pose.frame else s.track
+    )
     world = world_class(s.physics)(
-        robot, s.control_period, s.physics, s.plant, s.pushes, s.track, idle, case.surface
+        robot, s.control_period, s.physics, s.plant, s.pushes, tracked, idle, case.surface
     )
     if controller.commands_torques:  # servos only held the robot until time zero
         world.truth.servo_torques = None

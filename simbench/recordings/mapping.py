@@ -57,6 +57,7 @@ class Topics(Settings):
             `TransformStamped`, `PointStamped` or `TFMessage` messages.
         truth_child: In a `TFMessage`, the frame whose pose is the truth; by default, the base.
         truth_parent: The frame in which that pose is given; by default, the root of the tree.
+        pose: A topic of outside fixes, of any of those types but `TFMessage`; by default, none.
         forces: Topics of `WrenchStamped` messages, by contact.
     """
 
@@ -65,6 +66,7 @@ class Topics(Settings):
     truth: str | None = None
     truth_child: str | None = None
     truth_parent: str | None = None
+    pose: str | None = None
     forces: dict[str, str] = Field({}, description="the topic of each contact's force")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from simbench.logs.channels import CHANNELS, Channel
 from simbench.logs.playback import READINGS
-from simbench.recordings.clocks import GAP
+from simbench.recordings.clocks import GAP, rounding
 from simbench.recordings.recording import Recording, SampleSeries
 from simbench.signals import Array, Flags
 
@@ -14,6 +14,9 @@ Streams = dict[str, tuple[Array | Flags, str]]
 """Values and their unit, by the name of the log's stream."""
 
 _MIN_JOINT_TRAVEL = 1e-3  # rad or m; a joint that moves less may really have zero velocity
+_OTHER_CLOCK = (
+    "A pose_time is over 3 s from its row's time. Check that they share a clock and a unit."
+)
 
 
 class SensorStreams:
@@ -25,6 +28,7 @@ class SensorStreams:
 
     def __init__(self, recording: Recording) -> None:
         self._recording, self._last_imu = recording, np.full(6, np.nan)
+        self._last_fix: Array | float = np.nan
         self.stale: set[str] = set()
         if "q" in recording:
             recording.series["q"] = [_unwrapped(recording, s) for s in recording.series["q"]]
@@ -43,7 +47,7 @@ class SensorStreams:
 
     def at(self, time: Array) -> Streams:
         """Return every sensor's stream at the next ticks, whose times are given, s."""
-        streams: Streams = {}
+        streams = self._fixes(time) if "pose_position" in self._recording else {}
         for name, channel in CHANNELS.items():
             if not channel.is_truth and (values := self._values(channel, time)) is not None:
                 if name == "force":  # `add_contacts` converts these readings to newtons later
@@ -62,13 +66,33 @@ class SensorStreams:
             self._last_imu = imu[-1]
         return streams
 
+    def _fixes(self, time: Array) -> Streams:
+        """Each fix is on the tick at which it arrives. A row that repeats the last is no fix."""
+        recording = self._recording
+        parts = [c for c in CHANNELS.values() if c.is_of_a_fix and c.name in recording]
+        held = {c.name: recording[c.name].held(time) for c in parts}
+        arrived_at = held["pose_position"][1]
+        rows = np.hstack([values for values, _ in held.values()])
+        rows[arrived_at > time + rounding(time[-1])] = np.nan  # before the first
+        is_new = (np.diff(rows, axis=0, prepend=self._last_fix) != 0).any(axis=1)
+        is_new, self._last_fix = is_new & ~np.isnan(rows[:, 0]), rows[-1:]
+        fix = {n: np.where((at == arrived_at)[:, None], v, np.nan) for n, (v, at) in held.items()}
+        stated = fix.get("pose_time", np.full((len(time), 1), np.nan))[:, 0]
+        fix["pose_time"] = np.where(np.isnan(stated), arrived_at, stated)
+        if (is_new & (np.abs(arrived_at - stated) > 3)).any():
+            recording.remarks.append(_OTHER_CLOCK)
+        return {
+            CHANNELS[name].stream: (np.where(is_new, values.T, np.nan).T, CHANNELS[name].unit)
+            for name, values in fix.items()
+        }
+
     def _values(self, channel: Channel, time: Array) -> Array | Flags | None:
         """A channel's rows for the log, or None if the log is not to have it."""
         if channel.name == "q":
             return self.joints(time)
         if channel.name == "dq":
             return self._velocities(time) if "q" in self._recording else None
-        if channel.name not in self._recording:
+        if channel.name not in self._recording or channel.is_of_a_fix:
             return None
         values = self._resampled(channel.name, time)
         if channel.resampling == "flag":

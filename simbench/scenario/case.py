@@ -35,11 +35,11 @@ class Case:
 
     @property
     def signals(self) -> Signal:
-        """The signals on offer: the robot's, torques, and the camera where the case has one."""
+        """The signals on offer: the robot's, torques, and any camera or outside pose."""
         signals = self.robot.signals | Signal.TORQUES
         if self.robot.description.camera and self.scenario.landmarks:
             signals |= Signal.CAMERA
-        return signals
+        return signals | (Signal.POSE if self.scenario.sensors.pose else Signal.NONE)
 
     @property
     def landmarks(self) -> Array:
@@ -127,6 +127,8 @@ def _check_world(scenario: Scenario, robot: Robot) -> None:
         robot.frame_id(push.frame, f"pushes.{index}.frame")
     for frame in scenario.track:
         robot.frame_id(frame, "track")
+    if (pose := scenario.sensors.pose) and pose.frame:
+        robot.frame_id(pose.frame, "sensors.pose.frame")
     if robot.description.bushes and not scenario.plant.rigid_bushes:
         with blaming(key="robot"):
             check_holds_up(robot)

@@ -6,7 +6,7 @@ run, uniformly within ± that size.
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from simbench.errors import InputError
 from simbench.sensors.faults import OUTAGE_PERIOD
@@ -14,6 +14,15 @@ from simbench.settings import Settings, Vector3
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Outage = Annotated[float, Field(ge=0, le=OUTAGE_PERIOD)]
+
+
+def _in_order(spans: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
+    if any(not 0 <= start < end for start, end in spans):
+        raise InputError("each needs 0 ≤ start < end")
+    return spans
+
+
+Spans = Annotated[tuple[tuple[float, float], ...], AfterValidator(_in_order)]
 
 
 class ImuSettings(Settings):
@@ -162,7 +171,7 @@ class CameraSettings(Settings):
     depth_noise: NonNegativeFloat = Field(
         0.001, description="Standard deviation of the depth at 1 m, m; it grows as depth squared"
     )
-    blackouts: tuple[tuple[float, float], ...] = Field(
+    blackouts: Spans = Field(
         (), description="The [start, end] of each time in which the camera sees nothing, s"
     )
     log_frames: bool = Field(False, description="Keep every image in the log")
@@ -171,9 +180,25 @@ class CameraSettings(Settings):
     def _ordered(self) -> Self:
         if self.far <= self.near:
             raise InputError(f"should be beyond near, {self.near:g}", "far")
-        if any(not 0 <= start < end for start, end in self.blackouts):
-            raise InputError("each needs 0 ≤ start < end", "blackouts")
         return self
+
+
+class PoseSettings(Settings):
+    """The scenario's `[sensors.pose]` table: an outside source of the pose. Errors are per axis."""
+
+    frame: str | None = Field(None, description="Frame that it follows; by default the base")
+    position_only: bool = Field(False, description="Give no orientation, as GPS does")
+    rate: PositiveFloat = Field(10.0, description="Rate of the fixes, Hz")
+    latency: NonNegativeFloat = Field(0.1, description="Time that a fix takes to arrive, s")
+    noise: NonNegativeFloat = Field(0.02, description="Standard deviation of the position, m")
+    orientation_noise: NonNegativeFloat = Field(0.01, description="That of the orientation, rad")
+    drift: NonNegativeFloat = Field(0.0, description="Random walk of the position, m/√s")
+    heading_drift: NonNegativeFloat = Field(0.0, description="Random walk of the heading, rad/√s")
+    outliers: Share = Field(0.0, description="Probability that a fix is an outlier")
+    outlier_size: NonNegativeFloat = Field(1.0, description="Distance by which one is off, m")
+    blackouts: Spans = Field((), description="The [start, end] of each time with no fix, s")
+    world_position: Vector3 = Field((0.0, 0.0, 0.0), description="The true origin in its world, m")
+    world_heading: float = Field(0.0, description="Heading of the true x axis in its world, rad")
 
 
 class SensorSettings(Settings):
@@ -183,3 +208,4 @@ class SensorSettings(Settings):
     encoders: EncoderSettings = Field(EncoderSettings(), description="The joint encoders")
     feet: FeetSettings = Field(FeetSettings(), description="The foot forces and contact flags")
     camera: CameraSettings = Field(CameraSettings(), description="The colour and depth camera")
+    pose: PoseSettings | None = Field(None, description="An outside pose; by default none")

@@ -7,6 +7,7 @@ from simbench.sensors.camera import Camera
 from simbench.sensors.encoders import Encoders
 from simbench.sensors.feet import ContactFaults, FootForces, ScheduledContacts
 from simbench.sensors.imu import Imu
+from simbench.sensors.pose import PoseSensor
 from simbench.sensors.settings import SensorSettings
 from simbench.signals import Command, Measurement, Signal, Truth
 
@@ -30,6 +31,7 @@ class SensorSuite:
         self.camera = camera
         self.imu = Imu(settings.imu, period, seed) if Signal.IMU in signals else None
         self._encoders = Encoders(settings.encoders, len(robot.joints), seed, period)
+        self._pose = PoseSensor(settings.pose, robot, seed) if settings.pose else None
         self._feet = (
             ScheduledContacts(settings.feet, robot)
             if settings.feet.source == "schedule"
@@ -48,7 +50,7 @@ class SensorSuite:
         """
         dt = 0.0 if self._time is None else truth.time - self._time
         measurement, self._time = Measurement(time=truth.time, dt=dt), truth.time
-        for sensor in (self.imu, self._encoders, self.camera):
+        for sensor in (self.imu, self._encoders, self.camera, self._pose):
             if sensor:
                 sensor.read(truth, measurement)
         if (limits := self._torque_limits) is not None:

@@ -11,7 +11,7 @@ import simbench
 from simbench.logs.channels import CHANNELS, TIME, Channel, RosField, RosTopic
 from simbench.logs.playback import signals_of
 from simbench.recordings.mapping import Units
-from simbench.signals import Measurement, Signal, Truth
+from simbench.signals import Measurement, PoseFix, Signal, Truth
 from tests.helpers import write
 from tests.recordings.trot import JOINTS, read, save, trot
 
@@ -73,8 +73,8 @@ def test_a_new_sensor_of_each_joint_follows_its_mapping_unit_and_its_resampling(
     "channel", [c for c in CHANNELS.values() if c.stream and c.per != "name"], ids=lambda c: c.name
 )
 def test_a_channel_has_the_stream_and_the_unit_that_a_simulation_logs(channel):
-    group, name = channel.stream.format(body="base").split("/")
-    logged = fields({"sensors": Measurement, "truth": Truth}[group])
+    group, name = channel.stream.format(body="base").rsplit("/", 1)
+    logged = fields({"sensors": Measurement, "sensors/fix": PoseFix, "truth": Truth}[group])
     assert {field.name: field.metadata.get("unit") for field in logged}[name] == channel.unit
 
 

@@ -46,20 +46,20 @@ class Bag:
         self.counts = {name: topic.msgcount for name, topic in topics.items()}  # of messages
         self.duration = 1e-9 * self._reader.duration  # from the first message to the last, s
 
-    def messages(self, topic: str) -> Messages:
-        """Return a function that reads a topic from its start."""
-        return partial(self._read, topic)
+    def messages(self, topic: str, clock: str | None = None) -> Messages:
+        """Return a function that reads a topic. Receipts are on its clock, or on another's."""
+        return partial(self._read, topic, clock or topic)
 
     def first_message(self, topic: str) -> Any:
         return next(self._received(topic))[1]
 
-    def _read(self, topic: str) -> Iterator[tuple[int, Any]]:
-        """Move the times of receipt to the clock of the topic's stamps, if it has any.
+    def _read(self, topic: str, clock: str) -> Iterator[tuple[int, Any]]:
+        """Move the times of receipt to the clock of the stamps of the topic `clock`, if it has any.
 
         A stamp of 0 usually means none. It is a time if the stamps then count up from there.
         """
         offset = zeros = 0
-        for index, (received, message) in enumerate(islice(self._received(topic), _SURVEYED)):
+        for index, (received, message) in enumerate(islice(self._received(clock), _SURVEYED)):
             if stamp := own_stamp(next(iter(getattr(message, "transforms", ())), message)):
                 offset, zeros = stamp - received, index if stamp < 10**9 else 0
                 break

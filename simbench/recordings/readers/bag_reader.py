@@ -19,6 +19,7 @@ from simbench.recordings.readers.bag import Bag
 from simbench.recordings.readers.bag_topics import (
     JOINT_FIELDS,
     FieldTable,
+    FixTable,
     JointTable,
     is_absent,
     joint_names,
@@ -63,6 +64,7 @@ class BagReader:
         self._in_other_bags = {"", *(topic.lstrip("/") for topic in all_topics - bag.types.keys())}
         self._bag, self._mapping, self._recording = bag, mapping, recording
         self._guess_truth = guess_truth
+        self._fixes = self._named_topics("pose", mapping.topics.pose or [], *_TRUTH_FIELDS)
         self._layouts: dict[str, dict[str, str]] = defaultdict(dict)
         self._mapped: set[str] = set()  # the columns and channels to which the mapping gives paths
         for request in requests(mapping.columns, recording.columns):
@@ -83,6 +85,13 @@ class BagReader:
         joints = self._choose_joints() if robot else []
         if (contacts := self._recording.columns.members("force")) and "force" not in self._mapped:
             self._choose_forces(contacts)
+        for topic in self._fixes:
+            sensors = (t for t in bag.types if "gyro" in self._layouts.get(t, ()))
+            fixes = FixTable(topic, bag.messages(topic, clock=next(sensors, None)))
+            fields = list(_TRUTH_FIELDS[bag.types[topic]].items())[:2]
+            fixes.layout = {n.replace("truth", "pose"): f"{topic}/{f}" for n, f in fields}
+            fixes.layout["pose_time"] = fixes.headings[0]
+            yield fixes
         if tree := self._choose_truth():
             static = bag.messages("/tf_static") if "/tf_static" in bag.types else None
             frame = ""
@@ -161,7 +170,7 @@ class BagReader:
         elif not self._guess_truth or self._mapped & {"truth_position", "truth_quat", "truth_rpy"}:
             return None
         else:
-            poses = self._of_type(*_POSE_TYPES)
+            poses = [topic for topic in self._of_type(*_POSE_TYPES) if topic not in self._fixes]
             # `simbench export` writes the truth as /truth, beside the estimates.
             if topic := _only("truth", ["/truth"] if "/truth" in poses else poses):
                 recording.remarks.append(f"The topic {topic} is used as the ground truth.")

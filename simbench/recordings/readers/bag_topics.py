@@ -101,6 +101,16 @@ class FieldTable(TopicTable):
         ]
 
 
+class FixTable(FieldTable):
+    """A topic of fixes. A row's time is that of its receipt, and `pose_time` is its timestamp."""
+
+    def _rows(self, columns: list[int]) -> Iterator[tuple[int, Sequence[float]]]:
+        for (number, row), (received, _) in zip(
+            super()._rows(columns), self._messages(), strict=True
+        ):
+            yield number, [max(1e-9 * received, row[0]), *row[1:]]
+
+
 class JointTable(TopicTable):
     """Some joints of a topic of `JointState` messages, with headings like `position[knee]`.
 

@@ -87,12 +87,14 @@ def _read_rows(
     )
     scales = _scales_or_offsets(mapping, "scales", names, columns)
     offsets = _scales_or_offsets(mapping, "offsets", names, columns)
+    for values in (scales, offsets):  # a fix's time is on the table's clock
+        values[np.isnan(values) & np.isin(names, "pose_time")] = values[0]
     recording.stated_units |= {name for name in positions if mapping.units.of(CHANNELS[name])}
     clock, filled = chosen["time"].column, np.zeros(len(names), dtype=bool)
 
     def in_si_units() -> Iterator[Block]:
         for rows, cells in table.blocks({name: chosen[name].column for name in names}):
-            factors[0] = 1.0 if table.times_are_seconds else factors[0]
+            factors[np.isin(names, ("time", "pose_time")) & table.times_are_seconds] = 1.0
             yield rows, cells * (factors * np.nan_to_num(scales, nan=1.0)) + np.nan_to_num(offsets)
 
     for rows, cells in in_time_order(in_si_units(), table, clock):
@@ -157,7 +159,7 @@ def _checked_values(
             f"{table.place(rows[bad[0, 0]])}: a contact flag is {values[tuple(bad[0])]:g}, not 0 or"
             " 1; name raw readings force.<contact>"
         )
-    if not channel.is_truth:
+    if not (channel.is_truth or channel.is_of_a_fix):
         return values
     values[np.isnan(values).any(axis=1)] = np.nan  # a partly missing vector is unusable
     if channel.name == "truth_rpy":
@@ -169,12 +171,13 @@ def _checked_values(
             )
         quats = Rotation.from_euler("xyz", np.nan_to_num(values)).as_quat()
         return np.where(np.isnan(values[:, :1]), np.nan, quats)
-    if channel.name == "truth_quat":
+    if channel.name in ("truth_quat", "pose_quat"):
         if mapping.quaternion_order == "wxyz" and not first.by_layout:
             values = np.roll(values, -1, axis=1)
         lengths = np.linalg.norm(values, axis=1)
         values[lengths == 0] = np.nan  # motion capture writes zeros when it loses the body
         if len(bad_rows := np.flatnonzero((lengths > 0) & (np.abs(lengths - 1) > 0.05))):
-            problem = f"the truth's quaternion has the length {lengths[bad_rows[0]]:.3g}, not 1"
+            owner, length = channel.name.removesuffix("_quat"), lengths[bad_rows[0]]
+            problem = f"the {owner}'s quaternion has the length {length:.3g}, not 1"
             raise InputError(f"{table.place(rows[bad_rows[0]])}: {problem}")
     return values
