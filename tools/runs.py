@@ -25,7 +25,7 @@ FOLDER = Path("build", "runs")
 def simulated() -> list[str]:
     """The bundled scenarios that are not replays, but for the trots, which have their own page."""
     scenarios = bundled.scenarios().items()
-    return [n for n, path in scenarios if "recording" not in read_toml(path) and n not in TROTS]
+    return [n for n, path in scenarios if "recording" not in read_toml(path) and "trot" not in n]
 
 
 def log_of(scenario: str, seed: int) -> Log:

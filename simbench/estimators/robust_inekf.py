@@ -11,6 +11,7 @@ from simbench.estimators import invariant
 from simbench.estimators import setting_types as shared
 from simbench.estimators.base import EstimatorSettings, rows
 from simbench.estimators.kernel_estimator import KernelEstimator
+from simbench.estimators.pose_fusion import PoseFusion
 from simbench.estimators.robust_inekf_kernel import ANYWHERE, Foot, Model, Output, State, step
 from simbench.signals import GRAVITY, Estimate, Measurement, Note, Signal
 
@@ -21,9 +22,9 @@ class RobustInvariantEkf(KernelEstimator):
     """IMU pose, velocity and biases from feet that roll, slip or are wrongly flagged.
 
     It is the filter of Hartley et al. (2020), with a model of the feet in place of fixed points.
-    docs/methods/robust-inekf.md gives the equations. Heading and position are not observable. It
-    also gives the covariance of the orientation and of `velocity_in_imu`, and on ticks with an
-    update the NIS (normalised innovation squared).
+    docs/methods/robust-inekf.md gives the equations. Heading and position drift, unless there is an
+    outside pose (docs/outside-pose.md). It also gives the covariance of the orientation and of
+    `velocity_in_imu`, and on ticks with an update the NIS (normalised innovation squared).
     """
 
     needs = Signal.IMU | Signal.ENCODERS | Signal.CONTACTS
@@ -79,6 +80,15 @@ class RobustInvariantEkf(KernelEstimator):
         imu_delay: NonNegativeFloat = Field(
             0.005, description="Standard deviation of the IMU's delay behind the encoders, s"
         )
+        use_fixes: bool = Field(True, description="Follow an outside pose, if there is one")
+        fix_noise: PositiveFloat = Field(0.02, description="Least noise of a fix on each axis, m")
+        fix_heading_noise: PositiveFloat = Field(0.01, description="That of its heading, rad")
+        position_drift: PositiveFloat = Field(0.015, description="Of the legs from the fixes, m/√s")
+        heading_drift: PositiveFloat = Field(0.01, description="That of their heading, rad/√s")
+        relocalisation_time: NonNegativeFloat = Field(
+            1.0, description="Time after which fixes that have jumped are followed, s"
+        )
+        position_covariance: bool = Field(False, description="Add the position to the covariance")
 
     def reset(self, guess: Estimate) -> None:
         """Start from the guess's `imu_position`, `imu_quat_xyzw` and any `imu_velocity`."""
@@ -104,6 +114,17 @@ class RobustInvariantEkf(KernelEstimator):
         )
         self._keep(model, state, X, Foot.array(feet))
         self._trust = np.zeros(feet)
+        self._fusion = PoseFusion(s, X.origin, self.period)
+        if s.position_covariance:
+            self.covariance_rows = rows(imu_orientation=0, velocity_in_imu=3, imu_position=6)
+
+    def step(self, measurement: Measurement) -> Estimate:
+        """Advance by one tick, and take in any fix."""
+        return self._fusion.step(measurement, super().step(measurement))
+
+    def step_rows(self, block: Measurement) -> Estimate:
+        """Do as `step` does for each row."""
+        return self._fusion.step_rows(block, super().step_rows(block))
 
     def notes(self) -> Mapping[str, Note]:
         """Give each foot's weight `trust`, from 0 to 1, and the estimated `sinkage` and delay."""

@@ -92,7 +92,7 @@ def _streams_at(
     played = replace(source, log=source.log.beginning(int(rows[-1]) + 1))
     with closing(estimators):
         for span, block in zip(played.log.blocks(_BLOCK), played.blocks(_BLOCK), strict=True):
-            estimates = Buffers(len(block.gyro))
+            estimates, block.fix = Buffers(len(block.gyro)), None  # a fix would hide the guess
             estimators.replay(block, estimates, stop=None)
             inside = rows[(span.start <= rows) & (rows < span.stop)] - span.start
             for name, values in estimates.streams.items():

@@ -4,6 +4,8 @@ Only the controller sees what is derived here. It is neither logged nor scored.
 """
 
 import copy
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from simbench.maths.rotations import (
     rotation_between,
 )
 from simbench.signals import Array, Estimate, Kinematics, Measurement, Signal
+from simbench.worlds import IN_WORLD, moved
 
 _UP = np.array([0.0, 0.0, 1.0])
 _IMPLIED_BY_TILT = {"imu_quat_xyzw", "base_quat_xyzw", "flexibility", "flexibility_position"}
@@ -71,8 +74,13 @@ class FeedbackAdapter:
     ) -> Estimate:
         """Return the estimate if it has all that the controller needs, or else a fuller copy.
 
-        The estimate must have been completed, and the measurement must have its kinematics.
+        The estimate must have been completed, and the measurement must have its kinematics. One in
+        the fixes' world is moved back to the odometry's, where no fix makes it jump.
         """
+        if (offset := estimate.world_offset) is not None:
+            given = {n: v for n in IN_WORLD if (v := getattr(estimate, n)) is not None}
+            back: dict[str, Any] = {n: moved(n, v, offset, back=True) for n, v in given.items()}
+            estimate = replace(estimate, **back)
         if estimate.up_in_imu is None or not (names := _derivable(controller, estimate)):
             return estimate
         full, result = copy.copy(estimate), copy.copy(estimate)

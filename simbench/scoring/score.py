@@ -11,6 +11,7 @@ from simbench.scoring.covariances import covariance_fault
 from simbench.scoring.coverage import coverage
 from simbench.scoring.curvet import final_pitch, gait
 from simbench.scoring.drift import drift
+from simbench.scoring.fixes_world import fixes_offset, in_true_world
 from simbench.scoring.standing import pressure, standing
 from simbench.scoring.trajectory import trajectory
 from simbench.scoring.trotting import trotting
@@ -55,6 +56,11 @@ def remarks(log: Log, metrics: Mapping[str, float]) -> list[str]:
     said: list[str] = []
     if (part := _scored_part(log)) is None:
         return said
+    if not log.setting("sensors.pose") and (offset := fixes_offset(log)) is not None:
+        said.append(
+            "The fixes' world is ({:.3f}, {:.3f}, {:.3f}) m and {:.3f} rad from the truth's, by a"
+            " fit of the fixes. Estimates in it are moved back to be scored.".format(*offset)
+        )
     for label in _scored_labels(part):
         if (share := metrics.get(f"{label}.coverage", 1.0)) < 1:
             said.append(
@@ -72,7 +78,7 @@ def _scored_part(log: Log) -> Log | None:
     end = log.setting("scoring.end", np.inf)
     rows = int(np.searchsorted(log.time - log.time[0], end + 1e-9, side="right"))
     rows = min(rows, log.metadata.get("scored_rows") or rows)
-    return log.beginning(rows) if rows < len(log.time) else log
+    return in_true_world(log.beginning(rows) if rows < len(log.time) else log)
 
 
 def _scored_labels(log: Log) -> list[str]:

@@ -46,7 +46,11 @@ class Trials:
         self._block = next(source.blocks(rows))
         if source.robot:
             self._block.kinematics = KinematicsTracker(source.robot).update_rows(self._block)
-        kept = (name for name in log if name.startswith(("time", "truth/", "controller/")))
+        kept = (
+            name
+            for name in log
+            if name.startswith(("time", "truth/", "controller/", "sensors/fix"))
+        )
         self._streams = {name: log.rows(name, slice(rows)) for name in kept}
         self._streams |= {name: value for name, value, _ in logged_values("guess", self._guess)}
 
@@ -78,5 +82,6 @@ class Trials:
         if estimators.faults:
             return {}, list(estimators.faults.values())
         scoring = source.settings.scoring.model_dump(exclude_none=True)
-        metadata = source.log.metadata | {"settings": {"scoring": scoring}} | estimators.metadata()
+        settings = {"scoring": scoring, "sensors": source.log.setting("sensors", {})}
+        metadata = source.log.metadata | {"settings": settings} | estimators.metadata()
         return score_one(MemoryLog(self._streams | estimates.streams, metadata), label, wanted), []

@@ -18,6 +18,7 @@ from simbench.scenario.faults import describe_fault
 from simbench.scenario.layers import TomlTable, anchored
 from simbench.scenario.loading import resolve
 from simbench.scoring.consistency import samples
+from simbench.scoring.fixes_world import in_true_world
 from simbench.studies.workers.watchdog import exit_when_stuck
 from simbench.whole_files import WriteError, writing
 
@@ -76,7 +77,8 @@ def run_job(job: Job, folder: Path) -> Outcome:
         dry_run(case)
         result = run_case(case, Path(job.keep_log or folder / "log.h5"))
         errors = "; ".join(result.errors)
-        return Outcome(result.status, result.metrics, errors, samples(result.log), result.remarks)
+        sampled = samples(in_true_world(result.log))
+        return Outcome(result.status, result.metrics, errors, sampled, result.remarks)
     except WriteError:
         raise
     except Exception as error:
