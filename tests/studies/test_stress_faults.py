@@ -1,5 +1,6 @@
 """Each fault of `stress` does what it says, and what the simulated sensors do with it."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -74,9 +75,28 @@ def test_a_fault_agrees_with_the_simulated_sensor(source, perfect, fault, level,
     assert (log["sensors/imu_is_fresh"] == expected["sensors/imu_is_fresh"])[10:].all()
 
 
+def with_exact_fixes(source):
+    log = source.log
+    fixes = {"sensors/fix/taken_at": log.time, "sensors/fix/position": log["truth/base_position"]}
+    return replace(source, log=MemoryLog({name: log[name] for name in log} | fixes, log.metadata))
+
+
+def test_the_faults_of_a_pose_change_only_what_they_name(source):
+    aided, time = with_exact_fixes(source), source.log.time
+    late, true = faulty(aided, "pose-late", 0.5), source.log["truth/base_position"]
+    rows = round(0.5 / period_of(source.log))
+    np.testing.assert_allclose(late["sensors/fix/taken_at"][rows:], time[:-rows])
+    np.testing.assert_allclose(late["sensors/fix/position"][rows:], true[:-rows])
+    noisy = faulty(aided, "pose-noisy", 0.1)["sensors/fix/position"]
+    assert np.std(noisy - true) == pytest.approx(0.1, rel=0.1)
+    taken_at = faulty(aided, "pose-slow", 0.5)["sensors/fix/taken_at"]
+    assert taken_at[np.isfinite(taken_at)] == pytest.approx([0, 2, 4])
+
+
 @pytest.mark.parametrize("name", FAULTS)
 def test_every_fault_has_three_levels_and_changes_the_data_but_not_the_truth(source, name):
     fault = FAULTS[name]
+    source = with_exact_fixes(source) if Signal.POSE in fault.needs else source
     assert len(fault.levels) >= 3
     level = fault.levels[-1] / fault.unit.factor
     log, again, clean = *(faulty(source, name, level) for _ in range(2)), source.log

@@ -15,7 +15,9 @@ from typing import Any
 
 import numpy as np
 
+from simbench.blocks import block_of
 from simbench.logs import playback
+from simbench.logs.buffers import logged_values
 from simbench.logs.memory_log import MemoryLog
 from simbench.recordings.clocks import GAP
 from simbench.recordings.contacts import add_contacts
@@ -32,7 +34,8 @@ from simbench.sensors.faults import Sampler, in_outage
 from simbench.sensors.feet import ContactFaults
 from simbench.sensors.imu import Imu
 from simbench.sensors.noise import stream
-from simbench.sensors.settings import EncoderSettings, FeetSettings, ImuSettings
+from simbench.sensors.pose import PoseSensor
+from simbench.sensors.settings import EncoderSettings, FeetSettings, ImuSettings, PoseSettings
 from simbench.signals import GRAVITY, Array, Measurement, Signal
 
 _IMU = ("sensors/gyro", "sensors/accel")
@@ -138,6 +141,21 @@ def _contacts_missing(streams: Streams, share: float) -> None:
             streams.arrays[name][:, feet] = log.rows(name, slice(None))[:, feet]
 
 
+def _pose(streams: Streams, **errors: Any) -> None:
+    assert streams.robot
+    perfect = {"rate": 1e9, "latency": 0.0, "noise": 0.0, "orientation_noise": 0.0}
+    sensor = PoseSensor(
+        PoseSettings(**perfect | errors), streams.robot, streams.seed + 1
+    )  # not a run's own draws
+    ticks = list(playback.measurements(MemoryLog(streams.arrays, {})))
+    for tick, elapsed in zip(ticks, streams.elapsed, strict=True):
+        tick.time = elapsed
+        sensor.degrade(tick)
+    if (fixes := block_of([tick.fix for tick in ticks])) is None:
+        raise NotApplicable("it would leave no fix")
+    streams.arrays |= {name: values for name, values, _ in logged_values("sensors/fix", fixes)}
+
+
 def _all_slow(streams: Streams, rate: float) -> None:
     sampler = Sampler(rate, 0.0, stream(streams.seed, "stress.rows"))
     streams.keep([sampler.is_due(time) for time in streams.elapsed])
@@ -239,6 +257,16 @@ FAULTS = {
         FEET, _S, (0.3, 1, 3), lambda s, x: _contacts(s, dead=x), 3),
     "contacts-missing": Fault("The share of feet with no sensor, whose contacts are guessed",
         FEET | JOINTS, _PERCENT, (25, 50, 100), _contacts_missing, 100),
+    "pose-late": Fault("The added latency of the fixes",
+        Signal.POSE, _MS, (100, 500, 2000), lambda s, x: _pose(s, latency=x)),
+    "pose-noisy": Fault("The added noise of their position, on each axis",
+        Signal.POSE, Unit("mm", 1e3), (20, 100, 500), lambda s, x: _pose(s, noise=x)),
+    "pose-outliers": Fault("The share of fixes that are put 1 m off",
+        Signal.POSE, _PERCENT, (5, 20, 50), lambda s, x: _pose(s, outliers=x), 100),
+    "pose-slow": Fault("The rate of the fixes; those between are dropped",
+        Signal.POSE, _HZ, (1, 0.5, 0.2), lambda s, x: _pose(s, rate=x)),
+    "pose-blackout": Fault("The time for which no fix arrives, from 3 s after the start",
+        Signal.POSE, _S, (2, 5, 10), lambda s, x: _pose(s, blackouts=[(3, 3 + x)])),
     "start-in-motion": Fault("The speed at which the estimators start, as a share of the top speed",
         ANY, _PERCENT, (25, 50, 100), _start_in_motion, 100),
 }
