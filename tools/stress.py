@@ -88,7 +88,7 @@ def main() -> None:
             ["Source", "Cells", f"`{ROBUST}` is best", "It is at most a tenth worse than the best"],
             (summary(name, result) for name, result in (results | variants).items()),
         ),
-        "On `trot` the feet and their flags are nearly perfect, so with a faulty IMU the methods that"
+        "On `trot` the feet and their flags are nearly perfect, so with a faulty IMU, methods that"
         f" follow the legs alone drift less. Most of what `{ROBUST}` loses there is height. The"
         " scenario's settings tell it that the IMU is good, which the faults then make untrue.",
         *(block for name, result in results.items() for block in details(name, result)),
