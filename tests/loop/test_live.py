@@ -15,7 +15,7 @@ import simbench
 from simbench import Estimate, Estimator, InputError, LiveEstimator, Signal
 from simbench.logs import playback
 from simbench.loop.starting_guess import standing_measurement
-from simbench.maths.rotations import heading_gap, matrix_from_quat
+from simbench.maths.rotations import exp, heading_gap, matrix_from_quat, quat_from_matrix
 from tests.helpers import EXAMPLES, ROOT, write
 
 FLAGS = "joint_positions", "joint_velocities", "contact_forces", "in_contact"
@@ -263,3 +263,19 @@ def test_the_example_in_mujoco_follows_a_robot_that_bobs():
         lambda observation: np.sin(next(phases)) * np.tile([0, 0.2, -0.4], 4), seconds=1.5
     )
     assert estimated == pytest.approx(true, abs=0.03)
+
+
+@pytest.mark.parametrize("with_attitude", [True, False])
+def test_late_fixes_bring_it_to_their_world(log, with_attitude):
+    turn, shift = exp(np.array([0.0, 0.0, 2.0])), np.array([30.0, -8.0, 1.0])
+    positions = log["truth/base_position"] @ turn.T + shift
+    quats = quat_from_matrix(turn @ matrix_from_quat(log["truth/base_quat_xyzw"]))
+    live = LiveEstimator("quadruped")
+    for tick, row in enumerate(rows_of(log)):
+        if (taken := tick - 30) >= 0 and taken % 40 == 0:
+            live.add_pose(
+                log.time[taken], positions[taken], quats[taken] if with_attitude else None
+            )
+        estimate = live.update(**row)
+    assert estimate.base_position == pytest.approx(positions[-1], abs=0.03)
+    assert estimate.base_velocity == pytest.approx(turn @ log["truth/base_velocity"][-1], abs=0.08)
