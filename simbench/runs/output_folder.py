@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from simbench.errors import InputError
-from simbench.whole_files import WriteError, replacing
+from simbench.whole_files import WriteError, write_whole
 
 RUNS = Path("results", "runs")
+METRICS = "metrics.json"
 REPORT = "report.html"
 JOURNAL = "runs.jsonl"
 _LEDGER = ".simbench.json"
@@ -55,27 +56,36 @@ def output_folder(out: str | Path | None, name: str, files: Iterable[str]) -> It
             raise WriteError(error.errno, error.strerror, error.filename or str(folder)) from None
 
 
+@contextmanager
+def run_folder(
+    out: str | Path | None, name: str, files: list[str], report: bool, inputs: Iterable[Path]
+) -> Iterator[Path]:
+    """Do as `output_folder` does, for one run's `files`, its metrics.json and any report.
+
+    What is left of an earlier run is removed, such as the logs of other cases. This run's `inputs`
+    stay, as do files that the user has changed.
+    """
+    files, kept = [*files, METRICS] + [REPORT] * report, {path.resolve(): path for path in inputs}
+    for file in files if out is not None else ():
+        if path := kept.get(Path(out or "", file).resolve()):
+            raise InputError(f"{path}: the results would overwrite it; choose another --out")
+    with output_folder(out, name, files) as folder:
+        discard(folder, REPORT)
+        for file in (ledger := _read_ledger(folder)):
+            place = (path := folder / file).resolve()
+            is_inside = place.is_relative_to(folder.resolve())
+            if is_inside and place not in kept and _is_ours(folder, file, ledger):
+                path.unlink()
+                logging.getLogger(__name__).info("Removed %s, which an earlier run left.", path)
+                with suppress(OSError):  # the folder is not empty
+                    path.parent.rmdir()
+        yield folder
+
+
 def discard(folder: Path, file: str) -> None:
     """Remove an earlier run's file, if it exists and the user has not changed it."""
     if _is_ours(folder, file, _read_ledger(folder)):
         (folder / file).unlink()
-
-
-def discard_the_rest(folder: Path, inputs: Iterable[Path]) -> None:
-    """Remove what is left of an earlier run, such as the logs of other cases, and say so.
-
-    Call it after claiming the folder and before writing to it. This run's `inputs` stay, as do
-    files that the user has changed.
-    """
-    kept, ledger = {path.resolve() for path in inputs}, _read_ledger(folder)
-    for file in ledger:
-        place = (path := folder / file).resolve()
-        is_inside = place.is_relative_to(folder.resolve())
-        if is_inside and place not in kept and _is_ours(folder, file, ledger):
-            path.unlink()
-            logging.getLogger(__name__).info("Removed %s, which an earlier run left.", path)
-            with suppress(OSError):  # the folder is not empty
-                path.parent.rmdir()
 
 
 def _check_parents(folder: Path, files: list[str]) -> None:
@@ -110,9 +120,9 @@ def _claim(folder: Path, files: list[str]) -> None:
         if os.path.lexists(folder / file) and not _is_ours(folder, file, ledger):
             raise _in_the_way(folder / file)
     earlier = [file for file in ledger if (folder / file).exists()]
-    if JOURNAL in earlier and JOURNAL not in files and {"metrics.json", REPORT} & {*files}:
+    if JOURNAL in earlier and JOURNAL not in files and {METRICS, REPORT} & {*files}:
         raise InputError(f"{folder} holds a sweep; choose another --out")
-    if JOURNAL in files and "metrics.json" in earlier and JOURNAL not in earlier:
+    if JOURNAL in files and METRICS in earlier and JOURNAL not in earlier:
         raise InputError(f"{folder} holds a run, and not a sweep; choose another --out")
     # An entry of None matches any size and time, so that a run that is killed can be run again.
     _write_ledger(folder, ledger | dict.fromkeys(files))
@@ -168,5 +178,4 @@ def _read_ledger(folder: Path) -> dict[str, Any]:
 
 
 def _write_ledger(folder: Path, files: dict[str, Any]) -> None:
-    with replacing(folder / _LEDGER) as draft:
-        draft.write_text(json.dumps({"files": files}), encoding="utf-8")
+    write_whole(folder / _LEDGER, json.dumps({"files": files}))

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from simbench.errors import InputError
 from simbench.interruption import Interrupted, Progress, stop_requests
 from simbench.loop.replay import replay_estimators, replay_guess, run_estimators
 from simbench.recordings.given import Files, as_paths
 from simbench.report.pages.run import write_report
 from simbench.report.results.run import Result
-from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
+from simbench.runs.output_folder import METRICS, REPORT, run_folder
 from simbench.scenario.labels import Chosen
 from simbench.scenario.layers import Overrides
 from simbench.scenario.log_code import Allowed
@@ -85,23 +84,17 @@ def replay(
         >>> error = result.metrics["main"]["tilt.tilt_rmse_rad"]
     """
     paths = as_paths(log)
-    for path in paths:
-        if out is not None and path.resolve() == Path(out, _LOG).resolve():
-            raise InputError(f"{path}: the replay would overwrite it; choose another --out")
     source = open_source(paths, robot, estimators, overrides, mapping, log_code)
     path = paths[0].absolute()
-    files = ["metrics.json", _LOG] + [REPORT] * report
     with ExitStack() as stack:
         stack.enter_context(source.log.kept_open())
         guess = replay_guess(source)
         replay_estimators(source, guess).close()  # settings that do not fit the robot are bad input
-        folder = stack.enter_context(output_folder(out, f"replay-{path.stem}", files))
+        folder = stack.enter_context(run_folder(out, f"replay-{path.stem}", [_LOG], report, paths))
         stop = stack.enter_context(stop_requests())
-        discard(folder, REPORT)
-        discard_the_rest(folder, [path])
         case = run_estimators(source, guess, folder / _LOG, stop, progress)
         result = Result(path.name, "A replay.", None, folder, {MAIN: case}, case.remarks)
-        result.save(folder / "metrics.json")
+        result.save(folder / METRICS)
         if report:
             write_report(result, folder / REPORT, {})
     if stop.is_set():

@@ -1,6 +1,6 @@
 """Runs the cases of a scenario, and writes their logs, metrics and report."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from simbench.loop.case_runner import run_case
 from simbench.loop.dry_run import prepare
 from simbench.report.pages.run import write_report
 from simbench.report.results.run import STATUS, Result
-from simbench.runs.output_folder import REPORT, discard, discard_the_rest, output_folder
+from simbench.runs.output_folder import METRICS, REPORT, run_folder
 from simbench.scenario.case import Case
 from simbench.scenario.expected import Expected
 from simbench.scenario.labels import Chosen, by_label
@@ -24,7 +24,7 @@ from simbench.scenario.loading import AnyCase, Plan
 from simbench.scenario.recorded_case import RecordedCase
 from simbench.scenario.schema import MAIN
 from simbench.scoring.expectations import Verdict, judge
-from simbench.whole_files import replacing, writing
+from simbench.whole_files import write_whole
 
 
 def run(
@@ -94,19 +94,17 @@ def run(
     shown = _require_simulated(cases[0]) if gui or video is not None else None
     if shown and video is not None:
         check_video(Path(video), shown.scenario.duration)
-    files = ["scenario.toml", "metrics.json", *(f"{case.name}/log.h5" for case in cases)]
-    _check_recordings_are_kept(cases, out)
+    files = ["scenario.toml", *(f"{case.name}/log.h5" for case in cases)]
+    recorded = (case for case in plan.cases.values() if isinstance(case, RecordedCase))
+    inputs = [Path(file) for case in recorded for file in case.files]
     with ExitStack() as stack:
         window = None
         if shown and gui:
             window = Window(shown.robot, shown.scenario.landmarks, shown.surface)
             stack.callback(window.close)
-        folder = stack.enter_context(output_folder(out, plan.name, files + [REPORT] * report))
+        folder = stack.enter_context(run_folder(out, plan.name, files, report, inputs))
         stop = stack.enter_context(stop_requests())
-        discard(folder, REPORT)
-        discard_the_rest(folder, _recordings(plan.cases.values()))
-        with replacing(folder / "scenario.toml") as draft:
-            draft.write_text(plan.toml(folder), encoding="utf-8")
+        write_whole(folder / "scenario.toml", plan.toml(folder))
         main = plan.main.scenario
         result = Result(plan.name, main.description, main.seed, folder, {}, plan.remarks)
         for chosen in cases:
@@ -135,23 +133,12 @@ def _require_simulated(case: AnyCase) -> Case:
     return case
 
 
-def _recordings(cases: Iterable[AnyCase]) -> list[Path]:
-    return [Path(case.scenario.recording) for case in cases if isinstance(case, RecordedCase)]
-
-
-def _check_recordings_are_kept(cases: list[AnyCase], out: str | Path | None) -> None:
-    logs = {Path(out, case.name, "log.h5").resolve() for case in cases if out is not None}
-    for path in logs.intersection(_recordings(cases)):
-        raise InputError(f"{path}: the run would overwrite it; choose another --out")
-
-
 def _save_metrics(result: Result, planned: list[str]) -> None:
     """Keep the scores so far, in case the run gets no further."""
     if missing := [name for name in planned if name not in result.cases]:
         remark = f"The run ended before these cases were scored: {', '.join(missing)}."
         result = replace(result, remarks=[*result.remarks, remark])
-    with writing(path := result.folder / "metrics.json"):
-        result.save(path)
+    result.save(result.folder / METRICS)
 
 
 def _add_verdicts_and_remarks(plan: Plan, result: Result) -> None:
@@ -175,5 +162,4 @@ def _write_report(plan: Plan, result: Result) -> None:
         for name, log in result.logs.items()
         if isinstance(case := plan.cases[name], Case)
     }
-    with replacing(result.folder / REPORT) as draft:
-        write_report(result, draft, pictures)
+    write_report(result, result.folder / REPORT, pictures)

@@ -25,7 +25,7 @@ from simbench.recordings.trajectories.frame import in_world_of
 from simbench.recordings.trajectories.trajectory import Trajectory, in_body
 from simbench.report.pages.run import write_report
 from simbench.report.results.run import CaseResult, Result
-from simbench.runs.output_folder import REPORT, discard, output_folder
+from simbench.runs.output_folder import METRICS, REPORT, run_folder
 from simbench.scenario.labels import unused_label
 from simbench.scenario.schema import MAIN, TRUTH
 from simbench.scoring import score as scoring
@@ -80,9 +80,6 @@ def score(
     named = [source_named(name) for name in as_paths(trajectories)]
     if not named:
         raise InputError("give at least one trajectory to score")
-    for source in (reference, *named):
-        if out is not None and source.path.resolve() == Path(out, _LOG).resolve():
-            raise InputError(f"{source.path}: the scores would overwrite it; choose another --out")
     sources = _labelled([found for source in named for found in estimates_in(source, reference)])
     true = read_trajectory(reference, mapping=columns)
     remarks = [f"The truth, {reference}: {remark}" for remark in true.remarks]
@@ -99,13 +96,12 @@ def score(
             remarks.append(f"{label}: It is {source}.")
         remarks += [f"{label}: {remark}" for remark in path.remarks]
     name = reference.path.absolute().name
-    files = ["metrics.json", _LOG] + [REPORT] * report
-    with output_folder(out, f"score-{next(iter(sources))}", files) as folder:
-        discard(folder, REPORT)
+    inputs = [source.path for source in (reference, *named)]
+    with run_folder(out, f"score-{next(iter(sources))}", [_LOG], report, inputs) as folder:
         case = CaseResult("ok", metrics, _write_log(folder / _LOG, true, shown), remarks=remarks)
         description = "Trajectories against this truth."
         result = Result(name, description, None, folder, {MAIN: case}, remarks)
-        result.save(folder / "metrics.json")
+        result.save(folder / METRICS)
         if report:
             write_report(result, folder / REPORT, {})
     return result

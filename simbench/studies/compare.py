@@ -11,7 +11,7 @@ from simbench.report.results.comparison import Comparison, Difference, Pairing
 from simbench.report.results.run import Result
 from simbench.report.results.statistics import statistics, welch_margin
 from simbench.report.results.sweep import SweepResult
-from simbench.runs.output_folder import REPORT, discard, output_folder
+from simbench.runs.output_folder import JOURNAL, METRICS, REPORT, discard, output_folder
 from simbench.signals import Array
 from simbench.studies.saved_runs import SavedRun, read_runs, read_settings
 
@@ -57,7 +57,7 @@ def compare(
     paths = [s.folder if isinstance(s, Result | SweepResult) else Path(s) for s in (a, b)]
     runs = [read_runs(path) for path in paths]
     folders = [path if path.is_dir() else path.parent for path in paths]
-    if out is not None and any(Path(out, name).exists() for name in ("metrics.json", "runs.jsonl")):
+    if out is not None and any(Path(out, name).exists() for name in (METRICS, JOURNAL)):
         raise InputError(f"{out} holds a run or a sweep, whose report would be lost", "--out")
     comparison = Comparison(paths[0], paths[1], _changed_settings(*map(read_settings, folders)))
     if paths[0].samefile(paths[1]):

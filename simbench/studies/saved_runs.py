@@ -11,9 +11,9 @@ from typing import Any
 from simbench.errors import InputError
 from simbench.logs.log import Log
 from simbench.report.results.run import FORMAT_VERSION
+from simbench.runs.output_folder import JOURNAL, METRICS
 from simbench.textfiles import read_text, read_toml
 
-_METRICS, _JOURNAL = "metrics.json", "runs.jsonl"
 _MAX_BYTES = 100_000_000
 
 
@@ -34,14 +34,14 @@ def read_runs(path: Path) -> list[SavedRun]:
 
     An unfinished sweep gives the runs that are done. No plug-in is run, and nothing is changed.
     """
-    files = [f for n in (_METRICS, _JOURNAL) if (f := path / n).is_file()] or [path]
+    files = [f for n in (METRICS, JOURNAL) if (f := path / n).is_file()] or [path]
     if len(files) > 1:
-        raise InputError(f"{path} holds both a run and a sweep; name its {_METRICS} or {_JOURNAL}")
+        raise InputError(f"{path} holds both a run and a sweep; name its {METRICS} or {JOURNAL}")
     file = files[0]
     if not file.exists():
         raise InputError(f"{path}: no such folder")
     if file.is_dir() or file.suffix.lower() not in (".json", ".jsonl"):
-        raise InputError(f"{path} is not an output folder: it has no {_METRICS} or {_JOURNAL}")
+        raise InputError(f"{path} is not an output folder: it has no {METRICS} or {JOURNAL}")
     try:
         runs = list(_of_a_sweep(file) if file.suffix.lower() == ".jsonl" else _of_a_run(file))
     except InputError:

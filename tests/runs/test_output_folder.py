@@ -13,7 +13,7 @@ from numpy.testing import assert_array_equal
 import simbench
 from simbench import InputError
 from simbench.logs.writer import BLOCK, LogWriter
-from simbench.runs.output_folder import JOURNAL, output_folder
+from simbench.runs.output_folder import JOURNAL, output_folder, run_folder
 from simbench.whole_files import WriteError, replacing
 from tests.helpers import SIMBENCH, plugin, running, tiny_scenario, wait_until, write
 
@@ -118,3 +118,12 @@ def test_a_file_that_does_not_fit_leaves_the_earlier_one():
     ):
         draft.write_text("x" * 200)
     assert (list(path.parent.iterdir()), path.read_text()) == ([path], "earlier")
+
+
+def test_no_file_of_a_run_may_be_one_of_its_inputs_and_the_others_are_kept():
+    with run_folder("out", "", ["a.h5", "b.h5", "c.h5"], False, []) as folder:
+        a, b, c = (write(f"out/{name}.h5", "data") for name in "abc")
+    with pytest.raises(InputError, match="would overwrite it"):
+        run_folder("out", "", ["b.h5"], False, [folder / "a.h5", folder / "b.h5"]).__enter__()
+    with run_folder("out", "", [], False, [folder / "a.h5", folder / "b.h5"]):
+        assert [Path(file).exists() for file in (a, b, c)] == [True, True, False]

@@ -13,7 +13,7 @@ from simbench.report.charts.chart import Chart, paint
 from simbench.report.pages.packing import pack, unpack
 from simbench.report.tables.table import Table
 from simbench.report.versions import versions
-from simbench.whole_files import replacing
+from simbench.whole_files import write_whole
 
 _MAX_SIZE = 7_500_000  # characters; with the charts' labels on top, a page then stays under 8 MB
 _DATA = re.compile(r'<script id="data" type="application/json">(.*?)</script>')
@@ -63,9 +63,7 @@ def write_page(page: Page, path: Path) -> None:
     values = {"page": page, "plotly": _plotly() if charts else "", "versions": versions()}
     room = _MAX_SIZE - len(template.render(values, data={}))
     data = pack(charts, room) | {"colors": list(colors.items()), "sections": places}
-    text = template.render(values, data=data)
-    with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", errors="replace")
+    write_whole(path, template.render(values, data=data))
 
 
 def charts_in(path: Path) -> list[tuple[str, Chart]]:

@@ -20,7 +20,7 @@ from simbench.report.tables.table import Cell, Table, with_rows
 from simbench.report.versions import versions
 from simbench.scoring.expectations import Verdict
 from simbench.scoring.units import digits
-from simbench.whole_files import replacing
+from simbench.whole_files import write_whole
 
 FORMAT_VERSION = 1
 STATUS = "status"  # the key of the verdict on how a case ended
@@ -173,8 +173,7 @@ class Result(Tabulated):
             "remarks": self.remarks,
             "cases": {name: _as_json(case) for name, case in self.cases.items()},
         }
-        with replacing(path) as draft:
-            draft.write_text(json.dumps(document, indent=2) + "\n", encoding="utf-8")
+        write_whole(path, json.dumps(document, indent=2) + "\n")
 
 
 def _score_tables(cases: dict[str, CaseResult]) -> dict[str, Table]:

@@ -14,7 +14,7 @@ import numpy as np
 from simbench.errors import unknown
 from simbench.scoring.units import digits
 from simbench.textfiles import spreadsheet_text
-from simbench.whole_files import replacing
+from simbench.whole_files import write_whole
 
 _ROUNDING = 1e-12  # a margin below this share of its value is only rounding, and is shown as 0
 _LATEX = str.maketrans(
@@ -113,8 +113,7 @@ class Table:
         path, forms = Path(path), self.forms()
         if (text := forms.get(path.suffix.lower())) is None:
             raise unknown("suffix", path.suffix, forms).found_in(path)
-        with replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8", newline="")
+        write_whole(path, text)
 
     def forms(self) -> dict[str, str]:
         """Return what `save` writes, by suffix."""

@@ -17,7 +17,7 @@ from simbench.scoring.names import Better, better
 from simbench.settings import Settings, validate
 from simbench.studies.gate.tolerances import typical_spread
 from simbench.textfiles import read_text
-from simbench.whole_files import replacing
+from simbench.whole_files import write_whole
 from simbench.world.settings import DEFAULT_ENGINE, Engine
 
 _MAX_BYTES = 10_000_000
@@ -99,7 +99,6 @@ def write_baseline(path: Path, baseline: Baseline) -> None:
     text = re.sub(r"\[[^\]]*\]", on_one_line, json.dumps(baseline.model_dump(), indent=2))
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as draft:
-            draft.write_text(text + "\n", encoding="utf-8")
+        write_whole(path, text + "\n")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
