@@ -52,7 +52,7 @@ class KernelEstimator(BlockEstimator):
         if isinstance(state, np.ndarray):  # numba allows no array of booleans inside a record
             parts["state"] = state.astype(np.int64)
         fields = [(name, part.dtype, part.shape) for name, part in parts.items()]
-        self._records = np.zeros(1, np.dtype(fields, align=True))
+        self._records = np.zeros(1, np.dtype((np.record, np.dtype(fields, align=True))))
         for name, part in parts.items():
             self._records[name] = part
         self._others = others
