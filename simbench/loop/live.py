@@ -63,6 +63,12 @@ class LiveEstimator:
     """
 
     status: Literal["starting", "ok", "skipped", "restarted"]
+    _sensors: LiveSensors
+    _last: Estimate
+    _time: float | None  # of the last sample that was used
+    _period: float
+    _is_starting: bool
+    _restart_reason: str
 
     def __init__(
         self,
@@ -185,7 +191,7 @@ class LiveEstimator:
         self._period, self._is_starting = period or _NOMINAL_PERIOD, True
         self._last = guess or standing_guess(self.robot, GuessSettings())
         self._before_restart: Estimate | None = None
-        self._time: float | None = None  # of the last sample that was used
+        self._time = None
         self._last_stamp = math.nan  # of the last that was offered
         self._first: list[Measurement] = []
         self._fixes: deque[PoseFix] = deque(maxlen=_WAITING_FIXES)

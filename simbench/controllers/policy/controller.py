@@ -25,6 +25,8 @@ class Policy(Controller):
     """Follow a route with a learned policy: an ONNX network and a description of it."""
 
     needs = Signal.IMU | Signal.ENCODERS
+    _action: Array  # the network's latest output
+    _targets: Array  # of every joint, rad
 
     class Settings(ControllerSettings):
         """The `[controller]` table of a scenario, for `policy`."""

@@ -67,7 +67,7 @@ class Network:
 
     def __call__(self, observation: Array) -> Array:
         """Return the action, and move the memory on."""
-        self._feed[self._input].flat = observation
+        self._feed[self._input].flat[:] = observation
         outputs = dict(zip(self._outputs, self._session.run(None, self._feed), strict=True))
         self._feed |= {name: outputs[source] for name, source in self._memory.items()}
         action = outputs[self._output].astype(float).ravel()

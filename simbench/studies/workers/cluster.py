@@ -80,7 +80,7 @@ def _pack_data(cls: Any, entry: dict[str, Any], folder: str) -> dict[str, str]:
     files = {file for path in named.values() for file in _files_at(path)}
     if not files:
         return {}
-    further = getattr(validate(cls.Settings, own), "further_files", set)()
+    further: set[Path] = getattr(validate(cls.Settings, own), "further_files", set)()
     files |= {Path(os.path.normpath(file)) for file in further if file.is_file()}
     root = os.path.commonpath([path.parent for path in (*files, *named.values())])
 
