@@ -124,7 +124,7 @@ class LiveSensors:
         self.contacts_from = "motion" if flags is None else "flags"
         m.in_contact = down = self._guessed(m, period) if flags is None else flags > 0.5
         if readings is None or flags is None:
-            m.contact_forces = down * (self._weight / max(int(down.sum()), 1))
+            m.contact_forces = np.where(down, self._weight / max(int(down.sum()), 1), 0.0)
         else:
             m.contact_forces = (
                 self._levels.newtons(readings) if self._levels.are_scaled else readings

@@ -16,7 +16,7 @@ from simbench.controllers.policy.observation import Observation
 from simbench.controllers.route import Leg, velocity_at
 from simbench.errors import InputError
 from simbench.settings import Vector3, validate
-from simbench.signals import Command, Estimate, Measurement, Note, Signal
+from simbench.signals import Array, Command, Estimate, Measurement, Note, Signal
 
 _HOLDING_FREQUENCY = 200.0  # rad/s, of the joints that are held stiffly
 
