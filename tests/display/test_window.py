@@ -86,8 +86,10 @@ def session(env, scenario, *options):
         assert exit_status(process) == 0
 
 
-def test_pushing_pausing_switching_and_quitting(display):
-    with session(display, "push-recovery", "--set", "pushes=[]", "--no-report") as user:
+@pytest.mark.parametrize("engine", ["pybullet", pytest.param("mujoco", marks=pytest.mark.slow)])
+def test_pushing_pausing_switching_and_quitting(display, engine):
+    options = "--set", "pushes=[]", "--set", f"physics.engine={engine}", "--no-report"
+    with session(display, "push-recovery", *options) as user:
         user.do("mousemove", 640, 300)  # early: PyBullet merges the moves of one frame
         user.do("key", "space")
         user.wait_until(user.is_paused)
