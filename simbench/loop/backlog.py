@@ -1,6 +1,6 @@
 """Lets the estimators that feed no controller take a run's ticks in blocks, as in a replay.
 
-Their estimates are the same. It saves a quarter of `hand-compensation` on MuJoCo.
+Their estimates are the same. It saves about a seventh of `trot` and `hand-compensation`.
 """
 
 from simbench.blocks import block_of
