@@ -4,6 +4,7 @@ BIN := .venv/bin
 PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP) -c constraints.txt -e
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
+ON_MUJOCO := --set physics.engine=mujoco
 OLDEST := build/oldest
 
 .PHONY: demo test test-slow test-oldest lint results robots gate-study
@@ -14,10 +15,12 @@ demo: .venv/has-simbench
 test: lint
 	$(PYTEST) -m 'not slow'
 	$(BIN)/simbench check --seeds 1
+	$(BIN)/simbench check --seeds 1 $(ON_MUJOCO) pendulum-contact-coupling
 
-# Studies of the gate itself (planted faults and false alarms), and the benchmark.
+# Studies of the gate itself (planted faults and false alarms), the benchmark, and the gate on MuJoCo.
 test-slow: .venv/has-tools
 	$(PYTEST) -m slow
+	$(BIN)/simbench check --seeds 1 $(ON_MUJOCO)
 
 # The tests with each dependency at its lower bound. TESTS chooses some of them.
 test-oldest:
@@ -37,7 +40,7 @@ lint: .venv/has-tools
 # quadrupeds.md needs the real recordings: SIMBENCH_RECORDINGS names the folder of go1/, icub/ and scaler/.
 results: .venv/has-tools
 	rm -rf build/runs results/tuned-legged.toml
-	for page in tuning estimators scores pushes quadrupeds stress feedback plots; do $(BIN)/python -m tools.$$page || exit 1; done
+	for page in tuning estimators scores engines pushes quadrupeds stress feedback plots; do $(BIN)/python -m tools.$$page || exit 1; done
 
 # The two tables in docs/gate.md.
 gate-study: .venv/has-tools
