@@ -87,7 +87,7 @@ def falls(runs: Any) -> str:
 
 def mean(runs: Any, metric: str) -> str:
     """The mean over the runs that stayed up."""
-    if "ok" not in list(runs.statuses):
+    if "ok" not in list(runs.statuses) or metric not in runs.columns:
         return "–"
     return quantity(metric, float(np.nanmean(runs.values(metric))))
 

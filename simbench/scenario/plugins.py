@@ -135,7 +135,7 @@ def _on_import_path(folder: Path) -> Iterator[None]:
     try:
         yield
     finally:
-        sys.path.remove(str(folder))
+        del sys.path[~sys.path[::-1].index(str(folder))]  # the last, as it may have been there
 
 
 def _import_module(name: str) -> ModuleType:
