@@ -56,7 +56,9 @@ def bench(
         ...     print(row["work"], row["ours"], row["unit"], row["ratio"])
     """
     require_within(repeats, 1, MAX_REPEATS, "--repeats")
-    if not all(map(find_spec, ("ahrs", "filterpy", "gtsam", "mujoco", "pandas"))):
+    if not all(
+        map(find_spec, ("ahrs", "filterpy", "gtsam", "mujoco", "onnx", "onnxruntime", "pandas"))
+    ):
         raise missing_extra("the benchmark", "bench")
     from simbench.studies.benchmark.rounds import Rounds
 

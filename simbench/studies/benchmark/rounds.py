@@ -15,6 +15,7 @@ from simbench.studies.benchmark import replays, timings
 from simbench.studies.benchmark.filterpy_peer import FilterpyFlexibilityEkf
 from simbench.studies.benchmark.growth import measured
 from simbench.studies.benchmark.gtsam_peer import GtsamInvariantEkf
+from simbench.studies.benchmark.policy_run import policy_run
 from simbench.studies.benchmark.timings import started
 
 _SHORT_TURNS = 5  # of each side, in a timing that takes about a second
@@ -125,6 +126,8 @@ class Rounds:
             work = f"{name} on MuJoCo, with all estimators"
             yield Work(work, "the same on PyBullet", unit, at_most=True), (ours, peer)
             yield Work(work, "MuJoCo's bare steps", unit, at_most=True), (ours, bare)
+        work, beside = "a policy on robust-inekf, on MuJoCo", "plain MuJoCo and onnxruntime"
+        yield Work(work, beside, unit, at_most=True), policy_run(scratch, 1.0 if short else 10.0)
 
     def _growth(self, scratch: Path) -> Timed:
         yield Work("sweep on two processes", "on one", "s"), timings.two_processes(scratch)
