@@ -27,15 +27,13 @@ from simbench.recordings.checks.health import Health, check_contacts
 from simbench.report.results.run import CaseResult, Status
 from simbench.robot.stand_in import StandIn
 from simbench.scenario.replay_source import ReplaySource
-from simbench.scoring.errors import known
 from simbench.scoring.score import remarks, score
 from simbench.signals import Estimate
 
 _COPIED_STREAMS = ("time", "sensors/", "truth/", "command/", "controller/", "health/")
 _BLOCK = 16_384  # rows that are replayed together
 _TIMED_ROWS = 100  # the first rows go tick by tick, so that every estimator's `step` is timed alike
-_CHECKED_ROWS = 50_000  # a longer log is subsampled for the checks of its contacts and its truth
-_MISALIGNED = 0.35  # rad between the true vertical and the accelerometer's
+_CHECKED_ROWS = 50_000  # a longer log is subsampled for the check of its contacts
 
 
 def replay_estimators(source: ReplaySource, guess: Estimate) -> EstimatorSet:
@@ -162,19 +160,9 @@ def _health(source: ReplaySource) -> Health:
 
 
 def _remarks_on_truth(log: Log) -> list[str]:
-    if "truth/up_in_imu" not in log:
-        notices = ["There is no true attitude, so the estimates are not scored on it."]
-        if true_path(log):
-            notices.append("Each starting heading is fitted to the first metre of the true path.")
-        return notices
-    if "sensors/accel" not in log:
+    if "truth/up_in_imu" in log:
         return []
-    rows = slice(None, None, 1 + len(log.time) // _CHECKED_ROWS)
-    up, accel = log.rows("truth/up_in_imu", rows), log.rows("sensors/accel", rows)
-    cosines = known(np.sum(up * accel, axis=1) / (np.linalg.norm(accel, axis=1) + 1e-9))
-    if len(cosines) and (angle := np.arccos(np.quantile(cosines, 0.9).clip(-1, 1))) > _MISALIGNED:
-        return [
-            f"The truth's vertical is {np.degrees(angle):.0f}° from the accelerometer's, so the"
-            " scores mean little. Check --robot and the mapping's quaternion_order and truth_frame."
-        ]
-    return []
+    notices = ["There is no true attitude, so the estimates are not scored on it."]
+    if true_path(log):
+        notices.append("The starting heading is fitted to the first metre of the true path.")
+    return notices

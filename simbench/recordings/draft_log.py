@@ -42,6 +42,9 @@ class DraftLog(ReservedFile):
             self._streams[name] = create_stream(self.hdf5, name, unit, values[0], _CHUNK)
         append_rows(self._streams[name], values)
 
+    def overwrite(self, name: str, selection: slice, value: float) -> None:
+        self._streams[name][selection] = value
+
     def rename(self, name: str, new_name: str, unit: str) -> None:
         self.reserve(0)
         self.hdf5.move(name, new_name)

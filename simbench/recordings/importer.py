@@ -6,13 +6,22 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError
 from simbench.logs.channels import CHANNELS
 from simbench.logs.log import Log
+from simbench.recordings.checks.examination import Examination
 from simbench.recordings.checks.health import Health
 from simbench.recordings.checks.plausibility import check_plausible
-from simbench.recordings.checks.streams import check_clocks, check_saturation
+from simbench.recordings.checks.stance import check_stance
+from simbench.recordings.checks.streams import (
+    check_clocks,
+    check_saturation,
+    check_stretches,
+    stretches_in,
+)
+from simbench.recordings.checks.stretches import Stretch
 from simbench.recordings.clocks import GAP
 from simbench.recordings.contacts import add_contacts
 from simbench.recordings.draft_log import DraftLog
@@ -23,10 +32,11 @@ from simbench.recordings.readers.first_look import first_look
 from simbench.recordings.readers.table import NeedsMapping
 from simbench.recordings.recording import Recording, SampleSeries
 from simbench.recordings.sensor_streams import SensorStreams
-from simbench.recordings.truth_calibration import calibrate
+from simbench.recordings.truth_calibration import ZERO, vector_text
 from simbench.recordings.truth_streams import TruthStreams
 from simbench.robot.robot import Robot
 from simbench.robot.stand_in import StandIn
+from simbench.settings import Vector3
 from simbench.signals import Array
 
 
@@ -89,26 +99,13 @@ def _write(recording: Recording, log: DraftLog) -> None:
     period, sensors = recording[tick_channel].period(), SensorStreams(recording)
     check_plausible(recording, tick_channel)
     check_saturation(recording, health)
-    calibration = calibrate(recording, sensors, tick_channel)
-    truth = TruthStreams(recording, calibration)
-    for time in _ticks(recording[tick_channel]):
-        streams = sensors.at(time)
-        joints, gyro = (
-            np.asarray(streams[name][0], dtype=float) if name in streams else None
-            for name in ("sensors/joint_positions", "sensors/gyro")
-        )
-        log.append("time", time, "s")
-        for name, (values, unit) in (streams | truth.at(time, joints, gyro)).items():
-            log.append(name, values, unit)
-    remarks = [*recording.remarks, *health.remarks]
-    remarks += [
-        f"The {n} samples pause or end early; the last is held." for n in sorted(sensors.stale)
-    ]
-    if robot and robot.contacts:
-        notes, levels = add_contacts(log, robot, period)
-        health.add("Foot forces", ("Foot", "In the air", "Under load", "N per unit"), levels)
-        remarks += notes
-    health.add("Truth against the gyro", ("", "Estimated", "Applied"), calibration.rows)
+    stretches = stretches_in(recording)
+    mounting = _imu_mounting(recording, stretches, health)
+    _write_sensors(recording, sensors, mounting, log, health)
+    check_stance(log, robot, period, health)
+    calibration = Examination(recording, log, mounting, stretches).calibration(health)
+    stretches = check_stretches(recording, stretches, calibration.delay, health)
+    TruthStreams(recording, calibration, stretches).write(log)
     if isinstance(robot, StandIn):
         log.describe({"settings": {"stand_in": robot.known}})
     log.describe(
@@ -117,10 +114,50 @@ def _write(recording: Recording, log: DraftLog) -> None:
             "longest_step": GAP * period,
             "joints": robot.joints if robot else (),
             "contacts": robot.contacts if robot else (),
-            "remarks": list(dict.fromkeys(remarks + calibration.remarks)),
+            "remarks": list(dict.fromkeys(recording.remarks + health.remarks)),
             "health": health.tables,
+            "bad_stretches": health.stretches,
+            "witnesses": health.curves,
         }
     )
+
+
+def _imu_mounting(recording: Recording, stretches: list[Stretch], health: Health) -> Vector3:
+    """The mapping's. "auto" needs the contacts, so it is fitted on a trial log of its own."""
+    mounting, source = recording.mapping.imu_mounting or ZERO, ""
+    if "gyro" not in recording:
+        return ZERO
+    if mounting == "auto":
+        with closing(DraftLog(recording.scratch_file())) as trial:
+            _write_sensors(recording, SensorStreams(recording), ZERO, trial, Health())
+            mounting, source = Examination(recording, trial, ZERO, stretches).imu_mounting()
+        if not source:
+            health.remarks.append(
+                'imu_mounting = "auto" finds none: too little motion is seen twice.'
+            )
+    if source or any(mounting):
+        text = vector_text(mounting)
+        health.remarks.append(f"The IMU is corrected for a mounting of {text} rad{source}.")
+    return mounting
+
+
+def _write_sensors(
+    recording: Recording, sensors: SensorStreams, mounting: Vector3, log: DraftLog, health: Health
+) -> None:
+    robot, clock = recording.robot, recording["gyro" if "gyro" in recording else "q"]
+    for time in _ticks(clock):
+        log.append("time", time, "s")
+        for name, (values, unit) in sensors.at(time).items():
+            if name in ("sensors/gyro", "sensors/accel") and any(mounting):
+                values = Rotation.from_rotvec(mounting).apply(values)
+            log.append(name, values, unit)
+    health.remarks += [
+        f"The {n} samples pause or end early; the last is held." for n in sorted(sensors.stale)
+    ]
+    if robot and robot.contacts:
+        notes, levels = add_contacts(log, robot, clock.period())
+        health.add("Foot forces", ("Foot", "In the air", "Under load", "N per unit"), levels)
+        health.remarks += notes
 
 
 def _ticks(series: SampleSeries) -> Iterator[Array]:

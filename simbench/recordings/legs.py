@@ -1,5 +1,6 @@
 """Where a recording's joints and IMU put the feet, for many rows at once."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,7 @@ def imu_in_base(robot: Robot, joints: Array | None) -> tuple[Array, Array]:
     if joints is None or not robot.joints_to(robot.imu):
         imu = robot.placement(robot.base).actInv(robot.placement(robot.imu))
         return np.array([imu.rotation]), np.array([imu.translation])
-    rigid = _kinematics_at(KinematicsTracker(robot), joints)
+    rigid = kinematics_at(robot, joints)
     return rigid.rotation_imu_to_base, rigid.imu_position_in_base
 
 
@@ -43,6 +44,14 @@ class FootTracker:
         wxyz = self._attitude.updateBatch(*map(np.ascontiguousarray, (gyro, accel)))["quat6D"]
         quats = np.repeat(np.roll(wxyz, -1, axis=1), feet.shape[1], axis=0)
         return rotate(quats, feet.reshape(-1, 3)).reshape(feet.shape)
+
+
+def kinematics_at(robot: Robot, joints: Array) -> Kinematics:
+    """Return the kinematics of each row of joint positions, at rest."""
+    return _kinematics_at(_shared_tracker(robot), joints)
+
+
+_shared_tracker = lru_cache(maxsize=1)(KinematicsTracker)  # with no foot down, it keeps no state
 
 
 def _kinematics_at(tracker: KinematicsTracker, joints: Array) -> Kinematics:

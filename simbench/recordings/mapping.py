@@ -115,6 +115,10 @@ class Mapping(FileMapping):
         truth_delay: How late the ground truth's timestamps are, s, or "auto" to estimate it.
         truth_mounting: How the markers are turned from `truth_frame`, as a rotation vector in that
             frame, rad, or "auto" to estimate it.
+        truth_offset: Where the markers are in `truth_frame`, m, or "auto" to estimate it.
+        truth_up: The axis of the truth's world that points up.
+        imu_mounting: How the IMU is turned from its frame in robot.toml, as a rotation vector in
+            that frame, rad, or "auto" to estimate it.
     """
 
     files: dict[str, FileMapping] = Field({})
@@ -129,6 +133,9 @@ class Mapping(FileMapping):
     truth_velocity_axes: Literal["world", "body"] | None = None
     truth_delay: float | Literal["auto"] | None = None
     truth_mounting: Vector3 | Literal["auto"] | None = None
+    truth_offset: Vector3 | Literal["auto"] | None = None
+    truth_up: Literal["x", "y", "z", "-x", "-y", "-z"] = "z"
+    imu_mounting: Vector3 | Literal["auto"] | None = None
 
     @field_validator("files")
     @classmethod

@@ -155,6 +155,10 @@ class Recording:
         for series in self._by_source[key]:
             series.append(times, values[:, [columns.index(column) for column in series.columns]])
 
+    def scratch_file(self) -> Path:
+        """Return a new path in the scratch folder."""
+        return next(self._paths)
+
     def rewritten(
         self, series: SampleSeries, blocks: Iterator[tuple[Array, Array]]
     ) -> SampleSeries:

@@ -1,135 +1,84 @@
-"""The truth's delay and mounting: always estimated, and applied only if the mapping says so."""
+"""Corrects the truth for its delay, its world's vertical, and the markers' place on the body."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.spatial.transform import Rotation
-from vqf import VQF
 
-from simbench.logs.channels import CHANNELS
-from simbench.maths.rotations import quat_from_matrix, quat_inverse, quat_multiply, rotate
-from simbench.recordings.clocks import GAP, TRUTH_GAP
-from simbench.recordings.legs import imu_in_base
-from simbench.recordings.recording import Recording
-from simbench.recordings.sensor_streams import SensorStreams
-from simbench.recordings.truth_fit import Attitudes, TruthFit, fit_truth
+from simbench.maths.rotations import quat_inverse, quat_multiply, rotate, up_in_frame
+from simbench.recordings.mapping import Mapping
+from simbench.settings import Vector3
 from simbench.signals import Array
 
-_FIT_DURATION = 60.0  # s of the gyro's readings that the fit uses
-_MAX_DELAY_ERROR = 30.0  # s to either side of the expected delay that are searched
-_NOTICEABLE_ANGLE = 0.003  # rad
-_NOTICEABLE_DELAY = 0.02  # s
-_MIN_EXPLAINED = 0.5  # the share of the rates' variance that a truth of the same motion explains
+ZERO = (0.0, 0.0, 0.0)
+UP = np.array([0.0, 0.0, 1.0])
+UPRIGHT = {
+    "z": ZERO,
+    "y": (np.pi / 2, 0, 0),
+    "-y": (-np.pi / 2, 0, 0),
+    "-z": (np.pi, 0, 0),
+    "x": (0, -np.pi / 2, 0),
+    "-x": (0, np.pi / 2, 0),
+}
+"""By the axis of a world that points up, the rotation vector that turns that axis into z."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Calibration:
-    """What is applied to the truth, and what the user is told of it."""
+    """What is applied to the truth. Each field is the mapping's key that has `truth_` before it."""
 
-    delay: float = 0.0  # subtracted from its timestamps, s
-    mounting: Array = field(default_factory=lambda: np.zeros(3))  # a rotation vector to remove, rad
-    remarks: list[str] = field(default_factory=list)  # what was applied, or found and matters
-    rows: list[list[str]] = field(default_factory=list)  # quantity, estimate, what was applied
+    delay: float = 0.0
+    mounting: Vector3 = ZERO
+    offset: Vector3 = ZERO
+    up: str = "z"
+    turns_body: bool = False  # whether the body's axes are like the world's, as with y up in both
 
+    @classmethod
+    def given_in(cls, mapping: Mapping) -> Self:
+        """Take the numbers that a mapping gives, and leave what it has at "auto" uncorrected."""
+        values = {key: getattr(mapping, f"truth_{key}") for key in ("delay", "mounting", "offset")}
+        given = {key: value for key, value in values.items() if value not in (None, "auto")}
+        return cls(**given, up=mapping.truth_up)
 
-def calibrate(recording: Recording, sensors: SensorStreams, tick_channel: str) -> Calibration:
-    """Estimate the truth's delay and mounting, and choose by the mapping what to apply."""
-    mapping, result = recording.mapping, Calibration()
-    truths = [recording[name] for name in recording.series if CHANNELS[name].is_truth]
-    if not truths:
-        return result
-    start, end = min(s.start for s in truths), max(s.end for s in truths)
-    clock = recording[tick_channel]
-    expected = mapping.truth_delay if isinstance(mapping.truth_delay, float) else 0.0
-    if not (start - expected <= clock.end and clock.start <= end - expected):
-        expected = start - clock.start
-    can_fit = "truth_quat" in recording and tick_channel == "gyro"
-    fit = _fit(recording, sensors, expected) if can_fit else None
-    if fit and fit.explained < _MIN_EXPLAINED:
-        fit = None
-        result.remarks.append(
-            "The truth does not turn as the gyro does at any delay: it is of another motion or in"
-            " other units, or its noise hides the motion."
+    def for_body(self, quats_xyzw: Array, up_in_body: Array = UP) -> Self:
+        """Set `turns_body` so that these recorded attitudes have `up_in_body` nearer to the top."""
+
+        def uprightness(calibration: Self) -> float:
+            return np.nansum(up_in_frame(calibration.attitudes(quats_xyzw)) @ up_in_body)
+
+        return max((replace(self, turns_body=turns) for turns in (False, True)), key=uprightness)
+
+    def in_world(self, vectors: Array) -> Array:
+        """Turn rows of vectors from the recorded world into the one that has z up."""
+        return vectors @ Rotation.from_rotvec(UPRIGHT[self.up]).as_matrix().T
+
+    def in_body(self, vectors: Array) -> Array:
+        """Turn rows of vectors from the markers' axes into the body's."""
+        return vectors @ self._markers_to_body().as_matrix().T
+
+    def attitudes(self, quats_xyzw: Array) -> Array:
+        """Return the body's attitudes from the recorded ones, shape (n, 4). NaN stays NaN."""
+        quats = quats_xyzw / np.linalg.norm(quats_xyzw, axis=1, keepdims=True)
+        if self.up == "z" and self.mounting == ZERO:
+            return quats
+        world, body = (
+            np.tile(turn.as_quat(), (len(quats), 1))
+            for turn in (Rotation.from_rotvec(UPRIGHT[self.up]), self._markers_to_body())
         )
-    delay, mounting = mapping.truth_delay, mapping.truth_mounting
-    if not fit and "auto" in (delay, mounting):
-        result.remarks.append(
-            'Nothing is applied for "auto": that needs a true attitude that turns with the gyro.'
-        )
-    result.delay = (fit.delay if fit else 0.0) if delay == "auto" else float(delay or 0.0)
-    if isinstance(mounting, tuple) or (fit and mounting):
-        result.mounting = fit.mounting if fit and mounting == "auto" else np.array(mounting)
-    if result.delay:
-        result.remarks.append(f"The truth is corrected for a delay of {result.delay:.4f} s.")
-    if result.mounting.any():
-        angles = _vector_text(result.mounting)
-        result.remarks.append(f"The truth is corrected for a mounting of {angles} rad.")
-    if not (start - result.delay <= clock.end and clock.start <= end - result.delay):
-        result.remarks.append(
-            f"The truth runs from {start:.3f} to {end:.3f} s and the sensors from {clock.start:.3f}"
-            f" to {clock.end:.3f} s, so nothing is scored. Check units.time, or give truth_delay."
-        )
-    result.remarks += _uncorrected_errors(fit, result) if fit else []
-    unknown = "needs a true attitude that turns with the gyro"
-    applied_delay = f"{result.delay:.4f}" if result.delay else "no"
-    applied_mounting = _vector_text(result.mounting) if result.mounting.any() else "no"
-    result.rows = [
-        ["Delay, s", f"{fit.delay:.4f}" if fit else unknown, applied_delay],
-        ["Mounting, rad", _vector_text(fit.mounting) if fit else unknown, applied_mounting],
-    ]
-    return result
+        return quat_multiply(quat_multiply(world, quats), quat_inverse(body))
+
+    def positions(self, recorded: Array, attitudes: Array | None) -> Array:
+        """Return the body's positions, m, from the recorded ones and the body's attitudes."""
+        if attitudes is None or self.offset == ZERO:
+            return self.in_world(recorded)
+        return self.in_world(recorded) - rotate(attitudes, np.tile(self.offset, (len(recorded), 1)))
+
+    def _markers_to_body(self) -> Rotation:
+        axes = Rotation.from_rotvec(UPRIGHT[self.up] if self.turns_body else ZERO)
+        return Rotation.from_rotvec(self.mounting) * axes
 
 
-def _uncorrected_errors(fit: TruthFit, applied: Calibration) -> list[str]:
-    remarks = []
-    late = fit.delay - applied.delay
-    if abs(late) > _NOTICEABLE_DELAY or abs(late) * fit.rate > _NOTICEABLE_ANGLE:
-        remarks.append(
-            f"Against the gyro, the truth is {abs(late):.4f} s {'late' if late > 0 else 'early'},"
-            f" and that delay counts in the scores. To correct it, give truth_delay ="
-            f' {fit.delay:.4f} or "auto" in a --mapping file.'
-        )
-    turn = Rotation.from_rotvec(fit.mounting) * Rotation.from_rotvec(applied.mounting).inv()
-    if (np.abs(turn.as_rotvec()) > np.maximum(3 * fit.mounting_error, _NOTICEABLE_ANGLE)).any():
-        remarks.append(
-            f"Against the gyro, the truth is mounted {turn.magnitude():.3f} rad"
-            f" ({np.degrees(turn.magnitude()):.1f}°) askew, and that offset counts in the scores."
-            f' To correct it, give truth_mounting = {_vector_text(fit.mounting)} or "auto" in a'
-            " --mapping file."
-        )
-    return remarks
-
-
-def _vector_text(values: Array) -> str:
-    return f"[{', '.join(f'{value:.4f}' for value in values.round(4) + 0.0)}]"
-
-
-def _fit(recording: Recording, sensors: SensorStreams, expected: float) -> TruthFit | None:
-    """Fit on the minute in which the gyro shows the most motion."""
-    gyro, truth = recording["gyro"], recording["truth_quat"]
-    period, best = gyro.period(), (-1.0, np.empty(0), np.empty(0))
-    size = max(round(_FIT_DURATION / period), 2)
-    for start in range(0, gyro.rows, size):
-        times, rates = gyro.read(start, size)
-        overlap = (truth.start < times + expected) & (times + expected < truth.end)
-        motion = rates[overlap].var(axis=0).sum() * overlap.sum() if overlap.any() else 0
-        if motion > best[0]:
-            best = motion, times, rates
-    _, times, rates = best
-    # VQF integrates at a fixed period, so each rate is scaled to its own step.
-    steps = np.diff(times, prepend=times[0]) / period
-    wxyz = VQF(period).updateBatch(rates * steps[:, None], np.zeros_like(rates))["quat6D"]
-    stride = slice(None, None, 1 + len(times) // 20_000)
-    times, attitudes = times[stride], np.roll(wxyz[stride], -1, axis=1)
-    up = recording["accel"].held(times)[0]
-    if (robot := recording.robot) and recording.mapping.truth_frame == "base":
-        to_base = quat_from_matrix(imu_in_base(robot, sensors.joints(times))[0])
-        to_base = np.broadcast_to(to_base, attitudes.shape).copy()
-        attitudes, up = quat_multiply(attitudes, quat_inverse(to_base)), rotate(to_base, up.copy())
-    first, last = times[0] + expected - _MAX_DELAY_ERROR, times[-1] + expected + _MAX_DELAY_ERROR
-    stamps, quats = truth.around(first, last)
-    if (near := (first <= stamps) & (stamps <= last)).sum() < 2:
-        return None
-    measured = Attitudes(times, attitudes, GAP * period * stride.step)
-    markers = Attitudes(stamps[near], quats[near], TRUTH_GAP * truth.period())
-    return fit_truth(measured, up, markers, expected)
+def vector_text(values: Array | Vector3, digits: int = 4) -> str:
+    """Write a vector as a mapping file would have it."""
+    return f"[{', '.join(f'{value:.{digits}f}' for value in np.round(values, digits) + 0.0)}]"

@@ -10,10 +10,11 @@ import numpy as np
 
 from simbench.errors import InputError, blaming
 from simbench.logs.log import Log
+from simbench.recordings import mapping as mappings
 from simbench.recordings.draft_log import DraftLog
 from simbench.recordings.given import Files, as_paths
-from simbench.recordings.mapping import read_mapping
 from simbench.recordings.trajectories import clock
+from simbench.recordings.trajectories.checks import with_mixups_checked
 from simbench.recordings.trajectories.files import (
     Source,
     estimates_in,
@@ -75,7 +76,7 @@ def score(
         >>> mine = simbench.export(log.path, "mine.tum", estimator="linear-kf")
         >>> ate = simbench.score(mine, truth=log.path).metrics["main"]["mine.ate_se3_rmse_m"]
     """
-    columns = None if mapping is None else read_mapping(mapping)
+    columns = None if mapping is None else mappings.read_mapping(mapping)
     reference = truth_in(source_named(truth), columns)
     named = [source_named(name) for name in as_paths(trajectories)]
     if not named:
@@ -89,7 +90,7 @@ def score(
     for label, source in sources.items():
         path = read_trajectory(source, true)
         with blaming(source):
-            scores, path = _scores(true, path)
+            scores, path = _scores(true, path, columns or mappings.Mapping())
         metrics |= {f"{label}.{name}": value for name, value in scores.items()}
         shown[f"{label}-file" if label == TRUTH else label] = path
         if label != source.path.stem or source.part:
@@ -128,9 +129,11 @@ def _labelled(sources: Sequence[Source]) -> dict[str, Source]:
     return labelled
 
 
-def _scores(truth: Trajectory, whole: Trajectory) -> tuple[dict[str, float], Trajectory]:
+def _scores(
+    truth: Trajectory, whole: Trajectory, mapping: mappings.Mapping
+) -> tuple[dict[str, float], Trajectory]:
     """Score a trajectory alone, so that no other's clock matters, and return it as it is shown."""
-    whole = clock.on_clock_of(truth, whole)
+    whole = with_mixups_checked(truth, clock.on_clock_of(truth, whole), mapping)
     path = in_world_of(truth, clock.matched(truth, whole), whole.positions[0])
     if truth.has_attitude.any() and not path.has_attitude.any():
         path = path.remarking("It has no attitude, so only its positions are scored.")

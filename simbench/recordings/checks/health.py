@@ -9,7 +9,6 @@ import numpy as np
 from simbench.signals import Array, Flags
 
 _LIFTED_HEIGHT = 0.02  # m above the lowest foot
-_MIN_HEIGHT_DIFFERENCE = 0.002  # m; a smaller difference between mean heights shows nothing
 
 
 @dataclass
@@ -18,6 +17,8 @@ class Health:
 
     tables: list[dict[str, Any]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    stretches: list[list[Any]] = field(default_factory=list)  # bad ones: start and end, s, and why
+    curves: list[dict[str, Any]] = field(default_factory=list)  # for the chart of the witnesses
 
     def add(self, title: str, headings: Sequence[str], rows: list[list[str]]) -> None:
         """Add a table, unless it has no rows. One that has the same title is replaced."""
@@ -31,29 +32,15 @@ def check_contacts(feet: Sequence[str], down: Flags, heights: Array, health: Hea
 
     `down` and `heights`, m above the lowest foot, both have the shape (n, contacts).
     """
-    rows, wrong, stuck = [], [], []
-    for foot, (name, flags, own) in enumerate(zip(feet, down.T, heights.T, strict=True)):
+    rows, stuck = [], []
+    for name, flags, own in zip(feet, down.T, heights.T, strict=True):
         means = [f"{1000 * own[when].mean():.1f}" if when.any() else "" for when in (flags, ~flags)]
         lifted = np.sum(own[flags] > _LIFTED_HEIGHT) / max(flags.sum(), 1)
         rows.append([name, f"{flags.mean():.0%}", *means, f"{lifted:.0%}"])
-        if not 0.02 < flags.mean() < 0.98:
-            if np.ptp(np.quantile(own, [0.1, 0.9])) > _LIFTED_HEIGHT or not flags.any():
-                stuck.append(f"{name} is {'always' if flags.mean() > 0.5 else 'never'} down")
-            continue
-        # How much higher each foot is while this one is flagged up than while it is down.
-        rises = (~flags / np.sum(~flags) - flags / np.sum(flags)) @ heights
-        best = max(rises.max(), 0.0)
-        if rises[foot] < min(best / 4, best - _MIN_HEIGHT_DIFFERENCE):
-            fitting = " or ".join(
-                np.compress(rises > max(0.7 * best, _MIN_HEIGHT_DIFFERENCE), feet)
-            )
-            wrong.append(f"{name} (its flags fit {fitting})" if fitting else name)
+        steps = np.ptp(np.quantile(own, [0.1, 0.9])) > _LIFTED_HEIGHT
+        if not 0.02 < flags.mean() < 0.98 and (steps or not flags.any()):
+            stuck.append(f"{name} is {'always' if flags.mean() > 0.5 else 'never'} down")
     headings = ("Foot", "Down", "Height when down, mm", "Height when up, mm")
     health.add("Contacts against foot height", (*headings, "Down above 20 mm"), rows)
-    if wrong:
-        health.remarks.append(
-            "The feet that are called down are not the ones that stand still:"
-            f" {', '.join(wrong)}. Check that the feet's or the legs' columns are not swapped."
-        )
     if stuck:
         health.remarks.append(f"Whatever the legs do, {', '.join(stuck)}. Check the contacts.")

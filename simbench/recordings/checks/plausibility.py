@@ -11,7 +11,6 @@ from simbench.signals import GRAVITY, Array
 MIN_RATE, MAX_RATE = 2.0, 100_000.0  # Hz
 _CHECKED_ROWS = 50_000
 _MAX_ANGULAR_SPEED = 70.0  # rad/s, twice the range of common gyros
-_MAX_SPEED = 15.0  # m/s
 _WINDOW = 0.25  # s over which the gyro is compared with the accelerometer
 
 
@@ -31,14 +30,6 @@ def check_plausible(recording: Recording, tick_channel: str) -> None:
             f" {MAX_RATE:g} Hz; if time is in ms, us or ns, give units.time in a --mapping file"
         )
     _check_clocks_agree(recording, tick_channel)
-    if "truth_position" in recording and "truth_position" not in stated:
-        time, path = recording["truth_position"].read(0, _CHECKED_ROWS)
-        speeds = np.linalg.norm(path[10:] - path[:-10], axis=1) / (time[10:] - time[:-10] + 1e-9)
-        if len(speeds) and (speed := np.quantile(speeds, 0.9)) > _MAX_SPEED:
-            recording.remarks.append(
-                f"The truth moves at {speed:.3g} m/s. If it is in mm or cm, give units.position in"
-                " a --mapping file."
-            )
     if "gyro" in recording:
         time, gyro = recording["gyro"].read(0, _CHECKED_ROWS)
         accel = recording["accel"].held(time)[0]
@@ -90,7 +81,7 @@ def _in_degrees(time: Array, gyro: Array, accel: Array) -> bool:
     """Whether the gyro, read as deg/s, follows the accelerometer's vertical far better."""
     if np.quantile(np.linalg.norm(gyro, axis=1), 0.99) > _MAX_ANGULAR_SPEED:
         return True
-    starts = np.unique(np.searchsorted(time, np.arange(time[0], time[-1], _WINDOW)[:_CHECKED_ROWS]))
+    starts = np.flatnonzero(np.diff((time - time[0]) // _WINDOW, prepend=-1))
     if len(starts) < 4:
         return False
     steps = np.minimum(np.diff(time, prepend=time[0]), _WINDOW)

@@ -1,13 +1,28 @@
-"""Checks a recording's streams for gaps, bursts and saturation."""
+"""Checks a recording's streams for gaps, bursts, saturation and bad stretches."""
 
 import numpy as np
 
 from simbench.logs.channels import CHANNELS
 from simbench.recordings.checks.health import Health
+from simbench.recordings.checks.stretches import (
+    CHECKED,
+    Stretch,
+    find_stretches,
+    merged,
+    remarks_on,
+)
 from simbench.recordings.clocks import GAP, TRUTH_GAP, respaced, survey
 from simbench.recordings.recording import Recording, SampleSeries
 
 _MIN_RANGE = {"gyro": 2.0, "accel": 15.0}  # rad/s and m/s²: no common sensor's range is smaller
+_RESTING = {"gyro": 0.03, "accel": 0.3}  # how much a resting IMU's readings may vary
+_SHOWN_BY = {
+    "gyro": ["accel"],
+    "accel": ["gyro"],
+    "q": ["gyro", "accel"],
+    "truth_position": ["accel"],
+    "truth_quat": ["gyro"],
+}
 _UNITS = {"gyro": "rad/s", "accel": "m/s²"}
 
 
@@ -55,6 +70,52 @@ def check_clocks(recording: Recording, tick_channel: str, health: Health) -> Non
         )
     elif respace and any(row[-1].endswith("respaced") for row in rows):
         health.remarks.append("A few samples that came late and close together are spaced evenly.")
+
+
+def stretches_in(recording: Recording) -> list[Stretch]:
+    """List the stretches of a recording's streams that cannot be measurements, or may not be."""
+    return [
+        stretch
+        for channel in CHECKED
+        for series in recording.series.get(channel, ())
+        for stretch in find_stretches(channel, series.blocks(), series.start, series.end)
+    ]
+
+
+def check_stretches(
+    recording: Recording, stretches: list[Stretch], delay: float, health: Health
+) -> list[Stretch]:
+    """Note and return the stretches that are certainly bad. `delay` is the truth's, s.
+
+    A stream that stops dead is frozen only if the IMU shows that the body goes on moving. Half
+    of an IMU is also frozen if the other half is.
+    """
+
+    def body_moves(stretch: Stretch) -> bool:
+        start, end = np.subtract((stretch.start, stretch.end), delay * stretch.is_of_truth)
+        spans = np.linspace(start - 1, start, 100), np.linspace(start, min(end, start + 5), 100)
+        for channel in filter(recording.__contains__, _SHOWN_BY[stretch.channel]):
+            readings = (recording[channel].held(time)[0] for time in spans)
+            before, during = (
+                np.median(np.abs(v - np.median(v, axis=0)), axis=0).sum() for v in readings
+            )
+            if during > max(before / 2, _RESTING[channel]) or (
+                stretch.channel in _RESTING and not during
+            ):
+                return True
+        return False
+
+    bad = [stretch for stretch in stretches if stretch.is_certain or body_moves(stretch)]
+    for channels in (["gyro"], ["accel"], ["q"], ["truth_position", "truth_quat"]):
+        if own := [stretch for stretch in bad if stretch.channel in channels]:
+            series, shift = recording[own[0].channel], delay * own[0].is_of_truth
+            health.remarks += remarks_on(own, series.start)
+            spans = ([max(s.start, series.start), min(s.end, series.end)] for s in merged(own))
+            health.stretches += [
+                [a - shift, b - shift, s.label]
+                for (a, b), s in zip(spans, merged(own), strict=True)
+            ]
+    return bad
 
 
 def check_saturation(recording: Recording, health: Health) -> None:

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from simbench.errors import InputError, unknown
 from simbench.logs.channels import TIME
@@ -23,9 +22,11 @@ from simbench.recordings.readers.reading import read_files
 from simbench.recordings.readers.table_file import open_text
 from simbench.recordings.readers.table_reader import read_table
 from simbench.recordings.recording import Recording
+from simbench.recordings.trajectories.checks import calibrated, with_gaps
 from simbench.recordings.trajectories.clock import in_seconds
 from simbench.recordings.trajectories.columns import pose_table
 from simbench.recordings.trajectories.trajectory import Trajectory, in_body
+from simbench.recordings.truth_calibration import Calibration
 from simbench.signals import Array
 
 _POSES = ("Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TransformStamped")
@@ -114,6 +115,7 @@ def read_trajectory(
         if len(found.time) < 2:
             raise InputError("it holds fewer than two positions")
         found = found if is_in_seconds else in_seconds(found, truth)
+        found = with_gaps(found) if truth is None and not is_log(source.path) else found
         return _corrected(found, mapping) if mapping else found
 
 
@@ -239,17 +241,12 @@ def _from_recording(recording: Recording) -> Trajectory:
 
 
 def _corrected(truth: Trajectory, mapping: Mapping) -> Trajectory:
-    delay, mounting = mapping.truth_delay, mapping.truth_mounting
-    if isinstance(delay, str) or isinstance(mounting, str):
+    if "auto" in (mapping.truth_delay, mapping.truth_mounting, mapping.truth_offset):
         raise InputError(
             'the mapping\'s "auto" needs the gyro: replay the recording, and give the log.h5 of'
             " that as --truth"
         )
-    turn, quats = Rotation.from_rotvec(mounting or (0, 0, 0)), truth.quats_xyzw.copy()
-    if (known := truth.has_attitude).any():
-        quats[known] = (Rotation.from_quat(quats[known]) * turn.inv()).as_quat()
-    velocities = turn.apply(truth.velocities_in_body)
-    return Trajectory(truth.time - (delay or 0), truth.positions, quats, velocities, truth.remarks)
+    return calibrated(truth, Calibration.given_in(mapping))
 
 
 def _nans(time: Array, width: int) -> Array:

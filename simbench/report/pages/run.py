@@ -9,6 +9,7 @@ from simbench.logs.log import Log
 from simbench.report.charts import consistency as consistency_charts
 from simbench.report.charts import curvet as curvet_charts
 from simbench.report.charts import estimates as estimate_charts
+from simbench.report.charts import health as health_charts
 from simbench.report.charts import sensors as sensor_charts
 from simbench.report.charts import standing as standing_charts
 from simbench.report.charts import walking as walking_charts
@@ -22,6 +23,7 @@ from simbench.report.tables.table import Table, text_table
 # Each yields nothing for a log that lacks its streams.
 _ACROSS_CASES = (standing_charts.hand, standing_charts.sway)
 _OF_A_CASE = (
+    health_charts.witnesses,
     sensor_charts.contacts,
     walking_charts.path,
     walking_charts.drift,
@@ -46,7 +48,7 @@ def overview_charts(logs: Mapping[str, Log]) -> Iterator[Chart]:
 def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
     """Yield each chart that a case's log has the streams for, in the page's order."""
     for charts in _OF_A_CASE if _has_rows(log) else ():
-        yield from charts(log)
+        yield from (health_charts.shaded(chart, log) for chart in charts(log))
         if charts is walking_charts.speeds and pictures.camera:
             yield sensor_charts.camera(log, *pictures.camera)
 
