@@ -19,6 +19,7 @@ from simbench.report.pages.html import Page, Section, write_page
 from simbench.report.results.run import Result
 from simbench.report.tables.numbers import quantity
 from simbench.report.tables.table import Table, text_table
+from simbench.scoring.fixes_world import in_true_world
 
 # Each yields nothing for a log that lacks its streams.
 _ACROSS_CASES = (standing_charts.hand, standing_charts.sway)
@@ -47,6 +48,7 @@ def overview_charts(logs: Mapping[str, Log]) -> Iterator[Chart]:
 
 def case_charts(log: Log, pictures: Pictures = Pictures()) -> Iterator[Chart]:
     """Yield each chart that a case's log has the streams for, in the page's order."""
+    log = in_true_world(log)
     for charts in _OF_A_CASE if _has_rows(log) else ():
         yield from (health_charts.shaded(chart, log) for chart in charts(log))
         if charts is walking_charts.speeds and pictures.camera:
