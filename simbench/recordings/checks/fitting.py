@@ -106,7 +106,9 @@ def legs_mounting(seen: Witnesses, promise: float = _PROMISE) -> Array:
     if fitter.strain > SUSPECT:
         gains = [fitter.gain(turned(rotation)) for rotation in _SQUARE]
         start = _SQUARE[np.argmax(gains)] if max(gains) > CLEAR_GAIN / 2 else start
-    x = fitter.best(lambda x: turned(Rotation.from_rotvec(x) * start), np.zeros(3), promise, True)
+    x = fitter.best(
+        lambda x: turned(Rotation.from_rotvec(x) * start), [0.0, 0.0, 0.0], promise, True
+    )
     return snapped(fitter, (Rotation.from_rotvec(x) * start).as_rotvec())
 
 

@@ -231,7 +231,8 @@ def _joints_mapped(
 def _legs_delayed(seen: Witnesses, delay: Array) -> Witnesses:
     assert seen.legs
     joints, down = (
-        between(seen.time + delay, seen.time, v) for v in (seen.legs.joints, seen.legs.down)
+        between(seen.time + delay, seen.time, v)
+        for v in (seen.legs.joints, seen.legs.down.astype(float))
     )
     return seen.changed("legs", joints=joints, down=down > 0.5)
 

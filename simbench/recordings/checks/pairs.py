@@ -157,7 +157,7 @@ def _sway(imu: Imu, legs: Legs) -> Array:
     gains = STEP * (forces - averaged(8 * _LONG, forces))
     inertial = np.nancumsum(gains, axis=0) - np.nan_to_num(gains) / 2
     apart = rotate(imu.attitudes, legs.velocities(imu.rates)) - inertial
-    rows, known = np.arange(len(apart)), np.isfinite(apart[:, 0])
+    rows, known = np.arange(len(apart), dtype=float), np.isfinite(apart[:, 0])
     if known.any():
         apart = between(rows, rows[known], apart[known])
     both = averaged(2 * _SHORT, inertial, inertial + apart)

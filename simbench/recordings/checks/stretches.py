@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simbench.recordings.clocks import Blocks, rounding
 from simbench.signals import Array, Flags
@@ -155,19 +156,19 @@ def _inspect(channel: str, runs: Array) -> tuple[list[Stretch], list[tuple[Stret
     if len(runs) < 3:
         return [], []
     steps = np.diff(values, axis=0, prepend=values[:1])
-    sizes, is_blank = np.linalg.norm(steps, axis=1), ~values[:-1].any(axis=1)
+    sizes, is_blank = np.linalg.norm(steps, axis=1), np.count_nonzero(values[:-1], axis=1) == 0
     if channel == "truth_quat":  # the angle is about twice the chord, and q is the same as -q
         sizes = 2 * np.minimum(sizes, np.linalg.norm(2 * values - steps, axis=1))
-        steps, is_blank = sizes[:, None], ~values[:-1, :3].any(axis=1)
+        steps, is_blank = sizes[:, None], np.count_nonzero(values[:-1, :3], axis=1) == 0
     period, padded = np.median(np.diff(time[:-1])), np.pad(sizes, _NEIGHBOURS + 1)
     lasted = np.nan_to_num(time - before, posinf=0.0)
 
-    def usual(rows: Array, side: int) -> Array:
+    def usual(rows: NDArray[np.intp], side: int) -> Array:
         """The median step before (-1) or after (1) some steps."""
         near = rows[:, None] + _NEIGHBOURS + 1 + side * np.arange(1, _NEIGHBOURS + 1)
         return np.median(padded[near], axis=1)
 
-    def exceeds(rows: Array, least: Array | float, factor: float) -> Flags:
+    def exceeds(rows: NDArray[np.intp], least: Array | float, factor: float) -> Flags:
         periods = np.maximum(lasted[rows] / period, 1)
         return sizes[rows] > least + factor * periods * np.maximum(
             *(usual(rows, s) for s in (-1, 1))
