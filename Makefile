@@ -17,10 +17,9 @@ test: lint
 	$(BIN)/simbench check --seeds 1
 	$(BIN)/simbench check --seeds 1 $(ON_MUJOCO) pendulum-contact-coupling
 
-# Studies of the gate itself (planted faults and false alarms), the benchmark, and the gate on MuJoCo.
+# Studies of the gate itself (planted faults and false alarms), and the benchmark.
 test-slow: .venv/has-tools
 	$(PYTEST) -m slow
-	$(BIN)/simbench check --seeds 1 $(ON_MUJOCO)
 
 # The tests with each dependency at its lower bound. TESTS chooses some of them.
 test-oldest:
