@@ -95,7 +95,7 @@ def test_every_public_name_resolves():
 @pytest.mark.slow
 def test_bench_prints_ratios_that_follow_from_its_times(cli):
     rows = json.loads(cli("bench", "--quick", "--repeats", 1, "--json").out)["rows"]
-    assert len(rows) == 19
+    assert len(rows) == 21
     shares = [row["ours"] / row["peer"] for row in rows]
     assert [row["ratio"] for row in rows] == pytest.approx(
         [share if row["at_most"] else 1 / share for row, share in zip(rows, shares, strict=True)]
