@@ -5,6 +5,7 @@ PIP := -m pip install --quiet --disable-pip-version-check
 INSTALL := $(BIN)/python $(PIP) -c constraints.txt -e
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 ON_MUJOCO := --set physics.engine=mujoco
+MUJOCO_BASELINES := $(notdir $(wildcard results/baselines/*.mujoco.json))
 OLDEST := build/oldest
 
 .PHONY: demo test test-slow test-oldest lint results robots gate-study
@@ -15,11 +16,12 @@ demo: .venv/has-simbench
 test: lint
 	$(PYTEST) -m 'not slow'
 	$(BIN)/simbench check --seeds 1
-	$(BIN)/simbench check --seeds 1 $(ON_MUJOCO) pendulum-contact-coupling
+	$(BIN)/simbench check --seeds 1 $(ON_MUJOCO) trot hand-compensation pendulum-contact-coupling
 
-# Studies of the gate itself (planted faults and false alarms), and the benchmark.
+# Studies of the gate itself (planted faults and false alarms), the benchmark, and the gate on MuJoCo.
 test-slow: .venv/has-tools
 	$(PYTEST) -m slow
+	$(BIN)/simbench check --seeds 1 $(ON_MUJOCO) $(MUJOCO_BASELINES:.mujoco.json=)
 
 # The tests with each dependency at its lower bound. TESTS chooses some of them.
 test-oldest:
